@@ -1,0 +1,1 @@
+"""Algorithms that several notations share: unification, categories, charts, forests and transducers."""
