@@ -1,0 +1,1 @@
+"""Batches, diagnostics and the protocols between layers."""

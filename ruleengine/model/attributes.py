@@ -1,0 +1,68 @@
+"""The attributes that rules can ask of a word, and how the derived ones are computed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Protocol
+
+from ruleengine.model import text
+from ruleengine.model.column import Column
+from ruleengine.model.features import parse_features
+
+STORED = ("lemma", "stem", "upos", "xpos", "rel")
+NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
+
+_AFFIX = re.compile(r"(prefix|suffix)([1-9][0-9]{0,3})")
+
+
+class Rows(Protocol):
+    """Anything that token tests can be asked of: the words of a batch, its phrases, or a list of readings."""
+
+    def __len__(self) -> int: ...
+
+    def attribute(self, name: str) -> Column[str]:
+        """Each row's value, which is "" where the attribute is absent."""
+
+
+def is_feature(name: str) -> bool:
+    return name not in NAMED and not _AFFIX.fullmatch(name) and not name.startswith("candidates ")
+
+
+@lru_cache(maxsize=256)
+def function_of_word(name: str) -> Callable[[str], str] | None:
+    """How to compute this attribute from the word alone, if it can be."""
+    if affix := _AFFIX.fullmatch(name):
+        cut = partial(text.prefix if affix[1] == "prefix" else text.suffix, length=int(affix[2]))
+        return lambda word: cut(text.lower(word))
+    functions: dict[str, Callable[[str], str]] = {"word": str, "lower": text.lower, "shape": text.shape}
+    return functions.get(name)
+
+
+def normalised(column: Column[str]) -> Column[str]:
+    if "".join(column.values).isascii():
+        return column
+    return column.derive("nfc", lambda: column.map(text.nfc))
+
+
+def from_form(form: Column[str], name: str) -> Column[str]:
+    """An attribute that `function_of_word` knows, kept on the column of forms for later stages."""
+    if name == "word":
+        return normalised(form)
+    return form.derive(name, lambda: _derive(form, name))
+
+
+def _derive(form: Column[str], name: str) -> Column[str]:
+    affix = _AFFIX.fullmatch(name)
+    if not affix:
+        return normalised(form).map(text.lower if name == "lower" else text.shape)
+    lower, length = from_form(form, "lower"), int(affix[2])
+    cut, part = (text.prefix, slice(length)) if affix[1] == "prefix" else (text.suffix, slice(-length, None))
+    return Column.gathered(lower.codes, [word[part] if word.isascii() else cut(word, length) for word in lower.values])
+
+
+def feature(feats: Column[str], name: str) -> Column[str]:
+    return feats.derive(
+        ("feature", name), lambda: feats.map(lambda bundle: text.nfc(parse_features(bundle).get(name, "")))
+    )

@@ -1,0 +1,215 @@
+"""A batch: many sentences, held as columns over their words."""
+
+from __future__ import annotations
+
+import copy
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ruleengine.model import attributes
+from ruleengine.model.arrays import Bools, Ints, bounds_of
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Diagnostic, Span
+from ruleengine.model.phrases import Phrase, Phrases
+from ruleengine.model.readings import NO_READING, Cohort, Reading, class_of
+from ruleengine.model.results import Match, Parses, Scores
+
+
+class Origin(NamedTuple):
+    """Where a sentence came from, and what its format carried beside the words."""
+
+    file: str = ""
+    line: int = 0
+    text: str | None = None  # the raw characters from its first word to its last
+    comments: tuple[str, ...] | None = None  # whole CoNLL-U comment lines; None if it came from another format
+    empty_nodes: tuple[tuple[int, str], ...] = ()  # CoNLL-U lines, each with the number of words before it
+    fields: Mapping[str, Any] | None = None  # a record's other fields, and whatever else a reader must carry
+
+
+class Batch:
+    """Stages replace columns and arrays and never write into them, so a shallow `copy` is a snapshot.
+
+    `columns` holds strings, "" where nothing is known: `form` (the input's own characters), `lemma`, `stem`, `upos`,
+    `xpos`, `chunk`, `feats`, `rel`, CoNLL-U's `deps` and `misc`, `token` (on the first word of a multiword token, that
+    token's form), and any that a reader carries for a view.
+
+    `numbers` holds integers: `head` (from 1 within the sentence, 0 for the root), `start` and `end` (character offsets
+    into the input), `joined` (1 if no space follows the word), `token_size` (on the first word of a multiword token,
+    its number of words) and, in a translation, `source` (the word it came from, from 0 within its sentence).
+    """
+
+    def __init__(self, form: Column[str], bounds: Ints, origins: Sequence[Origin] | None = None) -> None:
+        self.bounds = bounds
+        self.origins: Sequence[Origin] = [Origin()] * (len(bounds) - 1) if origins is None else origins
+        self.columns: dict[str, Column[str]] = {"form": form}
+        self.numbers: dict[str, Ints] = {}
+        self.cohorts: dict[str, Column[Cohort]] = {}  # candidates, under "word" or "chunk"
+        self.shown: Column[Reading] | None = None  # the candidate that each word shows
+        self.beneath: dict[str, Column[str]] = {}  # lemmas and features from before the present candidates
+        self.token_rules: Column[Span | None] | None = None  # the @tokens rule behind each word
+        self.parses: Sequence[Parses] | None = None
+        self.shows_parse: Bools | None = None  # sentences whose phrases are still the grammar's verdict
+        self.scores: Sequence[Scores] | None = None
+        self.matches: Sequence[Sequence[Match]] | None = None
+        self.translation: Batch | None = None  # a second layer of words, sentence for sentence
+        self.given: frozenset[str] = frozenset()  # layers that a stage or reader supplied, even if left empty
+        self.problems: list[Diagnostic] = []  # for the user; an error among them ends the run with status 1
+        self.tally: Counter[str] = Counter()  # totals reported after a run, under phrases such as "words untranslated"
+        self._phrases: Phrases | Callable[[], Phrases] = Phrases.empty
+
+    @staticmethod
+    def of_words(sentences: Sequence[Sequence[str]], origins: Sequence[Origin] | None = None) -> Batch:
+        return Batch(Column.of(chain.from_iterable(sentences)), bounds_of(list(map(len, sentences))), origins)
+
+    def __len__(self) -> int:
+        """The number of words."""
+        return int(self.bounds[-1])
+
+    @property
+    def sentence_count(self) -> int:
+        return len(self.bounds) - 1
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return np.diff(self.bounds)
+
+    @cached_property
+    def sentence_of(self) -> Ints:
+        return np.repeat(np.arange(self.sentence_count), self.lengths)
+
+    @cached_property
+    def position(self) -> Ints:
+        """Each word's index within its sentence."""
+        return np.arange(len(self)) - np.repeat(self.bounds[:-1], self.lengths)
+
+    def extent(self, sentence: int) -> tuple[int, int]:
+        return int(self.bounds[sentence]), int(self.bounds[sentence + 1])
+
+    def copy(self) -> Batch:
+        twin = copy.copy(self)
+        twin.columns, twin.numbers, twin.cohorts = dict(self.columns), dict(self.numbers), dict(self.cohorts)
+        twin.problems, twin.tally = list(self.problems), Counter(self.tally)
+        twin.translation = None if self.translation is None else self.translation.copy()
+        return twin
+
+    def column(self, name: str) -> Column[str]:
+        """A stored column, exactly as a view should print it."""
+        if name in self.columns:
+            return self.columns[name]
+        return self.phrases.to_iob(len(self)) if name == "chunk" and self.has("phrases") else self._blank
+
+    @cached_property
+    def _blank(self) -> Column[str]:
+        return Column.filled(len(self), "")
+
+    def number(self, name: str) -> Ints:
+        """A stored array; if there is none, -1 for positions and 0 for the rest."""
+        if name in self.numbers:
+            return self.numbers[name]
+        return np.full(len(self), -1 if name in ("head", "start", "end", "source") else 0, np.intp)
+
+    def attribute(self, name: str) -> Column[str]:
+        """What rules see: in NFC, and with the word standing in for a missing lemma.
+
+        `candidates upos` is the ambiguity class in one column, as a stage with `column=upos` reads `candidates`.
+        """
+        if attributes.function_of_word(name):
+            return attributes.from_form(self.columns["form"], name)
+        if name == "tag":
+            return self._either("xpos", "upos")
+        if name == "lemma":
+            return self._either("lemma", "form")
+        if name.partition(" ")[0] == "candidates":
+            column = name.partition(" ")[2] or "tag"
+            cohorts = self.candidates(column)
+            return cohorts.derive(name, lambda: cohorts.map(lambda cohort: class_of(cohort, column)))
+        if name in attributes.NAMED:
+            return attributes.normalised(self.column(name))
+        return attributes.feature(self.column("feats"), name)
+
+    def _either(self, first: str, second: str) -> Column[str]:
+        preferred, fallback = self.column(first), self.column(second)
+        if all(preferred.values) or not any(fallback.values):
+            return attributes.normalised(preferred)
+        if not any(preferred.values):
+            return attributes.normalised(fallback)
+        return preferred.derive(fallback, lambda: attributes.normalised(preferred.otherwise(fallback)))
+
+    def candidates(self, column: str = "tag") -> Column[Cohort]:
+        """Each word's candidates. A word that has none with a tag in this column has one: what it shows."""
+        stored = self.cohorts.get("chunk" if column == "chunk" else "word")
+        if stored is not None:
+            listed = stored.derive(column, lambda: stored.test(lambda cohort: any(r.tag(column) for r in cohort)))
+            if listed.all():
+                return stored
+        own = self._own_readings(column)
+        return own if stored is None else stored.where(listed, own)
+
+    def _own_readings(self, column: str) -> Column[Cohort]:
+        if column == "chunk":
+            return self.column("chunk").map(lambda tag: (Reading(tag),) if tag else ())
+        tags = self.column("xpos").combine(self.column("upos"), lambda xpos, upos: (xpos, upos))
+        rest = self.column("lemma").combine(self.column("feats"), lambda lemma, feats: (lemma, feats))
+        return tags.combine(rest, lambda tag, more: (Reading(*tag, *more),) if any(tag) else ())
+
+    def readings(self) -> Column[Reading]:
+        return Column.filled(len(self), NO_READING) if self.shown is None else self.shown
+
+    @property
+    def phrases(self) -> Phrases:
+        if not isinstance(self._phrases, Phrases):
+            self._phrases = self._phrases()
+        return self._phrases
+
+    def set_phrases(self, phrases: Phrases | Callable[[], Phrases]) -> None:
+        """Replaces the phrases. A function is called only if somebody asks for them."""
+        self._phrases = phrases
+        self.columns.pop("chunk", None)
+        self.given |= {"phrases"}
+
+    def phrases_of(self, sentence: int) -> list[Phrase]:
+        return self.phrases.of_sentence(sentence, int(self.bounds[sentence]))
+
+    def set_dependencies(self, head: Ints, rel: Column[str]) -> None:
+        self.numbers["head"], self.columns["rel"] = head, rel
+
+    def has(self, layer: str) -> bool:
+        """Whether the input or a stage supplied this layer (see `Signature`)."""
+        if layer in self.given:
+            return True
+        if layer in ("tag", "candidates"):
+            return self.has("xpos") or self.has("upos")
+        if layer == "chunk":
+            return self.has("phrases")
+        if layer == "deps":
+            return "head" in self.numbers and bool((self.numbers["head"] >= 0).any())
+        if layer in self.columns:
+            return bool(self.columns[layer].test(bool).any())
+        return layer in ("parses", "scores", "matches", "translation") and getattr(self, layer) is not None
+
+    def place_of(self, sentence: int) -> Span:
+        origin = self.origins[sentence]
+        return Span(origin.file, origin.line)
+
+    def report(self, sentence: int, diagnostic: Diagnostic) -> None:
+        """Tells the user about one sentence, such as one over a limit, and lets the run go on."""
+        self.problems.append(diagnostic._replace(span=self.place_of(sentence)))
+
+    def words_of(self, sentence: int, name: str = "form") -> list[str]:
+        return self.column(name).tolist(*self.extent(sentence))
+
+    def text_of(self, sentence: int, words: Iterable[int]) -> str:
+        """These words of a sentence, spaced as they were in the input."""
+        first, joined = int(self.bounds[sentence]), self.numbers.get("joined")
+        pieces, previous = [], None
+        for word in words:
+            if previous is not None and (joined is None or word != previous + 1 or not joined[first + previous]):
+                pieces.append(" ")
+            pieces.append(self.columns["form"][first + word])
+            previous = word
+        return "".join(pieces)

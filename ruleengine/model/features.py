@@ -1,0 +1,31 @@
+"""A token's features are one string in CoNLL-U's form, `Case=Acc|Number=Sing`, so that a bundle is one id."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache
+from types import MappingProxyType
+
+
+@lru_cache(maxsize=1 << 14)
+def parse_features(bundle: str) -> Mapping[str, str]:
+    """The bundle's values by name. A bare name, as in CoNLL-X, has the value `yes`."""
+    features = {}
+    for part in bundle.split("|") if bundle else ():
+        name, equals, value = part.partition("=")
+        features[name] = _unescape(value) if equals else "yes"
+    return MappingProxyType(features)
+
+
+def format_features(features: Mapping[str, str]) -> str:
+    """The bundle in CoNLL-U's order. Features with an empty value are absent."""
+    names = sorted(features, key=lambda name: (name.lower(), name))
+    return "|".join(f"{name}={_escape(features[name])}" for name in names if features[name])
+
+
+def _escape(value: str) -> str:
+    return value.replace("\\", "\\\\").replace("|", "\\p")
+
+
+def _unescape(value: str) -> str:
+    return "\\".join(part.replace("\\p", "|") for part in value.split("\\\\")) if "\\" in value else value

@@ -1,0 +1,68 @@
+"""Limits that turn runaway work into a quick refusal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from ruleengine.model.diagnostics import Diagnostic, Error, LimitError, Span, did_you_mean
+
+
+class Limit(NamedTuple):
+    default: int
+    meaning: str
+
+
+LIMITS = {
+    "chart-words": Limit(250, "words in a sentence given to a chart parser"),
+    "chart-size": Limit(20_000_000, "entries in one sentence's chart"),
+    "rule-nesting": Limit(50, "levels of brackets in a rule, of macros, or of includes"),
+    "tree-nesting": Limit(10_000, "levels in a tree that is read"),
+    "feature-nesting": Limit(10, "levels in a feature structure"),
+    "repetition": Limit(1000, "as a count in `{m,n}`"),
+    "automaton-size": Limit(100_000, "states in one pattern or transducer"),
+    "analyses": Limit(1000, "analyses or spellings of one word"),
+    "line-length": Limit(1_000_000, "characters in a line of rules, a table or a corpus, or in one token"),
+    "sentence-words": Limit(20_000, "words in a sentence; longer raw text is cut there, with a notice"),
+    "regex-milliseconds": Limit(2000, "milliseconds for a regular expression on one word"),
+}
+
+_DEFAULTS = {name: limit.default for name, limit in LIMITS.items()}
+_in_force: ContextVar[Mapping[str, int]] = ContextVar("limits", default=_DEFAULTS)
+
+
+def limit(name: str) -> int:
+    return _in_force.get()[name]
+
+
+def limits_in_force() -> Mapping[str, int]:
+    return _in_force.get()
+
+
+@contextmanager
+def applying_limits(changes: Mapping[str, int] | None) -> Iterator[None]:
+    """Runs a block under other limits. Never hold it across a `yield`: it would leak to the caller."""
+    for name, value in (changes or {}).items():
+        if name not in LIMITS:
+            hint = did_you_mean(name, LIMITS) or "the limits are " + ", ".join(LIMITS)
+            raise Error(Diagnostic(Span(""), "usage", f"there is no limit named {name}", hint))
+        if not isinstance(value, int) or value < 1:
+            raise Error(f"the limit {name} must be a whole number above 0, not {value}")
+    token = _in_force.set({**_in_force.get(), **(changes or {})})
+    try:
+        yield
+    finally:
+        _in_force.reset(token)
+
+
+def over_limit(name: str, what: str, span: Span | None = None) -> Diagnostic:
+    """The refusal for `what` ("this sentence"), which passes the limit `name`."""
+    message = f"{what} passes the limit {name} ({limit(name):,} {LIMITS[name].meaning})"
+    return Diagnostic(span or Span(""), "limit", message, f"raise it with --limit {name}=N")
+
+
+def check_limit(name: str, amount: float, what: str, span: Span | None = None) -> None:
+    if amount > limit(name):
+        raise LimitError(over_limit(name, what, span))

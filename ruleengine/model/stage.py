@@ -1,0 +1,87 @@
+"""The protocol between the interpreter and a compiled section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, runtime_checkable
+
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.trace import NearMiss, Trace
+
+
+@dataclass(frozen=True, eq=False)
+class Signature:
+    """What a stage needs and gives.
+
+    Layers are `tag` (either column), `xpos`, `upos`, `lemma`, `feats`, `stem`, `candidates`, `morphs`, `phrases`,
+    `parses`, `scores`, `deps`, `matches` and `translation`.
+
+    `values` lists, by attribute (`xpos`, `upos`, `chunk`, `label`, `rel` or a feature's name), every value that the
+    stage can assign; None stands for values that it cannot list. An attribute in `replaces` keeps no earlier value.
+    """
+
+    view: str | None = None  # the default view after this stage
+    needs: frozenset[str] = frozenset()
+    gives: frozenset[str] = frozenset()
+    values: Mapping[str, frozenset[str] | None] = field(default_factory=dict)
+    replaces: frozenset[str] = frozenset()
+    # Bare names that look like tags but that nothing above gives. Input with no tags and no such word is refused.
+    expected_tags: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A compiled section. Subclasses are frozen dataclasses of plain data, which the cache stores as it is.
+
+    Plain data is None, numbers, strings, numeric arrays, lists, tuples, frozensets, dicts, and this package's
+    dataclasses and named tuples. Arrays and lists of strings open fastest. Anything else (compiled expressions,
+    indexes, bounded memos) belongs in a `cached_property`. One stage serves many threads.
+    """
+
+    signature: Signature
+
+    def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        """Changes the batch. Sections that only serve later ones do nothing."""
+
+    def rules(self) -> Iterable[Span]:
+        """Every rule and table row, as traces name them."""
+        raise NotImplementedError
+
+    def alternatives(self) -> Iterable[Span]:
+        """The alternatives within rules that traces count."""
+        return ()
+
+    def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
+        """Where the rule came close, on a copy of the batch as this stage received it."""
+        return ()
+
+
+@runtime_checkable
+class Tokeniser(Protocol):
+    def split(
+        self, pieces: Iterable[str], file: str = "", *, lines: bool = False, offset: int = 0, line: int = 1
+    ) -> Iterator[Batch]:
+        """Sentences of a text that arrives in pieces, cut anywhere; a batch follows each piece that ends a sentence.
+
+        With `lines`, each line is one sentence. `offset` and `line` say where in the file the text begins.
+        """
+
+    def split_each(self, texts: Sequence[str], one_sentence: bool = False) -> tuple[Batch, list[int]]:
+        """The sentences of many short texts with offsets into each text, and the text that each sentence came from."""
+
+
+@runtime_checkable
+class WordGenerator(Protocol):
+    def spell(self, request: str) -> list[str]:
+        """The sorted spellings of `big+est` or `walk[Tense=Past]`."""
+
+    def inflect(self, lemma: str, features: Mapping[str, str]) -> str | None:
+        """The fitting form whose morphemes come first in the file; features that no morpheme mentions are ignored."""
+
+
+@runtime_checkable
+class SentenceGenerator(Protocol):
+    def sentences(self) -> Iterator[Sequence[str]]:
+        """The language of a grammar, lazily, the shortest first."""

@@ -1,0 +1,73 @@
+"""How stages set candidates and tags, so that a word always shows the first candidate that has its tag."""
+
+from __future__ import annotations
+
+from operator import attrgetter
+
+import numpy as np
+
+from ruleengine.model.arrays import Bools
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.phrases import Phrases
+from ruleengine.model.readings import NO_READING, Cohort, Reading
+
+
+def set_candidates(batch: Batch, cohorts: Column[Cohort], column: str = "xpos") -> None:
+    """Gives the words new candidates. Lemmas and features that they show now stay where the new ones have none."""
+    if column == "chunk":
+        batch.cohorts["chunk"] = cohorts
+        return
+    batch.cohorts["word"] = cohorts
+    batch.beneath = {name: batch.column(name) for name in ("lemma", "feats")}
+    batch.shown = None
+
+
+def show_first(batch: Batch, cohorts: Column[Cohort], column: str = "xpos", where: Bools | None = None) -> None:
+    """Makes the likeliest of these candidates each word's tag. A word with none keeps what it had."""
+    first = cohorts.map(lambda cohort: cohort[0] if cohort else NO_READING)
+    if column == "chunk":
+        tags = first.map(attrgetter("xpos")).otherwise(batch.column("chunk"))
+        set_tags(batch, column, tags if where is None else tags.where(where, batch.column("chunk")))
+    else:
+        show(batch, first, where)
+
+
+def show(batch: Batch, readings: Column[Reading], where: Bools | None = None, keep_tags: bool = False) -> None:
+    """Shows these readings: their lemmas and features, and unless `keep_tags` the tags that they have."""
+    if where is None:
+        where = np.ones(len(batch), bool)
+    earlier = batch.readings()
+    batch.shown = readings.where(where, earlier)
+    for name in ("lemma", "feats") if keep_tags else ("lemma", "feats", "xpos", "upos"):
+        value = attrgetter(name)
+        if any(map(value, readings.values)) or (name in batch.beneath and any(map(value, earlier.values))):
+            present = batch.column(name)
+            batch.columns[name] = readings.map(value).otherwise(batch.beneath.get(name, present)).where(where, present)
+
+
+def set_tags(batch: Batch, column: str, tags: Column[str]) -> None:
+    """Replaces a column of tags. Words whose tag changed show the first candidate that has the new one."""
+    if column == "chunk":
+        sentence_of = batch.sentence_of
+        batch.set_phrases(lambda: Phrases.from_iob(tags, sentence_of))
+        batch.columns["chunk"], batch.shows_parse = tags, None
+        return
+    old, cohorts = batch.column(column), batch.cohorts.get("word")
+    batch.columns[column] = tags
+    if cohorts is None or not any(_says_more_than_tag(cohort, column) for cohort in cohorts.values):
+        return
+    changed = tags.differs(old) & cohorts.test(lambda cohort: _says_more_than_tag(cohort, column))
+    if changed.any():
+        other = "upos" if column == "xpos" else "xpos"
+        wanted = tags.combine(batch.column(other), lambda tag, other_tag: (tag, other_tag))
+        show(batch, cohorts.combine(wanted, lambda cohort, pair: _with_tag(cohort, column, other, *pair)), changed)
+
+
+def _says_more_than_tag(cohort: Cohort, column: str) -> bool:
+    return any(r.tag(column) and (r.lemma or r.feats or r.morphs or (r.xpos and r.upos)) for r in cohort)
+
+
+def _with_tag(cohort: Cohort, column: str, other: str, tag: str, other_tag: str) -> Reading:
+    fitting = [reading for reading in cohort if reading.tag(column) == tag]
+    return min(fitting, key=lambda reading: reading.tag(other) != other_tag, default=NO_READING)
