@@ -1,0 +1,1 @@
+"""Bytes on disk: encodings, safe writing, tables and packs."""

@@ -1,0 +1,110 @@
+"""A file, a gzip file or a pipe as pieces of bytes. From a pipe, a piece is whatever has arrived."""
+
+from __future__ import annotations
+
+import os
+import select
+import stat
+import sys
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from itertools import chain
+from typing import BinaryIO
+
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+
+STANDARD_INPUT = "<stdin>"
+GZIP_MAGIC = b"\x1f\x8b"
+PIECE_SIZE = 1 << 19
+
+# Long enough for a fast writer to refill the pipe, and too short for a person to notice.
+_PATIENCE_SECONDS = 0.005
+
+
+class Source:
+    """The bytes at a path, or on standard input for `-`. `size` may be changed between pieces."""
+
+    def __init__(self, path: str, size: int = PIECE_SIZE) -> None:
+        self.path, self.size = path, size
+        self.name = STANDARD_INPUT if path == "-" else path
+        self.live = False  # a pipe or terminal, whose writer may be waiting for an answer
+        self.compressed = False
+
+    def pieces(self) -> Iterator[bytes]:
+        try:
+            with self._open() as stream:
+                raw = self._raw_pieces(stream)
+                first = next(raw, b"")
+                if first == GZIP_MAGIC[:1]:
+                    first += next(raw, b"")
+                self.compressed = first.startswith(GZIP_MAGIC)
+                yield from self._unzipped(chain([first], raw)) if self.compressed else chain([first], raw)
+        except (OSError, ValueError) as error:
+            raise InputError(cannot_read(self.name, error)) from None
+        except zlib.error as error:
+            raise InputError(Diagnostic(Span(self.name), "bad-input", f"this gzip file is damaged: {error}")) from None
+
+    def _open(self) -> BinaryIO | nullcontext[BinaryIO]:
+        if self.path != "-":
+            return open(self.path, "rb")
+        if sys.stdin is None:
+            raise OSError("standard input is closed")
+        return nullcontext(sys.stdin.buffer)
+
+    def _raw_pieces(self, stream: BinaryIO) -> Iterator[bytes]:
+        try:
+            self.live = not stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+        except OSError:
+            self.live = False
+        if not self.live:
+            yield from iter(lambda: stream.read(self.size), b"")
+            return
+        while True:
+            parts = [os.read(stream.fileno(), self.size)]
+            room = self.size - len(parts[0])
+            while parts[-1] and room > 0 and _has_more(stream):
+                parts.append(os.read(stream.fileno(), room))
+                room -= len(parts[-1])
+            if parts[0]:
+                yield b"".join(parts)
+            if not parts[-1]:
+                return
+
+    def _unzipped(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        member, begun = zlib.decompressobj(31), False
+        ready = b""
+        for data in pieces:
+            while data := (data if begun else data.lstrip(b"\0")):
+                ready += member.decompress(data, max(self.size - len(ready), 1))
+                data, begun = member.unconsumed_tail, True
+                if member.eof:
+                    data, member, begun = member.unused_data, zlib.decompressobj(31), False
+                if len(ready) >= self.size or (self.live and not data):
+                    yield ready
+                    ready = b""
+        yield ready + member.flush()
+        if begun and not member.eof:
+            raise zlib.error("it ends too soon")
+
+
+def _has_more(stream: BinaryIO) -> bool:
+    try:
+        return bool(select.select([stream], [], [], _PATIENCE_SECONDS)[0])
+    except OSError:  # Windows can wait only on sockets
+        return False
+
+
+def cannot_read(name: str, error: Exception) -> Diagnostic:
+    if not isinstance(error, FileNotFoundError):
+        return Diagnostic(Span(name), "bad-input", f"cannot read this: {getattr(error, 'strerror', None) or error}")
+    from ruleengine.model.diagnostics import did_you_mean
+
+    folder, base = os.path.split(name)
+    try:
+        hint = did_you_mean(base, os.listdir(folder or ".")[:2000], os.path.join(folder, ""))
+    except OSError:
+        hint = ""
+    if not hint and " " in name and not folder:
+        hint = "to give the text itself, put -t before it"
+    return Diagnostic(Span(name), "bad-input", "there is no such file", hint)
