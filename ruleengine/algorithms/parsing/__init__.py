@@ -1,0 +1,1 @@
+"""Chart parsers, their packed forests, and what else is computed from a grammar."""

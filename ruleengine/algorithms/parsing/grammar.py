@@ -1,0 +1,93 @@
+"""A compiled phrase-structure grammar: plain data, with the indexes that parsers need built on first use."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ruleengine.algorithms.parsing import graphs
+from ruleengine.algorithms.unification import Features
+
+
+@dataclass(frozen=True, slots=True)
+class Production:
+    """`features` is empty, or has a structure for each symbol on the right and then one for the left side."""
+
+    left: int
+    right: tuple[int, ...]
+    weight: float = 1.0
+    features: tuple[Features, ...] = ()
+
+
+@dataclass(frozen=True)
+class Grammar:
+    """Symbols are numbers that index `names`; the first `nonterminals` of them are the nonterminals."""
+
+    names: tuple[str, ...]
+    nonterminals: int
+    productions: tuple[Production, ...]
+    start: int
+    start_features: Features = ()
+
+    def is_terminal(self, symbol: int) -> bool:
+        return symbol >= self.nonterminals
+
+    @cached_property
+    def has_features(self) -> bool:
+        return any(production.features for production in self.productions)
+
+    @cached_property
+    def rules_of(self) -> list[list[int]]:
+        """For each nonterminal, the numbers of its productions."""
+        rules: list[list[int]] = [[] for _ in range(self.nonterminals)]
+        for rule, production in enumerate(self.productions):
+            rules[production.left].append(rule)
+        return rules
+
+    @cached_property
+    def starting_with(self) -> dict[int, list[int]]:
+        """For each symbol, the productions whose right side begins with it; under -1, the empty ones."""
+        rules: dict[int, list[int]] = {}
+        for rule, production in enumerate(self.productions):
+            rules.setdefault(production.right[0] if production.right else -1, []).append(rule)
+        return rules
+
+    @cached_property
+    def unscanned(self) -> list[list[int]]:
+        """For each nonterminal, its productions that do not begin with a terminal."""
+        scanned = {rule for symbol, rules in self.starting_with.items() if self.is_terminal(symbol) for rule in rules}
+        return [[rule for rule in rules if rule not in scanned] for rules in self.rules_of]
+
+    @cached_property
+    def nullable(self) -> set[int]:
+        """The nonterminals that may cover no words, features aside."""
+        if all(production.right for production in self.productions):
+            return set()
+        return graphs.derivable([(each.left, each.right) for each in self.productions], lambda _: False)
+
+    @cached_property
+    def productive(self) -> set[int]:
+        """The nonterminals that derive some string, features aside."""
+        return graphs.derivable([(each.left, each.right) for each in self.productions], self.is_terminal)
+
+    @cached_property
+    def reachable(self) -> set[int]:
+        """The symbols that the start symbol leads to."""
+
+        def parts(symbol: int) -> list[int]:
+            rules = () if self.is_terminal(symbol) else self.rules_of[symbol]
+            return [part for rule in rules for part in self.productions[rule].right]
+
+        return set(graphs.reachable([self.start], parts))
+
+    def sole_parts(self, production: Production) -> list[int]:
+        """The nonterminals on the right that can cover all that the left side covers."""
+        solid = [symbol for symbol in production.right if symbol not in self.nullable]
+        return [] if len(solid) > 1 else [part for part in solid or production.right if part < self.nonterminals]
+
+    @cached_property
+    def loops(self) -> dict[int, int]:
+        """For each nonterminal that can lie above itself on one span, a number shared by its whole cycle."""
+        edges: dict[int, list[int]] = {}
+        for production in self.productions:
+            if len(production.right) == 1 or self.nullable:
+                edges.setdefault(production.left, []).extend(self.sole_parts(production))
+        return {symbol: number for number, group in enumerate(graphs.cycles(edges)) for symbol in group}
