@@ -1,0 +1,39 @@
+"""The comment at the top of a learned file, which says how to make it again."""
+
+from __future__ import annotations
+
+import hashlib
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+
+from ruleengine.model.batch import Batch
+
+
+def header(learner: str, files: Sequence[str], corpus: Batch, settings: Mapping[str, object]) -> str:
+    """`settings` are options by name, without their dashes. None and False are left out, and True stands alone.
+
+    There is no date, and files (the corpus, and settings that are paths) lose their folders: equal runs give equal text.
+    """
+    words = ["ruleengine", "learn", learner, *(PurePath(file).name for file in files)]
+    for name, value in settings.items():
+        if value is not None and value is not False:
+            words += [f"--{name}"] if value is True else [f"--{name}", _shown(value)]
+    size = f"{corpus.sentence_count:,} sentences, {len(corpus):,} words"
+    lines = [f"Learned by: {shlex.join(words)}", f"Corpus: {size}, fingerprint {_fingerprint(corpus)}"]
+    return "".join(f"// {' '.join(line.split())}\n" for line in lines) + "\n"
+
+
+def _shown(value: object) -> str:
+    return value.name if isinstance(value, PurePath) else str(value)
+
+
+def _fingerprint(corpus: Batch) -> str:
+    """Of the words and their annotation, so it is the same however the files are encoded or compressed."""
+    columns = [corpus.attribute(name).tolist() for name in ("word", "upos", "xpos", "rel")]
+    phrases = corpus.phrases
+    numbers = [array.tolist() for array in (corpus.bounds, corpus.number("head"), phrases.start, phrases.end)]
+    digest = hashlib.sha256()
+    for part in (*columns, phrases.label.tolist(), *numbers):
+        digest.update("\n".join(map(str, part)).encode("utf-8", "backslashreplace") + b"\0")
+    return digest.hexdigest()[:12]
