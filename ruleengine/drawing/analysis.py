@@ -1,0 +1,142 @@
+"""One sentence of a batch as plain lists, which is what every drawing starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ruleengine.drawing.markup import is_right_to_left
+from ruleengine.model.batch import Batch
+from ruleengine.model.phrases import Phrase
+from ruleengine.model.readings import tags_of
+from ruleengine.model.results import Match, Parse
+
+
+class Word(NamedTuple):
+    form: str
+    xpos: str
+    upos: str
+    lemma: str
+    stem: str
+    feats: str
+    morphs: str
+    candidates: tuple[str, ...]
+    head: int  # from 1; 0 for the root, and -1 if it has none
+    rel: str
+    source: int  # in a translation, the word that it came from, or -1
+
+    @property
+    def tag(self) -> str:
+        return self.xpos or self.upos
+
+
+class Analysis(NamedTuple):
+    words: Sequence[Word]
+    text: str
+    right_to_left: bool
+    tree: Parse | None
+    no_parse: str | None  # the reason, if a grammar refused the sentence
+    matches: Sequence[Match] | None
+    translation: Analysis | None
+
+    @property
+    def has_arcs(self) -> bool:
+        return any(word.head >= 0 for word in self.words)
+
+    def text_of(self, words: Iterable[int]) -> str:
+        return " ".join(self.words[word].form for word in words)
+
+    def describe(self, match: Match) -> str:
+        captures = ", ".join(f"{name}={self.text_of(words)}" for name, words in match.captures)
+        return f"{match.name}({captures or self.text_of(match.words)})"
+
+
+def analysis_of(batch: Batch, sentence: int, parse: Parse | None = None) -> Analysis:
+    """`parse` takes the place of the likeliest tree."""
+    words = _words(batch, sentence)
+    tree, no_parse = (parse, None) if parse else _tree(batch, sentence, words)
+    return Analysis(
+        words,
+        batch.text_of(sentence, range(len(words))),
+        is_right_to_left(word.form for word in words),
+        tree,
+        no_parse,
+        None if batch.matches is None else batch.matches[sentence],
+        None if batch.translation is None else analysis_of(batch.translation, sentence),
+    )
+
+
+def _words(batch: Batch, sentence: int) -> list[Word]:
+    start, end = batch.extent(sentence)
+
+    def numbers(name: str) -> list[int]:
+        return batch.numbers[name][start:end].tolist() if name in batch.numbers else [-1] * (end - start)
+
+    readings = [] if batch.shown is None else batch.shown.tolist(start, end)
+    morphs = ["+".join(filter(None, reading.morphs)) for reading in readings] or [""] * (end - start)
+    cohorts = batch.cohorts["word"].tolist(start, end) if "word" in batch.cohorts else [()] * (end - start)
+    rows = zip(
+        *(batch.words_of(sentence, name) for name in ("form", "xpos", "upos", "lemma", "stem", "feats")),
+        morphs,
+        (tuple(tags_of(cohort)) for cohort in cohorts),
+        numbers("head"),
+        batch.words_of(sentence, "rel"),
+        numbers("source"),
+        strict=True,
+    )
+    return list(map(Word._make, rows))
+
+
+def _tree(batch: Batch, sentence: int, words: Sequence[Word]) -> tuple[Parse | None, str | None]:
+    if batch.parses is not None and batch.shows_parse is not None and batch.shows_parse[sentence]:
+        forest = batch.parses[sentence]
+        return (next(forest.trees()), None) if forest.parsed() else (None, forest.reason())
+    phrases = batch.phrases_of(sentence)
+    return Parse(phrases, [word.tag for word in words]) if phrases else None, None
+
+
+class Node(NamedTuple):
+    """A phrase, or else the word `start` with its tag as the label."""
+
+    label: str
+    start: int
+    end: int
+    depth: int
+    children: list[int]
+    is_word: bool = False
+    feats: str = ""
+
+
+def nodes_of(tree: Parse) -> list[Node]:
+    """The tree in preorder under one root, which is `ROOT` if there are several top items. Any depth is safe."""
+    tops = [phrase for phrase in tree.phrases if not phrase.depth]
+    phrases = tree.phrases
+    if len(tops) != 1 or (tops[0].start, tops[0].end) != (0, len(tree.tags)):
+        phrases = [Phrase("ROOT", 0, len(tree.tags)), *(phrase._replace(depth=phrase.depth + 1) for phrase in phrases)]
+    nodes: list[Node] = []
+    opened: list[Node] = []
+    placed = 0
+
+    def add(node: Node) -> None:
+        if opened:
+            opened[-1].children.append(len(nodes))
+        nodes.append(node)
+
+    def add_words(until: int) -> None:
+        nonlocal placed
+        for word in range(placed, until):
+            add(Node(tree.tags[word], word, word + 1, len(opened), [], is_word=True))
+        placed = max(placed, until)
+
+    def close_to(depth: int) -> None:
+        while len(opened) > depth:
+            add_words(opened[-1].end)
+            opened.pop()
+
+    for phrase in phrases:
+        close_to(phrase.depth)
+        add_words(phrase.start)
+        add(Node(phrase.label, phrase.start, phrase.end, len(opened), [], feats=phrase.feats))
+        opened.append(nodes[-1])
+    close_to(0)
+    return nodes

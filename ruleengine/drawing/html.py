@@ -1,0 +1,60 @@
+"""A sentence as HTML that needs no script, no style sheet and no other file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ruleengine.drawing.analysis import Analysis, analysis_of
+from ruleengine.drawing.markup import Part, escape
+from ruleengine.drawing.pictures import pictures_of
+from ruleengine.model.batch import Batch
+from ruleengine.model.results import Match
+
+PAGE_START = """<!doctype html>
+<html>
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>ruleengine</title>
+<style>
+:root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif; }
+body { margin: 2rem auto; padding: 0 1rem; max-width: 70rem; }
+.sentence { padding: .5rem 0 1rem; border-bottom: 1px solid #8884; break-inside: avoid; }
+.text, .translation { font-size: 1.1rem; font-weight: 600; }
+</style>
+</head>
+<body>
+"""
+PAGE_END = "</body>\n</html>\n"
+
+
+def sentence_html(batch: Batch, sentence: int) -> str:
+    return analysis_html(analysis_of(batch, sentence))
+
+
+def analysis_html(analysis: Analysis) -> str:
+    parts = [_paragraph("text", analysis)]
+    for picture in pictures_of(analysis):
+        side = ' dir="rtl"' if analysis.right_to_left else ""
+        parts.append(f'<div class="picture" style="overflow-x:auto"{side}>{picture.svg()}</div>')
+    if analysis.no_parse is not None:
+        parts.append(f'<p class="no-parse"><b>No parse.</b> {escape(analysis.no_parse)}</p>')
+    if analysis.matches is not None:
+        listed = "".join(_match(analysis, match) for match in analysis.matches)
+        parts.append(f'<ul class="matches">{listed}</ul>' if listed else '<p class="no-match">No match.</p>')
+    if analysis.translation is not None:
+        parts.append(_paragraph("translation", analysis.translation))
+    return f'<div class="sentence">{"".join(parts)}</div>'
+
+
+def _paragraph(name: str, analysis: Analysis) -> str:
+    return f'<p class="{name}" dir="{"rtl" if analysis.right_to_left else "ltr"}">{escape(analysis.text)}</p>'
+
+
+def _match(analysis: Analysis, match: Match) -> str:
+    def quoted(words: Iterable[int]) -> str:
+        return f"<bdi><mark>{escape(analysis.text_of(words))}</mark></bdi>"
+
+    captures = ", ".join(f"<bdi>{escape(name)}</bdi> = {quoted(words)}" for name, words in match.captures)
+    part = Part("match", min(match.words, default=0), max(match.words, default=-1) + 1, match.name)
+    return f"<li><b{part.attributes()}><bdi>{escape(match.name)}</bdi></b> {captures or quoted(match.words)}</li>"
