@@ -1,0 +1,116 @@
+"""Generation: from morphemes, or from a lemma, to the words that carry the features asked for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property, lru_cache
+
+from ruleengine.algorithms.transducer.analysis import Analyser
+from ruleengine.algorithms.transducer.inventory import Morphs
+from ruleengine.algorithms.transducer.letters import decomposed
+from ruleengine.algorithms.transducer.lexicon import Lexicon
+from ruleengine.algorithms.transducer.morphology import Morphology
+from ruleengine.algorithms.transducer.morphotactics import Morphotactics
+from ruleengine.algorithms.transducer.paradigms import Adding, Analysis
+from ruleengine.algorithms.transducer.rules import Pairs, carries
+from ruleengine.algorithms.transducer.slots import Slots
+
+MEMO_SIZE = 1 << 14
+
+
+class Generator:
+    def __init__(self, morphology: Morphology) -> None:
+        self.morphology = morphology
+        self.lexicon = morphology.lexicon
+        self.inventory = morphology.inventory
+        self._cores = lru_cache(MEMO_SIZE)(self._find_cores)
+        self._analyser: Analyser | None = None
+
+    def from_morphemes(self, forms: Sequence[str], wanted: Pairs = ()) -> list[Analysis]:
+        """The words made of these morphemes and any empty ones. If there is none, one morpheme is taken as guessed."""
+        known = [self.inventory.known(form) for form in forms if form]
+        words = self.morphology.paradigms.words
+        if all(known) and (found := words(known, Adding.EMPTY, wanted)):
+            return found
+        found = []
+        for at, form in enumerate(filter(None, forms)):
+            given = [*known[:at], self.inventory.guessed(form), *known[at + 1 :]]
+            found += words(given, Adding.EMPTY, wanted) if all(given) else []
+        return found
+
+    def from_lemma(self, lemma: str, wanted: Pairs) -> list[Analysis]:
+        """The words of this lemma that carry the features."""
+        return self._of_lemma(lemma, wanted, False, False) or self._of_lemma(lemma, wanted, True, False)
+
+    def fitting(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> Analysis | None:
+        """Of the words that contradict no feature, one that carries the most, and of those the first in the file."""
+        wanted = self.morphology.mentions(features)
+
+        def rank(word: Analysis) -> tuple[int, tuple[int, Morphs]]:
+            return -sum(carries(word.reading.features, (pair,)) for pair in wanted), self.morphology.order(word)
+
+        for guessing in (False, True) if guess else (False,):
+            for loosely in (False, True):
+                if words := self._of_lemma(lemma, wanted, guessing, loosely):
+                    return min(words, key=rank)
+        return None
+
+    def _of_lemma(self, lemma: str, wanted: Pairs, guessing: bool, loosely: bool) -> list[Analysis]:
+        found: list[Analysis] = []
+        shortest = 0
+        for core in self._cores(lemma, guessing):
+            # A guess takes in as much of the lemma as it can.
+            if guessing and found and len(core) > shortest:
+                break
+            words = self.morphology.paradigms.words([[morph] for morph in core], Adding.EITHER, wanted, loosely)
+            found += [word for word in words if self.morphology.lemma(word) == lemma]
+            shortest = len(core)
+        return found
+
+    def _find_cores(self, lemma: str, guessing: bool) -> list[Morphs]:
+        """The written morphemes that may make up this lemma, the fewest first."""
+        sequences = list(self._spelling_lemma(lemma, guessing))
+        if self.lexicon.citation:
+            cited = self.morphology.exact(lemma, guessing)
+            sequences += [word.morphs for word in cited if carries(word.reading.features, self.lexicon.citation)]
+        kinds = self.lexicon.kinds
+        cores = {tuple(morph for morph in one if morph.form and kinds[morph.kind].in_lemma) for one in sequences}
+        if not guessing:
+            cores |= {(self.lexicon.morph(entry),) for entry in self.inventory.by_lemma.get(lemma, ())}
+        return sorted(cores - {()}, key=lambda core: (len(core), core))
+
+    def _spelling_lemma(self, lemma: str, guessing: bool) -> Iterator[Morphs]:
+        """A lemma need not be a word, so it is analysed with the other morphemes left out."""
+        if lemma and (self.lexicon.guesses or not guessing):
+            cascade = self.morphology.analyser(lemma).cascade
+            analyser = self._analyser
+            if analyser is None or analyser.cascade is not cascade:
+                analyser = self._analyser = Analyser(Slots(self.inventory, self._lemma_tactics), cascade)
+            yield from (tail[0] for tail in analyser.sequences(decomposed(lemma), guessing))
+
+    @cached_property
+    def _lemma_tactics(self) -> Morphotactics:
+        return _LemmaTactics(self.lexicon)
+
+
+class _LemmaTactics(Morphotactics):
+    """The order of the written morphemes of a lemma, passing over all others."""
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        super().__init__(lexicon)
+        self._passing = cache(self._pass_over)
+
+    def _pass_over(self, shape: int) -> tuple[frozenset[int], bool]:
+        written, shapes, agenda = set(), {shape}, [shape]
+        for one in agenda:
+            for kind in self._after_shape(one):
+                if self.kinds[kind].in_lemma and not self.kinds[kind].empty:
+                    written.add(kind)
+                elif self.shape(kind) not in shapes:
+                    shapes.add(self.shape(kind))
+                    agenda.append(self.shape(kind))
+        return frozenset(written), not self._last.isdisjoint(shapes)
+
+    def following(self, kind: int) -> frozenset[int]:
+        return self._passing(self.shape(kind))[0]
+
+    def may_end(self, kind: int) -> bool:
+        return self._passing(self.shape(kind))[1]

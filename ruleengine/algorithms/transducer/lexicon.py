@@ -1,0 +1,152 @@
+"""Compiled morphemes: plain data, and the function that builds it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from string import ascii_lowercase
+from typing import NamedTuple
+
+from ruleengine.algorithms import categories, unification
+from ruleengine.algorithms.categories import Category, Functor
+from ruleengine.algorithms.transducer.letters import Casing, decomposed, split
+from ruleengine.algorithms.transducer.rules import Pairs, Sections, named_letters
+from ruleengine.algorithms.transducer.shapes import Neighbours, neighbours
+
+
+class Entry(NamedTuple):
+    """A morpheme as the rules give it. With `guess`, the form is an expression for stems, or empty for `*`."""
+
+    form: str
+    category: Category
+    lemma: str = ""
+    guess: bool = False
+
+
+class Morph(NamedTuple):
+    """A morpheme in a word. These sort in the order of the file."""
+
+    entry: int
+    form: str
+    kind: int
+
+
+@dataclass(frozen=True, slots=True)
+class Kind:
+    """All that matters about a morpheme besides its letters. A large lexicon has few kinds."""
+
+    category: Category
+    shape: int
+    features: Pairs
+    empty: bool
+    in_lemma: bool
+    stem: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """A form that replaces a run of morphemes; each of those is a form and the features that it must have."""
+
+    form: str
+    run: tuple[tuple[str, Pairs], ...]
+    also: bool = False
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """Entries are columns, in the order of the file. `keys` are the forms as the transducer reads them."""
+
+    forms: tuple[str, ...]
+    keys: tuple[str, ...]
+    kind_of: tuple[int, ...]
+    lemmas: dict[int, str]
+    guesses: dict[int, str]
+    listed: tuple[Listed, ...]
+    listed_keys: tuple[str, ...]
+    kinds: tuple[Kind, ...]
+    neighbours: Neighbours
+    words: tuple[str, ...]
+    citation: Pairs
+    spelling: Sections
+    alphabet: tuple[str, ...]
+    casing: Casing
+
+    def morph(self, entry: int) -> Morph:
+        return Morph(entry, self.forms[entry], self.kind_of[entry])
+
+
+def build(
+    entries: Sequence[Entry],
+    listed: Sequence[Listed] = (),
+    spelling: Sections = (),
+    words: Collection[str] = (),
+    citation: Pairs = (),
+    stems: Collection[str] = (),
+) -> Lexicon:
+    """Compile a morphology. With no `words`, any atom is a word; with no `stems`, lemmas are made of `words`."""
+    numbers: dict[tuple[Category, bool], int] = {}
+    kind_of = tuple(numbers.setdefault((one.category, not (one.form or one.guess)), len(numbers)) for one in entries)
+    shapes = list(dict.fromkeys(categories.bare(category) for category, _ in numbers))
+    goals = set(words) or {atom.name for shape in shapes for atom in categories.atoms(shape)}
+    kinds = _kinds(list(numbers), shapes, set(stems) or goals, set() if words or stems else _endings(shapes))
+    forms = tuple("" if entry.guess else entry.form for entry in entries)
+    alphabet = named_letters(spelling).union(*map(split, (*forms, *(one.form for one in listed))))
+    casing = Casing("ı" in alphabet or decomposed("İ") in alphabet)
+    alphabet |= {casing.small(letter) or letter for letter in alphabet} | set(ascii_lowercase)
+    affixes = {form for form, kind in zip(forms, kind_of, strict=True) if not kinds[kind].stem}
+    return Lexicon(
+        forms=forms,
+        keys=tuple(_key(form, kinds[kind].stem, casing) for form, kind in zip(forms, kind_of, strict=True)),
+        kind_of=kind_of,
+        lemmas={number: entry.lemma for number, entry in enumerate(entries) if entry.lemma},
+        guesses={number: entry.form for number, entry in enumerate(entries) if entry.guess},
+        listed=tuple(listed),
+        listed_keys=tuple(
+            _key(one.form, not affixes.issuperset(form for form, _ in one.run), casing) for one in listed
+        ),
+        kinds=kinds,
+        neighbours=neighbours(shapes, goals),
+        words=tuple(sorted(goals)),
+        citation=citation,
+        spelling=spelling,
+        alphabet=tuple(sorted(alphabet)),
+        casing=casing,
+    )
+
+
+def own_features(category: Category) -> Pairs:
+    """The features on all of a category's atoms; where they differ, the one nearer the result counts."""
+    found = [pair for atom in categories.atoms(category) for pair in unification.atoms(atom.features)]
+    return tuple(sorted(dict(reversed(found)).items()))
+
+
+def _key(form: str, stem: bool, casing: Casing) -> str:
+    return "".join(casing.set_aside(split(form)) if stem else split(form))
+
+
+def _kinds(
+    found: Sequence[tuple[Category, bool]], shapes: Sequence[Category], goals: set[str], endings: set[str]
+) -> tuple[Kind, ...]:
+    numbers = {shape: number for number, shape in enumerate(shapes)}
+    kinds = []
+    for category, empty in found:
+        result = categories.innermost(category).name
+        attaches = any(
+            not slot.rightward or categories.innermost(slot.argument).name == result for slot in _slots(category)
+        )
+        stem = result in goals and result not in endings and not attaches and not empty
+        kinds.append(
+            Kind(category, numbers[categories.bare(category)], own_features(category), empty, result in goals, stem)
+        )
+    return tuple(kinds)
+
+
+def _slots(category: Category) -> Iterable[Functor]:
+    while isinstance(category, Functor):
+        yield category
+        category = category.result
+
+
+def _endings(shapes: Sequence[Category]) -> set[str]:
+    """The atoms that another atom wants on its right. Where every atom is a word, these are still no stems."""
+    pairs = ((shape, slot) for shape in shapes for slot in _slots(shape) if slot.rightward)
+    names = ((categories.innermost(shape).name, categories.innermost(slot.argument).name) for shape, slot in pairs)
+    return {wanted for result, wanted in names if wanted != result}

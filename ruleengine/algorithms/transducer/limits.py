@@ -1,0 +1,22 @@
+"""How much one word may cost."""
+
+from ruleengine.model.diagnostics import LimitError
+from ruleengine.model.limits import check_limit, limit, over_limit
+
+# Part of the notation's meaning: without these a word could have endless analyses.
+SILENT_MORPHEMES = 3
+SILENT_GUESSED_LETTERS = 3
+LONGEST_GUESS = 64
+MOST_MORPHEMES = 64
+
+# Most partial analyses come to nothing, so there is room for this many to each whole one.
+_TRIES = 50
+
+
+def check_analyses(count: int) -> None:
+    check_limit("analyses", count, "this word")
+
+
+def check_tries(count: int) -> None:
+    if count > _TRIES and count > _TRIES * limit("analyses"):
+        raise LimitError(over_limit("analyses", "this word"))

@@ -1,0 +1,131 @@
+"""What analysis may find after a morpheme: a trie of forms, and the empty morphemes that may come first."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+from ruleengine.algorithms.transducer.cascade import Move, State
+from ruleengine.algorithms.transducer.inventory import Inventory, Morphs
+from ruleengine.algorithms.transducer.letters import CAPITAL, split
+from ruleengine.algorithms.transducer.lexicon import Listed, Morph
+from ruleengine.algorithms.transducer.limits import SILENT_MORPHEMES, check_tries
+from ruleengine.algorithms.transducer.morphotactics import Kinds, Morphotactics
+
+# Past this many morphemes, sharing the trie of the whole lexicon is better than building another.
+SMALL_TRIE = 500
+
+
+class Run(NamedTuple):
+    """Morphemes in a row. `listed` says that a listed form may stand for some of them."""
+
+    morphs: Morphs = ()
+    kinds: Kinds = ()
+    listed: bool = False
+    guessed: bool = False
+
+
+class Trie:
+    """A node is the text that leads to it, so the trie is just the set of all prefixes."""
+
+    def __init__(self, keys: Iterable[str]) -> None:
+        self.keys = set(keys) - {""}
+        self.prefixes = set(chain.from_iterable(map(accumulate, self.keys)))
+        heads = {key[:8] if key[1:2] >= "\u0300" else key[0] for key in self.keys}
+        self.initials = sorted({CAPITAL if head[0] == CAPITAL else split(head)[0] for head in heads})
+
+
+class Slot:
+    """`leads` gives the empty morphemes that may stand before each kind, and `closings` those that may end the word."""
+
+    def __init__(self, leads: dict[int, list[Run]], closings: list[Run], trie: Trie) -> None:
+        self.leads = leads
+        self.closings = closings
+        self.trie = trie
+        self.guesses: dict[int, int] = {}  # a kind for each shape of stem that may be guessed here
+        self.leads_to_guess = False
+        self.first_moves: dict[tuple[State, str], tuple[Move, ...]] = {}
+
+
+class Slots:
+    def __init__(self, inventory: Inventory, tactics: Morphotactics) -> None:
+        self.inventory = inventory
+        self.lexicon = inventory.lexicon
+        self.tactics = tactics
+        self._by_following = cache(self._build)
+        self._trie = cache(Trie)
+        self._guess_kinds = {self.lexicon.kind_of[entry] for entry in self.lexicon.guesses}
+        self._listed: dict[str, list[Listed]] = {}
+        for key, listed in zip(self.lexicon.listed_keys, self.lexicon.listed, strict=True):
+            self._listed.setdefault(key, []).append(listed)
+        self.after = cache(self._after)
+        self.runs = cache(self._runs)
+
+    def _after(self, *kinds: int) -> Slot:
+        """The slot that follows a morpheme of any of these kinds."""
+        following = frozenset().union(*map(self.tactics.following, kinds))
+        return self._by_following(following, any(map(self.tactics.may_end, kinds)))
+
+    def _build(self, following: frozenset[int], may_end: bool) -> Slot:
+        leads: dict[int, list[Run]] = {}
+        closings = []
+        for run in self._empty_runs(following):
+            if self.tactics.may_end(run.kinds[-1]) if run.kinds else may_end:
+                closings.append(run)
+            for kind in self.tactics.following(run.kinds[-1]) if run.kinds else following:
+                leads.setdefault(kind, []).append(run)
+        slot = Slot(leads, closings, self._trie(self._keys(leads)))
+        slot.guesses = {self.tactics.shape(kind): kind for kind in sorted(self._guess_kinds.intersection(leads))}
+        slot.leads_to_guess = not self._guess_kinds.isdisjoint(self.tactics.reachable(following))
+        return slot
+
+    def _keys(self, kinds: Iterable[int]) -> tuple[str, ...]:
+        entries = [self.inventory.by_kind[kind] for kind in sorted(kinds)]
+        if sum(map(len, entries)) > SMALL_TRIE:
+            return self.lexicon.keys + self.lexicon.listed_keys
+        own = [self.lexicon.keys[entry] for entry in chain.from_iterable(entries)]
+        if not self._guess_kinds.isdisjoint(kinds):
+            return (*own, *self.lexicon.listed_keys)
+        forms = dict.fromkeys(self.lexicon.forms[entry] for entry in chain.from_iterable(entries))
+        return (*own, *(self.lexicon.listed_keys[at] for form in forms for at in self.inventory.runs.get(form, ())))
+
+    def _empty_runs(self, following: frozenset[int]) -> list[Run]:
+        runs = [Run()]
+        for run in runs:
+            if len(run.kinds) < SILENT_MORPHEMES:
+                kinds = self.tactics.following(run.kinds[-1]) if run.kinds else following
+                empty = (self.inventory.by_kind[kind] for kind in sorted(kinds) if self.lexicon.kinds[kind].empty)
+                runs += [self._longer(run, self.lexicon.morph(entry)) for entry in chain.from_iterable(empty)]
+                check_tries(len(runs))
+        return runs
+
+    def _longer(self, run: Run, morph: Morph) -> Run:
+        listed = run.listed or morph.form in self.inventory.runs
+        guessed = run.guessed or morph.entry in self.lexicon.guesses
+        return Run((*run.morphs, morph), (*run.kinds, morph.kind), listed, guessed)
+
+    def _runs(self, key: str) -> list[Run]:
+        """What a key of the trie stands for: morphemes, and the runs of listed forms."""
+        runs = []
+        for entry in self.inventory.by_key.get(key, ()):
+            morph = self.lexicon.morph(entry)
+            runs.append(Run((morph,), (morph.kind,), morph.form in self.inventory.runs))
+        for listed in self._listed.get(key, ()):
+            runs += self.expand(listed)
+        return runs
+
+    def expand(self, listed: Listed) -> list[Run]:
+        """The morphemes that a listed form can stand for."""
+        runs = [Run(listed=True)]
+        for part in listed.run:
+            options = self.inventory.known(part[0]) + self.inventory.guessed(part[0])
+            fitting = [morph for morph in options if self.inventory.fits(morph, part)]
+            runs = [longer for run in runs for morph in fitting for longer in self._continued(run, morph)]
+            check_tries(len(runs))
+        return runs
+
+    def _continued(self, run: Run, morph: Morph) -> Iterator[Run]:
+        if run.guessed and morph.entry in self.lexicon.guesses:
+            return
+        for lead in self.after(run.kinds[-1]).leads.get(morph.kind, ()) if run.kinds else [Run()]:
+            yield self._longer(run._replace(morphs=run.morphs + lead.morphs, kinds=run.kinds + lead.kinds), morph)

@@ -1,0 +1,185 @@
+"""Matches spelling rules a letter at a time (Thompson 1968, Regular Expression Search Algorithm).
+
+A thread is a partial match. It reads a place and the letter after it together, so joins that a rule does not mention
+are passed over for nothing.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from ruleengine.algorithms.transducer.letters import END, JOIN
+from ruleengine.algorithms.transducer.rules import AT_JOIN, Item, Letter, Pairs, Place, Rule
+
+MEMO_SIZE = 1 << 17
+
+
+class Thread(NamedTuple):
+    rule: int
+    position: int
+    bindings: Pairs
+    near_join: bool
+
+
+Threads: TypeAlias = frozenset[Thread]
+# What is left of a match after a letter: None once it is complete, and no threads once it has failed.
+Progress: TypeAlias = Threads | None
+
+
+class Opening(NamedTuple):
+    """A rule whose left context holds here, and whose other parts may yet match."""
+
+    rule: int
+    progress: Progress
+    offers: tuple[tuple[tuple[str, ...], Progress], ...]
+
+
+class Outcome(NamedTuple):
+    contexts: tuple[Thread, ...]
+    openings: tuple[Opening, ...]
+
+
+class Program:
+    """A rule as one row of items. None stands where UNDERLYING begins and where it ends."""
+
+    def __init__(self, rule: Rule) -> None:
+        self.rule = rule
+        self.length = rule.length
+        self.items: tuple[Item | None, ...] = (*rule.left, None, *rule.underlying, None, *rule.right)
+        self.begins = len(rule.left)
+        self.ends = self.begins + 1 + len(rule.underlying)
+        rewritten = [at for at in range(self.begins, self.ends) if isinstance(self.items[at], Letter)]
+        self.last_rewritten = max(rewritten, default=-1)
+        self.last_use = {item.variable: self.begins for item in rule.written if isinstance(item, Letter)}
+        for at, item in enumerate(self.items):
+            if isinstance(item, Letter):
+                self.last_use[item.variable] = max(at, self.last_use.get(item.variable, 0))
+
+    def settle(self, position: int, place: int, near_join: bool) -> Iterator[int]:
+        """The positions reached without a letter: before a letter item, at the left context's end, or at the end."""
+        while position < len(self.items) and position != self.begins:
+            item = self.items[position]
+            if isinstance(item, Letter):
+                yield position
+                if not item.repeated:
+                    return
+            elif not (near_join if item is None else place & item.bit):
+                return
+            position += 1
+        yield position
+
+    def consume(self, position: int, bindings: Pairs, letter: str) -> tuple[int, Pairs] | None:
+        item = self.items[position]
+        assert isinstance(item, Letter)
+        if letter == END or not item.accepts(letter):
+            return None
+        bound = dict(bindings)
+        if item.variable and bound.setdefault(item.variable, letter) != letter:
+            return None
+        position += not item.repeated
+        # Forgetting a variable after its last use keeps the transducer small.
+        return position, tuple(sorted(pair for pair in bound.items() if self.last_use[pair[0]] >= position))
+
+
+class Matcher:
+    """The threads of one section's rules, with every move remembered."""
+
+    def __init__(self, rules: Sequence[Rule], alphabet: Sequence[str]) -> None:
+        self.programs = [Program(rule) for rule in rules]
+        self.alphabet = alphabet
+        self.begin = lru_cache(MEMO_SIZE)(self._begin)
+        self.read_left = lru_cache(MEMO_SIZE)(self._read_left)
+        self.read_right = lru_cache(MEMO_SIZE)(self._read_right)
+        self.starters = cache(self._starters)
+        self.inserts_unprompted = any(self._ready_to_insert(Thread(at, 0, (), False)) for at in range(len(rules)))
+
+    def _starters(self, place: int) -> tuple[dict[str, list[Thread]], list[Thread]]:
+        """Fresh threads by the letter that they must read first, and those that no one letter picks out."""
+        by_letter: dict[str, list[Thread]] = {}
+        rest = []
+        for number, program in enumerate(self.programs):
+            thread = Thread(number, 0, (), False)
+            first = next((item for item in program.items if isinstance(item, Letter)), None)
+            if next(program.settle(0, place, False), None) is None:
+                continue
+            if first is None or first.unlisted or first.repeated:
+                rest.append(thread)
+                continue
+            for letter in dict.fromkeys(first.letters):
+                by_letter.setdefault(letter, []).append(thread)
+        return by_letter, rest
+
+    def _begin(self, place: int, letter: str) -> Outcome:
+        """What comes of the matches that start at this place."""
+        by_letter, rest = self.starters(place)
+        outcomes = [self._read_left(thread, place, letter) for thread in by_letter.get(letter, []) + rest]
+        contexts = tuple(thread for outcome in outcomes for thread in outcome.contexts)
+        return Outcome(contexts, tuple(opening for outcome in outcomes for opening in outcome.openings))
+
+    def _read_left(self, thread: Thread, place: int, letter: str) -> Outcome:
+        program = self.programs[thread.rule]
+        contexts, openings = [], []
+        for position in program.settle(thread.position, place, False):
+            if position != program.begins:
+                if moved := program.consume(position, thread.bindings, letter):
+                    contexts.append(Thread(thread.rule, *moved, False))
+                continue
+            ahead = Thread(thread.rule, position + 1, thread.bindings, not program.rule.needs_join)
+            progress = self.read_right(ahead, place, letter)
+            if progress is None or progress:
+                openings.append(Opening(thread.rule, progress, tuple(self._offers(ahead, place, letter))))
+        return Outcome(tuple(contexts), tuple(openings))
+
+    def _read_right(self, thread: Thread, place: int, letter: str) -> Progress:
+        program = self.programs[thread.rule]
+        near_join = thread.near_join or bool(place & AT_JOIN)
+        threads = []
+        for position in program.settle(thread.position, place, near_join):
+            if position == len(program.items):
+                return None
+            if moved := program.consume(position, thread.bindings, letter):
+                if len(program.items) in program.settle(moved[0], 0, near_join):
+                    return None
+                threads.append(Thread(thread.rule, *moved, near_join))
+        return frozenset(threads)
+
+    def read_all(self, threads: Iterable[Thread], place: int, letter: str) -> Progress:
+        """The progress of a match that any one of the threads can complete."""
+        alive: set[Thread] = set()
+        for thread in threads:
+            progress = self.read_right(thread, place, letter)
+            if progress is None:
+                return None
+            alive |= progress
+        return frozenset(alive)
+
+    def _offers(self, thread: Thread, place: int, letter: str) -> Iterator[tuple[tuple[str, ...], Progress]]:
+        """What the rule may write. A variable whose letter is still to come is tried with each, and checked later."""
+        written = self.programs[thread.rule].rule.written
+        known = dict(thread.bindings)
+        unknown = {i.variable: i for i in written if isinstance(i, Letter) and i.variable and i.variable not in known}
+        for values in product(*(filter(item.accepts, self.alphabet) for item in unknown.values())):
+            bound = known | dict(zip(unknown, values, strict=True))
+            progress = self.read_right(thread._replace(bindings=tuple(sorted(bound.items()))), place, letter)
+            if progress is None or progress:
+                for symbols in product(*(self._spellings(item, bound) for item in written)):
+                    yield symbols, progress
+
+    def _spellings(self, item: Item, bound: dict[str, str]) -> Iterable[str]:
+        if isinstance(item, Place):
+            return (JOIN,)
+        return (bound[item.variable],) if item.variable else item.letters
+
+    def inside(self, thread: Thread) -> bool:
+        """Whether the thread has letters of UNDERLYING still to read."""
+        return thread.position <= self.programs[thread.rule].last_rewritten
+
+    def may_insert(self, contexts: Iterable[Thread]) -> bool:
+        """Whether an insertion may follow these threads at a place that is neither a join nor the word's start."""
+        return self.inserts_unprompted or any(map(self._ready_to_insert, contexts))
+
+    def _ready_to_insert(self, thread: Thread) -> bool:
+        program = self.programs[thread.rule]
+        free = not program.length and not program.rule.needs_join
+        return free and program.begins in program.settle(thread.position, 0, False)
