@@ -8,6 +8,7 @@ from typing import Protocol, runtime_checkable
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.readings import Cohort
 from ruleengine.model.trace import NearMiss, Trace
 
 
@@ -85,3 +86,18 @@ class WordGenerator(Protocol):
 class SentenceGenerator(Protocol):
     def sentences(self) -> Iterator[Sequence[str]]:
         """The language of a grammar, lazily, the shortest first."""
+
+
+@runtime_checkable
+class Lexicon(Protocol):
+    @property
+    def column(self) -> str: ...
+
+    def look_up(self, word: str) -> Cohort:
+        """The word's candidates, with their counts as weights."""
+
+    def lists(self, word: str) -> bool:
+        """Whether the word has an entry of its own, and is not guessed."""
+
+    def tag_totals(self) -> Mapping[str, float]:
+        """Each tag's count over the listed words."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ruleengine.model.arrays import Ints
@@ -70,6 +71,15 @@ class NearMiss(NamedTuple):
     closeness: float
     reason: str
     winner: Span | None = None
+
+
+def mention(part: Span) -> str:
+    """Stands in a near miss's reason for part of the rule's text, which a compiled stage does not keep."""
+    return f"\0{part.line} {part.column} {part.end_line} {part.end_column}\0"
+
+
+def with_mentions(reason: str, file: str, excerpt: Callable[[Span], str]) -> str:
+    return re.sub(r"\0((?:\d+ ){3}\d+)\0", lambda found: excerpt(Span(file, *map(int, found[1].split()))), reason)
 
 
 class Trace:

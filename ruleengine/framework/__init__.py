@@ -1,0 +1,1 @@
+"""What a notation is made of, and what it is given."""

@@ -1,0 +1,1 @@
+"""Token tests, and patterns over sequences and trees."""

@@ -1,0 +1,135 @@
+"""Gives token tests their meaning, which depends on the sets and tags above them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Protocol
+
+from ruleengine.matching.conditions import Condition, Is, Not, all_of, any_of
+from ruleengine.model.diagnostics import Diagnostic
+from ruleengine.model.stage import Signature
+from ruleengine.model.text import lower
+from ruleengine.syntax.nodes import Attribute, TokenTest, Value
+
+_TAG_ATTRIBUTES = ("tag", "xpos", "upos", "chunk", "label", "candidates")
+_LAYER_OF = {"tag": "tag", "xpos": "xpos", "upos": "upos", "lemma": "lemma", "stem": "stem"} | {
+    "rel": "deps",
+    "chunk": "phrases",
+    "candidates": "tag",
+}
+# Universal, Penn, CLAWS and textbook tags: nobody means these as words.
+_CONVENTIONAL_TAG = re.compile(
+    r"ADJ|ADP|ADV|AUX|CCONJ|CONJ|DET|Det|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|PREP"
+    r"|CC|CD|DT|JJ[RS]?|MD|NNP?S?|PRP\$?|RB[RS]?|VB[DGNPZ]?|WDT|WRB|NN[012]|AJ[0CS]|AT0|VV[BDGINZ]"
+)
+
+
+class Scope(Protocol):
+    def report(self, diagnostic: Diagnostic) -> None:
+        """Records a finding and goes on. After an error the compiled stage is thrown away."""
+
+    def members(self, reference: Value) -> tuple[Value, ...]:
+        """What a `$SET` stands for, with inner sets expanded. An unknown set is reported, and is empty."""
+
+    def known(self) -> frozenset[str]:
+        """The tags that stages above assign and the labels that they define."""
+
+
+def _dotted(name: str) -> str | None:
+    stem = name.rstrip(".")
+    return re.escape(stem) + "." * (len(name) - len(stem)) if name not in (stem, ".") else None
+
+
+class Resolver:
+    """Compiles one stage's tests, and notes what they need.
+
+    `own` holds the tags and labels that the stage itself gives. In a tagging stage, `column` is what `tag` means.
+    """
+
+    def __init__(self, scope: Scope, own: Iterable[str] = (), column: str | None = None) -> None:
+        self.scope, self.own, self.column = scope, frozenset(own), column
+        self.needs: set[str] = set()
+        self.expected_tags: set[str] = set()
+
+    def signature(
+        self,
+        view: str | None,
+        needs: Iterable[str] = (),
+        gives: Iterable[str] = (),
+        values: Mapping[str, frozenset[str] | None] | None = None,
+        replaces: Iterable[str] = (),
+    ) -> Signature:
+        """The stage's signature, with the needs of all tests resolved so far."""
+        all_needs, expected = frozenset(self.needs.union(needs)), frozenset(self.expected_tags)
+        return Signature(view, all_needs, frozenset(gives), dict(values or {}), frozenset(replaces), expected)
+
+    def expanded(self, values: Iterable[Value]) -> list[Value]:
+        return [
+            member for value in values for member in (self.scope.members(value) if value.kind == "set" else (value,))
+        ]
+
+    def test(self, test: TokenTest) -> Condition:
+        parts = [self.attribute(attribute) for attribute in test.attributes]
+        if test.primary:
+            parts.insert(0, any_of(map(self._primary, self.expanded([test.primary]))))
+        return Not(all_of(parts)) if test.negated else all_of(parts)
+
+    def attribute(self, attribute: Attribute) -> Condition:
+        condition = self.values(attribute.name, attribute.values)
+        if attribute.or_absent:
+            condition = Is(condition.attribute, condition.strings | {""})
+        return Not(condition) if attribute.negated else condition
+
+    def values(self, attribute: str, values: Iterable[Value]) -> Is:
+        """`attribute = a | b | /c/ | $D`. Variables are left to the caller."""
+        strings, expressions = set(), []
+        for kind, text, _ in self.expanded(values):
+            if kind == "regex":
+                expressions.append(text)
+            elif kind == "name" and attribute in _TAG_ATTRIBUTES and (dotted := _dotted(text)):
+                expressions.append(dotted)
+            elif kind != "variable":
+                strings.add("|".join(sorted(text.split("|"))) if attribute == "candidates" else text)
+        return Is(self.attribute_name(attribute), frozenset(strings), tuple(expressions))
+
+    def attribute_name(self, name: str) -> str:
+        """The name under which a batch gives this attribute."""
+        if self.column and name in ("tag", "candidates"):
+            self.needs.add(_LAYER_OF[self.column])
+            return self.column if name == "tag" else f"candidates {self.column}"
+        if name in _LAYER_OF:
+            self.needs.add(_LAYER_OF[name])
+        return name
+
+    def is_known(self, name: str) -> bool:
+        return name in self.own or name in self.scope.known()
+
+    def _primary(self, value: Value) -> Condition:
+        kind, text, _ = value
+        if kind == "string":
+            return Is("word", frozenset([text]))
+        places = ("xpos", "upos", "label", "chunk") if self.column == "chunk" else ("xpos", "upos", "label")
+        expression = text if kind == "regex" else _dotted(text)
+        if expression is not None:
+            if kind == "name" or not (self.own or self.scope.known()):
+                self.expected_tags.add(text)
+            return any_of(
+                Is(place, frozenset(), (expression,)) for place in places if kind == "regex" or place != "label"
+            )
+        tags = [Is(place, frozenset([text])) for place in places]
+        if self.is_known(text):
+            return any_of(tags)
+        if _CONVENTIONAL_TAG.fullmatch(text):
+            self.expected_tags.add(text)
+        return any_of([*tags, *_as_word(text)])
+
+
+def _as_word(name: str) -> list[Is]:
+    if name.isupper():
+        return [Is("word", frozenset([name]))]
+    tests = [Is("lower", frozenset([lower(name)]))]
+    if "ı" in name:
+        # The capital of the dotless ı lower-cases to the dotted i, so the capitalised forms are listed.
+        tests.append(Is("word", frozenset([name.capitalize(), name.replace("i", "İ").upper()])))
+    return tests

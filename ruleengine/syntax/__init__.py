@@ -1,0 +1,1 @@
+"""From text to syntax trees, with comments and spans."""

@@ -1,0 +1,51 @@
+"""Users' regular expressions: checked when rules load, and stopped when they run too long."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import TYPE_CHECKING, NoReturn
+
+from ruleengine.model.diagnostics import Diagnostic, LimitError, RulesError, Span
+from ruleengine.model.limits import check_limit, limit, over_limit
+
+if TYPE_CHECKING:
+    import regex
+
+
+@lru_cache(maxsize=4096)
+def compiled(expression: str) -> regex.Pattern[str]:
+    import regex
+
+    return regex.compile(expression)
+
+
+def check_expression(expression: str, span: Span) -> str:
+    # The engine unrolls counted repeats when it compiles, nested ones multiplied.
+    unrolled = 1.0
+    for count, grouped in ((found[2], found[1]) for found in re.finditer(r"(\)?)\{([0-9]+)[,}]", expression)):
+        check_limit("repetition", float(count), "a count in this expression", span)
+        unrolled = unrolled * max(float(count), 1) if grouped else max(unrolled, float(count))
+    check_limit("automaton-size", unrolled, "this expression", span)
+    try:
+        compiled(expression)
+    except Exception as error:  # The engine's parser also raises KeyError, RecursionError and others.
+        hint = "put a backslash before a character that is meant literally"
+        raise RulesError(Diagnostic(span, "syntax", f"this regular expression is broken: {error}", hint)) from None
+    return expression
+
+
+def seconds_allowed() -> float:
+    return limit("regex-milliseconds") / 1000
+
+
+def too_slow(expression: str, text: str, span: Span | None = None) -> NoReturn:
+    shown = text if len(text) <= 40 else text[:40] + "…"
+    raise LimitError(over_limit("regex-milliseconds", f"/{expression}/ on {shown}", span)) from None
+
+
+def match_whole(expression: str, text: str, span: Span | None = None) -> regex.Match[str] | None:
+    try:
+        return compiled(expression).fullmatch(text, timeout=seconds_allowed())
+    except (TimeoutError, MemoryError):
+        too_slow(expression, text, span)

@@ -1,0 +1,77 @@
+"""Turns the parser's complaint into a cause and a suggestion."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from lark import Lark, UnexpectedInput, UnexpectedToken
+
+from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, closest
+from ruleengine.syntax.quoting import KEYWORDS, is_name, quote
+from ruleengine.syntax.scanner import RuleText
+
+_DESCRIPTIONS = {
+    "NAME": "a name",
+    "STRING": "a string",
+    "REGEX": "a /regular expression/",
+    "SET": "a $SET",
+    "$END": "the end of the rule",
+}
+_ARROW = re.compile(r"[-=:]+>|>|::=|:=|=|:")
+_MOST_LISTED = 5
+
+
+def _expected(names: Iterable[str], parser: Lark) -> tuple[list[str], list[str]]:
+    """The signs and keywords that could come next, and descriptions of the other things."""
+    patterns = {terminal.name: terminal.pattern for terminal in parser.terminals}
+    signs = sorted(patterns[name].value for name in names if name in patterns and patterns[name].type == "str")
+    return signs, [description for name, description in _DESCRIPTIONS.items() if name in names]
+
+
+def _listed(things: list[str]) -> str:
+    return things[0] if len(things) == 1 else f"{', '.join(things[:-1])} or {things[-1]}"
+
+
+def _hint(found: str, rest: str, signs: list[str], wants_name: bool) -> str:
+    arrows = [sign for sign in signs if _ARROW.fullmatch(sign)]
+    if arrows and (arrow := _ARROW.match(rest)):
+        return f"write {arrows[0]} in place of {arrow[0]}"
+    if is_name(found) and (keyword := closest(found, filter(str.isalpha, signs))) and len(keyword) > 1:
+        return f"did you mean {keyword}?"
+    if found == "#":
+        return 'a comment after a rule begins with //; for the sign itself write "#"'
+    if wants_name and (found in KEYWORDS or (len(found) == 1 and not is_name(found) and found not in "()[]{}")):
+        return f"if {found} is meant as a word, write {quote(found)}"
+    return ""
+
+
+def explain_mistake(error: UnexpectedInput, rule: RuleText, parser: Lark, example: str) -> RulesError:
+    shape = f"a rule here looks like: {example}"
+    token = error.token if isinstance(error, UnexpectedToken) else None
+    names = set(getattr(error, "expected", None) or getattr(error, "allowed", None) or ())
+    signs, kinds = _expected(names, parser)
+    wanted = [*kinds, *signs]
+    expected = f": expected {_listed(wanted)}" if 0 < len(wanted) <= _MOST_LISTED else ""
+
+    def refusal(span: Span, message: str, suggestion: str) -> RulesError:
+        return RulesError(Diagnostic(span, "syntax", message, suggestion))
+
+    if token is not None and token.type == "$END":
+        if rule.unclosed:
+            return refusal(rule.unclosed, "this bracket is never closed", "close it where its contents end")
+        if "_" in signs and re.search(r"\s(if|unless)\s", rule.text) and not re.search(r"\s_(\s|$)", rule.text):
+            shape = "a context needs _, with spaces around it, where the match stands: if LEFT _ RIGHT"
+        return refusal(rule.locate(len(rule.text) - 1, len(rule.text)), f"this rule ends too soon{expected}", shape)
+    start = error.pos_in_stream or 0
+    rest = rule.text[start:]
+    found = rest[:1] if token is None else str(token)
+    span = rule.locate(start, start + len(found))
+    if found in ("'", '"'):
+        return refusal(span, "this string is never closed", f"add a {found} on the same line")
+    if found == "/" and "REGEX" in names:
+        return refusal(span, "this regular expression is never closed", 'add a /; for the sign itself write "/"')
+    if rule.unclosed:
+        return refusal(rule.unclosed, "this bracket is never closed", "close it where its contents end")
+    shown = found if found.isprintable() else quote(found)
+    return refusal(span, f"unexpected {shown}{expected}", _hint(found, rest, signs, "NAME" in names) or shape)

@@ -1,0 +1,111 @@
+"""Parses a section's rules one by one with its Lark grammar, collecting every error."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+from ruleengine.files.resources import grammars_folder
+from ruleengine.model.diagnostics import Diagnostic, Error, Span
+from ruleengine.model.limits import check_limit
+from ruleengine.syntax.builder import Builder
+from ruleengine.syntax.scanner import RuleText, scan
+from ruleengine.syntax.sections import RawSection
+
+if TYPE_CHECKING:
+    from lark import Lark
+
+Rule = TypeVar("Rule")
+
+# A builder knows which rule it is building, so one thread parses at a time.
+_PARSING = threading.RLock()
+
+
+class Lexeme(NamedTuple):
+    """`kind` is the grammar's name for the terminal."""
+
+    kind: str
+    text: str
+    span: Span
+
+
+class _Callbacks:
+    """Shows a builder to Lark, which passes the children as one list."""
+
+    def __init__(self, builder: Builder) -> None:
+        self._builder = builder
+
+    def __getattr__(self, name: str) -> Callable[[list[Any]], Any]:
+        method = getattr(self._builder, name)
+        return lambda children: method(*children)
+
+
+@dataclass(frozen=True)
+class Syntax(Generic[Rule]):
+    """How a notation's rules are written.
+
+    `grammars` names files in grammars/, which are joined with common.lark; the rule `start` is one rule of the
+    notation. `quick` may build a common machine-written shape without Lark, and returns None for anything else.
+    """
+
+    grammars: tuple[str, ...]
+    builder: Callable[[], Builder]
+    example: str
+    regexes: bool = True
+    quick: Callable[[RuleText], Rule | None] | None = None
+
+    @cached_property
+    def _parser(self) -> tuple[Lark, Builder]:
+        from lark import Lark
+
+        names = (*self.grammars, "common")
+        grammar = "\n".join((grammars_folder() / f"{name}.lark").read_text(encoding="utf-8") for name in names)
+        builder = self.builder()
+        return Lark(grammar, parser="lalr", regex=True, transformer=_Callbacks(builder)), builder
+
+    def parse_rule(self, rule: RuleText) -> Rule:
+        """Through Lark, never through `quick`. Raises RulesError or LimitError."""
+        from lark import UnexpectedInput
+
+        check_limit("rule-nesting", rule.nesting, "this rule", rule.span)
+        with _PARSING:
+            parser, builder = self._parser
+            builder.rule = rule
+            try:
+                built: Any = parser.parse(rule.text)
+            except UnexpectedInput as error:
+                from ruleengine.syntax.mistakes import explain_mistake
+
+                raise explain_mistake(error, rule, parser, self.example) from None
+        parsed: Rule = built
+        return parsed
+
+    def scan(self, section: RawSection) -> list[RuleText]:
+        return scan(section.body, section.span.file, section.body_line, self.regexes).rules
+
+    def parse(self, section: RawSection, problems: list[Diagnostic]) -> list[Rule]:
+        """The section's sound rules; each broken one adds to `problems`."""
+        rules = []
+        for text in self.scan(section):
+            try:
+                quick = self.quick(text) if self.quick else None
+                rules.append(self.parse_rule(text) if quick is None else quick)
+            except Error as error:
+                problems += [found if found.line else found._replace(span=text.span) for found in error.diagnostics]
+        return rules
+
+    def lex(self, rule: RuleText) -> Iterator[Lexeme]:
+        """The rule's tokens, up to its first error."""
+        from lark import UnexpectedInput
+
+        lexemes = []
+        with _PARSING, suppress(UnexpectedInput, Error):
+            parser, builder = self._parser
+            builder.rule = rule
+            for token in parser.parse_interactive(rule.text).iter_parse():
+                lexemes.append(Lexeme(token.type, str(token), builder.span_of(token)))
+        return iter(lexemes)
