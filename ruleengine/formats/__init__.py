@@ -1,0 +1,1 @@
+"""Corpus formats: readers make batches, and views print them."""

@@ -1,0 +1,132 @@
+"""A block: a stretch of a file that holds whole sentences, and what a reader needs to know to read it alone."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ruleengine.model.arrays import Ints
+from ruleengine.model.batch import Batch, Origin
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.model.slicing import select
+from ruleengine.model.stage import Tokeniser
+from ruleengine.model.tagging import set_tags
+
+NEWLINE, TAB, SPACE = 10, 9, 32
+
+_ODD_SPACE = re.compile(r"[^\S\t\n ]")
+_IS_SPACE = np.array([code < 128 and chr(code).isspace() for code in range(256)])
+
+
+class Layout(NamedTuple):
+    """What the top of a file says about all of it."""
+
+    format: str
+    separator: str = ""  # between a word and its tag, or between cells
+    columns: tuple[str, ...] = ()
+    header_line: int = 0
+    field: str | None = None
+    flush_left: bool = False  # trees whose inner lines are not indented
+    keep_traces: bool = False
+
+
+@dataclass
+class Block:
+    """Every line of `text` ends in LF. Readers count lines and characters from the start of the block."""
+
+    text: str
+    layout: Layout
+    file: str = ""
+    line: int = 1
+    keep_going: bool = False
+    tag_column: str = "xpos"
+    tokeniser: Tokeniser | None = None
+    problems: list[Diagnostic] = field(default_factory=list)
+    _lines: list[str] | None = None
+
+    @property
+    def lines(self) -> list[str]:
+        if self._lines is None:
+            self._lines = self.text.split("\n")[:-1]
+        return self._lines
+
+    def refuse(self, index: int, message: str, hint: str = "") -> None:
+        """Notes a broken sentence at this line of the block. The reader then leaves the sentence out."""
+        quoted = self.lines[index][:400] if index < len(self.lines) else ""
+        span = Span(self.file, self.line + int(index))
+        self.problems.append(Diagnostic(span, "bad-input", message, hint, source_line=quoted))
+
+    def origins(self, indexes: Ints) -> list[Origin]:
+        rest = (repeat(default) for default in Origin()[2:])
+        rows = zip(repeat(self.file), (indexes + self.line).tolist(), *rest)
+        return list(map(tuple.__new__, repeat(Origin), rows))  # type: ignore[arg-type]
+
+    def needs_tokeniser(self) -> Tokeniser:
+        if self.tokeniser is None:
+            message = "this is raw text, and a corpus with its words already split is needed here"
+            raise InputError(Diagnostic(Span(self.file), "bad-input", message, "if it is not, name it with --from"))
+        return self.tokeniser
+
+
+class Words(NamedTuple):
+    """The runs of characters between white space."""
+
+    text: Column[str]
+    start: Ints
+    end: Ints
+    line: Ints
+
+
+def ascii_shadow(text: str) -> NDArray[np.uint8]:
+    """One byte a character, so that an array of positions in it indexes the text."""
+    return np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+
+
+def split_words(text: str) -> Words:
+    shadow = ascii_shadow(text)
+    blank = np.ones(len(shadow) + 2, bool)
+    blank[1:-1] = shadow <= SPACE
+    words = text.split()
+    edges = np.flatnonzero(blank[1:] != blank[:-1])
+    if sum(map(len, words)) != len(blank) - np.count_nonzero(blank) or not text.isascii():
+        blank[1:-1] = _IS_SPACE[ascii_shadow(_ODD_SPACE.sub(" ", text))]
+        edges = np.flatnonzero(blank[1:] != blank[:-1])
+    start = edges[0::2]
+    line_ends = np.searchsorted(start, np.flatnonzero(shadow == NEWLINE))
+    line = np.cumsum(np.bincount(line_ends, minlength=len(start) + 1))[: len(start)]
+    return Words(Column.of(words), start, edges[1::2], line)
+
+
+def bounds_where_changed(keys: Ints) -> Ints:
+    """The bounds of the runs of equal keys."""
+    if not len(keys):
+        return np.zeros(1, np.intp)
+    return np.concatenate([[0], np.flatnonzero(np.diff(keys)) + 1, [len(keys)]])
+
+
+def numbers_of(column: Column[int]) -> Ints:
+    numbers: Ints = np.array(column.values, np.intp)[column.codes]
+    return numbers
+
+
+def set_offsets(batch: Batch, start: Ints) -> None:
+    form = batch.columns["form"]
+    batch.numbers["start"] = start
+    batch.numbers["end"] = start + np.fromiter(map(len, form.values), np.intp, len(form.values))[form.codes]
+
+
+def give_tags(batch: Batch, tags: Column[str], column: str) -> None:
+    set_tags(batch, column if column in ("upos", "chunk") else "xpos", tags)
+
+
+def without(batch: Batch, sentences: Collection[int]) -> Batch:
+    if not len(sentences):
+        return batch
+    return select(batch, np.setdiff1d(np.arange(batch.sentence_count), list(sentences)))

@@ -1,0 +1,229 @@
+"""CoNLL-U and CoNLL-X. Comments, ranges, empty nodes and every column are kept, so that they can be written back."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ruleengine.formats.readers.block import NEWLINE, TAB, Block, bounds_where_changed, set_offsets, without
+from ruleengine.formats.readers.heads import broken_heads
+from ruleengine.model.arrays import Bools, Ints
+from ruleengine.model.batch import Batch, Origin
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Diagnostic, Span
+
+_RANGE, _EMPTY_NODE, _BAD_NUMBER = -1, -2, 1 << 40
+_NUMBER = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+_NO_SPACE_AFTER = re.compile(r"(?:^|\|)SpaceAfter=No(?:\||$)")
+_PADDING = " \xa0"
+
+
+class _Lines(NamedTuple):
+    """A block's lines, with each row cut in four: its number, form to features, head to dependencies, and the rest.
+
+    Those groups repeat so often that cutting only the distinct ones into cells halves the work.
+    """
+
+    pieces: NDArray[np.object_]
+    first_piece: Ints
+    is_row: Bools
+    is_comment: Bools
+    form_start: Ints
+
+    def group(self, lines: Ints, group: int) -> Column[str]:
+        return Column.of(self.pieces[self.first_piece[lines] + group].tolist())
+
+    def cells(self, line: int) -> list[str]:
+        first = self.first_piece[line]
+        return [cell.strip(_PADDING) or "_" for cell in "\t".join(self.pieces[first : first + 4]).split("\t")]
+
+
+def read_conllu(block: Block) -> Batch:
+    lines = _cut(block.text) or _cut_untidy(block)
+    rows = np.flatnonzero(lines.is_row)
+    paragraph = np.cumsum(~(lines.is_row | lines.is_comment))
+    labels = lines.group(rows, 0)
+    numbers = np.array(list(map(_number, labels.values)), np.intp)[labels.codes]
+    words = rows[numbers >= 0]
+    bounds = bounds_where_changed(paragraph[words])
+    batch = _words(lines, words, bounds)
+    broken = dict(_misnumbered(batch, numbers[numbers >= 0]))
+    faults = {int(batch.sentence_of[word]): (words[word], message) for word, message in broken.items()}
+    for word, message in broken_heads(batch):
+        faults.setdefault(int(batch.sentence_of[word]), (words[word], message))
+    empty_nodes: dict[int, list[tuple[int, str]]] = {}
+    ranges = []
+    others = rows[numbers < 0]
+    sentences = np.searchsorted(paragraph[words[bounds[:-1]]], paragraph[others])
+    for line, sentence, word in zip(others.tolist(), sentences.tolist(), np.searchsorted(words, others), strict=True):
+        cells = lines.cells(line)
+        if sentence == batch.sentence_count or paragraph[words[bounds[sentence]]] != paragraph[line]:
+            block.refuse(line, "this sentence has no ordinary words")
+        elif "." in cells[0]:
+            empty_nodes.setdefault(sentence, []).append((int(word - bounds[sentence]), "\t".join(cells)))
+        else:
+            first, last = map(int, cells[0].split("-"))
+            if word - bounds[sentence] + 1 == first < last <= batch.lengths[sentence]:
+                ranges.append((int(word), last - first + 1, cells))
+            else:
+                faults.setdefault(sentence, (line, f"the range {cells[0]} does not stand just before its words"))
+    _set_tokens(batch, ranges)
+    batch.origins = _origins(block, lines, words[bounds[:-1]], words[bounds[1:] - 1], empty_nodes)
+    for line, message in faults.values():
+        block.refuse(line, message)
+    return without(batch, faults)
+
+
+def _cut(text: str) -> _Lines | None:
+    """None unless every line is blank, a comment or ten cells."""
+    data = np.frombuffer(bytearray(text.encode("utf-8", "surrogatepass")), np.uint8)
+    controls = np.flatnonzero(data <= NEWLINE)
+    kinds = data[controls]
+    ends, tabs = controls[kinds == NEWLINE], controls[kinds == TAB]
+    starts = np.concatenate([[0], ends + 1])
+    tabs_before = np.searchsorted(tabs, starts)
+    first = data[starts[:-1]]
+    is_row, is_comment = (first >= ord("0")) & (first <= ord("9")), first == ord("#")
+    if not (is_row | is_comment | (first == NEWLINE)).all() or (np.diff(tabs_before)[is_row] != 9).any():
+        return None
+    first_tab = tabs_before[:-1][is_row]
+    for column in (0, 5, 8):
+        data[tabs[first_tab + column]] = NEWLINE
+    pieces = str(data.data, "utf-8", "surrogatepass").split("\n")
+    form_start = np.zeros(len(first), np.intp)
+    form_start[is_row] = tabs[first_tab] + 1
+    if len(data) != len(text):
+        form_start -= np.searchsorted(np.flatnonzero(data.view(np.int8) < -64), form_start)
+    first_piece = np.arange(len(first)) + 3 * (np.cumsum(is_row) - is_row)
+    return _Lines(np.fromiter(pieces, object, len(pieces)), first_piece, is_row, is_comment, form_start)
+
+
+def _cut_untidy(block: Block) -> _Lines:
+    """Mends each line that can be mended, and blanks the sentences that hold any other."""
+    tidy: list[str] = []
+    form_start, offset, first, broken = [], 0, 0, False
+    for index, line in enumerate([*block.lines, ""]):
+        cells = _cells_of(line)
+        if not cells:
+            if broken:
+                tidy[first:] = [""] * (index - first)
+            first, broken = index + 1, False
+        elif not cells[0].startswith("#") and (len(cells) != 10 or not "0" <= cells[0][:1] <= "9"):
+            if not broken:
+                block.refuse(index, _complaint(cells), "a word's line has a number and nine more cells, between tabs")
+            broken = True
+        tidy.append("\t".join(cells))
+        form_start.append(offset + (line.find(cells[1], line.find(cells[0]) + len(cells[0])) if cells[1:] else 0))
+        offset += len(line) + 1
+    lines = _cut("\n".join(tidy) + "\n")
+    assert lines is not None
+    return lines._replace(form_start=np.array(form_start))
+
+
+def _cells_of(line: str) -> list[str]:
+    bare = line.strip()
+    if not bare or bare.startswith("#"):
+        return [bare] if bare else []
+    cells = bare.split("\t")
+    if len(cells) != 10:
+        spaced, padded = bare.split(), line.lstrip().split("\t")
+        cells = next((way for way in (spaced, padded, re.split(r"\t+| {2,}", bare)) if len(way) == 10), cells)
+        cells = spaced if len(cells) == 1 else cells
+    # CoNLL-X files often leave out the two columns for projective heads.
+    return [*cells, "_", "_"] if len(cells) == 8 else cells
+
+
+def _complaint(cells: Sequence[str]) -> str:
+    if "0" <= cells[0][:1] <= "9":
+        return f"this line has {len(cells)} columns, and CoNLL-U has 10"
+    return "this line is neither a comment nor a numbered word"
+
+
+def _number(label: str) -> int:
+    found = _NUMBER.fullmatch(label.strip(_PADDING))
+    if not found:
+        return _BAD_NUMBER
+    return int(found[1]) if not found[2] else _RANGE if found[2] == "-" else _EMPTY_NODE
+
+
+def _cell_columns(group: Column[str], width: int) -> list[Column[str]]:
+    cells = "\t".join(group.values).split("\t") if group.values else []
+    return [Column.gathered(group.codes, cells[index::width]) for index in range(width)]
+
+
+def _value(cell: str) -> str:
+    cell = cell.strip(_PADDING)
+    return "" if cell == "_" else cell
+
+
+def _head(cell: str) -> int:
+    cell = _value(cell)
+    return -1 if not cell else int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 10 else _BAD_NUMBER
+
+
+def _words(lines: _Lines, words: Ints, bounds: Ints) -> Batch:
+    form, *lexical = _cell_columns(lines.group(words, 1), 5)
+    head, rel, deps = _cell_columns(lines.group(words, 2), 3)
+    batch = Batch(form.map(lambda cell: cell.strip(_PADDING) or cell or "_"), bounds)
+    named = zip(("lemma", "upos", "xpos", "feats"), lexical, strict=True)
+    for name, cells in (*named, ("rel", rel), ("deps", deps), ("misc", lines.group(words, 3))):
+        column = cells.map(_value)
+        if any(column.values):
+            batch.columns[name] = column
+    heads = np.array(list(map(_head, head.values)), np.intp)
+    if (heads >= 0).any():
+        batch.numbers["head"] = heads[head.codes]
+    batch.numbers["joined"] = batch.column("misc").test(_NO_SPACE_AFTER.search).astype(np.intp)
+    margins = np.array([max(cell.find(cell.strip(_PADDING)), 0) for cell in form.values], np.intp)
+    set_offsets(batch, lines.form_start[words] + margins[form.codes])
+    return batch
+
+
+def _misnumbered(batch: Batch, numbers: Ints) -> Iterator[tuple[int, str]]:
+    wrong = np.flatnonzero(numbers != batch.position + 1)
+    for word in wrong[np.unique(batch.sentence_of[wrong], return_index=True)[1]].tolist():
+        cause = ": a blank line is missing above it" if numbers[word] == 1 else ""
+        yield word, f"this should be word {batch.position[word] + 1} of its sentence{cause}"
+
+
+def _set_tokens(batch: Batch, ranges: Sequence[tuple[int, int, list[str]]]) -> None:
+    if not ranges:
+        return
+    size, which = np.zeros(len(batch), np.intp), np.zeros(len(batch), np.intp)
+    joined, form = batch.numbers["joined"], batch.columns["form"]
+    for number, (word, count, cells) in enumerate(ranges, 1):
+        size[word], which[word] = count, number
+        joined[word : word + count - 1] = "".join(form.tolist(word, word + count)) == cells[1]
+        joined[word + count - 1] = bool(_NO_SPACE_AFTER.search(cells[9]))
+    batch.numbers["token_size"] = size
+    batch.columns["token"] = Column.gathered(which, ["", *(cells[1] for _, _, cells in ranges)])
+    batch.columns["token_cells"] = Column.gathered(which, ["", *("\t".join(cells[2:]) for _, _, cells in ranges)])
+
+
+def _origins(block: Block, lines: _Lines, firsts: Ints, lasts: Ints, empty_nodes: dict[int, Any]) -> list[Origin]:
+    """A comment belongs to the next sentence that ends after it."""
+    comment_lines = np.flatnonzero(lines.is_comment)
+    comments = lines.pieces[lines.first_piece[comment_lines]].tolist()
+    cuts = [0, *np.searchsorted(comment_lines, lasts).tolist()]
+    if cuts[-1] < len(comments) and not block.problems:
+        span = Span(block.file, block.line + int(comment_lines[cuts[-1]]))
+        block.problems.append(Diagnostic(span, "left-out", "comments after the last sentence", severity="notice"))
+    # Spaces that end a comment are its own, unless the words' lines end with them too.
+    padded = lines.group(firsts, 3).test(lambda cell: cell != cell.rstrip()).tolist()
+    origins = []
+    for sentence, (line, (first, last)) in enumerate(zip((firsts + block.line).tolist(), pairwise(cuts), strict=True)):
+        own = tuple(map(str.rstrip, comments[first:last]) if padded[sentence] else comments[first:last])
+        origins.append(Origin(block.file, line, text_in(own), own, tuple(empty_nodes.get(sentence, ()))))
+    return origins
+
+
+def text_in(comments: Sequence[str]) -> str | None:
+    for comment in comments:
+        if comment.startswith("# text = "):
+            return comment[9:].rstrip()
+    return None

@@ -1,0 +1,50 @@
+"""What every view is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.stage import Signature
+
+_SENTENCES_THAT_NAME_FIELDS = 100
+
+
+class View:
+    """Keeps no state, so that output does not depend on how the input is batched or spread over processes."""
+
+    needs: frozenset[str] = frozenset()
+    numbered = False  # whether the output depends on `first`
+
+    def __init__(
+        self, signatures: Sequence[Signature] = (), parses: int | None = 1, fields: Sequence[str] = ()
+    ) -> None:
+        self.signatures, self.parses, self.fields = signatures, parses, fields
+
+    def header(self) -> str:
+        return ""
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        """Pieces of output. `first` is the number of sentences before this batch."""
+        raise NotImplementedError
+
+    def footer(self) -> str:
+        return ""
+
+    @property
+    def tag_column(self) -> str:
+        """`upos` if that is the only column that the pipeline fills, so that its own tags are the ones shown."""
+        given = {layer for signature in self.signatures for layer in signature.gives}
+        return "upos" if "upos" in given and "xpos" not in given else "tag"
+
+    def tags(self, batch: Batch) -> Column[str]:
+        first, second = ("upos", "xpos") if self.tag_column == "upos" else ("xpos", "upos")
+        tags = batch.column(first)
+        return tags.otherwise(batch.column(second)) if second in batch.columns else tags
+
+
+def fields_of(batch: Batch) -> tuple[str, ...]:
+    """The names of the fields that the first records carry."""
+    origins = (batch.origins[index] for index in range(min(batch.sentence_count, _SENTENCES_THAT_NAME_FIELDS)))
+    return tuple(dict.fromkeys(name for origin in origins for name in origin.fields or ()))

@@ -1,0 +1,82 @@
+"""Views of what was found about a whole sentence: its matches, its number of parses and its probability."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ruleengine.formats.views.base import View
+from ruleengine.formats.views.weaving import one_line
+from ruleengine.model.batch import Batch
+from ruleengine.model.results import Match
+
+NO_MATCH = "NOMATCH"
+
+
+def matches_of(batch: Batch, sentence: int) -> Sequence[Match]:
+    """In text order. Matches that begin together keep the order that their stages gave them."""
+    found = () if batch.matches is None else batch.matches[sentence]
+    return sorted(found, key=lambda match: min(match.words, default=0)) if len(found) > 1 else found
+
+
+def match_text(batch: Batch, sentence: int, match: Match) -> str:
+    captures = ", ".join(f"{name}={batch.text_of(sentence, words)}" for name, words in match.captures)
+    return one_line(f"{match.name}({captures or batch.text_of(sentence, match.words)})")
+
+
+def offsets_of(batch: Batch, sentence: int, words: Sequence[int]) -> tuple[int, int] | None:
+    """The characters of the input from the first of these words to the last, if that is known."""
+    if not len(words) or "start" not in batch.numbers:
+        return None
+    first = int(batch.bounds[sentence])
+    start, end = int(batch.numbers["start"][first + min(words)]), int(batch.numbers["end"][first + max(words)])
+    return (start, end) if start >= 0 else None
+
+
+class MatchesView(View):
+    needs = frozenset({"matches"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        lines = (
+            " ".join(match_text(batch, sentence, match) for match in matches_of(batch, sentence)) or NO_MATCH
+            for sentence in range(batch.sentence_count)
+        )
+        yield "".join(f"{line}\n" for line in lines)
+
+
+def whole_number(count: int) -> str:
+    """`str` refuses numbers of thousands of digits."""
+    if count < 10**600:
+        return str(count)
+    high, low = divmod(count, 10**500)
+    return f"{whole_number(high)}{low:0500d}"
+
+
+class CountView(View):
+    needs = frozenset({"parses"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield "".join(f"{whole_number(forest.count())}\n" for forest in batch.parses or ())
+
+
+def probability_text(logarithm: float) -> str:
+    """`%.6g` of e to this power, also where that is beyond the range of a float."""
+    if not math.isfinite(logarithm) or abs(logarithm) < 700:
+        return f"{math.exp(logarithm):.6g}"
+    exponent = math.floor(logarithm / math.log(10))
+    digits = f"{math.exp(logarithm - exponent * math.log(10)):.6g}"
+    return f"1e{exponent + 1:+03d}" if digits == "10" else f"{digits}e{exponent:+03d}"
+
+
+class ProbView(View):
+    needs = frozenset({"scores"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield "".join(f"{probability_text(scores.log_best())}\n" for scores in batch.scores or ())
+
+
+class InsideView(View):
+    needs = frozenset({"scores"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield "".join(f"{probability_text(scores.log_total())}\n" for scores in batch.scores or ())

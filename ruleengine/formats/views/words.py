@@ -1,0 +1,105 @@
+"""Views that print one line a sentence and one item a word."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ruleengine.formats.views.base import View
+from ruleengine.formats.views.weaving import (
+    Strand,
+    either,
+    numbered,
+    one_line,
+    only,
+    plain,
+    strand,
+    weave_lines,
+    weave_sentences,
+)
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.readings import Cohort, Reading, tags_of
+
+
+class TokensView(View):
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield weave_lines(batch, [plain(batch.column("form"))])
+
+
+class LemmasView(View):
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield weave_lines(batch, [plain(batch.column("lemma").otherwise(batch.column("form")))])
+
+
+class StemsView(View):
+    needs = frozenset({"stem"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield weave_lines(batch, [plain(batch.column("stem"))])
+
+
+def analysis_text(reading: Reading) -> str:
+    """`big+est:adj`."""
+    return f"{'+'.join(filter(None, reading.morphs))}:{reading.category or reading.tag()}"
+
+
+def analyses_of(batch: Batch) -> Column[str]:
+    """Each word's analyses, sorted and joined by `|`."""
+    cohorts = batch.cohorts.get("word") or Column[Cohort].filled(len(batch), ())
+    return cohorts.map(lambda cohort: "|".join(sorted({analysis_text(each) for each in cohort if each.morphs})))
+
+
+class MorphsView(View):
+    needs = frozenset({"morphs"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        analyses = analyses_of(batch)
+        unknown = only(~analyses.test(bool), plain(batch.column("form"), after=":?"))
+        yield weave_lines(batch, [unknown, plain(analyses)])
+
+
+def _after_slash(tag: str) -> str:
+    return f"/{one_line(tag)}" if tag else ""
+
+
+class TaggedView(View):
+    needs = frozenset({"tag"})
+
+    @property
+    def _shows_chunks(self) -> bool:
+        taggers = [signature for signature in self.signatures if signature.view == "tagged"]
+        return bool(taggers) and "chunk" in taggers[-1].values
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield weave_lines(batch, [plain(batch.column("form")), self._tags(batch)])
+
+    def _tags(self, batch: Batch) -> Strand:
+        return strand(batch.column("chunk") if self._shows_chunks else self.tags(batch), _after_slash)
+
+
+class CandidatesView(TaggedView):
+    def _tags(self, batch: Batch) -> Strand:
+        column = "chunk" if self._shows_chunks else self.tag_column
+        return strand(batch.candidates(column), lambda cohort: _after_slash("|".join(tags_of(cohort, column))))
+
+
+class DepsView(View):
+    needs = frozenset({"deps"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        head, form = batch.number("head"), plain(batch.column("form"))
+        attached = head >= 0
+        head_word = np.where(head > 0, np.arange(len(batch)) - batch.position + head - 1, 0)
+        head_form = Strand(np.where(head > 0, form.codes[head_word], len(form.texts)), [*form.texts, "ROOT"])
+        arcs_before = np.cumsum(attached) - attached
+        parts = [
+            either(arcs_before > arcs_before[np.arange(len(batch)) - batch.position], " "),
+            plain(batch.column("rel"), after="(", blank="dep"),
+            head_form,
+            numbered(head, "-{}, "),
+            form,
+            numbered(batch.position + 1, "-{})"),
+        ]
+        yield weave_sentences(batch, parts if attached.all() else [only(attached, part) for part in parts], "", "\n")
