@@ -1,0 +1,1 @@
+"""Shows each decision of a run with the rule behind it."""
