@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -28,6 +29,8 @@ __all__ = ["FORMATS", "Input", "batch_of_lists", "files_of", "read_batches"]
 FORMATS = ("text", "lines", "tokens", "tagged", "conllu", "iob", "ptb", "xml", "jsonl", "csv")
 RAW_FORMATS = ("text", "lines")
 RECORD_FORMATS = ("jsonl", "csv")
+
+Item = TypeVar("Item")
 
 _MODULES = {"tagged": "tokens", "jsonl": "records", "csv": "records"}
 _HEAD_SIZE = 1 << 16
@@ -52,11 +55,11 @@ class Input:
 class OpenFile:
     """One file's text, in pieces, and the layout that its first lines show."""
 
-    def __init__(self, source: Input, path: str | None, size: int | None = None) -> None:
-        self.bytes = None if path is None else Source(path, size or PIECE_SIZE)
+    def __init__(self, source: Input, path: str | None, size: int = PIECE_SIZE) -> None:
+        self.bytes = None if path is None else Source(path, size)
         self.name = source.name if self.bytes is None else self.bytes.name
         self.decoder = Decoder(self.name, source.encoding, source.keep_going)
-        rest = self._decoded((source.text or "").removeprefix("\ufeff"), size or PIECE_SIZE)
+        rest = self._decoded((source.text or "").removeprefix("\ufeff"), size)
         first = ""
         for piece in rest:
             first += piece
@@ -65,7 +68,7 @@ class OpenFile:
                 break
         self.layout = _layout(source, self.name if path else "", _head(first), self.name)
         self._first, self._rest = first, rest
-        self.size = size or PIECE_SIZE * _BULK.get(self.layout.format, 1)
+        self.size = size * _BULK.get(self.layout.format, 1)
 
     @property
     def live(self) -> bool:
@@ -147,13 +150,22 @@ def files_of(source: Input) -> list[str | None]:
 
 def read_batches(source: Input, tokeniser: Tokeniser | None = None, tag_column: str = "xpos") -> Iterator[Batch]:
     """The input's sentences, lazily. A batch may hold only problems, and no sentences."""
+    yield from each_file(
+        source, lambda path: read_file(OpenFile(source, path), source.keep_going, tokeniser, tag_column), only_problems
+    )
+
+
+def each_file(
+    source: Input, read: Callable[[str | None], Iterator[Item]], skipped: Callable[[Sequence[Diagnostic]], Item]
+) -> Iterator[Item]:
     for path in files_of(source):
         try:
-            yield from read_file(OpenFile(source, path), source.keep_going, tokeniser, tag_column)
+            yield from read(path)
         except InputError as error:
-            if not source.keep_going or path == source.path:
+            # Nothing at all could be done with a single file that cannot be opened.
+            if not source.keep_going or (path == source.path and not error.diagnostics[0].line):
                 raise
-            yield only_problems(error.diagnostics)
+            yield skipped(error.diagnostics)
 
 
 def only_problems(problems: Iterable[Diagnostic]) -> Batch:
@@ -172,7 +184,8 @@ def read_file(file: OpenFile, keep_going: bool, tokeniser: Tokeniser | None, tag
     elif file.layout.format == "xml":
         from ruleengine.formats.readers.xml import read_xml
 
-        batches = read_xml(file.pieces(), block())
+        whole = block()
+        batches = (_finished(batch, whole) for batch in read_xml(file.pieces(), whole))
     else:
         cut = stretches(file.pieces(), file.layout, file.name, file.live)
         batches = (read_stretch(stretch, block(line=stretch.line)) for stretch in cut)
@@ -195,7 +208,7 @@ def read_stretch(stretch: Stretch, block: Block) -> Batch:
     batch = read(block)
     if name not in RECORD_FORMATS:
         _place_in_file(batch, stretch, shortened=len(text) < len(stretch.text))
-    return finished(batch, block)
+    return _finished(batch, block)
 
 
 def _place_in_file(batch: Batch, stretch: Stretch, shortened: bool) -> None:
@@ -209,9 +222,9 @@ def _place_in_file(batch: Batch, stretch: Stretch, shortened: bool) -> None:
         batch.numbers[name] = batch.numbers[name] + shift
 
 
-def finished(batch: Batch, block: Block) -> Batch:
+def _finished(batch: Batch, block: Block) -> Batch:
     """Applies the limits, and stops at the first broken sentence unless told to keep going."""
-    problems = sorted(block.problems, key=lambda problem: problem.line)
+    problems, block.problems = sorted(block.problems, key=lambda problem: problem.line), []
     broken = [problem for problem in problems if problem.code == "bad-input"]
     if broken and not block.keep_going:
         hint = "; ".join(filter(None, [broken[0].suggestion, "--keep-going skips such sentences"]))

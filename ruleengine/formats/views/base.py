@@ -10,6 +10,9 @@ from ruleengine.model.stage import Signature
 
 _SENTENCES_THAT_NAME_FIELDS = 100
 
+# As `first`, for a worker that does not know how many sentences come before its own. See `renumbered`.
+UNKNOWN = -(1 << 62)
+
 
 class View:
     """Keeps no state, so that output does not depend on how the input is batched or spread over processes."""
@@ -42,6 +45,19 @@ class View:
         first, second = ("upos", "xpos") if self.tag_column == "upos" else ("xpos", "upos")
         tags = batch.column(first)
         return tags.otherwise(batch.column(second)) if second in batch.columns else tags
+
+
+def sentence_numbers(batch: Batch, first: int) -> list[str]:
+    if first >= 0:
+        return list(map(str, range(first + 1, first + batch.sentence_count + 1)))
+    return [f"\0{first - UNKNOWN + number}\0" for number in range(1, batch.sentence_count + 1)]
+
+
+def renumbered(output: bytes, first: int) -> bytes:
+    """Output that was rendered from `UNKNOWN` on, with its sentences numbered after `first`. Input holds no NUL."""
+    pieces = output.split(b"\0")
+    pieces[1::2] = [b"%d" % (first + int(number)) for number in pieces[1::2]]
+    return b"".join(pieces)
 
 
 def fields_of(batch: Batch) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ruleengine.formats.views.base import View
+from ruleengine.formats.views.base import View, sentence_numbers
 from ruleengine.formats.views.sentences import carried_columns, sentence_texts, translations
 from ruleengine.formats.views.weaving import Strand, either, numbered, one_line, placed, plain, weave_sentences
 from ruleengine.model.arrays import Bools, ranges
@@ -85,10 +85,10 @@ class ConlluView(View):
 
     def _comments(self, batch: Batch, first: int, any_made: bool | np.bool_) -> Iterator[str]:
         texts = sentence_texts(batch) if any_made else []
-        translated = translations(batch, self.signatures)
+        numbers, translated = sentence_numbers(batch, first), translations(batch, self.signatures)
         for sentence, origin in enumerate(batch.origins):
             if origin.comments is None:
-                lines = f"# sent_id = {first + sentence + 1}\n# text = {_single_spaced(texts[sentence])}\n"
+                lines = f"# sent_id = {numbers[sentence]}\n# text = {_single_spaced(texts[sentence])}\n"
             else:
                 lines = "\n".join(origin.comments) + "\n" if origin.comments else ""
             for name, value in origin.fields.items() if origin.fields else ():

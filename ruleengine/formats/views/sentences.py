@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ruleengine.formats.readers.sentences import CARRIED
 from ruleengine.formats.views.weaving import Strand, either, last_words, only, plain, weave_sentences
 from ruleengine.model.arrays import ranges
 from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.readings import tags_of
 from ruleengine.model.stage import Signature
-
-CARRIED = "other "
 
 
 def carried_columns(batch: Batch) -> list[str]:
@@ -43,3 +44,11 @@ def lines_of(batch: Batch, view: str, signatures: Sequence[Signature] = ()) -> l
 
 def translations(batch: Batch, signatures: Sequence[Signature] = ()) -> list[str]:
     return [] if batch.translation is None else lines_of(batch, "text", signatures)
+
+
+def candidate_tags(batch: Batch, column: str) -> Column[tuple[str, ...]]:
+    """The tags that a stage proposed for each word, the likeliest first."""
+    cohorts = batch.cohorts.get("word")
+    if cohorts is None:
+        return Column.filled(len(batch), ())
+    return cohorts.map(lambda cohort: tuple(tags_of(cohort, column) or tags_of(cohort)))

@@ -1,0 +1,133 @@
+"""Cuts an input into parts that workers read by themselves, giving exactly the sentences of one pass."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ruleengine.files.decoding import count_lines
+from ruleengine.files.streams import PIECE_SIZE, cannot_read
+from ruleengine.formats.cutting import Stretch, last_boundary, stretches
+from ruleengine.formats.readers.block import Block, Layout
+from ruleengine.formats.reading import RAW_FORMATS, Input, OpenFile, each_file, only_problems, read_file, read_stretch
+from ruleengine.formats.views import make_view
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.model.stage import Tokeniser
+
+# Encodings in which any stretch of whole characters can be decoded alone.
+_SEEKABLE = re.compile(r"utf-8|utf-(16|32)-[lb]e|cp125\d|iso8859-\d+|ascii")
+_WINDOW = 4000
+
+
+class Part(NamedTuple):
+    """Plain data: the bytes `start` to `end` of the file at `path`, or where that cannot be, the `text` itself."""
+
+    file: str
+    layout: Layout
+    line: int = 1
+    offset: int = 0
+    keep_going: bool = False
+    problems: tuple[Diagnostic, ...] = ()
+    text: str = ""
+    path: str | None = None
+    codec: str = "utf-8"
+    start: int = 0
+    end: int = 0
+
+
+def parts_of(
+    source: Input, tokeniser: Tokeniser | None = None, size: int = PIECE_SIZE, carry_text: bool = False
+) -> Iterator[Part]:
+    """Parts of about `size` characters of raw text, or as many words. `carry_text` is for workers without the files."""
+    yield from each_file(
+        source,
+        lambda path: _parts_of_file(OpenFile(source, path, size), source.keep_going, tokeniser, carry_text),
+        lambda problems: Part(problems[0].file, Layout("tokens"), problems=tuple(problems)),
+    )
+
+
+def _parts_of_file(file: OpenFile, keep_going: bool, tokeniser: Tokeniser | None, carry_text: bool) -> Iterator[Part]:
+    if file.layout.format == "xml":
+        # XML has no meaning in pieces, so its sentences travel as JSON Lines, which keeps their places.
+        for batch in read_file(file, keep_going, tokeniser, "xpos"):
+            text = "".join(make_view("jsonl").render(batch, 0))
+            yield Part(file.name, Layout("jsonl"), problems=tuple(batch.problems), text=text)
+        return
+    if file.layout.format in RAW_FORMATS:
+        cut = _raw_stretches(file, Block("", file.layout, file.name, tokeniser=tokeniser).needs_tokeniser())
+    else:
+        cut = stretches(file.pieces(), file.layout, file.name, file.live)
+    seekable = not (carry_text or file.bytes is None or file.bytes.path == "-" or file.live or file.bytes.compressed)
+    position = len(file.decoder.encoding.mark)
+    for stretch in cut:
+        problems = (*file.take_problems(), *filter(None, [stretch.refusal]))
+        part = Part(file.name, file.layout, stretch.line, stretch.offset, keep_going, problems)
+        codec = file.decoder.encoding.codec
+        # Once anything was skipped or replaced, lengths of text no longer say where its bytes are.
+        seekable = seekable and bool(_SEEKABLE.fullmatch(codec)) and all(p.severity != "error" for p in problems)
+        if seekable:
+            start, position = position, position + len(stretch.text.encode(codec))
+            yield part._replace(path=os.path.abspath(file.name), codec=codec, start=start, end=position)
+        else:
+            yield part._replace(text=stretch.text)
+
+
+def _raw_stretches(file: OpenFile, tokeniser: Tokeniser) -> Iterator[Stretch]:
+    held, line, offset = "", 1, 0
+    for piece in file.pieces():
+        held += piece
+        end = last_boundary(held, file.layout)
+        if 2 * end < len(held) and len(held) > min(file.size // 2, _WINDOW):
+            end = max(end, _last_sentence_start(held, tokeniser, file.layout.format == "lines"))
+        if end:
+            text, held = held[:end], held[end:]
+            yield Stretch(text, line, offset)
+            line, offset = line + count_lines(text), offset + end
+    yield Stretch(held, line, offset)
+
+
+def _last_sentence_start(text: str, tokeniser: Tokeniser, lines: bool) -> int:
+    """Asks the tokeniser about the end of the text, and failing that about all of it.
+
+    The window's first boundary and its last are not trusted, since each lacks the words on one side.
+    """
+    for begin in dict.fromkeys([max(len(text) - _WINDOW, 0), 0]):
+        batches: Iterable[Batch] = tokeniser.split([text[begin:]], lines=lines, offset=begin)
+        starts = [
+            int(start) for batch in batches for start in batch.numbers["start"][batch.bounds[:-1][batch.lengths > 0]]
+        ]
+        trusted = starts[2 if begin else 1 : -1]
+        if trusted:
+            return next((start for start in reversed(trusted) if text[start - 1].isspace()), trusted[-1])
+    return 0
+
+
+def read_part(part: Part, tokeniser: Tokeniser | None = None, tag_column: str = "xpos") -> Iterator[Batch]:
+    if part.problems:
+        yield only_problems(part.problems)
+    text = part.text if part.path is None else _text_at(part, part.path)
+    if not text:
+        return
+    block = Block("", part.layout, part.file, part.line, part.keep_going, tag_column, tokeniser)
+    if part.layout.format in RAW_FORMATS:
+        lines = part.layout.format == "lines"
+        yield from block.needs_tokeniser().split([text], part.file, lines=lines, offset=part.offset, line=part.line)
+    else:
+        yield read_stretch(Stretch(text, part.line, part.offset), block)
+
+
+def _text_at(part: Part, path: str) -> str:
+    try:
+        with open(path, "rb") as stream:
+            stream.seek(part.start)
+            data = stream.read(part.end - part.start)
+        if len(data) == part.end - part.start:
+            return data.decode(part.codec)
+    except OSError as error:
+        raise InputError(cannot_read(path, error)._replace(suggestion="every worker must see this path")) from None
+    except UnicodeError:
+        pass
+    raise InputError(Diagnostic(Span(part.file, part.line), "bad-input", "this file changed while it was being read"))

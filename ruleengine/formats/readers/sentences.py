@@ -1,0 +1,178 @@
+"""Sentences as the dictionaries that the `jsonl` view prints, which the XML reader makes too."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ruleengine.formats.readers.block import Block, without
+from ruleengine.formats.readers.heads import broken_heads
+from ruleengine.model.arrays import bounds_of
+from ruleengine.model.batch import Batch, Origin
+from ruleengine.model.column import Column
+from ruleengine.model.features import format_features
+from ruleengine.model.phrases import Phrase, Phrases
+from ruleengine.model.readings import Reading
+
+CARRIED = "other "
+# The keys of a token that hold a column's value as it is.
+TEXT_KEYS = ("lemma", "stem", "upos", "xpos", "rel", "deps", "misc", "token", "token_cells")
+SENTENCE_KEYS = ("sentence", "file", "line", "field", "text", "comments", "empty_nodes", "tokens", "phrases", "fields")
+
+_NUMBER_KEYS = {"head": -1, "start": -1, "end": -1, "token_size": 0}
+_TOKEN_KEYS = {"id", "word", "features", "candidates", "space_after", "other", *TEXT_KEYS, *_NUMBER_KEYS}
+_LARGEST = 1 << 60
+
+
+class Record(dict[str, Any]):
+    """A record's other fields, with the name and place of the one that held the text."""
+
+    field: str = "text"
+    column: int = 0
+
+
+class Sentence(NamedTuple):
+    line: int  # counted from the start of the block
+    origin: Origin
+    tokens: Sequence[Mapping[str, Any]]
+    phrases: list[Phrase] | None
+
+
+class Malformed(Exception):
+    """A sentence that cannot be used. The argument says why."""
+
+
+def _expect(value: Any, kind: type, what: str) -> Any:
+    if type(value) is not kind or (kind is int and not -1 <= value < _LARGEST):
+        names = {str: "a string", int: "a whole number", list: "a list", dict: "an object", bool: "true or false"}
+        raise Malformed(f"{what} must be {names[kind]}")
+    return value
+
+
+def _get(record: Mapping[str, Any], key: str, kind: type, default: Any = None) -> Any:
+    return default if record.get(key) is None else _expect(record[key], kind, key)
+
+
+def checked_sentence(record: Mapping[str, Any], block: Block, index: int) -> Sentence:
+    tokens = record["tokens"]
+    for number, token in enumerate(tokens):
+        if not _expect(_expect(token, dict, "a token").get("word"), str, "a token's word"):
+            raise Malformed("a token's word is empty")
+        for key, value in token.items():
+            kind = _KINDS.get(key)
+            if kind is not None and value is not None and (type(value) is not kind or kind is int):
+                _expect(value, kind, key)
+        if not 0 <= (token.get("token_size") or 0) <= len(tokens) - number:
+            raise Malformed("a multiword token runs past the end of its sentence")
+    phrases = _get(record, "phrases", list)
+    return Sentence(index, _origin(record, block, index), tokens, phrases and _phrases(phrases, len(tokens)))
+
+
+_KINDS: dict[str, type] = {
+    **dict.fromkeys(TEXT_KEYS, str),
+    **dict.fromkeys(_NUMBER_KEYS, int),
+    "candidates": list,
+    "other": dict,
+    "space_after": bool,
+}
+
+
+def _origin(record: Mapping[str, Any], block: Block, index: int) -> Origin:
+    fields = {key: value for key, value in record.items() if key not in SENTENCE_KEYS}
+    fields.update(_get(record, "fields", dict, {}))
+    if text_field := _get(record, "field", dict):
+        fields = Record(fields)
+        fields.field, fields.column = _get(text_field, "name", str, "text"), _get(text_field, "column", int, 0)
+    comments = _get(record, "comments", list)
+    for comment in comments or ():
+        if not _expect(comment, str, "a comment").startswith("#") or "\n" in comment:
+            raise Malformed("a comment must be one line that begins with #")
+    empty_nodes = tuple(
+        (max(_get(_expect(node, dict, "an empty node"), "after", int, 0), 0), _get(node, "line", str, ""))
+        for node in _get(record, "empty_nodes", list, ())
+    )
+    # Offsets point into the file that the sentence first came from, so that stays its place.
+    place = (block.file, block.line + index)
+    if isinstance(record.get("file"), str):
+        place = (record["file"], _get(record, "line", int, 0))
+    carried = fields if fields or text_field else None
+    return Origin(
+        *place, _get(record, "text", str), None if comments is None else tuple(comments), empty_nodes, carried
+    )
+
+
+def _phrases(listed: Sequence[Any], words: int) -> list[Phrase]:
+    phrases: list[Phrase] = []
+    # For each phrase that is still open: where its next child may begin, and where it ends.
+    open_phrases = [[0, words]]
+    for item in listed:
+        label = _expect(_expect(item, dict, "a phrase").get("label"), str, "a phrase's label")
+        start, end = _expect(item.get("first"), int, "first") - 1, _expect(item.get("last"), int, "last")
+        depth = _get(item, "depth", int, 0)
+        if not 0 <= depth < len(open_phrases) or not open_phrases[depth][0] <= start <= end <= open_phrases[depth][1]:
+            raise Malformed(f"the phrase {label[:60]} is out of order, or lies outside its parent")
+        open_phrases[depth][0] = end
+        open_phrases[depth + 1 :] = [[start, end]]
+        phrases.append(Phrase(label, start, end, depth, _bundle(item.get("features"))))
+    return phrases
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else "" if value is None else json.dumps(value, ensure_ascii=False)
+
+
+def _bundle(features: Any) -> str:
+    """In the order written, which need not be CoNLL-U's."""
+    if not isinstance(features, dict):
+        return as_text(features)
+    return "|".join(filter(None, (format_features({name: as_text(value)}) for name, value in features.items())))
+
+
+def batch_of_sentences(sentences: Sequence[Sentence], block: Block) -> Batch:
+    tokens = list(chain.from_iterable(sentence.tokens for sentence in sentences))
+    bounds = bounds_of([len(sentence.tokens) for sentence in sentences])
+    batch = Batch(Column.of([token["word"] for token in tokens]), bounds, [sentence.origin for sentence in sentences])
+    keys = set(chain.from_iterable(tokens))
+    for key in keys.intersection(TEXT_KEYS):
+        batch.columns[key] = Column.of([token.get(key) or "" for token in tokens])
+    for key in keys.intersection(_NUMBER_KEYS):
+        values = (token.get(key) for token in tokens)
+        batch.numbers[key] = np.array([_NUMBER_KEYS[key] if value is None else value for value in values], np.intp)
+    if "start" in keys or "end" in keys:
+        batch.numbers.update(start=batch.number("start"), end=batch.number("end"))
+    batch.numbers["joined"] = np.array([token.get("space_after") is False for token in tokens], np.intp)
+    if "features" in keys:
+        batch.columns["feats"] = Column.of([_bundle(token.get("features")) for token in tokens])
+    if "candidates" in keys:
+        batch.cohorts["word"] = Column.of(map(_cohort, tokens))
+    if "other" in keys or keys - _TOKEN_KEYS:
+        _carry(batch, tokens)
+    if any(sentence.phrases is not None for sentence in sentences):
+        batch.set_phrases(Phrases.from_lists([sentence.phrases or () for sentence in sentences], bounds))
+    broken = {int(batch.sentence_of[word]): message for word, message in broken_heads(batch)}
+    for sentence, message in broken.items():
+        block.refuse(sentences[sentence].line, message.replace("this word", "a word"))
+    return without(batch, broken)
+
+
+def _cohort(token: Mapping[str, Any]) -> tuple[Reading, ...]:
+    column = "upos" if token.get("upos") and not token.get("xpos") else "xpos"
+    return tuple(Reading.tagged(column, as_text(tag)) for tag in token.get("candidates") or ())
+
+
+def _carry(batch: Batch, tokens: Sequence[Mapping[str, Any]]) -> None:
+    """Keeps what no stage reads, for the views."""
+    found: dict[str, dict[int, str]] = {}
+    for row, token in enumerate(tokens):
+        for name, value in chain(
+            ((key, token[key]) for key in token.keys() - _TOKEN_KEYS), (token.get("other") or {}).items()
+        ):
+            found.setdefault(name, {})[row] = as_text(value)
+    for name, values in found.items():
+        codes = np.zeros(len(tokens), np.intp)
+        codes[list(values)] = np.arange(1, len(values) + 1)
+        batch.columns[CARRIED + name] = Column.gathered(codes, ["", *values.values()])

@@ -1,0 +1,114 @@
+"""For spreadsheets: one row a match, or with no @extract one row a token."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ruleengine.formats.readers.sentences import as_text
+from ruleengine.formats.views.base import View, sentence_numbers
+from ruleengine.formats.views.results import matches_of, offsets_of
+from ruleengine.formats.views.weaving import Strand, numbered, strand, weave
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Diagnostic
+
+FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+
+_TOKEN_COLUMNS = (
+    "file",
+    "sentence",
+    "id",
+    "word",
+    "start",
+    "end",
+    "lemma",
+    "upos",
+    "xpos",
+    "features",
+    "chunk",
+    "head",
+    "rel",
+)
+_MATCH_COLUMNS = ("file", "sentence", "rule", "start", "end", "text")
+_NEEDS_QUOTES = re.compile(r'[",;\t\n\r]')
+
+
+def cell(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking the text for a formula."""
+    if text.startswith(FORMULA_SIGNS):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _after_comma(text: str) -> str:
+    return f",{cell(text)}"
+
+
+class CsvView(View):
+    numbered = True
+
+    @cached_property
+    def _captures(self) -> list[str] | None:
+        """The names of the captures, or None if the pipeline has no @extract."""
+        extracting = [signature for signature in self.signatures if "matches" in signature.gives]
+        names = (name for signature in extracting for name in sorted(signature.values.get("capture") or ()))
+        return list(dict.fromkeys(names)) if extracting else None
+
+    @cached_property
+    def _stems(self) -> bool:
+        return any("stem" in signature.gives for signature in self.signatures)
+
+    def header(self) -> str:
+        names = list(_MATCH_COLUMNS if self._captures is not None else _TOKEN_COLUMNS + ("stem",) * self._stems)
+        for prefix, more in (("capture_", self._captures or ()), ("record_", self.fields)):
+            for name in more:
+                while name in names:
+                    name = prefix + name
+                names.append(name)
+        return ",".join(map(cell, names)) + "\n"
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        starts = [
+            f"{cell(origin.file)},{number},"
+            for origin, number in zip(batch.origins, sentence_numbers(batch, first), strict=True)
+        ]
+        ends = list(self._carried(batch))
+        yield (
+            self._tokens(batch, starts, ends) if self._captures is None else "".join(self._matches(batch, starts, ends))
+        )
+
+    def _carried(self, batch: Batch) -> Iterator[str]:
+        known = set(self.fields)
+        for sentence, origin in enumerate(batch.origins):
+            fields = origin.fields or {}
+            if missing := [name for name in fields if name not in known]:
+                known.update(missing)
+                message = f"the first records had no field {', '.join(missing)}, so it has no column"
+                batch.report(
+                    sentence, Diagnostic(batch.place_of(sentence), "left-out", message, "use jsonl", "warning")
+                )
+            yield "".join([_after_comma(as_text(fields.get(name))) for name in self.fields]) + "\n"
+
+    def _tokens(self, batch: Batch, starts: Sequence[str], ends: Sequence[str]) -> str:
+        def cells(*names: str) -> list[Strand]:
+            return [strand(batch.column(name), _after_comma) for name in names]
+
+        def numbers(*names: str) -> list[Strand]:
+            return [numbered(batch.number(name), ",{}", ",") for name in names]
+
+        sentence = batch.sentence_of.astype(np.intp, copy=False)
+        parts = [Strand(sentence, starts), numbered(batch.position + 1), *cells("form"), *numbers("start", "end")]
+        parts += [*cells("lemma", "upos", "xpos", "feats", "chunk"), *numbers("head"), *cells("rel")]
+        return weave(len(batch), [*parts, *cells(*["stem"] * self._stems), Strand(sentence, ends)])
+
+    def _matches(self, batch: Batch, starts: Sequence[str], ends: Sequence[str]) -> Iterator[str]:
+        for sentence in range(batch.sentence_count):
+            for match in matches_of(batch, sentence):
+                start, end = offsets_of(batch, sentence, match.words) or ("", "")
+                captured = dict(match.captures)
+                stretches = (match.words, *(captured.get(name, ()) for name in self._captures or ()))
+                texts = "".join([_after_comma(batch.text_of(sentence, words)) for words in stretches])
+                yield f"{starts[sentence]}{cell(match.name)},{start},{end}{texts}{ends[sentence]}"

@@ -1,0 +1,87 @@
+"""For people: each sentence as aligned columns, with whatever else is known beneath."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from ruleengine.formats.readers.sentences import as_text
+from ruleengine.formats.views.base import View
+from ruleengine.formats.views.sentences import candidate_tags, lines_of, sentence_texts, translations
+from ruleengine.formats.views.words import analyses_of
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+
+# A terminal would obey these, rather than show them.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def _visible(text: str) -> str:
+    return _CONTROLS.sub(lambda found: " " if found[0].isspace() else repr(found[0])[1:-1], text)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def _aligned(columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    padded = []
+    for heading, cells in columns.items():
+        shown = [heading, *(cell or "_" for cell in cells)]
+        widths = list(map(_width, shown))
+        widest = max(widths)
+        padded.append([text + " " * (widest - width) for text, width in zip(shown, widths, strict=True)])
+    return ("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+class TableView(View):
+    """A sentence has only the columns in which it has something."""
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        columns = {name: column.map(_visible) for name, column in self._columns(batch).items() if any(column.values)}
+        notes = self._notes(batch)
+        output = []
+        for sentence, text in enumerate(sentence_texts(batch)):
+            start, end = batch.extent(sentence)
+            cells = {"id": [str(number + 1) for number in range(end - start)]}
+            cells |= {name: column.tolist(start, end) for name, column in columns.items()}
+            shown = {name: values for name, values in cells.items() if any(values)}
+            if set(shown.get("chunk", ())) == {"O"}:
+                del shown["chunk"]
+            remarks = [(name, lines[sentence]) for name, lines in notes.items() if lines and lines[sentence]]
+            remarks += ((name, as_text(value)) for name, value in (batch.origins[sentence].fields or {}).items())
+            lines = [_visible(" ".join(text.split())), *_aligned(shown)]
+            output.append("\n".join([*lines, *(_visible(f"{name}: {remark}") for name, remark in remarks)]) + "\n\n")
+        yield "".join(output)
+
+    def _columns(self, batch: Batch) -> dict[str, Column[str]]:
+        candidates = candidate_tags(batch, self.tag_column)
+        return {
+            "word": batch.column("form"),
+            **{name: batch.column(name) for name in ("stem", "lemma", "upos", "xpos")},
+            "candidates": candidates.map(lambda tags: "|".join(tags) if len(tags) > 1 else ""),
+            "chunk": batch.column("chunk"),
+            "head": Column.of(batch.number("head").tolist()).map(lambda head: str(head) if head >= 0 else ""),
+            "rel": batch.column("rel"),
+            "morphs": analyses_of(batch),
+            "features": batch.column("feats"),
+        }
+
+    def _notes(self, batch: Batch) -> dict[str, list[str]]:
+        notes = {}
+        if batch.has("phrases") or batch.parses is not None:
+            trees, with_phrases = lines_of(batch, "tree", self.signatures), set(batch.phrases.sentence.tolist())
+            shown = batch.parses is not None
+            notes["tree"] = [tree if shown or number in with_phrases else "" for number, tree in enumerate(trees)]
+        if batch.parses is not None:
+            notes["parses"] = lines_of(batch, "count")
+            notes["reason"] = ["" if forest.parsed() else forest.reason() for forest in batch.parses]
+        if batch.scores is not None:
+            notes["prob"] = lines_of(batch, "prob")
+        if batch.matches is not None:
+            notes["matches"] = lines_of(batch, "matches")
+        return {**notes, "translation": translations(batch, self.signatures)}
