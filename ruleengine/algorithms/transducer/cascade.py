@@ -4,7 +4,6 @@ Its states and arcs are made when a word first needs them, so rules with variabl
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import TypeAlias
 
 from ruleengine.algorithms.transducer import section
@@ -16,7 +15,6 @@ from ruleengine.model.text import nfc
 
 # An underlying symbol, what is written for it, the length of that, and the next state.
 Move: TypeAlias = tuple[str, str, int, "State"]
-MEMO_SIZE = 1 << 16
 
 
 class State:
@@ -40,7 +38,7 @@ class Cascade:
         self.alphabet = sorted(alphabet)
         self.casing = casing
         self.sections = [Section(rules, self.alphabet) for rules in sections]
-        self._steps = [lru_cache(MEMO_SIZE)(one.steps) if len(sections) > 1 else one.steps for one in self.sections]
+        self._steps = [one.remembered_steps if len(sections) > 1 else one.steps for one in self.sections]
         rewritten = {item for rules in sections for rule in rules for item in rule.underlying}
         letters = [item for item in rewritten if isinstance(item, Letter)]
         named = {letter for item in letters if not item.unlisted for letter in item.letters}
@@ -69,12 +67,12 @@ class Cascade:
             check_tries(len(paths))
         arcs = []
         for symbols, parts in paths:
-            text, capital = self._write(symbols, state.capital)
+            text, capital = self.write(symbols, state.capital)
             arcs.append((text, self._state(parts, capital)))
         self.size += len(arcs)
         return state.arcs.setdefault(symbol, tuple(dict.fromkeys(arcs)))
 
-    def _write(self, symbols: Sequence[str], capital: bool) -> tuple[str, bool]:
+    def write(self, symbols: Sequence[str], capital: bool) -> tuple[str, bool]:
         """Drop the joins and put a capital back; if no letter takes it, it waits for the next."""
         text = ""
         for symbol in symbols:

@@ -7,6 +7,7 @@ from ruleengine.algorithms.transducer.analysis import Analyser
 from ruleengine.algorithms.transducer.inventory import Morphs
 from ruleengine.algorithms.transducer.letters import decomposed
 from ruleengine.algorithms.transducer.lexicon import Lexicon
+from ruleengine.algorithms.transducer.limits import MOST_MORPHEMES
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.morphotactics import Morphotactics
 from ruleengine.algorithms.transducer.paradigms import Adding, Analysis
@@ -24,10 +25,22 @@ class Generator:
         self._cores = lru_cache(MEMO_SIZE)(self._find_cores)
         self._analyser: Analyser | None = None
 
+    def from_text(self, text: str, wanted: Pairs = ()) -> list[Analysis]:
+        """The words for `big+est`. Spaces round a plus sign are passed over unless a morpheme has them."""
+        if self.inventory.known(text) and (found := self.from_morphemes([text], wanted)):
+            return found
+        return self.from_morphemes([self._as_listed(form) for form in text.split("+")], wanted)
+
+    def _as_listed(self, form: str) -> str:
+        bare = form.strip()
+        return next((one for one in (form, bare, bare + " ", " " + bare) if self.inventory.known(one)), bare)
+
     def from_morphemes(self, forms: Sequence[str], wanted: Pairs = ()) -> list[Analysis]:
         """The words made of these morphemes and any empty ones. If there is none, one morpheme is taken as guessed."""
         known = [self.inventory.known(form) for form in forms if form]
         words = self.morphology.paradigms.words
+        if not 0 < len(known) <= MOST_MORPHEMES:
+            return []
         if all(known) and (found := words(known, Adding.EMPTY, wanted)):
             return found
         found = []
@@ -40,14 +53,14 @@ class Generator:
         """The words of this lemma that carry the features."""
         return self._of_lemma(lemma, wanted, False, False) or self._of_lemma(lemma, wanted, True, False)
 
-    def fitting(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> Analysis | None:
+    def fitting(self, lemma: str, features: Mapping[str, str]) -> Analysis | None:
         """Of the words that contradict no feature, one that carries the most, and of those the first in the file."""
         wanted = self.morphology.mentions(features)
 
         def rank(word: Analysis) -> tuple[int, tuple[int, Morphs]]:
             return -sum(carries(word.reading.features, (pair,)) for pair in wanted), self.morphology.order(word)
 
-        for guessing in (False, True) if guess else (False,):
+        for guessing in (False, True):
             for loosely in (False, True):
                 if words := self._of_lemma(lemma, wanted, guessing, loosely):
                     return min(words, key=rank)

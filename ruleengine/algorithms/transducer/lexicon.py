@@ -82,8 +82,7 @@ def build(
     stems: Collection[str] = (),
 ) -> Lexicon:
     """Compile a morphology. With no `words`, any atom is a word; with no `stems`, lemmas are made of `words`."""
-    numbers: dict[tuple[Category, bool], int] = {}
-    kind_of = tuple(numbers.setdefault((one.category, not (one.form or one.guess)), len(numbers)) for one in entries)
+    numbers, kind_of = _numbered(entries)
     shapes = list(dict.fromkeys(categories.bare(category) for category, _ in numbers))
     goals = set(words) or {atom.name for shape in shapes for atom in categories.atoms(shape)}
     kinds = _kinds(list(numbers), shapes, set(stems) or goals, set() if words or stems else _endings(shapes))
@@ -110,6 +109,19 @@ def build(
         alphabet=tuple(sorted(alphabet)),
         casing=casing,
     )
+
+
+def _numbered(entries: Sequence[Entry]) -> tuple[dict[tuple[Category, bool], int], tuple[int, ...]]:
+    """The distinct categories, empty morphemes apart, and each entry's. Categories are slow to hash."""
+    numbers: dict[tuple[Category, bool], int] = {}
+    by_identity: dict[tuple[int, bool], int] = {}
+    kind_of = []
+    for form, category, _, guess in entries:
+        key = id(category), not (form or guess)
+        if key not in by_identity:
+            by_identity[key] = numbers.setdefault((category, key[1]), len(numbers))
+        kind_of.append(by_identity[key])
+    return numbers, tuple(kind_of)
 
 
 def own_features(category: Category) -> Pairs:

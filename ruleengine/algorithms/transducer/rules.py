@@ -12,7 +12,10 @@ Pairs: TypeAlias = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True, slots=True)
 class Letter:
-    """One letter: among `letters`, or with `others` any alphabetic one but those, or with `anything` any at all."""
+    """One of `letters`, or with `anything` any letter at all.
+
+    With `others` it is any alphabetic letter that is not among `letters`, or any other sign that is.
+    """
 
     letters: tuple[str, ...] = ()
     others: bool = False
@@ -22,7 +25,7 @@ class Letter:
 
     def accepts(self, letter: str) -> bool:
         if self.others:
-            return letter[0].isalpha() and letter not in self.letters
+            return letter[0].isalpha() != (letter in self.letters)
         return self.anything or letter in self.letters
 
     @property

@@ -6,11 +6,12 @@ path that breaks a promise or a ban dies, so the paths that reach the end are ex
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, JOIN
 from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Pairs, Place, Rule
-from ruleengine.algorithms.transducer.threads import Matcher, Opening, Progress, Thread, Threads
+from ruleengine.algorithms.transducer.threads import MEMO_SIZE, Matcher, Opening, Progress, Thread, Threads
 
 # For each `if` that mattered on the way, whether the path took it to hold. The word's features settle it afterwards.
 Assumptions: TypeAlias = frozenset[tuple[Pairs, bool]]
@@ -46,6 +47,7 @@ class Section:
         self.rules = rules
         self.matcher = Matcher(rules, alphabet)
         self.lengths = [program.length for program in self.matcher.programs]
+        self.remembered_steps = lru_cache(MEMO_SIZE)(self.steps)
 
     def steps(self, state: State, symbol: str) -> list[Step]:
         """Every way to read a letter, a join, a capital's mark or the end."""

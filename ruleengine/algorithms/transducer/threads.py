@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 from ruleengine.algorithms.transducer.letters import END, JOIN
 from ruleengine.algorithms.transducer.rules import AT_JOIN, Item, Letter, Pairs, Place, Rule
 
-MEMO_SIZE = 1 << 17
+MEMO_SIZE = 1 << 16
 
 
 class Thread(NamedTuple):

@@ -1,0 +1,1 @@
+"""@morphemes: categorial descriptions of morphemes, run as an analyser, a lemmatiser and a generator."""

@@ -1,0 +1,150 @@
+"""The compiled @morphemes section."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ruleengine.algorithms.transducer.lexicon import Lexicon
+from ruleengine.algorithms.transducer.morphology import Morphology
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import LimitError, Span
+from ruleengine.model.generation import Inflection
+from ruleengine.model.readings import NO_READING, Cohort
+from ruleengine.model.spans import SpanTable
+from ruleengine.model.stage import Stage
+from ruleengine.model.tagging import set_candidates, show
+from ruleengine.model.text import nfc
+from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.notations.morphemes.choosing import UNTAGGED, Chooser
+from ruleengine.syntax.expressions import match_whole
+
+if TYPE_CHECKING:
+    from ruleengine.algorithms.transducer.generation import Generator
+
+Token = tuple[str, tuple[str, str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """Where things were written: each entry's rule and its own form there, each listed form, each spelling rule."""
+
+    rules: SpanTable
+    forms: SpanTable
+    listed: SpanTable
+    spelling: tuple[SpanTable, ...]
+
+
+def _matcher(expression: str) -> Callable[[str], object]:
+    return partial(match_whole, expression)
+
+
+@dataclass(frozen=True, eq=False)
+class MorphemesStage(Stage):
+    lexicon: Lexicon
+    sources: Sources
+    hidden: frozenset[str]
+    after_tagger: bool
+
+    @cached_property
+    def morphology(self) -> Morphology:
+        return Morphology(self.lexicon, _matcher)
+
+    @cached_property
+    def chooser(self) -> Chooser:
+        return Chooser(self.morphology, self.hidden)
+
+    @cached_property
+    def generator(self) -> Generator:
+        from ruleengine.algorithms.transducer.generation import Generator
+
+        return Generator(self.morphology)
+
+    def tokens(self, batch: Batch) -> Column[Token]:
+        """Each word with the tags that it keeps."""
+        tags = batch.attribute("xpos").combine(batch.attribute("upos"), self._kept)
+        return batch.attribute("word").combine(tags, lambda word, kept: (word, kept))
+
+    def _kept(self, xpos: str, upos: str) -> tuple[str, str]:
+        """Tags that came with the input count only if they are of the kind that the morphemes give."""
+        given = self.signature.values
+        ours = xpos in (given.get("xpos") or ()) or upos in (given.get("upos") or ())
+        return (xpos, upos) if ours or self.after_tagger else UNTAGGED
+
+    def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        before, tokens = batch.copy() if trace else batch, self.tokens(batch)
+        results = [self._cohort(batch, tokens, code) for code in range(len(tokens.values))]
+        cohorts = Column.gathered(tokens.codes, [cohort for cohort, _ in results])
+        earlier = batch.cohorts.get("word")
+        set_candidates(batch, cohorts if earlier is None else cohorts.otherwise(earlier))
+        _show(batch, tokens, results)
+        batch.given |= {"morphs"}
+        if trace:
+            from ruleengine.notations.morphemes.tracing import record
+
+            record(self, before, batch, trace)
+
+    def _cohort(self, batch: Batch, tokens: Column[Token], code: int) -> tuple[Cohort, bool]:
+        try:
+            return self.chooser.cohort(*tokens.values[code])
+        except LimitError as error:
+            finding = error.diagnostics[0]
+            named = finding._replace(message=finding.message.replace("this word", tokens.values[code][0][:80], 1))
+            for sentence in np.unique(batch.sentence_of[tokens.codes == code]).tolist():
+                batch.report(sentence, named)
+            return (), False
+
+    def rules(self) -> Iterable[Span]:
+        return dict.fromkeys(chain(self.sources.rules, self.sources.listed))
+
+    def alternatives(self) -> Iterable[Span]:
+        return dict.fromkeys(
+            form for form, rule in zip(self.sources.forms, self.sources.rules, strict=True) if form != rule
+        )
+
+    def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
+        from ruleengine.notations.morphemes.why_not import near_misses
+
+        return near_misses(self, rule, batch)
+
+    def spell(self, request: str) -> list[str]:
+        from ruleengine.notations.morphemes.requests import parse_request
+
+        text, wanted = parse_request(request)
+        words = [] if wanted is None else self.generator.from_lemma(text, wanted)
+        if not words and (wanted is None or "+" in text):
+            words = self.generator.from_text(text, wanted or ())
+        spellings = (self.morphology.spellings(word.morphs, word.reading.features) for word in words)
+        return sorted(set(chain.from_iterable(spellings)) - {""})
+
+    def inflect(self, lemma: str, features: Mapping[str, str]) -> str | None:
+        word = self.generator.fitting(nfc(lemma), features)
+        return self.morphology.spellings(word.morphs, word.reading.features)[0] if word else None
+
+    def inflection(self, lemma: str, features: Mapping[str, str]) -> Inflection | None:
+        from ruleengine.notations.morphemes.tracing import Account
+
+        word = self.generator.fitting(nfc(lemma), features)
+        if word is None:
+            return None
+        form = self.morphology.spellings(word.morphs, word.reading.features)[0]
+        account = Account(self, word, form)
+        return Inflection(form, account.morphemes, tuple(account.rules()))
+
+
+def _show(batch: Batch, tokens: Column[Token], results: list[tuple[Cohort, bool]]) -> None:
+    """A tagged word keeps its tags, and if no analysis agrees with them and it has no lemma, it is its own."""
+    shown = Column.gathered(tokens.codes, [cohort[0] if agrees else NO_READING for cohort, agrees in results])
+    tagged = tokens.test(lambda token: token[1] != UNTAGGED)
+    if not tagged.all():
+        show(batch, shown, ~tagged)
+    if tagged.any():
+        show(batch, shown, tagged, keep_tags=True)
+        lemmas = batch.column("lemma")
+        batch.columns["lemma"] = lemmas.where(lemmas.test(bool) | ~tagged, batch.column("form"))

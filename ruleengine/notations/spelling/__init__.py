@@ -1,0 +1,1 @@
+"""@spelling: rules for what happens to letters where morphemes meet."""
