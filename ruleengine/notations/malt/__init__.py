@@ -1,0 +1,1 @@
+"""`@malt`: dependency parsing by transitions, which rules choose or vote for."""

@@ -1,0 +1,151 @@
+"""The meaning of a rule's left side: a list of requirements, each on one word or on the arcs so far."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ruleengine.matching.conditions import ANYTHING, AllOf, AnyOf, Condition, Is, Not, all_of, leaves
+from ruleengine.model.arrays import Bools
+from ruleengine.model.diagnostics import Diagnostic, Span
+from ruleengine.model.limits import limit
+from ruleengine.notations.malt.slots import COUNTS, NONE, Path, Slot
+
+if TYPE_CHECKING:
+    from ruleengine.matching.resolver import Resolver
+    from ruleengine.notations.malt.syntax import Arc, Clause, Part, Rule
+    from ruleengine.syntax.nodes import TokenTest, Value
+
+# The attribute of a slot whose requirement may read several attributes that parsing does not change.
+WORD = "word class"
+
+_NOTHING = AnyOf(())
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+class Comparison(NamedTuple):
+    operator: str
+    numbers: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """The word of the slot passes the test; where there is no such word, the answer is `if_absent`."""
+
+    slot: Slot
+    test: Condition | Comparison
+    if_absent: bool
+    text: str = field(compare=False)
+
+    def table(self, relations: Sequence[str], ceiling: int) -> Bools:
+        """Which codes pass, for a slot that holds a relation or a count."""
+        test = self.test
+        if not isinstance(test, Comparison):
+            return np.array([test.holds({"rel": relation}.__getitem__) for relation in relations])
+        counts = np.arange(ceiling + 1)
+        if test.operator in _ORDERS:
+            return np.append(self.if_absent, _ORDERS[test.operator](counts, test.numbers[0]))
+        return np.append(self.if_absent, np.isin(counts, test.numbers, invert=test.operator == "!="))
+
+
+class ArcPattern(NamedTuple):
+    relation: Condition
+    head: Condition
+    dependent: Condition
+
+
+@dataclass(frozen=True)
+class ArcRequirement:
+    """Some arc so far fits one of the patterns or, with `of_all`, every arc does."""
+
+    patterns: tuple[ArcPattern, ...]
+    of_all: bool
+    text: str = field(compare=False)
+
+
+class Interpreter:
+    """Finds the requirements of rules. Equal clauses, which learned rules are full of, share one object."""
+
+    def __init__(self, resolver: Resolver) -> None:
+        self._resolver = resolver
+        self._clauses: dict[object, Requirement] = {}
+
+    def requirements(self, rule: Rule) -> list[Requirement | ArcRequirement]:
+        found = [each for part in rule.parts for each in self.of_part(part)]
+        return found + [self.of_clause(clause) for clause in rule.clauses]
+
+    def of_clause(self, clause: Clause) -> Requirement:
+        values = clause.values
+        key = clause.slot, clause.operator, values[0][:2] if len(values) == 1 else tuple(v[:2] for v in values)
+        if (found := self._clauses.get(key)) is None:
+            found = self._clauses[key] = self._of_new_clause(clause)
+        return found
+
+    def _of_new_clause(self, clause: Clause) -> Requirement:
+        slot, sign, values, _ = clause
+        text, negated = f"{slot} {sign} {'|'.join(map(_shown, values))}", sign == "!="
+        if slot.attribute in COUNTS:
+            # No sentence is longer than the limit, so greater numbers need no codes of their own.
+            numbers = tuple(min(int(v.text), limit("sentence-words") + 1) for v in values if v.text != NONE)
+            return Requirement(slot, Comparison(sign, numbers), (len(numbers) < len(values)) != negated, text)
+        test = self._resolver.values(slot.attribute, values)
+        if asks_none := not test.strings.isdisjoint((NONE, "")):
+            test = Is(test.attribute, test.strings | {NONE, ""}, test.expressions)
+        return Requirement(slot, Not(test) if negated else test, asks_none != negated, text)
+
+    def of_part(self, part: Part) -> Iterator[Requirement | ArcRequirement]:
+        if part.name == "relations":
+            patterns = tuple(map(self._pattern, part.arcs))
+            for arc, pattern in zip(part.arcs, patterns, strict=True):
+                name = _shown(arc.relation) if arc.relation else "?"
+                text = f"an arc {name}({_shown_test(arc.head)}, {_shown_test(arc.dependent)})"
+                yield ArcRequirement((pattern,), False, text)
+            if not part.is_open:
+                yield ArcRequirement(patterns, True, "no arcs but those listed" if patterns else "no arcs so far")
+            return
+        for depth, test in enumerate(part.tests):
+            yield from self._of_token((f"{part.name[0]}{depth}",), test)
+        if not part.is_open:
+            beyond = f"{part.name[0]}{len(part.tests)}"
+            yield Requirement(Slot((beyond,), WORD), _NOTHING, True, f"the {part.name} to end before {beyond}")
+
+    def _of_token(self, path: Path, test: TokenTest) -> Iterator[Requirement]:
+        condition = self._resolver.test(test)
+        text = f"a word at {path[0]}" if condition == ANYTHING else f"{_shown_test(test)} at {path[0]}"
+        conjuncts = condition.parts if isinstance(condition, AllOf) else (condition,)
+        changing = [part for part in conjuncts if all(leaf.attribute == "rel" for leaf in leaves(part))]
+        changing = [part for part in changing if any(leaves(part))]
+        fixed = self._without_rel(all_of(part for part in conjuncts if part not in changing), test.span)
+        if changing:
+            relation = all_of(changing)
+            yield Requirement(Slot(path, "rel"), relation, relation.holds(lambda _: ""), text)
+        if fixed != ANYTHING or path != ("i0",):
+            yield Requirement(Slot(path, fixed.attribute if isinstance(fixed, Is) else WORD), fixed, False, text)
+
+    def _pattern(self, arc: Arc) -> ArcPattern:
+        relation = self._resolver.values("rel", [arc.relation]) if arc.relation else ANYTHING
+        ends = (self._without_rel(self._resolver.test(end), end.span) for end in (arc.head, arc.dependent))
+        return ArcPattern(relation, *ends)
+
+    def _without_rel(self, condition: Condition, span: Span) -> Condition:
+        for leaf in leaves(condition):
+            if leaf.attribute in ("rel", *COUNTS):
+                message = f"{leaf.attribute} changes during parsing, and cannot be tested here"
+                hint = "ask for it after the lists: if s0.rel != det and s0.lefts = 0"
+                self._resolver.scope.report(Diagnostic(span, "syntax", message, hint))
+        return condition
+
+
+def _shown(value: Value) -> str:
+    forms = {"string": '"{}"', "regex": "/{}/", "set": "${}"}
+    return NONE if value.text == NONE else forms.get(value.kind, "{}").format(value.text)
+
+
+def _shown_test(test: TokenTest) -> str:
+    attributes = (f"{a.name}{'!=' if a.negated else '='}{'|'.join(map(_shown, a.values))}" for a in test.attributes)
+    attached = f"[{', '.join(attributes)}]" if test.attributes else ""
+    return "!" * test.negated + ((_shown(test.primary) if test.primary else "") + attached or "?")

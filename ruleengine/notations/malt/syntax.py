@@ -1,0 +1,219 @@
+"""The syntax tree of a `@malt` rule, and how it is built."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from ruleengine.model.diagnostics import Span, did_you_mean
+from ruleengine.model.limits import check_limit
+from ruleengine.model.text import nfc
+from ruleengine.notations.malt.slots import COUNTS, DISTANCE, NONE, STEPS, Slot
+from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES
+from ruleengine.syntax.builder import Builder
+from ruleengine.syntax.nodes import TokenTest, Value
+from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.quoting import unquote
+from ruleengine.syntax.scanner import RuleText
+
+if TYPE_CHECKING:
+    from lark import Token
+
+UNIT = 1_000_000  # Weights are kept in millionths, so that sums are exact and ties are true ties.
+
+_PARTS = ("input", "stack", "relations")
+_START = re.compile(r"[si][0-9]{1,6}")
+_WHOLE_NUMBER = re.compile(r"[0-9]{1,9}")
+_WEIGHT = re.compile(r"-?(?:[0-9]{1,6}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]-[0-9]{1,3})?")
+
+
+class Arc(NamedTuple):
+    """`det(NOUN, the)`. None stands for `?` as the relation."""
+
+    relation: Value | None
+    head: TokenTest
+    dependent: TokenTest
+    span: Span
+
+
+class Part(NamedTuple):
+    """The list under `input`, `stack` or `relations`; `is_open` if it ends in `...`."""
+
+    name: str
+    tests: tuple[TokenTest, ...]
+    arcs: tuple[Arc, ...]
+    is_open: bool
+    span: Span
+
+
+class Clause(NamedTuple):
+    slot: Slot
+    operator: str
+    values: tuple[Value, ...]
+    span: Span
+
+
+class Vote(NamedTuple):
+    """An action. `relation` is "" if it names none, and `weight` None if it has none."""
+
+    move: int
+    relation: str
+    weight: int | None
+    span: Span
+
+
+class Rule(NamedTuple):
+    parts: tuple[Part, ...]
+    clauses: tuple[Clause, ...]
+    votes: tuple[Vote, ...]
+    span: Span
+
+
+class _Listing(NamedTuple):
+    entries: list[TokenTest | Arc]
+    span: Span
+
+
+def _is_ellipsis(entry: TokenTest | Arc) -> bool:
+    if isinstance(entry, Arc) or entry.primary is None:
+        return False
+    return entry.primary[:2] == ("name", "...") and not entry.attributes and not entry.negated
+
+
+class MaltBuilder(Builder):
+    def start(self, parts: tuple[Part, ...] | None, clauses: tuple[Clause, ...] | None, *votes: Vote) -> Rule:
+        return Rule(parts or (), clauses or (), votes, self.rule.span)
+
+    def configuration(self, *parts: Part) -> tuple[Part, ...]:
+        for number, part in enumerate(parts):
+            if any(earlier.name == part.name for earlier in parts[:number]):
+                self.fail(part.span, f"this rule describes the {part.name} twice", "keep one list")
+        return parts
+
+    def part(self, token: Token, listing: _Listing) -> Part:
+        name, (entries, span) = str(token), listing
+        if name not in _PARTS:
+            hint = did_you_mean(name, _PARTS) or "the parts are input, stack and relations"
+            self.fail(self.span_of(token), f"a configuration has no part named {name}", hint)
+        is_open = bool(entries) and _is_ellipsis(entries[-1])
+        entries = entries[:-1] if is_open else entries
+        for entry in entries:
+            if _is_ellipsis(entry):
+                self.fail(entry.span, "... can only end a list", "write ? for each token that is passed over")
+            if isinstance(entry, Arc) != (name == "relations"):
+                hint = "write {stack: [NOUN, ...], relations: [det(NOUN, the), ...]}"
+                self.fail(entry.span, f"{name} lists {'arcs' if name == 'relations' else 'tokens'}", hint)
+        tests = tuple(entry for entry in entries if isinstance(entry, TokenTest))
+        check_limit("rule-nesting", len(tests), "the depth of this list", span)
+        arcs = tuple(entry for entry in entries if isinstance(entry, Arc))
+        return Part(name, tests, arcs, is_open, self.span_of(token).to(span))
+
+    def listing(self, *children: Token) -> _Listing:
+        entries = [child for child in children if isinstance(child, (TokenTest, Arc))]
+        return _Listing(list(entries), self.span_of(children[0], children[-1]))
+
+    def any_token(self, token: Token) -> TokenTest:
+        return TokenTest(None, (), self.span_of(token))
+
+    def arc(self, name: Value | Token, _: Token, head: TokenTest, __: Token, dependent: TokenTest, end: Token) -> Arc:
+        if isinstance(name, Value):
+            return Arc(name, head, dependent, name.span.to(self.span_of(end)))
+        return Arc(None, head, dependent, self.span_of(name, end))
+
+    def clauses(self, *clauses: Clause) -> tuple[Clause, ...]:
+        return clauses
+
+    def none(self, token: Token) -> Value:
+        return Value("string", NONE, self.span_of(token))
+
+    def clause(self, name: Token, operator: Token, *values: Value) -> Clause:
+        slot, span = self._slot(nfc(name), self.span_of(name)), self.span_of(name).to(values[-1].span)
+        is_order = operator not in ("=", "!=")
+        if slot.attribute not in COUNTS and is_order:
+            self.fail(span, f"{operator} compares numbers, and {slot} is none", "write = or !=")
+        for value in values if slot.attribute in COUNTS else ():
+            is_number = value.kind in ("name", "string") and _WHOLE_NUMBER.fullmatch(value.text)
+            if (not is_number and (is_order or value.text != NONE)) or (is_order and len(values) > 1):
+                self.fail(value.span, f"{slot} is compared with a whole number", f"write {slot} {operator} 3")
+        return Clause(slot, str(operator), values, span)
+
+    def _slot(self, name: str, span: Span) -> Slot:
+        slot = Slot.named(name)
+        if name == DISTANCE:
+            return slot
+        example = "write s0.upos, i1.word, s0.head.tag or distance"
+        if not slot.path or not _START.fullmatch(slot.path[0]):
+            hint = did_you_mean(name, [DISTANCE]) or example
+            self.fail(span, f"{name} is not an attribute of s0, s1, … or i0, i1, …", hint)
+        for step in slot.path[1:]:
+            if step not in STEPS:
+                hint = did_you_mean(step, STEPS) or "the steps are " + ", ".join(STEPS)
+                self.fail(span, f"no word is reached by .{step}", hint)
+        if slot.attribute in (*STEPS, DISTANCE, ""):
+            self.fail(span, f"{name} names no attribute", example)
+        check_limit("rule-nesting", int(slot.path[0][1:]) + len(slot.path), "the depth of this word", span)
+        return Slot((f"{slot.path[0][0]}{int(slot.path[0][1:])}", *slot.path[1:]), slot.attribute)
+
+    def weight(self, token: Token) -> Token:
+        if not _WEIGHT.fullmatch(token):
+            hint = "write a number below a million, such as 4.1 or -2; a relation goes in brackets"
+            self.fail(self.span_of(token), f"{token} is not a weight", hint)
+        return token
+
+    def vote(
+        self, name: Token, _: Token | None, relation: Value | None, end: Token | None, weight: Token | None
+    ) -> Vote:
+        if name not in MOVES:
+            hint = (
+                did_you_mean(name, MOVES) or "the actions are shift, reduce, leftArc(RELATION) and rightArc(RELATION)"
+            )
+            self.fail(self.span_of(name), f"there is no action named {name}", hint)
+        if relation and not re.fullmatch(r"\S+", relation.text):
+            self.fail(relation.span, "a relation cannot be empty or hold white space", "write nmod:poss or nmod_poss")
+        move = MOVES.index(name)
+        amount = None if weight is None else round(Decimal(str(weight)) * UNIT)
+        named = relation.text if relation and move >= LEFT_ARC else ""
+        return Vote(move, named, amount, self.span_of(name, weight or end))
+
+
+_PLAIN = r"\w[\w$'-]*(?:(?<=[^\W_]):[^\W_]+)*"
+_SLOT = rf"[si][0-9](?:\.(?:{'|'.join(STEPS)})){{0,3}}\.(?:[ux]pos|tag|word|lower|lemma|rel|shape|suffix[1-9])"
+_CLAUSE = re.compile(
+    rf"""(?:({_SLOT}) (=) (?:({_PLAIN})|("(?:[^"\\\n]|\\.)*")|<none>)|(distance) ([=>]) ([0-9]))( and | ==> )""",
+    re.ASCII,
+)
+_VOTE = re.compile(
+    rf"(shift|reduce|leftArc|rightArc)(?:(?<=Arc)\(({_PLAIN})\))?(?: (-?[0-9]{{1,6}}))?(, |\Z)", re.ASCII
+)
+_slot_named = lru_cache(maxsize=1024)(Slot.named)
+
+
+def _quick(rule: RuleText) -> Rule | None:
+    """The shape that the learners write: tens of thousands of lines, which Lark would need many seconds for."""
+    text, (file, line, column, _, _) = rule.text, rule.span
+    if rule.breaks or rule.written_at or not text.startswith("if "):
+        return None
+    clauses, votes, at, joint = [], [], 3, " and "
+    while joint == " and ":
+        if not (found := _CLAUSE.match(text, at)):
+            return None
+        slot, operator, name, string, distance, comparison, number, joint = found.groups()
+        name, end = name or number, column + found.start(8)
+        place = Span(file, line, end - len(name or string or NONE), line, end)
+        value = Value("name", name, place) if name else Value("string", unquote(string) if string else NONE, place)
+        span, at = Span(file, line, column + at, line, end), found.end()
+        clauses.append(Clause(_slot_named(slot or distance), operator or comparison, (value,), span))
+    while joint:
+        if not (found := _VOTE.match(text, at)):
+            return None
+        move, relation, weight, joint = found.groups()
+        span, at = Span(file, line, column + at, line, column + found.start(4)), found.end()
+        votes.append(Vote(MOVES.index(move), relation or "", int(weight) * UNIT if weight else None, span))
+    return Rule((), tuple(clauses), tuple(votes), rule.span)
+
+
+SYNTAX: Syntax[Rule] = Syntax(
+    ("malt",), MaltBuilder, "{input: [NOUN, ...], stack: [DET, ...]} ==> leftArc(det)", quick=_quick
+)
