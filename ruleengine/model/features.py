@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from types import MappingProxyType
 
@@ -21,6 +21,14 @@ def format_features(features: Mapping[str, str]) -> str:
     """The bundle in CoNLL-U's order. Features with an empty value are absent."""
     names = sorted(features, key=lambda name: (name.lower(), name))
     return "|".join(f"{name}={_escape(features[name])}" for name in names if features[name])
+
+
+def values_by_feature(bundles: Iterable[str]) -> dict[str, frozenset[str]]:
+    values: dict[str, set[str]] = {}
+    for bundle in set(bundles):
+        for name, value in parse_features(bundle).items():
+            values.setdefault(name, set()).add(value)
+    return {name: frozenset(found) for name, found in values.items()}
 
 
 def _escape(value: str) -> str:

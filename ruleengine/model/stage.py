@@ -84,14 +84,17 @@ class WordGenerator(Protocol):
 
 @runtime_checkable
 class SentenceGenerator(Protocol):
-    def sentences(self) -> Iterator[Sequence[str]]:
-        """The language of a grammar, lazily, the shortest first."""
+    def sentences(self, lexicons: Sequence[Lexicon] = ()) -> Iterator[Sequence[str]]:
+        """The language of a grammar, lazily, the shortest first. The lexicons' words take the place of tags."""
 
 
 @runtime_checkable
 class Lexicon(Protocol):
     @property
     def column(self) -> str: ...
+
+    def words(self) -> Iterable[str]:
+        """The listed words, in the order of the file."""
 
     def look_up(self, word: str) -> Cohort:
         """The word's candidates, with their counts as weights."""

@@ -9,8 +9,10 @@ import numpy as np
 from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrases
 from ruleengine.model.readings import NO_READING, Cohort, Reading
+from ruleengine.model.trace import Trace
 
 
 def set_candidates(batch: Batch, cohorts: Column[Cohort], column: str = "xpos") -> None:
@@ -71,3 +73,13 @@ def _says_more_than_tag(cohort: Cohort, column: str) -> bool:
 def _with_tag(cohort: Cohort, column: str, other: str, tag: str, other_tag: str) -> Reading:
     fitting = [reading for reading in cohort if reading.tag(column) == tag]
     return min(fitting, key=lambda reading: reading.tag(other) != other_tag, default=NO_READING)
+
+
+def trace_shown(trace: Trace, before: Batch, after: Batch, rules: Column[Span | None], skip: str = "") -> None:
+    """Records what else changed in each word, under its rule: the other tag, the lemma and the features."""
+    for name in ("xpos", "upos", "lemma", "feats"):
+        old, new = before.column(name), after.column(name)
+        if name != skip and old is not new:
+            words = np.flatnonzero(new.differs(old))
+            parts = (column.take(words).tolist() for column in (old, new))
+            trace.change_words(after, name, words, rules.take(words).tolist(), *parts)

@@ -13,6 +13,7 @@ from ruleengine.syntax.nodes import (
     NOTHING,
     Attribute,
     Choice,
+    Macro,
     Marker,
     Named,
     Pattern,
@@ -150,3 +151,6 @@ class Builder:
 
     def contexts(self, *contexts: Surroundings) -> tuple[Surroundings, ...]:
         return contexts
+
+    def macro(self, name: Value, pattern: Pattern) -> Macro:
+        return Macro(name, pattern, self.rule.span)

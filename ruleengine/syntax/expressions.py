@@ -49,3 +49,10 @@ def match_whole(expression: str, text: str, span: Span | None = None) -> regex.M
         return compiled(expression).fullmatch(text, timeout=seconds_allowed())
     except (TimeoutError, MemoryError):
         too_slow(expression, text, span)
+
+
+def match_from(expression: str, text: str, start: int) -> regex.Match[str] | None:
+    try:
+        return compiled(expression).match(text, start, timeout=seconds_allowed())
+    except (TimeoutError, MemoryError):
+        too_slow(expression, text)

@@ -84,6 +84,12 @@ class Surroundings(NamedTuple):
     span: Span
 
 
+class Macro(NamedTuple):
+    name: Value
+    pattern: Pattern
+    span: Span
+
+
 def children(pattern: Pattern) -> tuple[Pattern, ...]:
     match pattern:
         case Series(items) | Choice(items):

@@ -48,7 +48,7 @@ class _Callbacks:
 class Syntax(Generic[Rule]):
     """How a notation's rules are written.
 
-    `grammars` names files in grammars/, which are joined with common.lark; the rule `start` is one rule of the
+    `grammars` names files in grammars/, each of which may extend those after it and common.lark; the rule `start` is one rule of the
     notation. `quick` may build a common machine-written shape without Lark, and returns None for anything else.
     """
 
@@ -62,7 +62,7 @@ class Syntax(Generic[Rule]):
     def _parser(self) -> tuple[Lark, Builder]:
         from lark import Lark
 
-        names = (*self.grammars, "common")
+        names = ("common", *reversed(self.grammars))
         grammar = "\n".join((grammars_folder() / f"{name}.lark").read_text(encoding="utf-8") for name in names)
         builder = self.builder()
         return Lark(grammar, parser="lalr", regex=True, transformer=_Callbacks(builder)), builder

@@ -79,8 +79,8 @@ def _unclosed(marks: Sequence[_Mark]) -> set[int]:
     return set(stack)
 
 
-# Blank lines and comment lines may stand between a rule and its next `|`.
-_CONTINUES = re.compile(r"(?:\s*+(?://|#(?=[\s#])).*+)*+\s*+(\|)?")
+# Blank lines and comment lines may stand between a rule and the line that continues it.
+_CONTINUES = re.compile(r"(?:\s*+(?://|#(?=[\s#])).*+)*+\s*+(\||==>|⇒|(?:if|unless)[^\S\n]+\[)?")
 
 
 class _Scanner:

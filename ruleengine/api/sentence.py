@@ -1,0 +1,170 @@
+"""Sentences and tokens: views of a batch, made on request."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ruleengine.formats.views import format_sentence, make_view
+from ruleengine.interpreter.running import require
+from ruleengine.model.batch import Batch
+from ruleengine.model.features import parse_features
+from ruleengine.model.phrases import Phrase
+from ruleengine.model.readings import tags_of
+from ruleengine.model.stage import Signature
+
+
+class Token:
+    """One word. Whatever neither the input nor a stage supplied is None."""
+
+    __slots__ = ("_batch", "_word")
+
+    def __init__(self, batch: Batch, word: int) -> None:
+        self._batch, self._word = batch, word
+
+    def _text(self, name: str) -> str | None:
+        return self._batch.column(name)[self._word] or None
+
+    def _number(self, name: str) -> int | None:
+        numbers = self._batch.numbers.get(name)
+        return None if numbers is None or numbers[self._word] < 0 else int(numbers[self._word])
+
+    @property
+    def id(self) -> int:
+        """Its place in the sentence, from 1."""
+        return int(self._batch.position[self._word]) + 1
+
+    @property
+    def word(self) -> str:
+        return self._text("form") or ""
+
+    @property
+    def start(self) -> int | None:
+        return self._number("start")
+
+    @property
+    def end(self) -> int | None:
+        return self._number("end")
+
+    @property
+    def lemma(self) -> str | None:
+        return self._text("lemma")
+
+    @property
+    def stem(self) -> str | None:
+        return self._text("stem")
+
+    @property
+    def upos(self) -> str | None:
+        return self._text("upos")
+
+    @property
+    def xpos(self) -> str | None:
+        return self._text("xpos")
+
+    @property
+    def tag(self) -> str | None:
+        return self.xpos or self.upos
+
+    @property
+    def features(self) -> dict[str, str]:
+        return dict(parse_features(self._text("feats") or ""))
+
+    @property
+    def candidates(self) -> list[str]:
+        """Their tags, the likeliest first."""
+        stored = self._batch.cohorts.get("word")
+        return (tags_of(stored[self._word]) if stored else []) or ([self.tag] if self.tag else [])
+
+    @property
+    def head(self) -> int | None:
+        """The `id` of the word that it depends on, or 0 for the root."""
+        return self._number("head")
+
+    @property
+    def rel(self) -> str | None:
+        return self._text("rel")
+
+    def __repr__(self) -> str:
+        return f"<Token {self.word}{'/' + self.tag if self.tag else ''}>"
+
+
+class Extract(NamedTuple):
+    """A match of an @extract rule. `start` and `end` index `Sentence.tokens`."""
+
+    rule: str
+    text: str
+    start: int
+    end: int
+    captures: dict[str, str]
+
+
+class Sentence:
+    __slots__ = ("_batch", "_index", "_signatures", "_view")
+
+    def __init__(self, batch: Batch, index: int, signatures: Sequence[Signature] = (), view: str = "tokens") -> None:
+        self._batch, self._index, self._signatures, self._view = batch, index, signatures, view
+
+    @property
+    def tokens(self) -> list[Token]:
+        return [Token(self._batch, word) for word in range(*self._batch.extent(self._index))]
+
+    @property
+    def text(self) -> str:
+        """As it stood in the input."""
+        return self._batch.origins[self._index].text or self._batch.text_of(self._index, range(len(self)))
+
+    @property
+    def phrases(self) -> list[Phrase]:
+        """Outer phrases before inner ones, each with `label`, `depth`, and a `start` and `end` that index `tokens`."""
+        return self._batch.phrases_of(self._index)
+
+    @property
+    def matches(self) -> list[Extract]:
+        batch, index = self._batch, self._index
+        return [
+            Extract(
+                name,
+                batch.text_of(index, words),
+                words[0],
+                words[-1] + 1,
+                {n: batch.text_of(index, w) for n, w in captures},
+            )
+            for name, words, captures, _ in (batch.matches[index] if batch.matches else ())
+        ]
+
+    @property
+    def translation(self) -> str | None:
+        return None if self._batch.translation is None else self.format("text")
+
+    @property
+    def fields(self) -> Mapping[str, Any]:
+        """The other fields of the record that it came from."""
+        return dict(self._batch.origins[self._index].fields or {})
+
+    def format(self, view: str | None = None) -> str:
+        """In any view of the command line; by default, that of the last stage."""
+        require(self._batch, make_view(view or self._view).needs, f"the view {view or self._view}")
+        return format_sentence(self._batch, self._index, view or self._view, self._signatures)
+
+    def __len__(self) -> int:
+        return int(self._batch.lengths[self._index])
+
+    def __iter__(self) -> Iterator[Token]:
+        return iter(self.tokens)
+
+    def __str__(self) -> str:
+        return self.format()
+
+    def __repr__(self) -> str:
+        return f"<Sentence {self.text!r}>"
+
+    def _repr_html_(self) -> str:
+        from ruleengine.drawing import sentence_html
+
+        return sentence_html(self._batch, self._index)
+
+
+def place_of(sentence: Sentence) -> tuple[Batch, int]:
+    """For this package's own layers."""
+    return sentence._batch, sentence._index

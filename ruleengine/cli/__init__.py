@@ -1,0 +1,1 @@
+"""The `ruleengine` command. Each subcommand is a module with a click command named `command`."""

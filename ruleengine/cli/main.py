@@ -1,0 +1,100 @@
+"""The entry point: finds the subcommand, and turns every refusal into a message and an exit status."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ruleengine import __version__
+
+# Listed here so that `--help` imports none of them.
+COMMANDS = {
+    "run": "Run rules on text or a corpus.",
+    "explain": "Show each decision with the rule that made it.",
+    "lint": "Find mistakes in rules before they run.",
+    "test": "Run the @test sections of files or folders.",
+    "fmt": "Format rules in place.",
+    "generate": "Spell words from morphemes, or list a grammar's sentences.",
+    "learn": "Learn a tagger, chunker, parser or grammar from a corpus.",
+    "eval": "Score rules against a gold file.",
+    "convert": "Convert between corpus formats, or between grammar formats.",
+    "new": "Start a pack with one rule and one test.",
+    "serve": "Open the playground in a browser.",
+    "lsp": "Start the language server.",
+}
+
+_COULD_NOT = 2
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"ruleengine.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from ruleengine.cli.messages import say, show
+        from ruleengine.model.diagnostics import Error
+
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except Error as error:
+            show(error.diagnostics)
+        except BrokenPipeError:
+            _abandon_output()
+            ctx.exit(0)
+        except KeyboardInterrupt:
+            ctx.exit(_INTERRUPTED)
+        except MemoryError:
+            say("error[memory]: there is not enough memory for this job")
+        except OSError as error:
+            _abandon_output()
+            say(f"{error.filename or 'ruleengine'}: error[system]: {error.strerror or error}")
+        ctx.exit(_COULD_NOT)
+
+
+def _abandon_output() -> None:
+    """Python would otherwise try to flush it again at exit, and complain."""
+    if sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="ruleengine")
+def cli() -> None:
+    """One rule language for spelling, morphology, tagging, chunks, grammars, dependencies and translation.
+
+    RULES is a .rules file, a pack folder, or a bundled pack. Try: ruleengine run en -t "The old man smiled."
+    """
+
+
+def main() -> None:
+    # No stage multiplies large matrices, and starting the threads for that slows every run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A batch makes many objects and no cycles, so frequent searches for cycles are wasted.
+    gc.set_threshold(200_000, 20, 50)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Leaving by an exception removes a half-written file.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        cli(prog_name="ruleengine")
+    finally:
+        gc.freeze()  # Spares the search through all loaded rules as Python shuts down.

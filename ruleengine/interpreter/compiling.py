@@ -1,0 +1,102 @@
+"""Turns one section into a stage, from the cache if nothing that it read has changed."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from ruleengine.interpreter import cache
+from ruleengine.interpreter.context import BrokenAboveError, SectionContext
+from ruleengine.interpreter.program import Placed
+from ruleengine.model.diagnostics import Diagnostic, Error
+from ruleengine.model.limits import applying_limits, limits_in_force
+from ruleengine.model.stage import Stage
+from ruleengine.notations import notation
+from ruleengine.syntax.sections import Header, RawSection
+from ruleengine.syntax.source import Source
+
+if TYPE_CHECKING:
+    from ruleengine.framework.notation import Section
+
+
+@contextmanager
+def _no_cycle_collection() -> Iterator[None]:
+    """Syntax trees hold no cycles, and searching them for some makes loading worse than linear."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+class SectionCompiler:
+    def __init__(self, raw: RawSection, header: Header, table: Source | None, source: Source) -> None:
+        self.raw, self.header, self.table, self.source = raw, header, table, source
+        self.limits = limits_in_force()
+        self.parsed: Section[Any] | None = None
+
+    def parse(self, problems: list[Diagnostic]) -> Section[Any]:
+        from ruleengine.files.tables import read_table
+        from ruleengine.framework.notation import Section
+        from ruleengine.interpreter.headers import read_options
+
+        found, raw = notation(self.raw.kind), self.raw
+        options = read_options(raw.kind, self.header, found.options, problems)
+        with applying_limits(self.limits), _no_cycle_collection():
+            rules, rows = found.syntax.parse(raw, problems), []
+            try:
+                if self.table and "table" in found.options:
+                    rows = read_table(self.table.text, self.table.name, rules=self.source.text)
+            except Error as error:
+                problems += error.diagnostics
+        name = self.header.name.text if self.header.name else ""
+        return Section(raw.kind, name, raw.span, options, self.header.settings, rules, rows)
+
+    def key(self) -> str:
+        raw = self.raw
+        # A table's header takes its spelling from the rules, so then the whole file counts.
+        table = (self.table.name, self.table.text, self.source.text) if self.table else ()
+        settings = repr((raw.span, raw.body_line, sorted(self.limits.items())))
+        return cache.digest(cache.engine_digest(raw.kind), settings, raw.header, raw.body, *table)
+
+    def compile(self, context: SectionContext, sound: bool) -> Stage | None:
+        self.parsed = self.parse(context.diagnostics)
+        if not sound or _has_error(context.diagnostics):
+            return None
+        try:
+            with _no_cycle_collection():
+                stage = notation(self.raw.kind).compile(self.parsed, context)
+        except BrokenAboveError:
+            return None
+        except Error as error:
+            context.diagnostics += [
+                found if found.file else found._replace(span=self.raw.span) for found in error.diagnostics
+            ]
+            return None
+        return None if _has_error(context.diagnostics) else stage
+
+    def place(
+        self, context: SectionContext, *, sound: bool, on_disk: bool, keep_syntax: bool
+    ) -> tuple[Placed, tuple[cache.Read, ...], tuple[Diagnostic, ...]]:
+        """The placed section, what it read, and what was found in it."""
+        key, file = self.key(), self.raw.span.file
+        entry = cache.fetch(key) if sound else None
+        stage: Stage | None
+        if entry and all(context.answer(kind, name, file) == answer for kind, name, answer in entry.reads):
+            stage, reads, diagnostics = entry
+        else:
+            stage = self.compile(context, sound)
+            reads, diagnostics = context.reads(file), tuple(context.diagnostics)
+            if stage is not None:
+                cache.store(key, cache.Entry(stage, reads, diagnostics), on_disk)
+        kept, self.parsed = self.parsed if keep_syntax else None, None
+        name, digest = self.header.name.text if self.header.name else "", cache.digest(key, repr(reads))
+        return Placed(self.raw, name, stage, digest, context, lambda: kept or self.parse([])), reads, diagnostics
+
+
+def _has_error(diagnostics: list[Diagnostic]) -> bool:
+    return any(diagnostic.severity == "error" for diagnostic in diagnostics)

@@ -1,0 +1,84 @@
+"""Checks a header against what its kind of section allows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ruleengine.model.diagnostics import Diagnostic, Edit, Error, Fix, Span, closest
+from ruleengine.notations import KINDS, notation
+from ruleengine.syntax.scanner import scan
+from ruleengine.syntax.sections import Header, RawSection
+
+if TYPE_CHECKING:
+    from ruleengine.framework.notation import Option
+
+SECTION_KINDS = (*KINDS, "set", "include", "test")
+
+# The strictest grammars come first, since several take a rule as plain as `a : b`.
+_GUESSING_ORDER = ("malt", "brill", "spelling", "tokens", "constraints", "lexicon", "cfg", "chunks", "transfer", *KINDS)
+
+
+def test_options() -> dict[str, Option]:
+    from ruleengine.formats.reading import FORMATS
+    from ruleengine.formats.views import VIEWS
+    from ruleengine.framework.notation import YES_NO, Option
+
+    return {
+        "from": Option("the format of the inputs", "", tuple(FORMATS)),
+        "to": Option("the view that is compared", "", tuple(VIEWS)),
+        "generate": Option("spell words from morphemes or from a lemma with features", "no", YES_NO),
+    }
+
+
+def _misspelt(span: Span, code: str, message: str, wrong: str, known: tuple[str, ...], prefix: str = "") -> Diagnostic:
+    choice = closest(wrong, known)
+    if choice is None:
+        listed = ", ".join(prefix + name for name in known)
+        return Diagnostic(span, code, message, f"write one of {listed}" if known else "this section takes no options")
+    fix = Fix(f"Change to {prefix}{choice}", (Edit(span, prefix + choice),))
+    return Diagnostic(span, code, message, f"did you mean {prefix}{choice}?", fix=fix)
+
+
+def unknown_section(raw: RawSection) -> Diagnostic:
+    message = "a section's kind must follow the @ at once" if raw.kind == "?" else f"there is no section @{raw.kind}"
+    return _misspelt(raw.span, "unknown-section", message, raw.kind, SECTION_KINDS, "@")
+
+
+def read_options(
+    kind: str, header: Header, allowed: Mapping[str, Option], problems: list[Diagnostic]
+) -> dict[str, str]:
+    options = {name: option.default for name, option in allowed.items()}
+    for name, (key, value) in header.settings.items():
+        if name not in allowed:
+            problems.append(
+                _misspelt(key.span, "unknown-option", f"@{kind} has no option {name}", name, tuple(allowed))
+            )
+        elif allowed[name].choices and value.text not in allowed[name].choices:
+            message = f"{name} cannot be {value.text}"
+            problems.append(_misspelt(value.span, "bad-option", message, value.text, allowed[name].choices))
+        else:
+            options[name] = value.text
+    return options
+
+
+def stray_rules(raw: RawSection, skip_line: int = 0) -> list[Diagnostic]:
+    """An error for rules under no header, or under one that takes none."""
+    if not raw.body.strip():
+        return []
+    rules = [rule for rule in scan(raw.body, raw.span.file, raw.body_line).rules if rule.span.line > skip_line]
+    if not rules:
+        return []
+    message = f"@{raw.kind} takes no rules below it" if raw.kind else "this rule stands before any header"
+    first = rules[0]
+    kind = "test" if " => " in first.text else None
+    for candidate in dict.fromkeys(_GUESSING_ORDER) if kind is None else ():
+        with suppress(Error):
+            notation(candidate).syntax.parse_rule(first)
+            kind = candidate
+            break
+    if kind is None:
+        return [Diagnostic(first.span, "missing-header", message, "put a header such as @lexicon on a line above it")]
+    fix = Fix(f"Add @{kind}", (Edit(Span(raw.span.file, first.span.line, 1, first.span.line, 1), f"@{kind}\n"),))
+    return [Diagnostic(first.span, "missing-header", message, f"put the header @{kind} on a line above it", fix=fix)]

@@ -1,0 +1,199 @@
+"""Reads a file of rules and all that it includes, from top to bottom, collecting every problem."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from functools import partial
+
+from ruleengine.interpreter import headers
+from ruleengine.interpreter.compiling import SectionCompiler
+from ruleengine.interpreter.context import DefinedSet, SectionContext, unknown_set
+from ruleengine.interpreter.files import Files, Location
+from ruleengine.interpreter.program import CaseGroup, Inclusion, Program
+from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span
+from ruleengine.model.limits import applying_limits, check_limit, limit, limits_in_force
+from ruleengine.notations import KINDS
+from ruleengine.syntax.cases import parse_cases
+from ruleengine.syntax.nodes import Value
+from ruleengine.syntax.sections import RawSection, Word, read_header, split_sections
+from ruleengine.syntax.sets import parse_set, scan_set
+from ruleengine.syntax.source import Source
+
+_NOWHERE = Span("")
+_NLTK_SUFFIXES = (".cfg", ".pcfg", ".fcfg")
+# Text that is not on disk seldom comes again, so it is cached there only if compiling it is slow.
+_WORTH_STORING = 50_000
+_MOST_SECTIONS = 10_000
+
+
+class _Loader:
+    def __init__(self, program: Program, keep_syntax: bool, open_files: tuple[Location, ...] = ()) -> None:
+        self.program, self.keep_syntax, self.open_files = program, keep_syntax, open_files
+        self.problems = program.diagnostics
+        self.sets: dict[str, DefinedSet] = {}
+        self.others: dict[Span, Program] = {}
+        self.sections_read = 0
+
+    def source(self, location: Location, asked_at: Span) -> Source:
+        source = self.program.files.source(location, asked_at, self.problems)
+        self.program.sources[location.name], self.program.paths[location.name] = source, location.path
+        if asked_at.file:
+            self.program.inclusions.append(Inclusion(asked_at, location.name))
+        if len(source.text) > limit("line-length"):
+            longest = max(source.lines, key=len)
+            check_limit("line-length", len(longest), "this line", Span(source.name, source.lines.index(longest) + 1))
+        return source
+
+    def file(self, location: Location, asked_at: Span, is_main: bool) -> None:
+        self.refuse_cycle(location, asked_at)
+        source = self.source(location, asked_at)
+        is_nltk = location.path.removesuffix(".gz").endswith(_NLTK_SUFFIXES)
+        sections = [self.nltk_section(source)] if is_nltk else split_sections(source)
+        outer, self.open_files = self.open_files, (*self.open_files, location)
+        for raw in sections:
+            self.sections_read += 1
+            if self.sections_read > _MOST_SECTIONS:
+                self.problems.append(
+                    Diagnostic(asked_at, "limit", f"these rules have over {_MOST_SECTIONS:,} sections")
+                )
+                break
+            try:
+                self.section(raw, location, is_main)
+            except Error as error:
+                self.problems += error.diagnostics
+        self.open_files = outer
+
+    def nltk_section(self, source: Source) -> RawSection:
+        from ruleengine.algorithms.nltk_grammars import to_rules
+
+        conversion = to_rules(source.text, source.name)
+        self.problems += conversion.diagnostics
+        return RawSection("cfg", Span(source.name, 1, 1, 1, 5), conversion.header, "\n".join(conversion.lines), 1)
+
+    def refuse_cycle(self, location: Location, asked_at: Span) -> None:
+        paths = [os.path.realpath(opened.path) for opened in self.open_files]
+        if paths and (path := os.path.realpath(location.path)) in paths:
+            cycle = " -> ".join(opened.name for opened in (*self.open_files[paths.index(path) :], location))
+            hint = "move what both need to a file of its own"
+            raise RulesError(Diagnostic(asked_at, "include-cycle", f"these files include each other: {cycle}", hint))
+        check_limit("rule-nesting", len(paths), "this include", asked_at)
+
+    def section(self, raw: RawSection, location: Location, is_main: bool) -> None:
+        if raw.kind in KINDS:
+            self.stage(raw, location)
+        elif raw.kind == "set":
+            self.define_set(raw)
+        elif raw.kind == "include":
+            self.include(raw, location)
+        elif raw.kind == "test":
+            if is_main:
+                self.tests(raw)
+        else:
+            self.problems += [headers.unknown_section(raw)] if raw.kind else headers.stray_rules(raw)
+
+    def define_set(self, raw: RawSection) -> None:
+        rules = scan_set(raw)
+        definition = parse_set(raw, rules[0] if rules else None)
+        if len(rules) > 1:
+            hint = "give each set a line of its own, and begin a line that continues one with |"
+            stray = headers.stray_rules(raw, definition.extent.end_line)
+            self.problems += stray or [Diagnostic(rules[1].span, "syntax", "this is not part of the set", hint)]
+        members: dict[tuple[str, str], Value] = {}
+        for member in definition.members:
+            if member.kind == "set" and member.text not in self.sets:
+                self.problems.append(unknown_set(member, self.sets))
+            elif member.kind == "set":
+                self.program.used_sets.add(self.sets[member.text].span)
+                members |= {inner[:2]: inner for inner in self.sets[member.text].members}
+            else:
+                members.setdefault(member[:2], member)
+        self.sets = {**self.sets, definition.name: DefinedSet(definition.span, tuple(members.values()))}
+        self.program.sets.append(definition)
+
+    def include(self, raw: RawSection, location: Location) -> None:
+        header = read_header(raw, self.problems)
+        headers.read_options("include", header, {}, self.problems)
+        self.problems += headers.stray_rules(raw)
+        if header.name is None:
+            hint = 'write @include "other.rules" for a file, or @include en for a pack'
+            raise RulesError(Diagnostic(raw.span, "syntax", "this include names nothing", hint))
+        found = self.program.files.find(header.name.text, header.name.span, location, bundled=not header.name.quoted)
+        self.file(found, header.name.span, is_main=False)
+
+    def tests(self, raw: RawSection) -> None:
+        header = read_header(raw, self.problems)
+        options = headers.read_options("test", header, headers.test_options() if header.settings else {}, self.problems)
+        cases, count = parse_cases(raw, self.problems), len(self.program.placed)
+        settings = options.get("from") or None, options.get("to") or None, options.get("generate") == "yes"
+        self.program.tests.append(CaseGroup(raw.span, cases, count, *settings))
+
+    def table(self, name: Word, location: Location) -> Source | None:
+        try:
+            return self.source(location.beside(name.text), name.span)
+        except Error as error:
+            self.problems += error.diagnostics
+            return None
+
+    def stage(self, raw: RawSection, location: Location) -> None:
+        program, before = self.program, len(self.problems)
+        header = read_header(raw, self.problems)
+        table = self.table(header.settings["table"].value, location) if "table" in header.settings else None
+        context = SectionContext(tuple(program.placed), self.sets, partial(self.other, location))
+        placed, reads, diagnostics = SectionCompiler(raw, header, table, program.sources[location.name]).place(
+            context,
+            sound=all(found.severity != "error" for found in self.problems[before:]),
+            on_disk=not program.files.is_unsaved(location) or len(raw.body) > _WORTH_STORING,
+            keep_syntax=self.keep_syntax,
+        )
+        program.placed.append(placed)
+        program.used_sets.update(self.sets[name].span for kind, name, _ in reads if kind == "set" and name in self.sets)
+        self.problems += diagnostics
+
+    def other(self, location: Location, reference: str, asked_at: Span) -> Program:
+        """A file that a stage loads for itself: a pipeline of its own, which sees nothing of this one."""
+        if asked_at not in self.others:
+            outer = self.program
+            other = Program(
+                location.beside(reference), outer.files, outer.limits, sources=outer.sources, paths=outer.paths
+            )
+            try:
+                found = outer.files.find(reference, asked_at, location)
+                _Loader(other, self.keep_syntax, self.open_files).file(found, asked_at, is_main=False)
+            except Error as error:
+                other.diagnostics.extend(error.diagnostics)
+            self.others[asked_at] = other
+            self.problems += other.diagnostics
+            outer.loaded.append(other)
+            outer.inclusions.extend(other.inclusions)
+        return self.others[asked_at]
+
+
+def load_program(
+    rules: str | os.PathLike[str] | Location,
+    files: Files | None = None,
+    *,
+    limits: Mapping[str, int] | None = None,
+    keep_syntax: bool = False,
+) -> Program:
+    """Loads a file, a pack folder or a bundled pack. Raises only if there is no such thing: see `Program.checked`.
+
+    `keep_syntax` saves parsing again for those who will ask for `Placed.section`.
+    """
+    files = files or Files()
+    main = rules if isinstance(rules, Location) else files.find(os.fspath(rules), _NOWHERE)
+    with applying_limits(limits):
+        program = Program(main, files, limits_in_force())
+        _Loader(program, keep_syntax).file(main, _NOWHERE, is_main=True)
+    order = {name: number for number, name in enumerate(program.sources)}
+    unique = sorted(dict.fromkeys(program.diagnostics), key=lambda found: (order.get(found.file, -1), found.span))
+    program.diagnostics[:] = program.quoted(unique)
+    return program
+
+
+def load_text(
+    text: str, name: str = "<rules>", *, limits: Mapping[str, int] | None = None, keep_syntax: bool = False
+) -> Program:
+    """Loads rules from a string, as if it were the file `name`."""
+    files = Files({name: text})
+    return load_program(files.at(name), files, limits=limits, keep_syntax=keep_syntax)

@@ -1,0 +1,112 @@
+"""Runs stages over batches. `run`, `test`, `explain`, coverage, `eval` and the playground all come through here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeVar
+
+from ruleengine.formats.reading import Input, read_batches
+from ruleengine.interpreter.program import Placed, Program
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
+from ruleengine.model.limits import applying_limits
+from ruleengine.model.stage import Stage
+from ruleengine.model.trace import Trace
+
+Item = TypeVar("Item")
+
+_TAGGERS = "put a @lexicon above it (or @include en/tagger), or give tagged input (word/TAG or CoNLL-U)"
+# For each layer: what to call it, and where to get it.
+_LAYERS = {
+    "tag": ("tags", _TAGGERS),
+    "candidates": ("candidate tags", _TAGGERS),
+    "xpos": ("tags in the xpos column", _TAGGERS + "; column=upos chooses the other column"),
+    "upos": ("tags in the upos column", "add a tagging stage with column=upos, or give CoNLL-U input"),
+    "lemma": ("lemmas", "add @morphemes or lexicon entries with [lemma=…], or give CoNLL-U input"),
+    "stem": ("stems", "add a @stem section, or @include porter"),
+    "morphs": ("morphemes", "add a @morphemes section"),
+    "phrases": ("phrases", "add @chunks, @cfg or @categories, or give trees or IOB tags as input"),
+    "parses": ("a grammar's parses", "add a @cfg or @categories section"),
+    "scores": ("probabilities", "add an @hmm or a @cfg section"),
+    "deps": ("dependencies", "add @malt or @heads (or @include en), or give CoNLL-U input"),
+    "matches": ("matches", "add an @extract section"),
+    "translation": ("a translation", "add a @transfer or @rewrite section"),
+}
+
+
+class StageRun(NamedTuple):
+    """One stage's work on a batch, between two snapshots."""
+
+    placed: Placed
+    before: Batch
+    after: Batch
+    trace: Trace
+
+
+def require(batch: Batch, layers: Iterable[str], who: str, span: Span | None = None) -> None:
+    for layer in sorted(layers):
+        if len(batch) and not batch.has(layer):
+            what, hint = _LAYERS.get(layer, (layer, ""))
+            message = f"{who} needs {what}, which neither the input nor an earlier stage supplies"
+            raise InputError(Diagnostic(span or Span(""), "missing-layer", message, hint))
+
+
+def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, trace: Trace | None) -> None:
+    signature = stage.signature
+    try:
+        require(batch, signature.needs, placed.title, placed.span)
+        if signature.expected_tags and not (batch.has("tag") or batch.has("phrases")):
+            names_are_words = not signature.expected_tags.isdisjoint(batch.column("form").values)
+            require(batch, () if names_are_words else ["tag"], placed.title, placed.span)
+        if batch.sentence_count:
+            stage.run(batch, trace)
+    except (InputError, LimitError) as error:
+        placed_errors = [found if found.file else found._replace(span=placed.span) for found in error.diagnostics]
+        raise type(error)(program.quoted(placed_errors)) from None
+    batch.given |= signature.gives
+
+
+def run_batch(program: Program, batch: Batch) -> Batch:
+    """Changes the batch and returns it."""
+    with applying_limits(program.limits):
+        for placed in program.placed:
+            _run_stage(program, placed, _stage_of(placed), batch, None)
+    return batch
+
+
+def run_traced(program: Program, batch: Batch, figures: bool = False) -> list[StageRun]:
+    """As `run_batch`, with each stage's account. Without @tokens, default splitting has no entry."""
+    runs = []
+    with applying_limits(program.limits):
+        before = batch.copy()
+        for placed in program.placed:
+            trace = Trace(figures)
+            _run_stage(program, placed, _stage_of(placed), batch, trace)
+            runs.append(StageRun(placed, before, before := batch.copy(), trace))
+    return runs
+
+
+def _stage_of(placed: Placed) -> Stage:
+    if placed.stage is None:
+        raise Error(Diagnostic(placed.span, "bad-rules", f"{placed.title} has errors, so it cannot run"))
+    return placed.stage
+
+
+def read_for(program: Program, source: Input) -> Iterator[Batch]:
+    """The input as this program's stages should receive it."""
+    return under_limits(program, read_batches(source, program.tokeniser, program.tag_column))
+
+
+def under_limits(program: Program, items: Iterator[Item]) -> Iterator[Item]:
+    """Applies the program's limits while each item is made, but not while the caller holds it."""
+    while True:
+        with applying_limits(program.limits):
+            item = next(items, None)
+        if item is None:
+            return
+        yield item
+
+
+def run_input(program: Program, source: Input) -> Iterator[Batch]:
+    for batch in read_for(program, source):
+        yield run_batch(program, batch)

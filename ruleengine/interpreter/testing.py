@@ -1,0 +1,92 @@
+"""Runs the `@test` sections of a program."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ruleengine.formats.reading import Input
+from ruleengine.formats.views import format_sentence, make_view
+from ruleengine.interpreter.program import CaseGroup, Program
+from ruleengine.interpreter.running import read_for, require, run_batch
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Diagnostic, Error, InputError
+from ruleengine.model.limits import applying_limits
+from ruleengine.model.slicing import concatenate
+from ruleengine.model.stage import WordGenerator
+from ruleengine.model.text import nfc
+from ruleengine.syntax.cases import Case
+from ruleengine.syntax.pasted import without_ligatures
+
+
+class Outcome(NamedTuple):
+    """`actual` has its white space collapsed, and is empty if an `error` stopped the test."""
+
+    group: CaseGroup
+    case: Case
+    actual: str
+    error: Error | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.error is None and nfc(self.actual) == nfc(collapsed(without_ligatures(self.case.expected)))
+
+
+def collapsed(text: str) -> str:
+    return " ".join(text.split())
+
+
+def input_batch(program: Program, group: CaseGroup, cases: Sequence[Case]) -> Batch:
+    """One sentence for each case, before any stage has run. `program` is cut to the stages above the group."""
+    texts = [without_ligatures(case.input) for case in cases]
+    if group.format in (None, "text", "lines"):
+        batch = program.tokeniser.split_each(texts, one_sentence=True)[0]
+    else:
+        sources = (Input(text=text, format=group.format, name="this test") for text in texts)
+        batch = concatenate([batch for source in sources for batch in read_for(program, source)])
+    if batch.sentence_count != len(cases):
+        raise InputError(Diagnostic(cases[0].span, "bad-input", "a test's input must be one sentence"))
+    return batch
+
+
+def _generated(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[str]:
+    generators = [stage for stage in program.stages if isinstance(stage, WordGenerator)]
+    if not generators:
+        raise Error(Diagnostic(group.span, "missing-layer", "generate=yes needs a @morphemes section above it"))
+    return [_spelled(generators[-1], without_ligatures(case.input)) for case in cases]
+
+
+def _spelled(generator: WordGenerator, requests: str) -> str:
+    """One request, or if that gives nothing, several separated by spaces: a morpheme may hold a space."""
+    whole = generator.spell(requests) if not re.search(r"\]\s+[^\s+]|\+\S+\s+\S+\+", requests) else []
+    parts = re.findall(r"(?:\[[^\]]*\]|\s*\+\s*|\S)+", requests)
+    spellings = [whole] if whole or len(parts) == 1 else [generator.spell(part) for part in parts]
+    return " ".join("|".join(forms) or "?" for forms in spellings)
+
+
+def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[str]:
+    with applying_limits(program.limits):
+        if group.generate:
+            return _generated(program, group, cases)
+        batch, view = run_batch(program, input_batch(program, group, cases)), group.view or program.default_view
+        if errors := [problem for problem in batch.problems if problem.severity == "error"]:
+            raise Error(errors)
+        require(batch, make_view(view).needs, f"the view {view}", group.span)
+        return [collapsed(format_sentence(batch, sentence, view, program.signatures)) for sentence in range(len(cases))]
+
+
+def _outcomes(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[Outcome]:
+    try:
+        return [Outcome(group, *pair) for pair in zip(cases, _results(program, group, cases), strict=True)]
+    except Error as error:
+        if len(cases) == 1:
+            return [Outcome(group, cases[0], "", error)]
+    return [outcome for case in cases for outcome in _outcomes(program, group, [case])]
+
+
+def run_tests(program: Program) -> Iterator[Outcome]:
+    """A section's cases run as one batch, and one by one only if that is refused."""
+    for group in program.tests:
+        if group.cases:
+            yield from _outcomes(program.first(group.stage_count), group, group.cases)

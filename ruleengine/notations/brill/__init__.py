@@ -1,0 +1,1 @@
+"""@brill: transformations that mend tags from their context."""

@@ -1,0 +1,43 @@
+"""Compiles @brill."""
+
+from __future__ import annotations
+
+from ruleengine.framework.notation import COLUMN, Context, Notation, Section
+from ruleengine.matching.resolver import Resolver
+from ruleengine.model.spans import SpanTable
+from ruleengine.notations.brill.stage import BrillStage, Look, Rule
+from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.transformations import Transformation, TransformationBuilder
+
+
+def compile_brill(section: Section[Transformation], context: Context) -> BrillStage:
+    column = section.options["column"]
+    tags = frozenset(rule.new.text for rule in section.rules)
+    resolver = Resolver(context, tags, column)
+    resolver.attribute_name("tag")
+    looks: dict[Look, int] = {}
+
+    def numbered(look: Look) -> int:
+        return looks.setdefault(look, len(looks))
+
+    rules, spans = [], []
+    for rule in section.rules:
+        conditions = [Look(resolver.values(c.attribute, c.values), c.offsets, c.negated) for c in rule.conditions]
+        old = -1 if rule.old is None else numbered(Look(resolver.values("tag", rule.old), (0,), False))
+        rules.append(Rule(old, rule.new.text, list(map(numbered, conditions))))
+        spans += [condition.span for condition in rule.conditions]
+    values = {column: tags}
+    if column == "chunk":
+        values["label"] = frozenset(tag[2:] if tag[1:2] == "-" else tag for tag in tags - {"O"})
+    view, gives = ("tree", "phrases") if column == "chunk" else ("tagged", column)
+    signature = resolver.signature(view, gives=[gives], values=values)
+    rule_spans = SpanTable.of(rule.span for rule in section.rules)
+    return BrillStage(signature, column, list(looks), rules, rule_spans, SpanTable.of(spans))
+
+
+NOTATION: Notation[Transformation] = Notation(
+    "Changes tags by their context, one rule after another.",
+    Syntax(("brill",), TransformationBuilder, "NN > VB if tag[-1] = TO"),
+    compile_brill,
+    {"column": COLUMN},
+)

@@ -1,0 +1,209 @@
+"""Brill (1995), "Transformation-based error-driven learning and natural language processing": applying the rules.
+
+The words lie in one array with padding between sentences, so an offset is an addition. Each tag keeps a list of
+its places, and a rule looks only at those of the tag that it changes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from ruleengine.matching.conditions import Is
+from ruleengine.model.arrays import Bools, Ints, bounds_of
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.spans import SpanTable
+from ruleengine.model.stage import Stage
+from ruleengine.model.tagging import set_tags, trace_shown
+from ruleengine.model.trace import Figure, NearMiss, Row, Trace, mention
+
+_BEYOND = "\0"  # Further than one step past the sentence, where no value matches.
+
+
+class Look(NamedTuple):
+    test: Is
+    offsets: tuple[int, ...]
+    negated: bool
+
+
+class Rule(NamedTuple):
+    """`old` and `conditions` index the stage's looks; `old` is -1 for `*`."""
+
+    old: int
+    new: str
+    conditions: list[int]
+
+
+class _Board:
+    """One batch, padded. Attributes other than the stage's column stay as they were when the stage began."""
+
+    def __init__(self, batch: Batch, column: str, new_tags: Sequence[str], reach: int) -> None:
+        self.batch, self.column, padding = batch, column, reach + 1
+        self.slots = np.arange(len(batch)) + (batch.sentence_of + 1) * padding
+        self.firsts = batch.bounds[:-1] + np.arange(1, batch.sentence_count + 1) * padding
+        self.size = len(batch) + (batch.sentence_count + 1) * padding
+        self.columns = {column: self._padded(batch.attribute(column), new_tags)}
+        self.tags = self.columns[column]
+        codes = self.tags.codes[self.slots]
+        by_tag = self.slots[np.argsort(codes, kind="stable")]
+        bounds = bounds_of(np.bincount(codes, minlength=len(self.tags.values))).tolist()
+        self.places = [by_tag[first:last] for first, last in pairwise(bounds)]
+        self.passing: dict[Is, Bools | int | None] = {}
+
+    def _padded(self, column: Column[str], more: Sequence[str] = ()) -> Column[str]:
+        index = dict(column.index)
+        for value in (*more, "<s>", "</s>", _BEYOND):
+            index.setdefault(value, len(index))
+        codes = np.full(self.size, index[_BEYOND], np.int16 if len(index) < 1 << 15 else np.int32)
+        codes[self.firsts - 1], codes[self.firsts + self.batch.lengths] = index["<s>"], index["</s>"]
+        codes[self.slots] = column.codes
+        padded = Column(codes, list(index))
+        padded.derive("index", lambda: index)
+        return padded
+
+    def attribute(self, name: str) -> Column[str]:
+        if name not in self.columns:
+            self.columns[name] = self._padded(self.batch.attribute(name))
+        return self.columns[name]
+
+    def accepted(self, test: Is) -> Bools | int | None:
+        """The one code that passes, a table of those that do, or None if none occurs."""
+        column = self.attribute(test.attribute)
+        if len(test.strings) == 1 and test.is_literal:
+            return column.index.get(next(iter(test.strings)))
+        if test not in self.passing:
+            table = test.table(column).copy()
+            table[column.index[_BEYOND]] = False
+            self.passing[test] = table if table.any() else None
+        return self.passing[test]
+
+    def holds(self, look: Look, slots: Ints) -> Bools:
+        accepted, codes = self.accepted(look.test), self.attribute(look.test.attribute).codes
+        found = np.zeros(len(slots), bool)
+        for offset in look.offsets if accepted is not None else ():
+            values = codes.take(slots + offset if offset else slots)
+            found |= accepted.take(values) if isinstance(accepted, np.ndarray) else values == accepted
+        return ~found if look.negated else found
+
+    def with_tag(self, look: Look | None) -> Ints:
+        accepted = None if look is None else self.accepted(look.test)
+        if isinstance(accepted, np.ndarray):
+            return np.concatenate([self.places[tag] for tag in np.flatnonzero(accepted).tolist()])
+        return self.slots if look is None else self.slots[:0] if accepted is None else self.places[accepted]
+
+    def retag(self, slots: Ints, tag: str) -> tuple[Ints, Ints]:
+        """The slots that changed, and the tags that they had."""
+        codes, new = self.tags.codes, self.tags.index[tag]
+        slots = slots[codes[slots] != new]
+        old = codes[slots]
+        codes[slots] = new
+        for code in set(old.tolist()):
+            self.places[code] = self.places[code][codes.take(self.places[code]) == code]
+        self.places[new] = np.concatenate([self.places[new], slots])
+        return slots, old
+
+    def result(self) -> Column[str]:
+        return Column(self.tags.codes[self.slots].astype(np.intp), self.tags.values).compact()
+
+
+@dataclass(frozen=True, eq=False)
+class BrillStage(Stage):
+    column: str
+    looks: list[Look]
+    transformations: list[Rule]
+    spans: SpanTable
+    condition_spans: SpanTable  # of all rules, end to end
+
+    @cached_property
+    def _layout(self) -> tuple[list[str], int]:
+        tags = list(dict.fromkeys(rule.new for rule in self.transformations))
+        return tags, max((abs(offset) for look in self.looks for offset in look.offsets), default=0) or 1
+
+    def _matches(self, board: _Board, rule: Rule) -> Ints:
+        slots = board.with_tag(self.looks[rule.old] if rule.old >= 0 else None)
+        for number in rule.conditions:
+            look = self.looks[number]
+            if not len(slots) or (not look.negated and board.accepted(look.test) is None):
+                return slots[:0]
+            slots = slots[board.holds(look, slots)]
+        return slots
+
+    def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        board, before = _Board(batch, self.column, *self._layout), batch.copy() if trace else batch
+        last_rule = np.full(len(batch) if trace else 0, -1)
+        for number, rule in enumerate(self.transformations):
+            if len(slots := self._matches(board, rule)):
+                changed, old = board.retag(np.sort(slots) if trace else slots, rule.new)
+                if trace and len(changed):
+                    words, span = np.searchsorted(board.slots, changed), self.spans[number]
+                    old_tags = Column(old, board.tags.values).tolist()
+                    trace.change_words(batch, self.column, words, repeat(span), old_tags, repeat(rule.new))
+                    trace.uses[span] += len(words)
+                    last_rule[words] = number
+        tags, typed = board.result(), batch.column(self.column)
+        compared = batch.attribute(self.column)
+        set_tags(batch, self.column, tags if compared is typed else tags.where(tags.differs(compared), typed))
+        if trace:
+            if trace.wants_figures:
+                trace.figures += _figures(batch, trace)
+            used, codes = np.unique(last_rule, return_inverse=True)
+            rules: list[Span | None] = [self.spans[number] if number >= 0 else None for number in used.tolist()]
+            trace_shown(trace, before, batch, Column(codes, rules), skip=self.column)
+
+    def rules(self) -> Iterable[Span]:
+        return self.spans
+
+    def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+        for number in self.spans.rows_of(rule):
+            board, changer = _Board(batch, self.column, *self._layout), dict[int, tuple[int, str]]()
+            for earlier, other in enumerate(self.transformations[:number]):
+                changed, old = board.retag(self._matches(board, other), other.new)
+                changer |= {
+                    slot: (earlier, board.tags.values[tag])
+                    for slot, tag in zip(changed.tolist(), old.tolist(), strict=True)
+                }
+            yield from self._near_misses(number, board, changer)
+
+    def _near_misses(self, number: int, board: _Board, changer: dict[int, tuple[int, str]]) -> Iterator[NearMiss]:
+        rule, batch = self.transformations[number], board.batch
+        first_span = sum(len(other.conditions) for other in self.transformations[:number])
+        looks = [self.looks[look] for look in rule.conditions]
+        held = [board.holds(look, board.slots) for look in looks]
+        old = self.looks[rule.old].test if rule.old >= 0 else None
+        for word, slot in enumerate(board.slots.tolist()):
+            tag, winner = board.tags[slot], None
+            failed = [index for index, passes in enumerate(held) if not passes[word]]
+            fits = old is None or old.accepts(tag)
+            closeness = 0.9 * (len(looks) - len(failed) + 1.5 * fits) / (len(looks) + 1.5)
+            if old and not fits:
+                reason = f"the tag is {tag}, which this rule does not change"
+                if slot in changer and old.accepts(changer[slot][1]):
+                    reason = f"an earlier rule had already changed {changer[slot][1]} to {tag}"
+                    closeness, winner = closeness if failed else 1.0, self.spans[changer[slot][0]]
+            elif failed:
+                look = looks[failed[0]]
+                values = [board.attribute(look.test.attribute)[slot + offset] for offset in look.offsets]
+                found = " and ".join(value.strip(_BEYOND) or "nothing" for value in values)
+                reason = f"{mention(self.condition_spans[first_span + failed[0]])} fails: there stands {found}"
+            elif tag == rule.new:
+                reason = f"the tag is {tag} already"
+            else:
+                continue
+            position = int(batch.position[word])
+            yield NearMiss(int(batch.sentence_of[word]), position, position + 1, closeness, reason, winner)
+
+
+def _figures(batch: Batch, trace: Trace) -> list[Figure]:
+    rows: dict[int, list[Row]] = {}
+    for change in trace.changes:
+        form = batch.column("form")[int(batch.bounds[change.sentence]) + change.start]
+        cells = (f"{form}-{change.start + 1}", change.old, change.new)
+        rows.setdefault(change.sentence, []).append(Row(cells, (change.rule,) if change.rule else (), (change.start,)))
+    return [Figure("changes", sentence, "Changes", ("word", "from", "to"), rows[sentence]) for sentence in sorted(rows)]

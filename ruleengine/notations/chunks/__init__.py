@@ -1,0 +1,1 @@
+"""@chunks: a cascade of patterns that builds phrases."""

@@ -1,0 +1,108 @@
+"""The top-level tokens and phrases of the sentences that a cascade is still working on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ruleengine.matching.conditions import Condition
+from ruleengine.matching.lattice import Lattice
+from ruleengine.matching.rows import PhraseRows
+from ruleengine.model.arrays import Bools, Ints, ranges
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+
+_MOST_TABLE_BYTES = 1 << 26
+
+
+class TopLevel:
+    """One slot for each item, and one after each sentence.
+
+    An item is a row of a table that holds the batch's words, the end of a sentence, one phrase for each rule, and the
+    phrases that were on top before. A slot's `chain` numbers the labels of its phrase and the lone phrases inside it.
+    """
+
+    def __init__(self, batch: Batch, labels: Sequence[str], feats: Sequence[str]) -> None:
+        self.batch, self.labels, self.end_item = batch, labels, len(batch)
+        phrases = batch.phrases.take(batch.phrases.end > batch.phrases.start)
+        top = phrases.take(phrases.depth == 0)
+        self.rows = PhraseRows(
+            Column.concatenate([Column.of(labels), top.label]), Column.concatenate([Column.of(feats), top.feats])
+        )
+        self.tables: dict[Condition, Bools] = {}
+        self.sentence = np.repeat(np.arange(batch.sentence_count), batch.lengths + 1)
+        self.word = np.arange(len(self.sentence)) - self.sentence
+        self.item = self.word.copy()
+        self.item[batch.bounds[1:] + np.arange(batch.sentence_count)] = self.end_item
+        self.chain = np.zeros(len(self.item), np.int32)
+        self.chains: dict[frozenset[str], int] = {frozenset(): 0}
+        if len(top):
+            owner = np.cumsum(phrases.depth == 0) - 1
+            lone = (phrases.start == top.start[owner]) & (phrases.end == top.end[owner])
+            found: list[set[str]] = [set() for _ in range(len(top))]
+            for phrase, label in zip(owner[lone].tolist(), phrases.label.take(lone).tolist(), strict=True):
+                found[phrase].add(label)
+            starts = top.start + top.sentence
+            self.chain[starts] = [self._chain(frozenset(chain)) for chain in found]
+            self.item[starts] = self.end_item + 1 + len(labels) + np.arange(len(top))
+            self._keep(self._outside(starts, top.end + top.sentence))
+
+    def _chain(self, labels: frozenset[str]) -> int:
+        return self.chains.setdefault(labels, len(self.chains))
+
+    def _table(self, condition: Condition) -> Bools:
+        if condition not in self.tables:
+            if len(self.tables) * self.end_item > _MOST_TABLE_BYTES:
+                self.tables.clear()
+            self.tables[condition] = np.concatenate([condition.mask(self.batch), [False], condition.mask(self.rows)])
+        return self.tables[condition]
+
+    def lattice(self) -> Lattice:
+        item = self.item
+        return Lattice(item == self.end_item, lambda condition: self._table(condition).take(item))
+
+    def would_repeat(self, label: str, starts: Ints, ends: Ints) -> Bools:
+        """Which matches are a lone phrase that has this label already."""
+        has_label = np.fromiter((label in chain for chain in self.chains), bool, len(self.chains))
+        repeats: Bools = has_label[self.chain[starts]] & (ends - starts == 1)
+        return repeats
+
+    def wrap(self, rules: Ints, starts: Ints, ends: Ints, sentences: Bools | None = None) -> None:
+        """Makes each match one item, and keeps only these sentences."""
+        inner = Column(np.where(ends - starts == 1, self.chain[starts], 0), list(self.chains))
+        chains = inner.combine(
+            Column(rules, range(len(self.labels))), lambda chain, rule: self._chain(chain | {self.labels[rule]})
+        )
+        self.chain[starts] = np.array(chains.values, np.int32)[chains.codes]
+        self.item = self.item.copy()
+        self.item[starts] = self.end_item + 1 + rules
+        outside = self._outside(starts, ends)
+        self._keep(outside if sentences is None else outside & sentences[self.sentence])
+
+    def restrict(self, sentences: Bools) -> None:
+        self._keep(sentences[self.sentence])
+
+    def _outside(self, starts: Ints, ends: Ints) -> Bools:
+        kept = np.ones(len(self.item), bool)
+        kept[ranges(starts + 1, ends - starts - 1)] = False
+        return kept
+
+    def _keep(self, kept: Bools) -> None:
+        slots = np.flatnonzero(kept)
+        self.item, self.word, self.sentence, self.chain = (
+            array.take(slots) for array in (self.item, self.word, self.sentence, self.chain)
+        )
+
+    def describe(self, slot: int) -> str:
+        item = int(self.item[slot])
+        if item < self.end_item:
+            return "/".join(filter(None, (self.batch.column("form")[item], self.batch.attribute("tag")[item])))
+        words = self.batch.column("form").tolist(self.word[slot], self.word[slot + 1])
+        return f"[{self.rows.attribute('label')[item - self.end_item - 1]} {' '.join(words)}]"
+
+    def place(self, start: int, end: int) -> tuple[int, int, int]:
+        """The sentence and the words between two gaps."""
+        sentence = int(self.sentence[start])
+        first = int(self.batch.bounds[sentence])
+        return sentence, int(self.word[start]) - first, int(self.word[end]) - first

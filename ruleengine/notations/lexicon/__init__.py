@@ -1,0 +1,1 @@
+"""@lexicon: candidates and a first tag for each word."""

@@ -1,0 +1,1 @@
+"""@templates: the shapes of rule that the Brill learner may fill in."""

@@ -1,0 +1,1 @@
+"""@tokens: text into words and sentences."""

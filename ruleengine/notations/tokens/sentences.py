@@ -1,0 +1,117 @@
+"""Lays the words of a stretch of text out as arrays, and finds where its sentences end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import chain, repeat
+
+import numpy as np
+
+from ruleengine.model.arrays import Bools, Ints, bounds_of, ranges
+from ruleengine.model.batch import Batch, Origin
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.limits import limit, over_limit
+from ruleengine.notations.tokens.words import CLOSER, MARK, QUOTE, WIDE_MARK, Word
+
+_LAST_SPACE = 0x3000
+
+
+@cache
+def _spaces() -> Bools:
+    """By code point, those at which `str.split` splits. The last entry stands for all higher ones."""
+    table = np.zeros(_LAST_SPACE + 2, bool)
+    candidates = (*range(0xA1), 0x1680, *range(0x2000, 0x2060), _LAST_SPACE)
+    table[[point for point in candidates if chr(point).isspace()]] = True
+    return table
+
+
+def _code_points(text: str) -> Ints:
+    if text.isascii():
+        return np.frombuffer(text.encode("ascii"), np.int8)
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.int32)
+
+
+class Stretch:
+    """The words of a text, as rows of a table of the distinct words. Offsets and lines count from its start."""
+
+    def __init__(self, text: str, words_of_runs: Callable[[Sequence[str]], list[tuple[Word, ...]]]) -> None:
+        self.text = text
+        points = _code_points(text)
+        low = np.flatnonzero((points <= 0x20) | (points >= 0x7F))
+        spaces = low[_spaces().take(points[low], mode="clip")]
+        run_starts = np.append(0, spaces + 1)[np.diff(spaces, prepend=-1, append=len(text)) > 1]
+        following = points.take(spaces + 1, mode="clip")
+        self.line_ends = spaces[(points[spaces] == 10) | ((points[spaces] == 13) & (following != 10))]
+
+        runs = Column.of(text.split())
+        distinct = words_of_runs(runs.values)
+        sizes = np.fromiter(map(len, distinct), np.intp, len(distinct))
+        table = list(zip(*chain.from_iterable(distinct), strict=True)) or [()] * len(Word._fields)
+        self.forms, starts, ends, roles, self.tokens, token_sizes, inner, self.rules = table
+        counts = sizes[runs.codes]
+        self.rows = rows = ranges(bounds_of(sizes)[runs.codes], counts)
+        run_start = np.repeat(run_starts, counts)
+        self.start, self.end = run_start + np.array(starts, np.intp)[rows], run_start + np.array(ends, np.intp)[rows]
+        self.role = np.array(roles, np.int8)[rows]
+        self.token_size, self.inner = np.array(token_sizes, np.intp)[rows], np.array(inner, bool)[rows]
+        self.joined = np.ones(len(rows), bool)
+        self.joined[np.cumsum(counts) - 1] = False
+        self.line = np.cumsum(np.bincount(np.searchsorted(self.start, self.line_ends), minlength=len(rows) + 1))
+        # How many line ends follow each word; `line` has one more entry, for the end of the text.
+        self.breaks_after = np.diff(self.line)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def ends_by_marks(self) -> Bools:
+        """The words that end a sentence. The last word does so only if a line end settles it."""
+        role, same_line = self.role, np.append(False, self.breaks_after[:-1] == 0)
+        touches = np.append(False, self.joined[:-1])
+        is_mark = (role == MARK) | (role == WIDE_MARK)
+        # A quote trails its sentence if it touches the mark, or, as in French, stands alone.
+        alone = (
+            ~self.joined & Column(self.rows, self.forms).test("»›".__contains__) if not self.text.isascii() else False
+        )
+        trails = same_line & (is_mark | (role == CLOSER) | ((role == QUOTE) & (touches | alone)))
+        deciding = np.maximum.accumulate(np.where(is_mark | ~trails, np.arange(len(self)), 0))
+        ends = is_mark[deciding] & (~self.joined | (role[deciding] == WIDE_MARK))
+        ends[:-1] &= ~trails[1:]
+        ends[-1:] &= self.breaks_after[-1:] > 0
+        ended: Bools = ends | (self.breaks_after > 1)
+        return ended
+
+    def bounds(self, ends: Bools) -> tuple[Ints, list[int]]:
+        """Where sentences start, and the words at which one was cut because it passed the limit."""
+        bounds, most, cuts = np.append(0, np.flatnonzero(ends) + 1), limit("sentence-words"), []
+        stops = np.append(bounds[1:], len(self))
+        for sentence in np.flatnonzero(stops - bounds > most).tolist():
+            cut = int(bounds[sentence]) + most
+            while cut < stops[sentence]:
+                if not self.inner[cut]:
+                    cuts.append(cut)
+                cut += 1 if self.inner[cut] else most
+        return np.sort(np.append(bounds, np.array(cuts, np.intp))), cuts
+
+    def batch(self, bounds: Ints, cuts: list[int], file: str, offset: int, line: int) -> Batch:
+        words = slice(0, int(bounds[-1]))
+        rows = self.rows[words]
+        texts = map(
+            self.text.__getitem__, map(slice, self.start[bounds[:-1]].tolist(), self.end[bounds[1:] - 1].tolist())
+        )
+        origins = list(map(Origin, repeat(file), (self.line[bounds[:-1]] + line).tolist(), texts))
+        batch = Batch(Column.gathered(rows, self.forms), bounds, origins)
+        batch.numbers = {"start": self.start[words] + offset, "end": self.end[words] + offset}
+        batch.numbers["joined"] = self.joined[words].astype(np.int8)
+        if any(self.tokens):
+            batch.columns["token"], batch.numbers["token_size"] = (
+                Column.gathered(rows, self.tokens),
+                self.token_size[words],
+            )
+        if any(self.rules):
+            batch.token_rules = Column.gathered(rows, self.rules)
+        for cut in cuts:
+            notice = over_limit("sentence-words", "this sentence", Span(file, int(self.line[cut]) + line))
+            batch.problems.append(notice._replace(severity="notice"))
+        return batch
