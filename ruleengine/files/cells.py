@@ -44,6 +44,18 @@ def rows_of(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         offset, number = place, number + 1 + text.count("\n", offset, place - 1)
 
 
+def end_of_rows(text: str, delimiter: str) -> int:
+    """Where the last whole row ends, in text that may stop inside a quoted cell."""
+    opened = ' *+"(?:[^"]++|"")*+'
+    cell = rf'(?>{opened}" *+(?=[{delimiter}\n])|(?!{opened}(?:" *)?\Z)[^{delimiter}\n]*+)'
+    rows = re.match(f"(?:{cell}(?:{delimiter}{cell})*+\n)*+", text)
+    return rows.end() if rows else 0
+
+
+def leaves_quote_open(line: str, cells: Sequence[str]) -> bool:
+    return line.count('"') % 2 == 1 and any(cell.startswith('"') for cell in cells) and "\n" not in "".join(cells)
+
+
 def _unquoted(cells: Sequence[re.Match[str]], delimiter: str) -> list[str]:
     """Between tabs, `"Heroes"` keeps its quotes unless a spreadsheet had a reason to add them, or quoted every cell."""
     always = delimiter != "\t" or all(cell[1] is not None or re.fullmatch(r"[0-9. ]*", cell[0]) for cell in cells)

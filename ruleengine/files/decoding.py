@@ -24,7 +24,13 @@ _NOT_TEXT = {
     b"BZh91AY": "compressed with bzip2",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
 }
+# A noncharacter, which Unicode sets aside for a program's own use.
+DAMAGE = "\ufdd0"
+_MARK_DAMAGE = "ruleengine-damage"
+codecs.register_error(_MARK_DAMAGE, lambda error: (DAMAGE, getattr(error, "end", 0)))
+
 _WINDOWS = "cp1252"
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf|(?:us-)?ascii)([\w-]+)""", re.IGNORECASE)
 # Runs of bytes that are ordinary in UTF-8 and nonsense in Windows-1252, such as Ã© and â€™.
 _SURELY_UTF8 = re.compile(
     rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc2-\xdf][\x80-\xbf]){2}|[\xe0-\xef][\x80-\xbf]{2}[\xe0-\xef]"
@@ -54,13 +60,13 @@ def unix_lines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _codec_named(name: str) -> str:
+def _codec_named(name: str) -> str | None:
     try:
         "".encode(name)
-        return codecs.lookup(name).name.removesuffix("-sig")
+        codec = codecs.lookup(name).name
     except (LookupError, ValueError):
-        hint = "common ones are utf-8, utf-16, windows-1252 and latin-1"
-        raise Error(Diagnostic(Span(""), "usage", f"there is no encoding named {name}", hint)) from None
+        return None
+    return None if re.search("escape|idna|punycode", codec) else codec.removesuffix("-sig")
 
 
 def _sniff(head: bytes, asked: str | None) -> Encoding:
@@ -78,7 +84,7 @@ def _sniff(head: bytes, asked: str | None) -> Encoding:
 class Decoder:
     """Decodes one file that arrives in pieces. Text that has been plain ASCII may still turn out to be Windows-1252.
 
-    With `keep_going`, bytes that cannot be read become U+FFFD and an error is added to `problems`.
+    With `keep_going`, bytes that cannot be read become DAMAGE, and each line that has any adds to `problems`.
     """
 
     def __init__(self, file: str, encoding: str | None = None, keep_going: bool = False, line: int = 1) -> None:
@@ -86,6 +92,9 @@ class Decoder:
         self.encoding = Encoding()
         self.problems: list[Diagnostic] = []
         self._asked = _codec_named(encoding) if encoding else None
+        if encoding and self._asked is None:
+            hint = "common ones are utf-8, utf-16, windows-1252 and latin-1"
+            raise Error(Diagnostic(Span(""), "usage", f"there is no encoding named {encoding}", hint))
         self._decoder: codecs.IncrementalDecoder | None = None
         self._head = b""
         self._only_ascii = True
@@ -94,14 +103,13 @@ class Decoder:
     def feed(self, data: bytes, final: bool = False) -> str:
         if self._decoder is None:
             data = self._head = self._head + data
-            if len(data) < 8 and not final and not (data.endswith(b"\n") and data.isascii() and 0 not in data):
+            if len(data) < 8 and not final and not (data.endswith(b"\n") and data[0] < 0xFE and 0 not in data):
                 return ""
             data = self._start(data)
         text = self._decode(data, final)
         if "\0" in text:
             hint = "save it as plain text, or name its encoding with --encoding"
-            self._refuse(text[: text.index("\0")], "this is not text: it holds a NUL character", hint)
-            text = text.replace("\0", "\ufffd")
+            text = self._refused(text.replace("\0", DAMAGE), "this is not text: it holds a NUL character", hint)
         if text:
             self.line += count_lines(text) - (self._after_cr and text[0] == "\n")
             self._only_ascii, self._after_cr = self._only_ascii and text.isascii(), text[-1] == "\r"
@@ -112,6 +120,9 @@ class Decoder:
             if head.startswith(magic) and self.line == 1:
                 message = f"this is not plain text: it is {kind}"
                 raise InputError(Diagnostic(Span(self.file), "bad-encoding", message, "unpack it, or save it as text"))
+        if self._asked is None and (declared := _XML_ENCODING.match(head)):
+            # Editors save as UTF-8 and leave the declaration as it was.
+            self._asked = None if _SURELY_UTF8.search(head) else _codec_named(declared[1].decode())
         self._use(_sniff(head, self._asked))
         self._head = b""
         return head[len(self.encoding.mark) :]
@@ -122,38 +133,40 @@ class Decoder:
     def _decode(self, data: bytes, final: bool) -> str:
         assert self._decoder is not None
         guessed = self._asked is None and not self.encoding.mark
-        if guessed and self.encoding.codec == _WINDOWS and (found := _SURELY_UTF8.search(data)):
+        if guessed and self.encoding.codec == _WINDOWS and _SURELY_UTF8.search(data):
+            text = DAMAGE.join(part.decode(_WINDOWS, _MARK_DAMAGE) for part in _SURELY_UTF8.split(data))
             message = "this line is in UTF-8, but an earlier one is in Windows-1252"
-            self._refuse(data[: found.start()].decode("latin-1"), message, "save the whole file in one encoding")
+            return self._refused(text, message, "save the whole file in one encoding")
         state = self._decoder.getstate()
         try:
             return self._decoder.decode(data, final)
         except UnicodeError as error:
             whole, place = state[0] + data, getattr(error, "start", 0)
-        before = whole[:place].decode(self.encoding.codec, "replace")
         may_be_windows = guessed and self.encoding.codec == "utf-8" and self._only_ascii
         if may_be_windows and not _SURELY_UTF8.search(whole):
             message = "this file is not in UTF-8; reading it as Windows-1252 (Latin-1)"
             hint = "if its accents come out wrong, name its encoding with --encoding"
-            self.problems.append(Diagnostic(self._place(before), "encoding", message, hint, "notice"))
+            self.problems.append(Diagnostic(self._place(whole[:place].decode()), "encoding", message, hint, "notice"))
             self._use(Encoding(_WINDOWS))
             return self._decode(whole, final)
-        message = f"the byte 0x{whole[place : place + 1].hex().upper()} is not valid in {self.encoding.codec.upper()}"
-        self._refuse(before, message, "save the whole file in one encoding, or name its encoding with --encoding")
+        message = f"this line is not valid in {self.encoding.codec.upper()}"
         self._decoder.setstate(state)
-        self._decoder.errors = "replace"
+        self._decoder.errors = _MARK_DAMAGE
         text = self._decoder.decode(data, final)
         self._decoder.errors = "strict"
-        return text
+        return self._refused(text, message, "save the whole file in one encoding, or name its encoding with --encoding")
 
     def _place(self, before: str) -> Span:
         return Span(self.file, self.line + count_lines(before) - (self._after_cr and before.startswith("\n")))
 
-    def _refuse(self, before: str, message: str, hint: str) -> None:
-        problem = Diagnostic(self._place(before), "bad-encoding", message, hint)
-        if not self.keep_going:
-            raise InputError(problem)
-        self.problems.append(problem)
+    def _refused(self, text: str, message: str, hint: str) -> str:
+        line, passed = self._place(text[: text.find(DAMAGE)]).line, text.find(DAMAGE)
+        for found in re.finditer(f"{DAMAGE}[^\r\n]*", text):
+            line, passed = line + count_lines(text[passed : found.start()]), found.start()
+            self.problems.append(Diagnostic(Span(self.file, line), "bad-encoding", message, hint))
+            if not self.keep_going:
+                raise InputError(self.problems[-1])
+        return text
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, list[Diagnostic]]:

@@ -18,6 +18,7 @@ _STANDARD_NAMES = (
     "lemma upos xpos count weight Abbr Animacy Aspect Case Clusivity Definite Degree Evident ExtPos Foreign Gender "
     "Mood NounClass Number NumForm NumType Person Polarity Polite Poss PronType Reflex Tense Typo VerbForm Voice"
 )
+_STANDARD_VALUES = "Masc Fem Neut Sing Plur Nom Acc Gen Dat Past Pres Inf NOUN VERB ADJ ADV PROPN m f yes no"
 _TITLE_ROWS = 6
 _MOST_PROBLEMS = 20
 _ODD_SPACE = re.compile(r"[^\S\t\n ]")
@@ -72,7 +73,14 @@ def _filled_rows(text: str, delimiter: str) -> list[Row]:
 
 
 def _is_comment(cells: Sequence[str]) -> bool:
-    return cells[0].startswith(("// ", "# ")) or (len(cells) == 1 and cells[0].startswith(("//", "#", "sep=")))
+    return cells[0].startswith("// ") or (len(cells) == 1 and cells[0].startswith(("//", "#", "sep=")))
+
+
+def _has_usual_headings(cells: Sequence[str]) -> bool:
+    return all(
+        cell.lower() in headings or cell.lower().removesuffix("s") in headings
+        for cell, headings in zip([*cells, ""], (_LEFT_HEADINGS.split(), _RIGHT_HEADINGS.split()), strict=False)
+    )
 
 
 def _header_index(rows: Sequence[Row]) -> int | None:
@@ -81,13 +89,17 @@ def _header_index(rows: Sequence[Row]) -> int | None:
     if first is None:
         return None
     cells = rows[first][1]
-    left, right = (cell.lower().removesuffix("s") for cell in cells[:2])
-    if left in _LEFT_HEADINGS.split() and right in [heading.removesuffix("s") for heading in _RIGHT_HEADINGS.split()]:
-        return first
+    # A title may fill two cells, but then a blank row or a wider one follows it.
+    for index in range(first, min(len(rows), _TITLE_ROWS)):
+        (line, headings), (line_above, above) = rows[index], rows[index - 1]
+        if _has_usual_headings(headings) and (index == first or line > line_above + 1 or len(headings) > len(above)):
+            return index
     names = {(column, name) for column, name in enumerate(cells) if column > 1 and name}
     if not names or not all(re.fullmatch(r"[^\W\d][\w .\[\]-]*", name) for _, name in names):
         return None
-    # A value that comes again in its column is no heading.
+    # A value that comes again in its column is no heading, and nor is a well-known value.
+    if any(name in _STANDARD_VALUES.split() for _, name in names):
+        return None
     return None if any(names.intersection(enumerate(later)) for _, later in rows[first + 1 :]) else first
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruleengine.files.cells import end_of_rows
 from ruleengine.files.decoding import count_lines
 from ruleengine.formats.readers.block import Layout
 from ruleengine.formats.readers.ptb import depths, without_comments
@@ -47,10 +48,7 @@ def last_boundary(text: str, layout: Layout) -> int:
     if layout.format == "ptb":
         return _after_tree(text[:end], layout.flush_left)
     if layout.format == "csv" and layout.separator != "\t" and '"' in text:
-        rest = f"[^{layout.separator}\n]*+"
-        cell = f'(?: *+"(?:[^"]++|"")*+"{rest}|(?! *"){rest})'
-        rows = re.match(f"(?:{cell}(?:{layout.separator}{cell})*+\n)*+", text)
-        return rows.end() if rows else 0
+        return end_of_rows(text, layout.separator)
     return end
 
 

@@ -22,7 +22,9 @@ _BY_EXTENSION = {
     }.items()
     for extension in extensions.split()
 }
-_CONLLU_ROW = re.compile(r"\s*[01](?:[-.][0-9]+)?(?:(?:\t[^\t]*){7}|(?: +\S+){5} +(?:[0-9]+|_)(?: +\S+){3}\s*$)")
+_CONLLU_ROW = re.compile(
+    r"\s*[01](?:[-.][0-9]+)?(?:(?:\t[^\t]*){7}|(?: +\S+){4} +(?:_|\S+=\S+) +(?:[0-9]+|_)(?: +\S+){3}\s*$)"
+)
 _CONLLU_COMMENT = re.compile(r"# ?(?:sent_id ?=|text ?=|newdoc|newpar|global\.columns)")
 _TREE_START = re.compile(r"\s*\(\s*[^\s()]*\s*\([^\s()]*[\s(]")
 _XML_START = re.compile(r"\s*<(?:\?xml\s|bncDoc|(?=[^\0]*<(?:s|sentence)[\s>][^\0]*<wf?[\s>])[!\w]|s[^>]*>\s*<w[\s>])")
@@ -80,7 +82,7 @@ def _is_columns(head: str) -> bool:
     chunked = [
         row[-1] for row in rows if 1 < len(row) < 12 and len(row) == len(rows[0]) and CHUNK_TAG.fullmatch(row[-1])
     ]
-    if len(chunked) >= 0.75 * len(rows) and (any("-" in tag for tag in chunked) or len(chunked) > 2):
+    if len(chunked) >= 0.75 * len(rows) and (any("-" in tag for tag in chunked) or chunked.count("O") > 2):
         return True
     if head.lstrip().startswith("-DOCSTART-"):
         return True

@@ -11,10 +11,20 @@ from ruleengine.files.decoding import count_lines
 from ruleengine.files.streams import PIECE_SIZE, cannot_read
 from ruleengine.formats.cutting import Stretch, last_boundary, stretches
 from ruleengine.formats.readers.block import Block, Layout
-from ruleengine.formats.reading import RAW_FORMATS, Input, OpenFile, each_file, only_problems, read_file, read_stretch
+from ruleengine.formats.reading import (
+    RAW_FORMATS,
+    Input,
+    OpenFile,
+    each_file,
+    only_problems,
+    read_file,
+    read_stretch,
+    undamaged,
+)
 from ruleengine.formats.views import make_view
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.model.limits import limit
 from ruleengine.model.stage import Tokeniser
 
 # Encodings in which any stretch of whole characters can be decoded alone.
@@ -82,6 +92,8 @@ def _raw_stretches(file: OpenFile, tokeniser: Tokeniser) -> Iterator[Stretch]:
         end = last_boundary(held, file.layout)
         if 2 * end < len(held) and len(held) > min(file.size // 2, _WINDOW):
             end = max(end, _last_sentence_start(held, tokeniser, file.layout.format == "lines"))
+        if not end and len(held) > limit("line-length") and len(held.split(None, 9)) < 9:
+            end = len(held)  # a few tokens that are over the limit, which one pass cuts too
         if end:
             text, held = held[:end], held[end:]
             yield Stretch(text, line, offset)
@@ -114,9 +126,10 @@ def read_part(part: Part, tokeniser: Tokeniser | None = None, tag_column: str = 
     block = Block("", part.layout, part.file, part.line, part.keep_going, tag_column, tokeniser)
     if part.layout.format in RAW_FORMATS:
         lines = part.layout.format == "lines"
-        yield from block.needs_tokeniser().split([text], part.file, lines=lines, offset=part.offset, line=part.line)
+        batches = block.needs_tokeniser().split([text], part.file, lines=lines, offset=part.offset, line=part.line)
     else:
-        yield read_stretch(Stretch(text, part.line, part.offset), block)
+        batches = iter([read_stretch(Stretch(text, part.line, part.offset), block)])
+    yield from map(undamaged, batches) if part.keep_going else batches
 
 
 def _text_at(part: Part, path: str) -> str:

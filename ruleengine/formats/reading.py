@@ -11,10 +11,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ruleengine.files.decoding import Decoder, unix_lines
+from ruleengine.files.decoding import DAMAGE, Decoder, unix_lines
 from ruleengine.files.streams import PIECE_SIZE, Source, cannot_read
 from ruleengine.formats.cutting import Stretch, stretches
 from ruleengine.formats.guessing import guess_format, needs_more
+from ruleengine.formats.merging import merged
 from ruleengine.formats.readers.block import NEWLINE, Block, Layout, ascii_shadow, without
 from ruleengine.formats.readers.iob import iob_layout
 from ruleengine.formats.readers.ptb import ptb_layout
@@ -60,14 +61,15 @@ class OpenFile:
         self.name = source.name if self.bytes is None else self.bytes.name
         self.decoder = Decoder(self.name, source.encoding, source.keep_going)
         rest = self._decoded((source.text or "").removeprefix("\ufeff"), size)
-        first = ""
+        first, taken = "", []
         for piece in rest:
+            taken.append(piece)
             first += piece
             typed = self.live and first.endswith("\n") and not needs_more(first)
             if typed or len(first) > _HEAD_SIZE:
                 break
         self.layout = _layout(source, self.name if path else "", _head(first), self.name)
-        self._first, self._rest = first, rest
+        self._pieces = chain([first] if self.live else taken, rest)
         self.size = size * _BULK.get(self.layout.format, 1)
 
     @property
@@ -85,10 +87,10 @@ class OpenFile:
         """From a pipe, what has arrived; from anything else, a batch's worth at a time."""
         if self.bytes is not None and self.bytes.live:
             self.bytes.size = self.size
-            yield from chain([self._first], self._rest)
+            yield from self._pieces
             return
         held, length = [], 0
-        for piece in chain([self._first], self._rest):
+        for piece in self._pieces:
             held.append(piece)
             length += len(piece)
             if 4 * length >= 3 * self.size:
@@ -150,9 +152,10 @@ def files_of(source: Input) -> list[str | None]:
 
 def read_batches(source: Input, tokeniser: Tokeniser | None = None, tag_column: str = "xpos") -> Iterator[Batch]:
     """The input's sentences, lazily. A batch may hold only problems, and no sentences."""
-    yield from each_file(
+    batches = each_file(
         source, lambda path: read_file(OpenFile(source, path), source.keep_going, tokeniser, tag_column), only_problems
     )
+    yield from merged(batches) if source.path and os.path.isdir(source.path) else batches
 
 
 def each_file(
@@ -190,11 +193,21 @@ def read_file(file: OpenFile, keep_going: bool, tokeniser: Tokeniser | None, tag
         cut = stretches(file.pieces(), file.layout, file.name, file.live)
         batches = (read_stretch(stretch, block(line=stretch.line)) for stretch in cut)
     for batch in batches:
+        batch = undamaged(batch) if keep_going else batch
         batch.problems[:0] = file.take_problems()
         if batch.sentence_count or batch.problems:
             yield batch
     if file.decoder.problems:
         yield only_problems(file.take_problems())
+
+
+def undamaged(batch: Batch) -> Batch:
+    """Without the sentences that held bytes which could not be decoded. The decoder has reported those."""
+    damaged = {number for number, origin in enumerate(batch.origins) if ascii(DAMAGE)[1:-1] in ascii(origin[2:])}
+    for column in batch.columns.values():
+        if DAMAGE in "".join(column.values):
+            damaged.update(batch.sentence_of[column.test(lambda value: DAMAGE in value)].tolist())
+    return without(batch, damaged)
 
 
 def read_stretch(stretch: Stretch, block: Block) -> Batch:

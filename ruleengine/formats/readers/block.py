@@ -66,7 +66,7 @@ class Block:
     def origins(self, indexes: Ints) -> list[Origin]:
         rest = (repeat(default) for default in Origin()[2:])
         rows = zip(repeat(self.file), (indexes + self.line).tolist(), *rest)
-        return list(map(tuple.__new__, repeat(Origin), rows))  # type: ignore[arg-type]
+        return list(map(tuple.__new__, repeat(Origin), rows))
 
     def needs_tokeniser(self) -> Tokeniser:
         if self.tokeniser is None:
@@ -129,4 +129,6 @@ def give_tags(batch: Batch, tags: Column[str], column: str) -> None:
 def without(batch: Batch, sentences: Collection[int]) -> Batch:
     if not len(sentences):
         return batch
-    return select(batch, np.setdiff1d(np.arange(batch.sentence_count), list(sentences)))
+    rest = select(batch, np.setdiff1d(np.arange(batch.sentence_count), list(sentences)))
+    rest.tally, rest.problems = batch.tally, batch.problems
+    return rest

@@ -46,7 +46,7 @@ class _Lines(NamedTuple):
 def read_conllu(block: Block) -> Batch:
     lines = _cut(block.text) or _cut_untidy(block)
     rows = np.flatnonzero(lines.is_row)
-    paragraph = np.cumsum(~(lines.is_row | lines.is_comment))
+    paragraph: Ints = np.cumsum(~(lines.is_row | lines.is_comment), dtype=np.intp)
     labels = lines.group(rows, 0)
     numbers = np.array(list(map(_number, labels.values)), np.intp)[labels.codes]
     words = rows[numbers >= 0]

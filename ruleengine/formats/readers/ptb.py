@@ -94,6 +94,8 @@ def read_ptb(block: Block) -> Batch:
     phrases = phrases.take(filled[tree[opens]])
     phrases.label = phrases.label.compact()
     batch.set_phrases(phrases)
+    if traces_before[-1]:
+        batch.tally["traces left out"] = int(traces_before[-1])
     return batch
 
 

@@ -8,9 +8,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
-from ruleengine.files.cells import DELIMITERS, guess_delimiter, rows_of
+from ruleengine.files.cells import DELIMITERS, guess_delimiter, leaves_quote_open, rows_of
 from ruleengine.formats.readers.block import Block, Layout
-from ruleengine.formats.readers.sentences import Malformed, Record, Sentence, batch_of_sentences, checked_sentence
+from ruleengine.formats.readers.sentences import (
+    Malformed,
+    Record,
+    Sentence,
+    batch_of_sentences,
+    checked_sentence,
+    parse_json,
+)
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span, did_you_mean
 from ruleengine.model.slicing import concatenate
@@ -80,8 +87,7 @@ def _parsed(line: str) -> Any:
     if "\\u0000" in line and "\\u0000" in line.replace("\\\\", ""):
         raise Malformed("this is not text: it holds a NUL character")
     try:
-        # NaN and Infinity are not JSON, and must not reach the output.
-        record = json.loads(line.strip(), strict=False, parse_constant=lambda _: None)
+        record = parse_json(line.strip())
     except json.JSONDecodeError as error:
         hint = "JSON Lines has one whole object on each line"
         raise Malformed(
@@ -174,7 +180,9 @@ def read_csv(block: Block) -> Batch:
             continue
         if len(names) == 1:
             cells = [delimiter.join(cells).rstrip(f"{delimiter} ") if len(cells) > 1 else cells[0]]
-        if "".join(cells[len(names) :]).strip():
+        if delimiter != "\t" and len(names) > 1 and leaves_quote_open(block.lines[line - 1], cells):
+            block.refuse(line - 1, "a quotation mark opens a cell, and none closes it", 'inside quotes, write " as ""')
+        elif "".join(cells[len(names) :]).strip():
             hint = "put a cell that holds the separator in double quotes"
             block.refuse(line - 1, f"this row has {len(_trimmed(cells))} cells, and the header has {len(names)}", hint)
         elif len(cells) <= names.index(field):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
@@ -46,8 +47,16 @@ class Malformed(Exception):
     """A sentence that cannot be used. The argument says why."""
 
 
+def _finite(digits: str) -> float | str:
+    return float(digits) if math.isfinite(float(digits)) else digits
+
+
+# NaN and Infinity are not JSON, and must not reach the output.
+parse_json = json.JSONDecoder(strict=False, parse_constant=lambda _: None, parse_float=_finite).decode
+
+
 def _expect(value: Any, kind: type, what: str) -> Any:
-    if type(value) is not kind or (kind is int and not -1 <= value < _LARGEST):
+    if type(value) is not kind or (isinstance(value, int) and not -1 <= value < _LARGEST):
         names = {str: "a string", int: "a whole number", list: "a list", dict: "an object", bool: "true or false"}
         raise Malformed(f"{what} must be {names[kind]}")
     return value

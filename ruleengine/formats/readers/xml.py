@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 from xml.parsers import expat
 
 from ruleengine.formats.readers.block import Block
 from ruleengine.formats.readers.conllu import text_in
-from ruleengine.formats.readers.sentences import TEXT_KEYS, Malformed, Sentence, batch_of_sentences, checked_sentence
+from ruleengine.formats.readers.sentences import (
+    TEXT_KEYS,
+    Malformed,
+    Sentence,
+    batch_of_sentences,
+    checked_sentence,
+    parse_json,
+)
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import check_limit, limit, over_limit
@@ -22,6 +29,7 @@ _KEYS = {"c5": "xpos", "hw": "lemma", "pos": "upos", "feats": "features", **{key
 _PROLOGUE = re.compile(r"<\?xml\s[^>]*>|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>", re.DOTALL)
 # An outer element of our own lets a file be a bare run of sentences.
 _OUTER = "<_>"
+_LONGEST_PROLOGUE = 1 << 16
 
 
 class _Reader:
@@ -34,6 +42,7 @@ class _Reader:
             self.parser.SetReparseDeferralEnabled(False)  # a piped sentence is answered as soon as it ends
         self.done: list[Sentence] = []
         self.sentences = 0
+        self.saw_text = False
         self.open: list[str] = []
         self.sentence: dict[str, Any] | None = None
         self.sentence_line = self.sentence_depth = self.words = 0
@@ -106,6 +115,7 @@ class _Reader:
 
     def _characters(self, text: str) -> None:
         if self.sentence is None:
+            self.saw_text = self.saw_text or not text.isspace()
             return
         if not self.text:
             self.text_start, self.leaf_length = self._offset(), 0
@@ -181,7 +191,7 @@ class _Reader:
             self.sentence.setdefault("empty_nodes", []).append({"after": after, "line": text})
         elif name == "field":
             try:
-                self.sentence["fields"][attributes.get("name", name)] = json.loads(text)
+                self.sentence["fields"][attributes.get("name", name)] = parse_json(text)
             except (ValueError, RecursionError):
                 self.sentence["fields"][attributes.get("name", name)] = text
         elif name == "translation":
@@ -205,12 +215,20 @@ def _blanked(prologue: re.Match[str]) -> str:
     return re.sub(r"[^\r\n]", " ", prologue[0])
 
 
+def _with_whole_prologue(pieces: Iterable[str]) -> Iterator[str]:
+    rest, first = iter(pieces), ""
+    for piece in rest:
+        first += piece
+        if "</" in first or len(first) > _LONGEST_PROLOGUE:
+            break
+    return chain([first], rest)
+
+
 def read_xml(pieces: Iterable[str], block: Block) -> Iterator[Batch]:
     """A batch for each piece. `block.problems` is for the caller to empty."""
-    reader, filled = _Reader(block), False
+    reader = _Reader(block)
     reader.feed(_OUTER)
-    for number, piece in enumerate(pieces):
-        filled = filled or not piece.isspace()
+    for number, piece in enumerate(_with_whole_prologue(pieces)):
         if number == 0:
             piece = _PROLOGUE.sub(_blanked, piece, count=2)
         try:
@@ -221,6 +239,6 @@ def read_xml(pieces: Iterable[str], block: Block) -> Iterator[Batch]:
         done, reader.done = reader.done, []
         yield batch_of_sentences(done, block)
     reader.feed(_OUTER.replace("<", "</"), final=True)
-    if filled and not reader.sentences:
+    if reader.saw_text and not reader.sentences:
         hint = 'expected sentences such as <s><w c5="NN1" hw="dog">dog </w></s>'
         raise InputError(Diagnostic(Span(block.file, 1), "bad-input", "this XML has no <s> elements", hint))

@@ -63,4 +63,4 @@ def format_sentence(batch: Batch, sentence: int, name: str, signatures: Sequence
     """One sentence as a whole document, with no line end after it."""
     alone = batch if batch.sentence_count == 1 else select(batch, [sentence])
     view = make_view(name, signatures, fields=fields_of(alone))
-    return "".join([view.header(), *view.render(alone, sentence), view.footer()]).rstrip("\r\n")
+    return "".join(view.document(view.render(alone, sentence))).rstrip("\r\n")

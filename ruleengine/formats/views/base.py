@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
@@ -34,6 +34,12 @@ class View:
 
     def footer(self) -> str:
         return ""
+
+    def document(self, pieces: Iterable[str]) -> Iterator[str]:
+        """A whole output, from the pieces that `render` gave."""
+        yield self.header()
+        yield from pieces
+        yield self.footer()
 
     @property
     def tag_column(self) -> str:

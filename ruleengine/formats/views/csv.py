@@ -33,14 +33,14 @@ _TOKEN_COLUMNS = (
     "rel",
 )
 _MATCH_COLUMNS = ("file", "sentence", "rule", "start", "end", "text")
-_NEEDS_QUOTES = re.compile(r'[",;\t\n\r]')
+_NEEDS_QUOTES = {",": re.compile(r'[",;\t\n\r]'), "\t": re.compile(r'^"|[\t\n\r]')}
 
 
-def cell(text: str) -> str:
+def cell(text: str, delimiter: str = ",") -> str:
     """An apostrophe keeps a spreadsheet from taking the text for a formula."""
     if text.startswith(FORMULA_SIGNS):
         text = f"'{text}"
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES[delimiter].search(text) else text
 
 
 def _after_comma(text: str) -> str:

@@ -18,6 +18,7 @@ from ruleengine.formats.views.weaving import (
     weave_lines,
     weave_sentences,
 )
+from ruleengine.model.arrays import bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.readings import Cohort, Reading, tags_of
@@ -93,7 +94,7 @@ class DepsView(View):
         attached = head >= 0
         head_word = np.where(head > 0, np.arange(len(batch)) - batch.position + head - 1, 0)
         head_form = Strand(np.where(head > 0, form.codes[head_word], len(form.texts)), [*form.texts, "ROOT"])
-        arcs_before = np.cumsum(attached) - attached
+        arcs_before = bounds_of(attached.astype(np.intp))[:-1]
         parts = [
             either(arcs_before > arcs_before[np.arange(len(batch)) - batch.position], " "),
             plain(batch.column("rel"), after="(", blank="dep"),
