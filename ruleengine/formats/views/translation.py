@@ -1,0 +1,91 @@
+"""The view `text`: a translation as a sentence, with its spaces and its first capital."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ruleengine.formats.views.base import View
+from ruleengine.matching.trees.nodes import translation_of
+from ruleengine.matching.trees.translating import NO_CAPITAL
+from ruleengine.matching.trees.words import TRANSLATED
+from ruleengine.model.batch import Batch
+from ruleengine.syntax.trees import JOINS_LEFT, JOINS_RIGHT
+
+_CLOSING = frozenset(".,;:!?…%،؛؟۔।॥。、，；：！？")
+_OPENING = frozenset("¿¡")
+_STRAIGHT_QUOTES = ('"', "'")
+_NAME_TAGS = frozenset({"PROPN", "NNP", "NNPS", "NP0"})
+
+
+class _Word(NamedTuple):
+    form: str
+    source: int
+    joins: int
+    written: bool
+    is_name: bool
+
+
+class TextView(View):
+    """Without a translation stage it prints the source."""
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        layer = translation_of(batch)
+        names = layer.column("upos").test(_NAME_TAGS.__contains__) | layer.column("xpos").test(_NAME_TAGS.__contains__)
+        numbers = (layer.number("source"), layer.number("joins"), layer.attribute(TRANSLATED).equals("yes"), names)
+        words = list(map(_Word, layer.column("form").tolist(), *(array.tolist() for array in numbers)))
+        joined = batch.number("joined").tolist()
+        for sentence in range(batch.sentence_count):
+            own = words[slice(*layer.extent(sentence))]
+            forms = _cased(own, batch.words_of(sentence), NO_CAPITAL not in layer.given)
+            spaces = _spaces(own, joined[slice(*batch.extent(sentence))])
+            yield "".join(space + form for space, form in zip(spaces, forms, strict=False)) + "\n"
+
+
+def _first_word(forms: Iterable[str]) -> int | None:
+    return next((at for at, form in enumerate(forms) if any(map(str.isalnum, form))), None)
+
+
+def _is_plain(form: str) -> bool:
+    """`iPhone`, `NASA` and `McDonald` are not: their capitals are their own."""
+    return not any(map(str.isupper, form[1:]))
+
+
+def _cased(words: Sequence[_Word], source: Sequence[str], capitalize: bool) -> list[str]:
+    forms = [word.form for word in words]
+    old, new = _first_word(source), _first_word(forms)
+    if old is None or new is None or not (source[old][0].isupper() or source[old][0].istitle()):
+        return forms
+    for at, word in enumerate(words):
+        moved = at != new and word.source == old and not word.written
+        if moved and not word.is_name and _is_plain(word.form) and word.form != "I":
+            forms[at] = word.form[0].replace("İ", "i").lower() + word.form[1:]
+    if capitalize and _is_plain(forms[new]):
+        forms[new] = forms[new][0].title() + forms[new][1:]
+    return forms
+
+
+def _is_sign(form: str) -> bool:
+    return not any(map(str.isalnum, form))
+
+
+def _spaces(words: Sequence[_Word], joined: Sequence[int]) -> Iterator[str]:
+    """What stands before each word. Neighbours that touched in the source still do, unless translation parted them."""
+    open_quotes: set[str] = set()
+    previous, glued = None, True
+    for word in words:
+        form, sign = word.form, _is_sign(word.form)
+        opens = sign and all(letter in _OPENING or unicodedata.category(letter) in ("Ps", "Pi") for letter in form)
+        closes = sign and all(letter in _CLOSING or unicodedata.category(letter) in ("Pe", "Pf") for letter in form)
+        if form in _STRAIGHT_QUOTES:
+            # A single quote that touched the word before it is an apostrophe, or closes.
+            closes = form in open_quotes or (form == "'" and word.source > 0 and bool(joined[word.source - 1]))
+            opens = not closes
+            open_quotes = open_quotes - {form} if closes else open_quotes | {form}
+        if previous is not None and previous.source + 1 == word.source and joined[previous.source]:
+            kept = [other for other in (previous, word) if not other.written]
+            signs = [other.form for other in kept if _is_sign(other.form) and other.form not in _CLOSING]
+            glued = glued or len(kept) == 2 or (bool(signs) and previous.form not in _CLOSING)
+        yield "" if glued or closes or word.joins & JOINS_LEFT else " "
+        previous, glued = word, opens or bool(word.joins & JOINS_RIGHT)

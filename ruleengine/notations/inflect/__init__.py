@@ -1,0 +1,1 @@
+"""@inflect: spells the words of a translation from their lemmas and features."""

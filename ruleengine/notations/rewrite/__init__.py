@@ -1,0 +1,1 @@
+"""@rewrite: rules that replace runs of words."""

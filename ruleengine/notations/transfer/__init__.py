@@ -1,0 +1,1 @@
+"""@transfer: rules that rebuild dependency trees and replace their words."""

@@ -1,0 +1,151 @@
+"""Builds the tree that takes the place of a match."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ruleengine.matching.trees.nodes import Node
+from ruleengine.matching.trees.order import from_the_top
+from ruleengine.matching.trees.patterns import TreePattern
+from ruleengine.matching.trees.search import OPENED, Bindings
+from ruleengine.matching.trees.words import Fields, Words
+from ruleengine.matching.trees.writing import apply
+from ruleengine.notations.transfer.shapes import Shape, canonical
+
+# The way from the matched root to a word: at each level its place among the dependents, negative on the left,
+# and then 0 for the word itself. Paths sort as the words stood.
+Path = tuple[int, ...]
+
+_NEW = Fields(rel="dep")
+
+
+class _Placed(NamedTuple):
+    node: Node
+    path: Path | None  # None for a new word
+
+
+class Rebuilding:
+    """One application of a rule. `made` collects the new words and copies; `touched`, all that it set or made."""
+
+    def __init__(self, pattern: TreePattern, bindings: Bindings, repeats: Mapping[str, int], words: Words) -> None:
+        self._pattern, self._bindings, self._words = pattern, bindings, words
+        self._root: Node = bindings[OPENED][0]
+        self._root_fields = self._root.word.fields
+        self.made: list[Node] = []
+        self.touched: list[Node] = []
+        self._paths: dict[Node, Path] = {self._root: (0,)}
+        for node in bindings[OPENED]:
+            stem = self._paths[node][:-1]
+            self._paths.update((child, (*stem, at, 0)) for at, child in enumerate(node.left, -len(node.left)))
+            self._paths.update((child, (*stem, at, 0)) for at, child in enumerate(node.right, 1))
+        for node in bindings[OPENED]:
+            node.left, node.right = [], []
+        # Copies are taken before anything is set, so that each use starts from what was matched.
+        self._stock = {
+            name: [*([self._copy(node) for node in bindings[name]] for _ in range(count - 1)), bindings[name]]
+            for name, count in repeats.items()
+        }
+
+    def _copy(self, root: Node) -> Node:
+        twins = {node: Node(node.word, node.source, node.joins) for node in from_the_top(root)}
+        for node, twin in twins.items():
+            twin.left, twin.right = [twins[child] for child in node.left], [twins[child] for child in node.right]
+            for child in twin.left + twin.right:
+                child.parent = twin
+        self.made += twins.values()
+        self.touched += twins.values()
+        self._paths[twins[root]] = self._paths[root]
+        return twins[root]
+
+    def _take(self, name: str) -> Sequence[Node]:
+        name = canonical(name, self._pattern)
+        nodes: Sequence[Node] = self._stock[name].pop() if name in self._stock else self._bindings.get(name, ())
+        return nodes
+
+    def result(self, shape: Shape) -> list[Node]:
+        """One tree, unless its head is a variable that found nothing."""
+        return [placed.node for placed in self._build(shape, is_root=True)]
+
+    def _build(self, shape: Shape, is_root: bool = False) -> list[_Placed]:
+        output = shape.output
+        if output.variable:
+            heads = [_Placed(node, self._paths[node]) for node in self._take(output.variable)]
+        elif output.settings[0].is_variable and output.settings[0].value not in self._bindings:
+            heads = []
+        else:
+            heads = [_Placed(Node(self._words[self._root_fields if is_root else _NEW], self._root.source), None)]
+            self.made.append(heads[0].node)
+        if not heads:
+            # With no word to head them, its dependents move up.
+            return [*(placed for part in shape.dependents for placed in self._build(part)), *self._others(shape)]
+        for head in heads:
+            node = head.node
+            if is_root and node is not self._root:
+                node.word, node.host = self._words[node.word.fields._replace(rel=self._root_fields.rel)], None
+            elif node is self._root and not is_root and node.word.fields.rel == "root":
+                node.word = self._words[node.word.fields._replace(rel="dep")]
+            further = apply(output, node, self._words, self._bindings)
+            self.made += further
+            self.touched += [node, *further]
+            if shape.dependents or shape.others:
+                self._attach(head, shape)
+            node.right[:0] = further
+        return heads
+
+    def _others(self, shape: Shape) -> list[_Placed]:
+        return [_Placed(node, self._paths[node]) for name in shape.others for node in self._take(name)]
+
+    def _attach(self, head: _Placed, shape: Shape) -> None:
+        sides: tuple[list[_Placed], list[_Placed]] = ([], [])
+        edges: tuple[list[_Placed], list[_Placed]] = ([], [])
+        for number, part in enumerate(shape.dependents):
+            for placed in self._build(part):
+                if part.edge or shape.place is not None:
+                    placed.node.host = None
+                if part.edge:
+                    edges[part.edge > 0].append(placed)
+                else:
+                    sides[_on_right(placed, head) if shape.place is None else number >= shape.place].append(placed)
+        others: tuple[list[_Placed], list[_Placed]] = ([], [])
+        for placed in sorted(self._others(shape), key=_path):
+            others[_on_right(placed, head)].append(placed)
+        if shape.place is None:
+            left, right = (_in_old_places(sides[side], others[side], shape.reordered) for side in (0, 1))
+        else:
+            left, right = others[0] + sides[0], sides[1] + others[1]
+        node = head.node
+        node.left[:0] = [placed.node for placed in edges[0] + left]
+        node.right += [placed.node for placed in right + edges[1]]
+        for child in node.left + node.right:
+            child.parent = node
+
+
+def _path(placed: _Placed) -> Path:
+    return placed.path or ()
+
+
+def _on_right(dependent: _Placed, head: _Placed) -> bool:
+    """The side of its head that it had. A word that now depends on one that was below it stays where it stood."""
+    if dependent.path is None:
+        return True
+    stem, own = dependent.path[:-1], head.path or (0,)
+    return dependent.path >= own if own[: len(stem)] == stem else stem[-1] > 0 if stem else True
+
+
+def _in_old_places(listed: list[_Placed], others: list[_Placed], reordered: bool) -> list[_Placed]:
+    """Each new word follows the dependent listed before it."""
+    old = [placed for placed in listed if placed.path is not None]
+    if reordered:
+        old = [_Placed(placed.node, path) for placed, path in zip(old, sorted(map(_path, old)), strict=True)]
+    following: dict[Node | None, list[_Placed]] = {}
+    previous = None
+    for placed in listed:
+        if placed.path is None:
+            following.setdefault(previous, []).append(placed)
+        else:
+            previous = placed.node
+    ordered = following.get(None, [])
+    for placed in sorted(old + others, key=_path):
+        ordered += [placed, *following.get(placed.node, ())]
+    return ordered

@@ -1,0 +1,158 @@
+"""Lint checks for @transfer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ruleengine.framework.checks import Finding, Unit, check, documented, removal, replacement
+from ruleengine.framework.references import Reference, name_checks
+from ruleengine.matching.trees.patterns import Part
+from ruleengine.notations.transfer.shadows import shadowed_trees, shadowed_words
+from ruleengine.notations.transfer.shapes import Shape, canonical, uses
+from ruleengine.notations.transfer.stage import TransferStage
+from ruleengine.notations.transfer.syntax import TransferRule
+from ruleengine.syntax.nodes import Attribute, TokenTest
+from ruleengine.syntax.trees import Term, Tree, terms_in, trees_in
+
+Transfer = Unit[TransferRule, TransferStage]
+
+_PARSER = """@lexicon
+the : DT
+old : JJ
+* : NN
+
+@malt
+{input: [NN, ...], stack: [DT, ...]} ==> leftArc(det)
+{input: [NN, ...], stack: [JJ, ...]} ==> leftArc(amod)
+
+@transfer
+"""
+
+
+def _left_sides(rule: TransferRule) -> list[Term | Tree]:
+    return [*([rule.source] if isinstance(rule.source, Tree) else rule.source), *(guard.tree for guard in rule.guards)]
+
+
+def _tests(unit: Transfer) -> Iterator[Reference]:
+    for side in (side for rule in unit.section.rules for side in _left_sides(rule)):
+        for test in (half.test for term in terms_in(side) for half in (term, term.tag) if half):
+            if test.primary and test.attributes:
+                # A bare word matches the lemma too, so `go[word=went]` is no contradiction.
+                yield from (TokenTest(test.primary, (), test.primary.span), replace(test, primary=None))
+            else:
+                yield test
+        for tree in trees_in(side):
+            yield from (
+                Attribute("rel", item.relations, item.relations[0].span) for item in tree.dependents if item.relations
+            )
+
+
+@check(
+    "dropped-words",
+    reason="""What the right side leaves out is deleted, so a variable or a `...` that it does not use loses words.
+    To delete on purpose, write a test such as `det: []` in place of the variable, or begin its name with `_`.""",
+    bad=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A]",
+    good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]",
+)
+def dropped_words(unit: Transfer) -> Iterator[Finding]:
+    for pattern, shape, _, _ in unit.stage.tree_rules:
+        used = uses(shape, pattern) if shape else None
+        for part in pattern.root.walk() if used is not None else ():
+            if used is None or part.variable.startswith("_"):
+                continue
+            if part.variable and part.variable not in used:
+                message = f"the right side does not use ?{part.variable}, so its words are deleted"
+                yield Finding(
+                    part.span, message, f"place it on the right, or name it ?_{part.variable} if that is meant"
+                )
+            elif part.others and part.variable and canonical(part.others[-1], pattern) not in used:
+                message = f"the right side has no ... for ?{part.variable}, so its other dependents are deleted"
+                yield Finding(
+                    part.span, message, f"add ... on the right, or name it ?_{part.variable} if that is meant"
+                )
+            elif part is pattern.root and part.others and part.others[0] not in used:
+                message = "the right side has no ..., so the other dependents of this word are deleted"
+                yield Finding(part.span, message, "add ... on the right, or write ??_others? in its place on the left")
+
+
+@check(
+    "shadowed-rule",
+    reason="""A word is translated by the first word rule or entry that matches it, and a word that a tree rule has
+    replaced is not matched again. So a specific rule must stand before a general one.""",
+    bad="@transfer\nbank ==> banque\nbank[Number=Plur] ==> rives",
+    good="@transfer\nbank[word=banks] ==> rives\nbank ==> banque",
+)
+def shadowed_rule(unit: Transfer) -> Iterator[Finding]:
+    own = {rule.span for rules in (unit.stage.tree_rules, unit.stage.word_rules) for rule in rules}
+    for earlier, later in (*shadowed_trees(unit.stage.tree_rules), *shadowed_words(unit.stage)):
+        what, place = "rule" if later in own else "entry", earlier.seen_from(later)
+        message = f"this {what} can never apply: the one at {place} takes every word that it matches"
+        fix = removal(later) if later in own else None
+        yield Finding(later, message, f"move it above {place}, or remove it", related=earlier, fix=fix)
+
+
+def _rebuilds(part: Part, shape: Shape) -> bool:
+    if not part.variable or shape.output != (((), part.variable, 0)) or shape.edge or shape.reordered:
+        return False
+    dependents = part.dependents or ()
+    return (
+        shape.place is None
+        and bool(part.others) == bool(shape.others)
+        and len(shape.others) < 2
+        and len(dependents) == len(shape.dependents)
+        and all(map(_rebuilds, dependents, shape.dependents))
+    )
+
+
+@check(
+    "no-change",
+    reason="The right side builds the very tree that the left side matched. Without `_`, every word keeps its side.",
+    bad=_PARSER + "[?N, amod: ?A, ...] ==> [?N, ?A, ...]",
+    good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]",
+)
+def no_change(unit: Transfer) -> Iterator[Finding]:
+    for pattern, shape, _, span in unit.stage.tree_rules:
+        if shape and _rebuilds(pattern.root, shape):
+            hint = "to move a dependent, mark the head's place with _"
+            yield Finding(span, "this rule changes nothing", hint, fix=removal(span, safe=True))
+
+
+@check(
+    "glued-relation",
+    reason="A colon between letters is part of a name, as in `nmod:poss`, so `det:the` is one word and no relation.",
+    bad=_PARSER + "[?N, det:the, ...] ==> [?N[+def], ...]",
+    good=_PARSER + "[?N, det: the, ...] ==> [?N[+def], ...]",
+)
+def glued_relation(unit: Transfer) -> Iterator[Finding]:
+    relations = unit.flow.given.get("rel") or frozenset()
+    for rule in unit.section.rules:
+        sides = [*_left_sides(rule), *([rule.target] if isinstance(rule.target, Tree) else [])]
+        for item in (item for side in sides for tree in trees_in(side) for item in tree.dependents):
+            name = item.head.test.primary
+            if name and name.kind == "name" and not item.relations and isinstance(item.node, Term):
+                relation, _, word = name.text.rpartition(":")
+                if relation and relation in relations:
+                    message, fixed = f"{name.text} is read as one word", f"{relation}: {word}"
+                    yield Finding(name.span, message, f"did you mean {fixed}?", fix=replacement(name.span, fixed))
+
+
+CHECKS = [
+    documented(
+        "unbound-variable",
+        reason="The right side uses a variable, or a `...`, that the left side does not have.",
+        bad=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?B, ...]",
+        good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]",
+    ),
+    documented(
+        "repeated-variable",
+        reason="A variable names one word or subtree of a tree pattern. Only a variable for a value may be repeated.",
+        bad=_PARSER + "[?N, det: ?X, amod: ?X] ==> [?N, _, ?X]",
+        good=_PARSER + "[?N, det: ?D, amod: ?A] ==> [?N, ?D, _, ?A]",
+    ),
+    dropped_words,
+    shadowed_rule,
+    no_change,
+    glued_relation,
+    *name_checks(_tests),
+]
