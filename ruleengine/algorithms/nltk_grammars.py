@@ -51,7 +51,7 @@ def quote(word: str) -> str:
 def to_rules(text: str, file: str = "") -> Conversion:
     """A line that cannot be read is reported and left blank, so that one run finds every mistake."""
     sources = text.removesuffix("\n").split("\n")
-    lines, problems = [""] * len(sources), []
+    lines, problems = [""] * len(sources), list[Diagnostic]()
     start = first = ""
     for number, source in _joined(sources):
         line = _Line(source, Span(file, number + 1))

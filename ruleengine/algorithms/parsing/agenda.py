@@ -5,16 +5,13 @@ phrase the same features, and all build the same forest. They differ in which ed
 """
 
 import heapq
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ruleengine.algorithms import unification
-from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Node, TooLarge, Way
+from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Leaf, Node, TooLarge, Way, Words
 from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.algorithms.unification import Features
-
-# For each word of a sentence, the terminals that match it, each with the features of every reading that does.
-Readings = Sequence[Mapping[int, Sequence[Features]]]
 
 ROOT = 0
 # What each strategy takes from the agenda first, given an edge's start and end and the number of edges before it.
@@ -59,6 +56,9 @@ class EdgeChart(Forest):
     def symbol(self, node: Node) -> int:
         return self.labels[node[0]].symbol
 
+    def features(self, node: Node) -> Features:
+        return self.labels[node[0]].features[0]
+
     def weight(self, rule: int) -> float:
         return self.grammar.productions[rule].weight
 
@@ -75,23 +75,23 @@ class EdgeChart(Forest):
         return right[label.dot] if label.dot < len(right) else NO_SYMBOL
 
 
-def parse(grammar: Grammar, words: Readings, strategy: str, bounds: Bounds) -> EdgeChart:
-    return _Agenda(grammar, words, 1, strategy, bounds).run()
+def parse(grammar: Grammar, words: Words, strategy: str, bounds: Bounds) -> EdgeChart:
+    return _Agenda(grammar, words, len(words), strategy, bounds).run()
 
 
-def parse_anything(grammar: Grammar, bounds: Bounds, word: Mapping[int, Sequence[Features]] | None = None) -> EdgeChart:
-    """The chart of all sentences at once: every terminal leads from the one position back to it."""
-    if word is None:
-        word = {terminal: [()] for terminal in range(grammar.nonterminals, len(grammar.names))}
-    return _Agenda(grammar, [word], 0, "cky", bounds).run()
+def parse_anything(grammar: Grammar, bounds: Bounds, leaves: Iterable[Leaf] | None = None) -> EdgeChart:
+    """The chart of all sentences at once: every leaf leads from the one position back to it."""
+    if leaves is None:
+        leaves = map(Leaf, range(grammar.nonterminals, len(grammar.names)))
+    return _Agenda(grammar, [[leaf._replace(length=0) for leaf in leaves]], 0, "cky", bounds).run()
 
 
 class _Agenda:
-    def __init__(self, grammar: Grammar, words: Readings, stride: int, strategy: str, bounds: Bounds) -> None:
-        self.grammar, self.words, self.stride, self.bounds = grammar, words, stride, bounds
+    def __init__(self, grammar: Grammar, words: Words, length: int, strategy: str, bounds: Bounds) -> None:
+        self.grammar, self.words, self.bounds = grammar, words, bounds
         self.predicts = strategy in ("earley", "top-down")
         self.order = ORDERS[strategy]
-        self.chart = EdgeChart(grammar, len(words) * stride, bounds)
+        self.chart = EdgeChart(grammar, length, bounds)
         self.numbers: dict[Label, int] = {}
         self.pending: list[tuple[tuple[int, int], Node]] = []
         self.waiting: dict[tuple[int, int], list[Node]] = {}
@@ -107,8 +107,7 @@ class _Agenda:
             for position in range(chart.root[2] + 1):
                 self._open(grammar.starting_with.get(-1, ()), position)
             for position, word in enumerate(self.words):
-                for terminal in word:
-                    self._scan(terminal, position)
+                self._scan(word, position)
         while self.pending:
             edge = heapq.heappop(self.pending)[1]
             chart.edges.append(edge)
@@ -144,23 +143,23 @@ class _Agenda:
             label = Label(NO_SYMBOL, rule, 0, self.grammar.productions[rule].features)
             self._add(label, position, position, (NO_RULE, ()))
 
-    def _scan(self, terminal: int, position: int) -> None:
-        for features in dict.fromkeys(self.words[position].get(terminal, ())):
-            self._add(Label(terminal, NO_RULE, 0, (features,)), position, position + self.stride, (NO_RULE, ()))
+    def _scan(self, leaves: Iterable[Leaf], position: int) -> None:
+        for terminal, length, features in leaves:
+            self._add(Label(terminal, NO_RULE, 0, (features,)), position, position + length, (NO_RULE, ()))
 
     def _predict(self, symbol: int, position: int) -> None:
         if (symbol, position) in self.opened:
             return
         self.opened.add((symbol, position))
         grammar = self.grammar
-        word = self.words[position] if position < len(self.words) else {}
+        word = self.words[position] if position < len(self.words) else ()
         if not grammar.is_terminal(symbol):
             # Of the rules that begin with a word, only those that begin with this word are worth an edge.
-            scanned = (rule for terminal in word for rule in grammar.starting_with.get(terminal, ()))
+            scanned = {rule for leaf in word for rule in grammar.starting_with.get(leaf.terminal, ())}
             lexical = [rule for rule in scanned if grammar.productions[rule].left == symbol]
             self._open(sorted(grammar.unscanned[symbol] + lexical), position)
-        elif word:
-            self._scan(symbol, position)
+        else:
+            self._scan((leaf for leaf in word if leaf.terminal == symbol), position)
 
     def _use_phrase(self, edge: Node, label: Label) -> None:
         key = (label.symbol, edge[1])

@@ -13,11 +13,8 @@ import numpy as np
 from ruleengine.algorithms.parsing.arrays import Buffer, Values, add_by_key
 from ruleengine.algorithms.parsing.binarised import Binarised
 from ruleengine.algorithms.parsing.closure import Closure
-from ruleengine.algorithms.parsing.forest import TooLarge
+from ruleengine.algorithms.parsing.forest import TooLarge, Words
 from ruleengine.model.arrays import Ints
-
-# For each word of a sentence, the terminals that match it.
-Words = Sequence[Sequence[int]]
 
 
 class Layout:
@@ -28,9 +25,9 @@ class Layout:
         self.lengths: Ints = np.array([len(words) for words in sentences], dtype=np.int64)
         self.offsets: Ints = np.cumsum(self.lengths + 1) - self.lengths - 1
         self.width = int((self.lengths + 1).sum())
-        words = [terminals for sentence in sentences for terminals in (*sentence, ())]
-        leaves = [(position, terminal) for position, terminals in enumerate(words) for terminal in terminals]
-        self.positions, self.terminals = np.array(leaves, dtype=np.int64).reshape(-1, 2).T
+        words = [word for sentence in sentences for word in (*sentence, ())]
+        leaves = [(position, leaf.terminal, leaf.length) for position, word in enumerate(words) for leaf in word]
+        self.positions, self.terminals, self.extents = np.array(leaves, dtype=np.int64).reshape(-1, 3).T
 
     @cached_property
     def lookahead(self) -> tuple[Ints, Values]:
@@ -109,17 +106,17 @@ class _Filler:
         return self.keys.array.copy(), self.values.array.copy()
 
     def _join(self, length: int) -> tuple[Ints, Values]:
-        """The words themselves, or the prefixes made of two shorter items."""
+        """The prefixes made of two shorter items, and the leaves."""
         answers = self.table.take(self.addresses.array + length * self.begins.size)
         met = np.flatnonzero(answers != 0)
         firsts, lasts = self.askers.array.take(met), answers.take(met)
-        if length == 1:
-            joined = self.layout.positions * self.binarised.size + self.layout.terminals
-            values: Values = np.full(len(joined), self.semiring.one, dtype=self.semiring.dtype)
-        else:
-            joined = self.results.array.take(met)
-            values = self.semiring.array_times(self.values.array.take(firsts), self.values.array.take(lasts))
-        keys, values = add_by_key(self.semiring, joined, values, self.chart.stride)
+        keys = joined = self.results.array.take(met)
+        values = self.semiring.array_times(self.values.array.take(firsts), self.values.array.take(lasts))
+        leaves = np.flatnonzero(self.layout.extents == length)
+        if len(leaves):
+            keys = np.append(keys, self.layout.positions[leaves] * self.binarised.size + self.layout.terminals[leaves])
+            values = np.append(values, np.full(len(leaves), self.semiring.one, dtype=self.semiring.dtype))
+        keys, values = add_by_key(self.semiring, keys, values, self.chart.stride)
         if self.record:
             self.chart.rounds.append(Round(firsts, lasts, joined, keys, values))
         return keys, values

@@ -9,9 +9,9 @@ import numpy as np
 
 from ruleengine.algorithms.parsing import ranking, viterbi
 from ruleengine.algorithms.parsing.binarised import Binarised, StateForest
-from ruleengine.algorithms.parsing.chart import Chart, Layout, Words
+from ruleengine.algorithms.parsing.chart import Chart, Layout
 from ruleengine.algorithms.parsing.closure import Closure
-from ruleengine.algorithms.parsing.forest import Bounds, Node, Step, TooLarge
+from ruleengine.algorithms.parsing.forest import Bounds, Node, Step, TooLarge, Words
 from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.algorithms.parsing.semirings import BEST, COUNT, INSIDE, ROUGH_COUNT, Semiring
 
@@ -39,21 +39,26 @@ class Parser:
 
     def parse(self, sentences: Sequence[Words]) -> list["ChartForest | TooLarge"]:
         forests: dict[int, ChartForest | TooLarge] = {}
-        for numbers, group in self.groups(sentences):
+        for numbers, chart in self.charts(sentences, BEST):
+            group = chart if isinstance(chart, TooLarge) else Group(self, [sentences[n] for n in numbers], chart)
             for member, number in enumerate(numbers):
                 forests[number] = group if isinstance(group, TooLarge) else ChartForest(group, member)
         return [forests[number] for number in range(len(sentences))]
 
-    def groups(self, sentences: Sequence[Words]) -> Iterator[tuple[list[int], "Group | TooLarge"]]:
-        """Parsed groups of sentences of like length, each sized by how full the one before it was."""
+    def charts(
+        self, sentences: Sequence[Words], semiring: Semiring, record: bool = False
+    ) -> Iterator[tuple[list[int], Chart | TooLarge]]:
+        """Charts of sentences of like length, each sized by how full the one before it was."""
         pending = sorted(range(len(sentences)), key=lambda number: -len(sentences[number]))
         room = 100.0
         while pending:
-            numbers, spans = [pending.pop()], 0
-            while pending and (spans := spans + (len(sentences[pending[-1]]) + 1) ** 2) < room:
+            numbers = [pending.pop()]
+            spans = (len(sentences[numbers[0]]) + 1) ** 2
+            while pending and (more := spans + (len(sentences[pending[-1]]) + 1) ** 2) < room:
                 numbers.append(pending.pop())
+                spans = more
             try:
-                group = Group(self, [sentences[number] for number in numbers])
+                chart = Chart(Layout(self.binarised, [sentences[n] for n in numbers]), self.closure(semiring), record)
             except TooLarge as refusal:
                 room = 0
                 if len(numbers) == 1:
@@ -61,25 +66,23 @@ class Parser:
                 else:
                     pending += reversed(numbers)
             else:
-                room = min(GROUP_SPANS, 4 * room + 100, GROUP_ENTRIES / group.density)
-                yield numbers, group
+                density = 4 * len(chart.keys) / spans + chart.layout.lookahead[1].shape[1] / 16
+                room = min(GROUP_SPANS, 4 * room + 100, GROUP_ENTRIES / density)
+                yield numbers, chart
 
 
 class Group:
     """Sentences that were parsed together. Only their results are kept; a chart is filled again if trees are wanted."""
 
-    def __init__(self, parser: Parser, sentences: list[Words]) -> None:
+    def __init__(self, parser: Parser, sentences: list[Words], chart: Chart) -> None:
         self.parser = parser
         self.sentences = sentences
-        chart = self.chart(BEST)
         self.parsed: list[bool] = np.isfinite(chart.roots).tolist()
         self.best = viterbi.best_trees(chart) if parser.binarised.cycles_cost else None
-        spans = float(((chart.layout.lengths + 1) ** 2).sum())
-        self.density = (4 * len(chart.keys) + chart.layout.lookahead[1].shape[1] * spans / 16) / spans
 
-    def chart(self, semiring: Semiring, member: int | None = None, record: bool = False) -> Chart:
+    def chart(self, semiring: Semiring, member: int | None = None) -> Chart:
         layout = Layout(self.parser.binarised, self.sentences if member is None else [self.sentences[member]])
-        return Chart(layout, self.parser.closure(semiring), record)
+        return Chart(layout, self.parser.closure(semiring))
 
     @cached_property
     def rough_counts(self) -> list[float]:

@@ -3,7 +3,7 @@
 The outside pass is the inside pass run backwards (Eisner 2016, Inside-Outside and Forward-Backward Are Just Backprop).
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -37,7 +37,7 @@ class Expectations:
             chains = made.base_values[owners] + self.closure.values.array[entries]
             shares = _share(chains, chart.values[items]) * uses[items]
             np.add.at(self._entry_uses, entries, shares)
-            if length > 1:
+            if len(made.joined):
                 bases = np.searchsorted(made.base_keys, made.joined)
                 joins = chart.values[made.firsts] + chart.values[made.lasts]
                 shares = _share(joins, made.base_values[bases]) * np.bincount(owners, shares)[bases]
@@ -45,7 +45,7 @@ class Expectations:
                 np.add.at(uses, made.lasts, shares)
 
     def rule_uses(self) -> dict[int, float]:
-        totals: dict[int, float] = Counter()
+        totals: dict[int, float] = defaultdict(float)
         chains = self.parser.closure(EXPECTED)
         for state, targets, uses in self._used_rows():
             row = chains.row(state)

@@ -2,12 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from ruleengine.algorithms.parsing.graphs import Call, finish
 from ruleengine.algorithms.parsing.semirings import BEST, COUNT, INSIDE, Semiring
+from ruleengine.algorithms.unification import Features
 from ruleengine.model.limits import limit
 
 NO_RULE = -1
@@ -31,6 +32,19 @@ class Step(NamedTuple):
     start: int
     end: int
     parent: int
+    features: Features = ()
+
+
+class Leaf(NamedTuple):
+    """A terminal that matches at some word; one that matches a phrase covers several words."""
+
+    terminal: int
+    length: int = 1
+    features: Features = ()
+
+
+# For each word of a sentence, the leaves that begin there.
+Words: TypeAlias = Sequence[Collection[Leaf]]
 
 
 class TooLarge(Exception):
@@ -81,6 +95,9 @@ class Forest(ABC):
     @abstractmethod
     def phrases(self) -> Iterator[tuple[int, int, int]]:
         """The symbol and span of all that was found, part of a parse or not."""
+
+    def features(self, node: Node) -> Features:
+        return ()
 
     @property
     def parsed(self) -> bool:
@@ -142,6 +159,3 @@ class Forest(ABC):
     def begin_walk(self) -> None:
         """Renew the allowance for going round cycles."""
         self._cycle_steps = 0
-
-    def log_weight(self, tree: Sequence[Step]) -> float:
-        return math.fsum(INSIDE.of_rule(step.rule, self.weight(step.rule)) for step in tree if step.rule != NO_RULE)

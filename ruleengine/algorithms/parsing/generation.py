@@ -65,13 +65,9 @@ class _Generator:
         self.mirrored = [0] * self.binarised.size
 
     def _bodies(self, symbol: int) -> list[int]:
-        grammar = self.grammar
-        return [
-            self.binarised.bodies[rule]
-            for rule in grammar.rules_of[symbol]
-            if self.binarised.bodies[rule] != EMPTY
-            and all(grammar.is_terminal(part) or part in grammar.productive for part in grammar.productions[rule].right)
-        ]
+        grammar, bodies = self.grammar, self.binarised.bodies
+        rules = (rule for rule in grammar.rules_of[symbol] if grammar.derives_words(grammar.productions[rule].right))
+        return [bodies[rule] for rule in rules if bodies[rule] != EMPTY]
 
     def _parts(self, state: int) -> Iterable[int]:
         return self._bodies(state) if state < self.grammar.nonterminals else self.binarised.halves.get(state, ())

@@ -78,6 +78,20 @@ class Grammar:
 
         return set(graphs.reachable([self.start], parts))
 
+    @cached_property
+    def useful(self) -> set[int]:
+        """The symbols that are part of some sentence, features aside."""
+
+        def parts(symbol: int) -> list[int]:
+            rules = () if self.is_terminal(symbol) else self.rules_of[symbol]
+            sides = (self.productions[rule].right for rule in rules)
+            return [part for right in sides if self.derives_words(right) for part in right]
+
+        return set(graphs.reachable({self.start} & self.productive, parts))
+
+    def derives_words(self, symbols: tuple[int, ...]) -> bool:
+        return all(self.is_terminal(symbol) or symbol in self.productive for symbol in symbols)
+
     def sole_parts(self, production: Production) -> list[int]:
         """The nonterminals on the right that can cover all that the left side covers."""
         solid = [symbol for symbol in production.right if symbol not in self.nullable]

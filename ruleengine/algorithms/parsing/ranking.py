@@ -77,7 +77,7 @@ class _Ranking:
             rule, _, parts = queue.ways[way]
             symbol = self.forest.symbol(place[0])
             if symbol != NO_SYMBOL:
-                steps.append(Step(symbol, rule, place[0][1], place[0][2], parent))
+                steps.append(Step(symbol, rule, place[0][1], place[0][2], parent, self.forest.features(place[0])))
                 parent = len(steps) - 1
             pending += [(part, part_rank, parent) for part, part_rank in zip(parts, ranks, strict=True)][::-1]
         return steps

@@ -1,7 +1,7 @@
 """The best tree of every sentence in a chart of costs, read off from the top down, a level at a time."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def best_trees(chart: Chart) -> list[list[Step]]:
     for sentence, offset, size in zip(parsed.tolist(), starts.tolist(), levels[0].sizes.tolist(), strict=True):
         tree = rows[first : first + size] - (0, 0, offset, offset, first)
         tree[0, -1] = -1
-        trees[sentence] = list(map(Step._make, tree.tolist()))
+        trees[sentence] = list(starmap(Step, tree.tolist()))
         first += size
     return trees
 
@@ -69,12 +69,11 @@ def _best_rules(chart: Chart, symbols: Ints, starts: Ints, ends: Ints) -> Ints:
     binarised = chart.layout.binarised
     # A word list may be long, so rules of one terminal are found from the word, not from the symbol.
     owners, rules = binarised.phrasal_rules.expand(symbols)
-    single = np.flatnonzero(ends - starts == 1)
-    first, last = (np.searchsorted(chart.layout.positions, starts[single], side) for side in ("left", "right"))
+    first, last = (np.searchsorted(chart.layout.positions, starts, side) for side in ("left", "right"))
     words, leaves = spread(first, last - first)
     readings, lexical = binarised.lexical_rules.expand(chart.layout.terminals[leaves])
-    fits = binarised.lefts[lexical] == symbols[single[words[readings]]]
-    owners, rules = np.concatenate([owners, single[words[readings]][fits]]), np.concatenate([rules, lexical[fits]])
+    fits = binarised.lefts[lexical] == symbols[words[readings]]
+    owners, rules = np.concatenate([owners, words[readings][fits]]), np.concatenate([rules, lexical[fits]])
     bodies, begin, end = binarised.body_array[rules], starts[owners], ends[owners]
     below = np.where(bodies == EMPTY, np.where(begin == end, 0.0, np.inf), chart.look_up(bodies, begin, end))
     tight = below + binarised.costs[rules] == chart.look_up(symbols, starts, ends)[owners]

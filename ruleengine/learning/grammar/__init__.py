@@ -1,0 +1,1 @@
+"""Learning weighted grammars from treebanks and from plain text."""

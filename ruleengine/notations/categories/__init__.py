@@ -1,0 +1,1 @@
+"""@categories: categorial grammars."""

@@ -1,0 +1,123 @@
+"""The stage of @categories."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ruleengine.algorithms import categories
+from ruleengine.algorithms.categories import Atom, Category
+from ruleengine.algorithms.parsing import combinatory, generation, ranking, results
+from ruleengine.algorithms.parsing.combinatory import Combiner, Derivations, Items
+from ruleengine.algorithms.parsing.forest import Bounds, Step, TooLarge
+from ruleengine.algorithms.parsing.results import Verdict
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.phrases import Phrase
+from ruleengine.model.results import Parse
+from ruleengine.model.spans import SpanTable
+from ruleengine.model.stage import Lexicon, Stage
+from ruleengine.model.text import lower_variants
+from ruleengine.model.trace import NearMiss, Trace
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """A last punctuation mark that has no entry has been left out."""
+
+    items: Items
+    entries: Sequence[Sequence[int]]
+    forms: Sequence[str]
+
+    def forest(self) -> Derivations:
+        return Derivations(self.items, self.entries)
+
+    def category(self, symbol: int) -> Category:
+        return self.items.items[symbol][0]
+
+    def as_parse(self, tree: Sequence[Step]) -> Parse:
+        phrases: list[Phrase] = []
+        for step in tree:
+            category, depth = self.category(step.symbol), phrases[step.parent].depth + 1 if step.parent >= 0 else 0
+            feats = results.bundle(category.features) if isinstance(category, Atom) else ""
+            phrases.append(Phrase(categories.show(category), step.start, step.end, depth, feats))
+        return Parse(phrases, [""] * len(self.forms))
+
+    def unknown(self) -> list[str]:
+        return [form for form, entries in zip(self.forms, self.entries, strict=True) if not entries]
+
+    def reason(self) -> str:
+        if unknown := self.unknown():
+            return "no entry for " + results.listed(f'"{form}"' for form in unknown)
+        found = [
+            (categories.show(self.category(symbol), brackets="{}", features=True), start, end)
+            for symbol, start, end in self.forest().phrases()
+        ]
+        goals = results.listed(categories.show(goal, features=True) for goal in self.items.combiner.goals)
+        return f"the longest phrases are {results.longest_phrases(found, self.forms)}; expected one {goals}"
+
+
+@dataclass(frozen=True, eq=False)
+class CategoriesStage(Stage):
+    combiner: Combiner
+    lexicon: dict[str, list[int]]  # each word's entries, as positions in `combiner.entries`
+    rule_spans: SpanTable  # for each entry
+    entry_spans: SpanTable
+
+    def look_up(self, word: str) -> list[int]:
+        return next((self.lexicon[key] for key in (word, *lower_variants(word)) if key in self.lexicon), [])
+
+    def verdicts(self, batch: Batch) -> tuple[list[Sentence], list[Verdict]]:
+        items, words = Items(self.combiner, Bounds()), batch.attribute("word")
+        entries = words.map(lambda word: tuple(self.look_up(word))).tolist()
+        forms = batch.column("form").tolist()
+        sentences, verdicts = [], []
+        for number in range(batch.sentence_count):
+            start, end = batch.extent(number)
+            end -= end - start > 1 and not entries[end - 1] and results.is_punctuation(forms[end - 1])
+            sentence = Sentence(items, entries[start:end], forms[start:end])
+            best, refusal = list[Step](), ""
+            try:
+                results.check_length(end - start)
+                best = next(ranking.trees(sentence.forest()), []) if all(sentence.entries) else []
+            except TooLarge as error:
+                refusal = results.refuse(batch, number, error.bound)
+            sentences.append(sentence)
+            verdicts.append(Verdict(sentence, best, sentence.forest, refusal))
+        return sentences, verdicts
+
+    def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        sentences, verdicts = self.verdicts(batch)
+        results.publish(batch, verdicts)
+        if trace is not None:
+            from ruleengine.notations.categories.explaining import record
+
+            for number, (sentence, verdict) in enumerate(zip(sentences, verdicts, strict=True)):
+                record(self, trace, number, sentence, verdict)
+
+    def rules(self) -> Iterable[Span]:
+        return dict.fromkeys(self.rule_spans)
+
+    def alternatives(self) -> Iterable[Span]:
+        sizes = Counter(self.rule_spans)
+        return [entry for rule, entry in zip(self.rule_spans, self.entry_spans, strict=True) if sizes[rule] > 1]
+
+    def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+        from ruleengine.notations.categories.explaining import near_misses
+
+        for number, (sentence, verdict) in enumerate(zip(*self.verdicts(batch), strict=True)):
+            yield from near_misses(self, self.rule_spans.rows_of(rule), number, sentence, verdict)
+
+    def words_by_category(self) -> dict[Category, list[str]]:
+        words: dict[Category, list[str]] = {}
+        for word, entries in self.lexicon.items():
+            for entry in entries:
+                words.setdefault(self.combiner.entries[entry], []).append(word)
+        return words
+
+    def sentences(self, lexicons: Sequence[Lexicon] = ()) -> Iterator[Sequence[str]]:
+        with results.refusing("listing this grammar's sentences"):
+            grammar, lexical = combinatory.as_grammar(self.combiner, Bounds())
+        words = self.words_by_category()
+        return generation.sentences(grammar, lambda terminal: words[lexical[terminal - grammar.nonterminals]])

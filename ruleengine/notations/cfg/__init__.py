@@ -1,0 +1,1 @@
+"""@cfg: context-free grammars, with weights and features."""

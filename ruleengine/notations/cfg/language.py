@@ -1,0 +1,99 @@
+"""The sentences of a grammar, with a word for each terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import islice, takewhile
+
+from ruleengine.algorithms.parsing import agenda, generation, grounding
+from ruleengine.algorithms.parsing.forest import Bounds, Leaf, TooLarge
+from ruleengine.model import tagging
+from ruleengine.model.batch import Batch
+from ruleengine.model.stage import Lexicon
+from ruleengine.model.text import lower
+from ruleengine.notations.cfg.stage import CfgStage
+from ruleengine.notations.cfg.terminals import positive_tests
+
+_AT_ONCE = 200
+_LONGEST_TRIED = 40
+
+
+class Language:
+    """A terminal stands for the words that it names, else for those of the lexicons that pass it, else for itself."""
+
+    def __init__(self, stage: CfgStage, lexicons: Sequence[Lexicon]) -> None:
+        self.stage, self.grammar = stage, stage.grammar
+        terminals = range(self.grammar.nonterminals, len(self.grammar.names))
+        named = {terminal: self._named(terminal) for terminal in terminals}
+        listed = dict.fromkeys(word for lexicon in lexicons for word in lexicon.words())
+        vocabulary = list(dict.fromkeys([*(word for words in named.values() for word in words), *listed]))
+        self.leaves: dict[str, Sequence[Leaf]] = dict(zip(vocabulary, self._read(vocabulary, lexicons), strict=True))
+        self.words: dict[Leaf, list[str]] = {}
+        for word, leaves in self.leaves.items():
+            for leaf in leaves:
+                if word in (named[leaf.terminal] or listed):
+                    self.words.setdefault(leaf, []).append(word)
+        self.placeholders: dict[str, int] = {}
+        for terminal in sorted(set(terminals) - {leaf.terminal for leaf in self.words}):
+            self.words[Leaf(terminal)] = list(named[terminal]) or [self._placeholder(terminal)]
+            for word in self.words[Leaf(terminal)]:
+                self.leaves[word] = [*self.leaves.get(word, ()), Leaf(terminal)]
+                self.placeholders[word] = terminal
+
+    def _tested(self, terminal: int, attributes: Sequence[str]) -> list[str]:
+        tests = positive_tests(self.stage.terminals[terminal - self.grammar.nonterminals].condition)
+        return [text for test in tests if test.attribute in attributes for text in sorted(test.strings)]
+
+    def _named(self, terminal: int) -> dict[str, None]:
+        name = self.grammar.names[terminal]
+        spellings = [name if word == lower(name) else word for word in self._tested(terminal, ["lower"])]
+        return dict.fromkeys(filter(None, spellings or self._tested(terminal, ["word"])))
+
+    def _placeholder(self, terminal: int) -> str:
+        name, tags = self.grammar.names[terminal], self._tested(terminal, ["tag"])
+        return tags[0] if len(tags) == 1 and name.startswith("[") else "".join(name.split())
+
+    def _read(self, words: list[str], lexicons: Sequence[Lexicon]) -> list[list[Leaf]]:
+        batch = Batch.of_words([words])
+        for lexicon in lexicons:
+            cohorts = batch.column("form").map(lexicon.look_up)
+            tagging.set_candidates(batch, cohorts, lexicon.column)
+            tagging.show_first(batch, cohorts, lexicon.column)
+        return [list(word) for word in self.stage.index.words(batch, self.stage.tries_candidates)]
+
+    def sentences(self, choose: Callable[[Leaf], Iterable[str]] | None = None) -> Iterator[tuple[str, ...]]:
+        words = choose or self.words.__getitem__
+        if not self.grammar.has_features:
+            by_terminal: dict[int, list[Leaf]] = {}
+            for leaf in self.words:
+                by_terminal.setdefault(leaf.terminal, []).append(leaf)
+            return generation.sentences(self.grammar, lambda at: (w for leaf in by_terminal[at] for w in words(leaf)))
+        grammar, labels = grounding.ground(agenda.parse_anything(self.grammar, Bounds(), self.words))
+        return generation.sentences(grammar, lambda at: words(Leaf(labels[at].symbol, 1, labels[at].features[0])))
+
+    def ambiguous(self, most: int) -> Iterator[tuple[str, ...]]:
+        """Those of the shortest sentences that have several parses. Of words that behave alike, one is tried."""
+        roles: dict[int, set[Hashable]] = {}
+        for production in self.grammar.productions:
+            for terminal in filter(self.grammar.is_terminal, production.right):
+                right = tuple(-1 if symbol == terminal else symbol for symbol in production.right)
+                roles.setdefault(terminal, set()).add((production.left, right, production.features))
+        kinds = {terminal: frozenset(each) for terminal, each in roles.items()}
+        examples: dict[Hashable, str] = {}
+
+        def example(word: str) -> str:
+            leaves = self.leaves[word]
+            kind = frozenset((kinds[leaf.terminal], leaf.features) for leaf in leaves)
+            return examples.setdefault((kind, len(leaves)), word)
+
+        every = filter(None, self.sentences(lambda leaf: map(example, self.words[leaf])))
+        sentences = islice(takewhile(lambda sentence: len(sentence) <= _LONGEST_TRIED, every), most)
+        while some := list(islice(sentences, _AT_ONCE)):
+            counts = self._counts([[self.leaves[word] for word in sentence] for sentence in some])
+            yield from (sentence for sentence, count in zip(some, counts, strict=True) if count > 1)
+
+    def _counts(self, sentences: list[list[Sequence[Leaf]]]) -> Iterator[int]:
+        if self.grammar.has_features:
+            return (agenda.parse(self.grammar, words, "bottom-up", Bounds()).count() for words in sentences)
+        forests = self.stage.parser(Bounds()).parse(sentences)
+        return (0 if isinstance(forest, TooLarge) else forest.count() for forest in forests)

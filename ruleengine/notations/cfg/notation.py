@@ -1,0 +1,22 @@
+"""@cfg as the interpreter sees it."""
+
+from ruleengine.framework.notation import Notation, Option
+from ruleengine.notations.cfg.compiling import compile_cfg
+from ruleengine.notations.cfg.syntax import SYNTAX
+
+NOTATION = Notation(
+    "a context-free grammar, with weights and features",
+    SYNTAX,
+    compile_cfg,
+    {
+        "start": Option("the symbol of a whole sentence"),
+        "strategy": Option("how the chart is filled", "auto", ("auto", "cky", "earley", "top-down", "bottom-up")),
+        "tags": Option("try all of a word's candidates, or only its tag", "", ("candidates", "chosen")),
+        "terminals": Option(
+            "what a name with no productions is: a token test, only a tag, or (quoted) a mistake",
+            "tests",
+            ("tests", "tags", "quoted"),
+        ),
+        "marks": Option("hide prints NP^S as NP, and leaves out phrases named _X", "show", ("show", "hide")),
+    },
+)

@@ -1,0 +1,130 @@
+"""One sentence as a grammar sees it: its trees as parses, and why it has none."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from ruleengine.algorithms import unification
+from ruleengine.algorithms.parsing import agenda, results, semirings
+from ruleengine.algorithms.parsing.agenda import EdgeChart
+from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Leaf, Node, Step, TooLarge
+from ruleengine.model.phrases import Phrase
+from ruleengine.model.results import Parse
+from ruleengine.notations.cfg.terminals import Source, Word
+
+if TYPE_CHECKING:
+    from ruleengine.notations.cfg.stage import CfgStage
+
+# Saying what was expected takes a second parse, which is given up when it grows past this.
+_REASON_CHART = 1_000_000
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """A last punctuation mark that no rule can match has been left out."""
+
+    stage: CfgStage
+    words: Sequence[Word]
+    forms: Sequence[str]
+    tags: Sequence[str]
+    bounds: Bounds
+
+    def source(self, step: Step) -> Source:
+        return self.words[step.start][Leaf(step.symbol, step.end - step.start, step.features)]
+
+    def as_parse(self, tree: Sequence[Step]) -> Parse:
+        labels, productions = self.stage.labels, self.stage.grammar.productions
+        phrases: list[Phrase] = []
+        tags = [""] * len(self.words)
+        inner_depths: list[int] = []
+        for step in tree:
+            depth = inner_depths[step.parent] if step.parent >= 0 else 0
+            if step.rule == NO_RULE:
+                source = self.source(step)
+                tags[step.start : step.end] = self.tags[step.start : step.end] if source.phrases else [source.tag]
+                phrases += [phrase._replace(depth=phrase.depth + depth) for phrase in source.phrases]
+            elif labels[step.symbol]:
+                feats = results.bundle(step.features) if step.features else ""
+                phrases.append(Phrase(labels[step.symbol], step.start, step.end, depth, feats))
+                depth += 1
+            inner_depths.append(depth)
+        weights = (productions[step.rule].weight for step in tree if step.rule != NO_RULE)
+        return Parse(phrases, tags, math.fsum(map(semirings.log, weights)) if self.stage.weighted else 0.0)
+
+    def quoted(self, start: int, end: int) -> str:
+        return '"' + " ".join(self.forms[start:end]) + '"' if start < end else "no words"
+
+    def at(self, position: int) -> str:
+        return f'at word {position + 1}, "{self.forms[position]}"' if position < len(self.forms) else "at the end"
+
+    def unknown(self) -> list[int]:
+        covered = {
+            start + inner for start, word in enumerate(self.words) for leaf in word for inner in range(leaf.length)
+        }
+        return [position for position in range(len(self.words)) if position not in covered]
+
+    def chart(self, strategy: str) -> Callable[[], Forest]:
+        return lambda: agenda.parse(self.stage.grammar, self.words, strategy, self.bounds)
+
+    def all_phrases(self) -> Forest:
+        """A chart with every phrase, wanted from above or not."""
+        if self.stage.grammar.has_features:
+            return self.chart("cky")()
+        forest = self.stage.parser(self.bounds).parse([self.words])[0]
+        if isinstance(forest, TooLarge):
+            raise forest
+        return forest
+
+    def reason(self) -> str:
+        if unknown := self.unknown():
+            words = (f'"{self.forms[at]}"' + (f" ({self.tags[at]})" if self.tags[at] else "") for at in unknown)
+            return f"no rule matches {results.listed(words)}"
+        parts = []
+        try:
+            parts.append(self._longest_phrases())
+            bounds = replace(self.bounds, chart=min(self.bounds.chart, _REASON_CHART))
+            parts.append(self._expectation(agenda.parse(self.stage.grammar, self.words, "earley", bounds)))
+        except TooLarge:
+            pass
+        return "; ".join(filter(None, parts)) or "the rules do not cover it"
+
+    def _longest_phrases(self) -> str:
+        labels = self.stage.labels
+        phrases = sorted(each for each in self.all_phrases().phrases() if each[0] < len(labels) and labels[each[0]])
+        found = [(labels[symbol], start, end) for symbol, start, end in phrases if start < end]
+        return f"the longest phrases are {results.longest_phrases(found, self.forms)}" if found else ""
+
+    def _expectation(self, chart: EdgeChart) -> str:
+        grammar = chart.grammar
+        moved = [edge for edge in chart.edges if chart.labels[edge[0]].dot]
+        reached = max((edge[2] for edge in moved), default=0)
+        clashes = [clash for clash in chart.clashes if clash[1][2] == reached]
+        if clashes:
+            return self.clash(chart, *min(clashes, key=lambda clash: clash[0][1] - clash[1][2]))
+        wanted = sorted({chart.wanted(edge) for edge in moved or chart.edges if edge[2] == reached} - {NO_SYMBOL})
+        wanted += [] if moved else [grammar.start]
+        names = [grammar.names[symbol] for symbol in wanted]
+        if reached < len(self.words) and (grammar.start, 0, reached) in chart.phrases():
+            names.append("the end of the sentence")
+        return f"{self.at(reached)}, expected {results.listed(names)}" if names else ""
+
+    def clash(self, chart: EdgeChart, edge: Node, phrase: Node) -> str:
+        grammar, label = chart.grammar, chart.labels[edge[0]]
+        left, name = grammar.names[grammar.productions[label.rule].left], grammar.names[chart.symbol(phrase)]
+        wanted, found = features_text(label.features[0]), features_text(chart.features(phrase))
+        return (
+            f"{left} (line {self.stage.rule_spans[label.rule].line}) wants {name}{wanted}, "
+            f"but {self.quoted(*phrase[1:])} is {name}{found}"
+        )
+
+
+def features_text(features: unification.Features) -> str:
+    """With a slash category written as rules write it."""
+    values = dict(features)
+    gap = values.pop("/", None)
+    name = values.pop("*", "")
+    text = ("" if name == "" else unification.show(name)) + (unification.show(tuple(values.items())) if values else "")
+    return f"{text}/{features_text(gap) or '?'}" if isinstance(gap, tuple) else text

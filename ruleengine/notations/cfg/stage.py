@@ -1,0 +1,152 @@
+"""The stage of @cfg."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ruleengine.algorithms.parsing import cky, ranking, results
+from ruleengine.algorithms.parsing.forest import NO_RULE, Bounds, TooLarge
+from ruleengine.algorithms.parsing.grammar import Grammar
+from ruleengine.algorithms.parsing.results import Verdict
+from ruleengine.model import tagging
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.limits import limit
+from ruleengine.model.readings import NO_READING
+from ruleengine.model.spans import SpanTable
+from ruleengine.model.stage import Lexicon, Stage
+from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.notations.cfg.sentence import Sentence
+from ruleengine.notations.cfg.terminals import Terminal, TerminalIndex
+
+
+@dataclass(frozen=True, eq=False)
+class CfgStage(Stage):
+    grammar: Grammar
+    terminals: tuple[Terminal, ...]
+    labels: tuple[str, ...]  # as trees print each nonterminal; empty if its children stand in its place
+    labels_matched: frozenset[str]  # phrases of earlier stages that serve as terminals
+    rule_spans: SpanTable  # for each production
+    alternative_spans: SpanTable  # for each production
+    written_rules: SpanTable
+    strategy: str
+    tries_candidates: bool
+    weighted: bool
+
+    @cached_property
+    def index(self) -> TerminalIndex:
+        return TerminalIndex(self.terminals, self.grammar.nonterminals)
+
+    @cached_property
+    def _parsers(self) -> dict[Bounds, cky.Parser]:
+        return {}
+
+    def parser(self, bounds: Bounds) -> cky.Parser:
+        if bounds not in self._parsers:
+            self._parsers[bounds] = cky.Parser(self.grammar, bounds)
+        return self._parsers[bounds]
+
+    @property
+    def agenda_strategy(self) -> str | None:
+        """The order of the agenda parser, or None for the array chart, which knows no features."""
+        if self.strategy in ("auto", "cky") and not self.grammar.has_features:
+            return None
+        return "bottom-up" if self.strategy == "auto" else self.strategy
+
+    def read(self, batch: Batch) -> list[Sentence]:
+        words = self.index.words(batch, self.tries_candidates)
+        if self.labels_matched:
+            self.index.add_phrases(words, batch, self.labels_matched)
+        forms, tags, bounds = batch.column("form").tolist(), batch.attribute("tag").tolist(), Bounds()
+        sentences = []
+        for start, end in map(batch.extent, range(batch.sentence_count)):
+            sentence = Sentence(self, words[start:end], forms[start:end], tags[start:end], bounds)
+            last = end - 1
+            if (
+                last > start
+                and not words[last]
+                and results.is_punctuation(forms[last])
+                and last - start in sentence.unknown()
+            ):
+                sentence = Sentence(self, words[start:last], forms[start:last], tags[start:last], bounds)
+            sentences.append(sentence)
+        return sentences
+
+    def verdicts(self, batch: Batch, sentences: Sequence[Sentence]) -> list[Verdict]:
+        strategy, longest = self.agenda_strategy, limit("chart-words")
+        forests: dict[int, cky.ChartForest | TooLarge] = {}
+        if strategy is None:
+            short = [number for number, sentence in enumerate(sentences) if len(sentence.words) <= longest]
+            forests = dict(zip(short, self.parser(Bounds()).parse([sentences[n].words for n in short]), strict=True))
+        verdicts = []
+        for number, sentence in enumerate(sentences):
+            chart, forest = sentence.chart(strategy or "cky"), forests.get(number)
+            try:
+                results.check_length(len(sentence.words))
+                if isinstance(forest, TooLarge):
+                    raise forest
+                if forest is None:
+                    verdicts.append(Verdict(sentence, next(ranking.trees(chart()), []), chart))
+                else:
+                    verdicts.append(Verdict(sentence, forest.fresh().best(), forest.fresh))
+            except TooLarge as error:
+                verdicts.append(Verdict(sentence, [], chart, results.refuse(batch, number, error.bound)))
+        return verdicts
+
+    def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        sentences = self.read(batch)
+        verdicts = self.verdicts(batch, sentences)
+        before = batch.copy()
+        if self.tries_candidates and "word" in batch.cohorts:
+            _show_readings(batch, sentences, verdicts)
+        results.publish(batch, verdicts)
+        batch.scores = verdicts
+        if trace is not None:
+            from ruleengine.notations.cfg.explaining import record
+
+            record(trace, before, batch, sentences, verdicts)
+
+    def rules(self) -> Iterable[Span]:
+        return self.written_rules
+
+    def alternatives(self) -> Iterable[Span]:
+        pairs = list(zip(self.rule_spans, self.alternative_spans, strict=True))
+        firsts = dict(reversed(pairs))
+        several = {rule for rule, alternative in pairs if alternative != firsts[rule]}
+        return dict.fromkeys(alternative for rule, alternative in pairs if rule in several and alternative != rule)
+
+    def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
+        from ruleengine.notations.cfg.explaining import near_misses
+
+        sentences = self.read(batch)
+        return near_misses(self.rule_spans.rows_of(rule), sentences, self.verdicts(batch, sentences))
+
+    def labels_with_one_child(self) -> set[str]:
+        grammar, hidden = self.grammar, {symbol for symbol, label in enumerate(self.labels) if not label}
+        wide = (each.left for each in grammar.productions if len(each.right) > 1 or hidden.intersection(each.right))
+        return set(self.labels) - {self.labels[symbol] for symbol in wide}
+
+    def sentences(self, lexicons: Sequence[Lexicon] = ()) -> Iterator[Sequence[str]]:
+        from ruleengine.notations.cfg.language import Language
+
+        with results.refusing("listing this grammar's sentences"):
+            yield from Language(self, lexicons).sentences()
+
+
+def _show_readings(batch: Batch, sentences: Sequence[Sentence], verdicts: Sequence[Verdict]) -> None:
+    """Each word shows the candidate that the best parse used."""
+    readings = [NO_READING] * len(batch)
+    for first, sentence, verdict in zip(batch.bounds.tolist(), sentences, verdicts, strict=False):
+        for step in verdict.best:
+            if step.rule == NO_RULE:
+                source = sentence.source(step)
+                # Any candidate passes a test of the word alone, which is no reason to drop the present one.
+                if source.tag or step.features or source.reading.feats or source.reading.lemma:
+                    readings[first + step.start] = source.reading
+    column = Column.of(readings)
+    tagging.show(batch, column, np.logical_not(column.equals(NO_READING)))

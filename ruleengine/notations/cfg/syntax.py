@@ -1,0 +1,161 @@
+"""The syntax trees of cfg.lark."""
+
+from __future__ import annotations
+
+import math
+import re
+from itertools import chain, product
+from typing import TYPE_CHECKING, NamedTuple
+
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.limits import check_limit
+from ruleengine.syntax.features import Feature, FeatureBuilder, Structure
+from ruleengine.syntax.nodes import Attribute, Value
+from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.scanner import RuleText
+
+if TYPE_CHECKING:
+    from lark import Token
+
+_DECIMAL = re.compile(r"[0-9]*\.[0-9]+(?:[eE]-?[0-9]+)?|[0-9]+[eE]-[0-9]+")
+
+
+class Symbol(NamedTuple):
+    """A nonterminal or a token test; which one depends on the other rules. `gap` is what follows a slash."""
+
+    head: Value | None
+    span: Span
+    features: tuple[Feature, ...] = ()
+    gap: Symbol | None = None
+    negated: bool = False
+
+    @property
+    def name(self) -> str | None:
+        return self.head.text if self.head and self.head.kind == "name" and not self.negated else None
+
+
+class Alternative(NamedTuple):
+    symbols: tuple[Symbol, ...]
+    weight: float | None
+    span: Span
+
+
+class Rule(NamedTuple):
+    left: Symbol
+    alternatives: tuple[Alternative, ...]
+    span: Span
+
+
+class _Part(NamedTuple):
+    """What a stretch of an alternative may stand for: `(A)` has two readings, and `ε` one that is empty."""
+
+    readings: tuple[tuple[Symbol, ...], ...]
+    span: Span
+
+
+class CfgBuilder(FeatureBuilder):
+    def start(self, _: Token | None, left: Symbol, *alternatives: list[Alternative]) -> Rule:
+        if left.name is None:
+            self.fail(left.span, "the left side of a rule must be a name", "words and tests go on the right")
+        return Rule(left, tuple(chain.from_iterable(alternatives)), self.rule.span)
+
+    def alternative(self, *children: Symbol | _Part | Token | None) -> list[Alternative]:
+        parts = [child for child in children if isinstance(child, Symbol | _Part)]
+        spans = [part.span for part in parts]
+        weight = None
+        if (written := children[-2]) is not None:
+            assert isinstance(written, str)
+            spans.append(self.span_of(written))
+            weight = self._weight(written[1:-1], spans[-1])
+        elif parts and isinstance(last := parts[-1], Symbol) and _is_weight(last):
+            weight = self._weight(last.name or "", parts.pop().span)
+        span = spans[0].to(spans[-1]) if spans else self.rule.span
+        readings = [part.readings if isinstance(part, _Part) else ((part,),) for part in parts]
+        ways = math.prod(map(len, readings))
+        check_limit("repetition", ways, "the number of ways to take this rule's optional parts", span)
+        if ways > 1 and weight is not None:
+            self.fail(span, "an alternative with an optional part cannot have a weight", "write each form out")
+        return [Alternative(tuple(chain.from_iterable(each)), weight, span) for each in product(*readings)]
+
+    def _weight(self, text: str, span: Span) -> float:
+        weight = float(text)
+        if not 0 <= weight < math.inf or (weight == 0 and float(re.split("[eE]", text)[0])):
+            self.fail(span, f"{text.strip()} cannot be a weight", "a weight is 0, or between 1e-300 and 1e300")
+        return weight
+
+    def optional(self, opening: Token, *children: Symbol | _Part | Token) -> _Part:
+        closing = children[-1]
+        assert isinstance(closing, str)
+        symbols = tuple(child for child in children if isinstance(child, Symbol))
+        return _Part((symbols, ()) if symbols else ((),), self.span_of(opening, closing))
+
+    def bare_symbol(self, opening: Token, features: tuple[Feature, ...], closing: Token) -> Symbol:
+        return Symbol(None, self.span_of(opening, closing), features)
+
+    def negated_symbol(self, sign: Token, symbol: Symbol | _Part) -> Symbol:
+        span = self.span_of(sign).to(symbol.span)
+        if isinstance(symbol, _Part):
+            self.fail(span, "ε cannot be negated", "write [] for any one word")
+        return symbol._replace(negated=not symbol.negated, span=span)
+
+    def empty_symbol(self, token: Token) -> _Part:
+        return _Part(((),), self.span_of(token))
+
+    def phrase(self, head: Value, structure: Structure | None, _: Token | None, gap: Symbol | None) -> Symbol:
+        span = head.span.to((gap or structure or head).span)
+        return Symbol(head, span, structure.features if structure else (), gap)
+
+    def gap(self, head: Value, structure: Structure | None, slash: Token | None, gap: Symbol | None) -> Symbol:
+        if head.kind not in ("name", "variable"):
+            self.fail(head.span, "a name or a variable must follow the slash", "write S/NP or S/?x")
+        symbol, depth = self.phrase(head, structure, slash, gap), 2
+        while gap:
+            gap, depth = gap.gap, depth + 1
+        check_limit("feature-nesting", depth, "this category", symbol.span)
+        return symbol
+
+
+def _is_weight(symbol: Symbol) -> bool:
+    return bool(symbol.name and not symbol.features and not symbol.gap and _DECIMAL.fullmatch(symbol.name))
+
+
+_PLAIN_NAME = r"[A-Za-z_](?:[\w$^]|-(?!>))*+"
+_PLAIN_WORD = r'"[ !#-\[\]-~]*"'
+_PLAIN_TEST = rf"{_PLAIN_NAME}|{_PLAIN_WORD}|\[tag={_PLAIN_WORD}\]|\.|-[A-Z]+-"
+_PLAIN_WEIGHT = r"\[[0-9]{1,9}(?:\.[0-9]{1,30})?(?:e-[0-9]{1,2})?\]"
+_PLAIN_RULE = re.compile(
+    rf"""({_PLAIN_NAME})\s+->((?:\s+(?:{_PLAIN_TEST}|\||{_PLAIN_WEIGHT}(?=\s+\||$)))*+)""", re.ASCII
+)
+_PLAIN_PART = re.compile(r'"[^"]*"|\[tag="[^"]*"\]|\S+')
+
+
+def _quick(rule: RuleText) -> Rule | None:
+    """Rules of plain names, words and weights, which is what large grammars consist of."""
+    found = _PLAIN_RULE.fullmatch(rule.text)
+    if not found:
+        return None
+    span = rule.locate(*found.span(1))
+    left = Symbol(Value("name", found[1], span), span)
+    alternatives: list[Alternative] = []
+    symbols: list[Symbol] = []
+    first = weight = None
+    for part in (*_PLAIN_PART.finditer(rule.text, found.start(2)), None):
+        if part is None or part[0] == "|":
+            alternatives.append(Alternative(tuple(symbols), weight, first.to(span) if first else rule.span))
+            symbols, first, weight = [], None, None
+            continue
+        text, span = part[0], rule.locate(*part.span())
+        first = first or span
+        if text.startswith("[tag="):
+            value = Value("string", text[6:-2], rule.locate(part.start() + 5, part.end() - 1))
+            test = Attribute("tag", (value,), rule.locate(part.start() + 1, part.end() - 1))
+            symbols.append(Symbol(None, span, (test,)))
+        elif text[0] == "[":
+            weight = float(text[1:-1])
+        else:
+            head = Value("string", text[1:-1], span) if text[0] == '"' else Value("name", text, span)
+            symbols.append(Symbol(head, span))
+    return Rule(left, tuple(alternatives), rule.span)
+
+
+SYNTAX = Syntax(("cfg", "features"), CfgBuilder, 'NP -> Det N [0.6] | "she" [0.4]', quick=_quick)

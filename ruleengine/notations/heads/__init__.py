@@ -1,0 +1,1 @@
+"""@heads: dependencies from phrases, by a table of heads."""
