@@ -21,6 +21,7 @@ from ruleengine.formats.views.xml import UNWRITABLE
 from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.diagnostics import Diagnostic, Span
+from ruleengine.model.stage import Signature
 
 TARGETS_WITH_TRACES = ("ptb", "jsonl", "xml")
 
@@ -96,8 +97,10 @@ def _unwritable(batch: Batch, target: str) -> Iterator[tuple[str, int]]:
 class Conversion:
     """`csv` is one row a token, except that records go back to being one row each."""
 
-    def __init__(self, target: str, tabs: bool = False) -> None:
+    def __init__(self, target: str, tabs: bool = False, column: str = "xpos") -> None:
         self.target, self.delimiter = target, "\t" if tabs else ","
+        # Views show the tags that a pipeline gives.
+        self.signatures = [Signature(gives=frozenset({column}))]
         self.lost: Counter[str] = Counter()
         self.sentences = self.guarded = 0
 
@@ -115,7 +118,7 @@ class Conversion:
                 "".join(f"{' '.join(text.splitlines())}\n" for text in sentence_texts(batch)) for batch in counted
             )
         else:
-            view = make_view(self.target, fields=fields_of(first))
+            view = make_view(self.target, self.signatures, fields=fields_of(first))
             yield from view.document(piece for batch in counted for piece in view.render(batch, self.sentences))
 
     def _counted(self, batches: Iterable[Batch], target: str) -> Iterator[Batch]:

@@ -41,7 +41,8 @@ FOR_ANY_CORPUS = [
         ("tree", "(ROOT (PRP Il) (VB va) (IN à) (DT le) (NN café) (. .))"),
         (
             "deps",
-            "nsubj(va-2, Il-1) root(ROOT-0, va-2) case(café-5, à-3) det(café-5, le-4) obl:arg(va-2, café-5) punct(va-2, .-6)",
+            "nsubj(va-2, Il-1) root(ROOT-0, va-2) case(café-5, à-3) det(café-5, le-4) obl:arg(va-2, café-5) "
+            "punct(va-2, .-6)",
         ),
     ],
 )

@@ -1,0 +1,97 @@
+"""`ruleengine convert`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ruleengine.cli import options
+from ruleengine.cli.messages import Reporter
+
+if TYPE_CHECKING:
+    from ruleengine.model.batch import Batch
+
+_GRAMMARS = ("rules", "cfg", "pcfg", "fcfg")
+
+
+@click.command("convert")
+@click.argument("inputs", nargs=-1, metavar="[FILE]...", type=click.Path(allow_dash=True))
+@click.option("-o", "--output", type=click.Path(), help="The file to write. Its extension picks the format.")
+@click.option("--to", "target", metavar="FORMAT", help="A corpus format, as for --from; or rules, cfg, pcfg or fcfg.")
+@options.reading_options
+@click.option("--column", type=click.Choice(["xpos", "upos"]), help="The tags of a format that has only one column.")
+@click.option("--cnf", is_flag=True, help="Put a grammar in Chomsky normal form.")
+@options.limit_option
+def command(
+    inputs: Sequence[str],
+    output: str | None,
+    target: str | None,
+    column: str | None,
+    cnf: bool,
+    limits: Mapping[str, int],
+    **reading: Any,
+) -> None:
+    """Convert a corpus to another format, or a grammar from or to NLTK's, and say what the new format cannot hold."""
+    from ruleengine.formats.guessing import extension_of
+    from ruleengine.model.limits import applying_limits
+
+    output = None if output == "-" else output
+    kinds = {*map(extension_of, inputs), target or extension_of(output or "")}
+    with applying_limits(limits):
+        if not cnf and kinds.isdisjoint(_GRAMMARS):
+            _convert_corpus(inputs, output, _corpus_format(target, output), column, reading)
+        elif len(inputs) == 1:
+            from ruleengine.cli.convert_grammar import convert_grammar
+
+            convert_grammar(inputs[0], output, target=target, cnf=cnf, encoding=reading["encoding"])
+        else:
+            raise click.UsageError("Name one grammar file to convert.")
+
+
+def _corpus_format(target: str | None, output: str | None) -> str:
+    from ruleengine.formats.converting import target_for_path
+    from ruleengine.formats.reading import FORMATS
+
+    name = "ptb" if target == "tree" else target or target_for_path(output or "")
+    if name is None or name not in FORMATS:
+        problem = f"There is no corpus format named {target}" if target else "Name the format to write with --to"
+        raise click.UsageError(f"{problem}: the formats are {', '.join(FORMATS)}.")
+    return name
+
+
+def _convert_corpus(
+    inputs: Sequence[str], output: str | None, target: str, column: str | None, reading: Mapping[str, Any]
+) -> None:
+    from ruleengine.files.writing import atomic_write
+    from ruleengine.formats.converting import TARGETS_WITH_TRACES, Conversion
+    from ruleengine.formats.guessing import extension_of
+    from ruleengine.formats.reading import read_batches
+    from ruleengine.notations.tokens.stage import default_tokeniser
+
+    sources = [
+        replace(each, keep_traces=target in TARGETS_WITH_TRACES) for each in options.sources_of(inputs, **reading)
+    ]
+    batches = (batch for source in sources for batch in read_batches(source, default_tokeniser(), column or "xpos"))
+    conversion = Conversion(target, tabs=extension_of(output or "") == "tsv", column=column or "xpos")
+    with Reporter(progress=bool(output) or not sys.stdout.isatty()) as reporter:
+        with atomic_write(output, inputs=inputs or ["-"]) if output else nullcontext(sys.stdout) as stream:
+            for piece in conversion.write(_reported(batches, reporter)):
+                stream.write(piece)
+                if output is None:
+                    stream.flush()
+        reporter.report(list(conversion.notices(output or "")))
+    if reporter.failed:
+        raise click.exceptions.Exit(1)
+
+
+def _reported(batches: Iterable[Batch], reporter: Reporter) -> Iterator[Batch]:
+    for batch in batches:
+        yield batch
+        reporter.report(batch.problems)
+        reporter.tally.update(batch.tally)
+        reporter.advance(len(batch))

@@ -1,0 +1,149 @@
+"""The spaCy component `ruleengine`: `nlp.add_pipe("ruleengine", config={"rules": "en"})`."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.parts_of_speech import IDS as UNIVERSAL_TAGS
+from spacy.tokens import Span
+from spacy.util import filter_spans
+
+from ruleengine.api.corpus import warn_of_problems
+from ruleengine.api.pipeline import load, program_of
+from ruleengine.formats.views.results import matches_of
+from ruleengine.interpreter.running import run_batch
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.features import format_features, parse_features
+
+__all__ = ["RulesComponent"]
+
+_ATTRIBUTES = {"xpos": "tag_", "upos": "pos_", "lemma": "lemma_"}
+
+
+class RulesComponent:
+    """Runs rules on a `Doc`'s own tokens, and on whatever earlier components found. It sets only what the rules give."""
+
+    def __init__(self, rules: str, entities: Sequence[str] = ()) -> None:
+        self._rules, self._entities = rules, tuple(entities)
+        self._program = program_of(load(rules))
+        self._gives = {layer for signature in self._program.signatures for layer in signature.gives}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RulesComponent, (self._rules, self._entities)
+
+    def __call__(self, doc: Any) -> Any:
+        return next(self.pipe([doc]))
+
+    def pipe(self, docs: Iterable[Any], batch_size: int = 1000) -> Iterator[Any]:
+        remaining = iter(docs)
+        while some := list(islice(remaining, batch_size)):
+            sentences = self._sentences(some)
+            batch = _batch_of(list(chain.from_iterable(sentences)))
+            before = batch.copy()
+            warn_of_problems(run_batch(self._program, batch))
+            _set_words(batch, before, [token for own in sentences for sentence in own for token in sentence])
+            first = 0
+            for doc, own in zip(some, sentences, strict=True):
+                self._set_structure(doc, batch, dict(enumerate(own, first)))
+                first += len(own)
+                yield doc
+
+    def _sentences(self, docs: Sequence[Any]) -> list[list[list[Any]]]:
+        """Each doc's sentences as lists of tokens, without those that are white space."""
+        unsplit = [doc.text if len(doc) > 1 and not doc.has_annotation("SENT_START") else "" for doc in docs]
+        split, owners = self._program.tokeniser.split_each(unsplit)
+        starts: list[list[int]] = [[] for _ in docs]
+        for owner, word in zip(owners, split.bounds.tolist(), strict=False):
+            starts[owner].append(int(split.numbers["start"][word]))
+        sentences = []
+        for doc, own in zip(docs, starts, strict=True):
+            words = [token for token in doc if not token.is_space]
+            offsets = [token.idx for token in words]
+            own = own or [token.idx for token in doc if token.is_sent_start]
+            cuts = sorted({0, len(words), *(bisect_left(offsets, start) for start in own)})
+            sentences.append([words[first:last] for first, last in pairwise(cuts)])
+        return sentences
+
+    def _set_structure(self, doc: Any, batch: Batch, sentences: dict[int, list[Any]]) -> None:
+        if "deps" in self._gives and sentences:
+            _set_dependencies(doc, batch, sentences)
+        elif not doc.has_annotation("SENT_START"):
+            firsts = {0, *(tokens[0].i for tokens in list(sentences.values())[1:])}
+            doc.from_array("SENT_START", np.array([1 if token.i in firsts else -1 for token in doc]).astype(np.uint64))
+
+        def span(tokens: Sequence[Any], words: Sequence[int], label: str) -> Any:
+            return Span(doc, tokens[min(words)].i, tokens[max(words)].i + 1, label)
+
+        if "phrases" in self._gives:
+            doc.spans["phrases"] = phrases = [
+                span(tokens, (phrase.start, phrase.end - 1), phrase.label)
+                for index, tokens in sentences.items()
+                for phrase in batch.phrases_of(index)
+                if phrase.end > phrase.start
+            ]
+            if self._entities:
+                doc.ents = filter_spans([*(phrase for phrase in phrases if phrase.label_ in self._entities), *doc.ents])
+        if "matches" in self._gives:
+            found = [(tokens, match) for index, tokens in sentences.items() for match in matches_of(batch, index)]
+            doc.spans["matches"] = [span(tokens, match.words, match.name) for tokens, match in found]
+            doc.spans["captures"] = [
+                span(tokens, words, f"{match.name}.{name}")
+                for tokens, match in found
+                for name, words in match.captures
+                if words
+            ]
+
+
+def _batch_of(sentences: Sequence[Sequence[Any]]) -> Batch:
+    batch = Batch.of_words([[token.text for token in sentence] for sentence in sentences])
+    tokens = list(chain.from_iterable(sentences))
+    for name, attribute in _ATTRIBUTES.items():
+        batch.columns[name] = Column.of(getattr(token, attribute) for token in tokens)
+    batch.columns["feats"] = Column.of(str(token.morph) for token in tokens)
+    batch.numbers["joined"] = np.array([not token.whitespace_ for token in tokens], np.intp)
+    if any(token.dep for token in tokens):
+        heads = []
+        for sentence in sentences:
+            numbers = {token.i: number for number, token in enumerate(sentence, 1)}
+            heads += [0 if token.head == token else numbers.get(token.head.i, 0) for token in sentence]
+        relations = Column.of("root" if token.dep_ == "ROOT" else token.dep_ for token in tokens)
+        batch.set_dependencies(np.array(heads, np.intp), relations)
+    return batch
+
+
+def _set_words(batch: Batch, before: Batch, tokens: Sequence[Any]) -> None:
+    for name in (*_ATTRIBUTES, "feats"):
+        changed = np.flatnonzero(batch.column(name).differs(before.column(name)))
+        for word, value in zip(changed.tolist(), batch.column(name).take(changed).tolist(), strict=True):
+            if name == "feats":
+                tokens[word].set_morph(format_features(parse_features(value)))
+            elif name == "upos" and value not in UNIVERSAL_TAGS:
+                tokens[word].pos_ = "X"  # spaCy refuses any tag outside Universal Dependencies here
+            else:
+                setattr(tokens[word], _ATTRIBUTES[name], value)
+
+
+def _set_dependencies(doc: Any, batch: Batch, sentences: dict[int, list[Any]]) -> None:
+    """White space hangs on the word before it. spaCy takes its sentences from the trees."""
+    strings = doc.vocab.strings
+    offsets, labels = np.full(len(doc), -1, np.int64), np.full(len(doc), strings.add("dep"), np.uint64)
+    offsets[: next(iter(sentences.values()))[0].i] = 1
+    for index, tokens in sentences.items():
+        heads = batch.number("head")[slice(*batch.extent(index))].tolist()
+        for token, head, relation in zip(tokens, heads, batch.words_of(index, "rel"), strict=True):
+            offsets[token.i] = tokens[head - 1].i - token.i if head > 0 else 0
+            labels[token.i] = strings.add(relation if head > 0 else "ROOT")
+    doc.from_array(["HEAD", "DEP"], np.column_stack([offsets.view(np.uint64), labels]))
+
+
+def make_component(nlp: Language, name: str, rules: str, entities: list[str]) -> RulesComponent:
+    return RulesComponent(rules, entities)
+
+
+Language.factory("ruleengine", default_config={"rules": "en", "entities": []}, func=make_component)
