@@ -1,0 +1,93 @@
+"""The findings of an evaluation as plain data: what `--format json` prints, and the text is made from."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from ruleengine.evaluation.counts import Counts, commonest, f_score
+from ruleengine.evaluation.scores import FURTHER, HEADLINE, SIGNIFICANT, compare, scores_of
+from ruleengine.interpreter.program import Program
+
+Data = dict[str, Any]
+
+
+def summary(counts: Counts, program: Program, *, details: bool, top: int) -> Data:
+    """The headline scores; `against` if other rules were run; and with `details`, all the rest under that name."""
+    data: Data = {name: round(score, 4) for name, score in scores_of(counts).items()}
+    if counts.pairs:
+        data["against"] = _against(counts, top)
+    if details:
+        data["details"] = {
+            "sizes": {name: size for name, size in counts.sizes.items() if size},
+            "scores": {
+                name: _measured(counts, name, score) for name, score in scores_of(counts, HEADLINE + FURTHER).items()
+            },
+            "parts": _parts(counts),
+            "confusions": _confusions(counts),
+            "rules": _rules(counts, program, top),
+        }
+    return data
+
+
+def _measured(counts: Counts, name: str, score: float) -> Data:
+    statistics = counts.statistics(name)
+    return _figures(*statistics) if len(statistics) == 3 else {"score": round(score, 4)}
+
+
+def _figures(right: int, found: int, gold: int) -> Data:
+    shares = {
+        "score": f_score((right, found, gold)),
+        "precision": 100 * right / (found or 1),
+        "recall": 100 * right / (gold or 1),
+    }
+    return {name: round(share, 4) for name, share in shares.items()} | {"right": right, "found": found, "gold": gold}
+
+
+def _parts(counts: Counts) -> Data:
+    """By score, the parts with the most gold items first."""
+    parts: Data = defaultdict(dict)
+    for score, part in sorted({key[:2] for key in counts.parts}, key=lambda key: (-counts.parts[*key, 2], key)):
+        parts[score][part] = _figures(*(counts.parts[score, part, place] for place in range(3)))
+    return {score: parts[score] for score in HEADLINE + FURTHER if score in parts}
+
+
+def _confusions(counts: Counts) -> Data:
+    """By score, gold value and value found."""
+    matrices: Data = defaultdict(lambda: defaultdict(dict))
+    for (score, gold, found), count in sorted(counts.confusions.items()):
+        matrices[score][gold][found] = count
+    return {score: dict(matrices[score]) for score in HEADLINE if score in matrices}
+
+
+def _rules(counts: Counts, program: Program, top: int) -> Data:
+    """By score, the rules with the most wrong decisions."""
+    blamed: Data = {}
+    for score in HEADLINE:
+        wrong = Counter({key[1]: count for key, count in counts.decisions.items() if key[0] == score and not key[2]})
+        for decider, count in commonest(wrong, top):
+            rule, note = decider
+            place = {"file": rule.file, "line": rule.line} if rule else {"file": None, "line": None}
+            text = " ".join(program.excerpt(rule).split()) if rule else note
+            entry = {**place, "text": text, "wrong": count, "right": counts.decisions[score, decider, True]}
+            blamed.setdefault(score, []).append(entry)
+    return blamed
+
+
+def _against(counts: Counts, top: int) -> Data:
+    compared: Data = {}
+    for score in HEADLINE:
+        if (comparison := compare(counts, score)) is None:
+            continue
+        entry: Data = {name: round(value, 4) for name, value in comparison._asdict().items()}
+        entry["significant"] = comparison.p < SIGNIFICANT
+        changes = Counter({key[1:]: count for key, count in counts.changes.items() if key[0] == score})
+        if changes:
+            for outcome in ("fixed", "broken"):
+                entry[outcome] = sum(count for key, count in changes.items() if key[0] == outcome)
+            entry["changes"] = [
+                {"outcome": outcome, "other": other, "ours": ours, "count": count}
+                for (outcome, other, ours), count in commonest(changes, top)
+            ]
+        compared[score] = entry
+    return compared

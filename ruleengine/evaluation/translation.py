@@ -1,0 +1,118 @@
+"""Scores translations against a reference with sacrebleu: BLEU (Papineni and others, 2002) and chrF (Popović, 2015)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import islice, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ruleengine.evaluation.counts import Counts
+from ruleengine.files.decoding import Decoder, unix_lines
+from ruleengine.files.streams import Source
+from ruleengine.formats.views import make_view
+from ruleengine.interpreter.program import Program
+from ruleengine.interpreter.running import run_batch
+from ruleengine.model.arrays import Ints
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span
+from ruleengine.model.limits import applying_limits, check_limit
+from ruleengine.model.text import nfc
+
+TRANSLATION_SCORES = ("bleu", "chrf")
+
+_LINES_A_BATCH = 5000
+
+
+class Pairs(NamedTuple):
+    """Sentences and their reference translations, with what was noticed in reading them."""
+
+    sources: list[str]
+    references: list[str]
+    problems: list[Diagnostic]
+
+
+@cache
+def _metric(score: str) -> Any:
+    try:
+        from sacrebleu.metrics import BLEU, CHRF
+    except ImportError:
+        hint = "install it with: pip install 'ruleengine[bleu]'"
+        raise Error(Diagnostic(Span(""), "usage", "BLEU and chrF need the package sacrebleu", hint)) from None
+    return BLEU() if score == "bleu" else CHRF()
+
+
+def translation_score(score: str, statistics: Sequence[int]) -> float:
+    # sacrebleu's own significance tests go through these two methods; no public one takes or gives statistics.
+    return float(_metric(score)._compute_score_from_stats(list(statistics)).score)
+
+
+def _statistics(score: str, found: Sequence[str], references: Sequence[str]) -> Ints:
+    return np.array(_metric(score)._extract_corpus_statistics(found, [references]), np.int64)
+
+
+def _lines(path: str, encoding: str | None, problems: list[Diagnostic]) -> Iterator[str]:
+    source = Source(path)
+    decoder, rest, count = Decoder(source.name, encoding), "", 0
+    for piece in source.pieces():
+        text = rest + decoder.feed(piece)
+        held = "\r" if text.endswith("\r") else ""  # Its line feed may be in the next piece.
+        *lines, rest = unix_lines(text.removesuffix(held)).split("\n")
+        rest, count = rest + held, count + len(lines)
+        check_limit("line-length", len(rest), "this line", Span(source.name, count + 1))
+        yield from lines
+    yield from unix_lines(rest + decoder.feed(b"", final=True)).split("\n")
+    problems += decoder.problems
+
+
+def read_pairs(source: str, reference: str, encoding: str | None = None) -> Iterator[Pairs]:
+    """Lines that are blank in both files are passed over. Any other line without a partner is an error."""
+    problems: list[Diagnostic] = []
+
+    def pairs() -> Iterator[tuple[str, str]]:
+        both = zip_longest(_lines(source, encoding, problems), _lines(reference, encoding, problems), fillvalue="")
+        for number, (left, right) in enumerate(both, 1):
+            if left.strip() and right.strip():
+                yield left.strip(), nfc(right.strip())
+            elif left.strip() or right.strip():
+                here, there = (source, reference) if left.strip() else (reference, source)
+                hint = "the two files must hold the same sentences on the same lines"
+                raise InputError(Diagnostic(Span(here, number), "bad-input", f"{there} has nothing on this line", hint))
+
+    stream = pairs()
+    while some := list(islice(stream, _LINES_A_BATCH)):
+        yield Pairs([left for left, _ in some], [right for _, right in some], [])
+    yield Pairs([], [], problems)
+
+
+def _translate(program: Program, sources: Sequence[str]) -> tuple[list[str], Batch]:
+    with applying_limits(program.limits):
+        batch, line_of = program.tokeniser.split_each(sources, one_sentence=True)
+    run_batch(program, batch)
+    view = make_view("text", [stage.signature for stage in program.stages])
+    lines = [""] * len(sources)
+    for line, text in zip(line_of, "".join(view.render(batch, 0)).split("\n"), strict=False):
+        lines[line] = nfc(f"{lines[line]} {text}".strip())
+    return lines, batch
+
+
+def count_pairs(program: Program, pairs: Pairs, max_length: int | None = None, other: Program | None = None) -> Counts:
+    counts, sources, references = Counts(problems=list(pairs.problems)), pairs.sources, pairs.references
+    if max_length is not None:
+        short = [number for number, line in enumerate(sources) if len(line.split()) <= max_length]
+        counts.sizes["longer sentences left out"] = len(sources) - len(short)
+        sources, references = [sources[number] for number in short], [references[number] for number in short]
+    if not sources:
+        return counts
+    ours, batch = _translate(program, sources)
+    counts.sizes.update(sentences=len(sources), words=len(batch), **batch.tally)
+    counts.problems += batch.problems
+    theirs = _translate(other, sources)[0] if other else None
+    for score in TRANSLATION_SCORES:
+        statistics = _statistics(score, ours, references)
+        counts.add_statistics(score, statistics)
+        if theirs is not None:
+            counts.add_pairs(score, statistics, _statistics(score, theirs, references))
+    return counts
