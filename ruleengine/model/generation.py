@@ -18,8 +18,8 @@ class Inflection(NamedTuple):
 
 @runtime_checkable
 class Inflector(Protocol):
-    def inflect(self, lemma: str, features: Mapping[str, str]) -> str | None:
+    def inflect(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> str | None:
         """Of the forms that contradict no feature, one that carries the most, and of those the first in the file."""
 
-    def inflection(self, lemma: str, features: Mapping[str, str]) -> Inflection | None:
+    def inflection(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> Inflection | None:
         """The same form with the reasons for it, which cost more to find."""

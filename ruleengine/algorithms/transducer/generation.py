@@ -53,14 +53,14 @@ class Generator:
         """The words of this lemma that carry the features."""
         return self._of_lemma(lemma, wanted, False, False) or self._of_lemma(lemma, wanted, True, False)
 
-    def fitting(self, lemma: str, features: Mapping[str, str]) -> Analysis | None:
+    def fitting(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> Analysis | None:
         """Of the words that contradict no feature, one that carries the most, and of those the first in the file."""
         wanted = self.morphology.mentions(features)
 
         def rank(word: Analysis) -> tuple[int, tuple[int, Morphs]]:
             return -sum(carries(word.reading.features, (pair,)) for pair in wanted), self.morphology.order(word)
 
-        for guessing in (False, True):
+        for guessing in (False, True) if guess else (False,):
             for loosely in (False, True):
                 if words := self._of_lemma(lemma, wanted, guessing, loosely):
                     return min(words, key=rank)

@@ -123,14 +123,14 @@ class MorphemesStage(Stage):
         spellings = (self.morphology.spellings(word.morphs, word.reading.features) for word in words)
         return sorted(set(chain.from_iterable(spellings)) - {""})
 
-    def inflect(self, lemma: str, features: Mapping[str, str]) -> str | None:
-        word = self.generator.fitting(nfc(lemma), features)
+    def inflect(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> str | None:
+        word = self.generator.fitting(nfc(lemma), features, guess)
         return self.morphology.spellings(word.morphs, word.reading.features)[0] if word else None
 
-    def inflection(self, lemma: str, features: Mapping[str, str]) -> Inflection | None:
+    def inflection(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> Inflection | None:
         from ruleengine.notations.morphemes.tracing import Account
 
-        word = self.generator.fitting(nfc(lemma), features)
+        word = self.generator.fitting(nfc(lemma), features, guess)
         if word is None:
             return None
         form = self.morphology.spellings(word.morphs, word.reading.features)[0]
