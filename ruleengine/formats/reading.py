@@ -71,6 +71,8 @@ class OpenFile:
         self.layout = _layout(source, self.name if path else "", _head(first), self.name)
         self._pieces = chain([first] if self.live else taken, rest)
         self.size = size * _BULK.get(self.layout.format, 1)
+        if self.layout.format == "jsonl" and '"tokens": [{' in first:
+            self.size *= _BULK["conllu"]
 
     @property
     def live(self) -> bool:

@@ -27,7 +27,7 @@ _ATTRIBUTES = {"xpos": "tag_", "upos": "pos_", "lemma": "lemma_"}
 
 
 class RulesComponent:
-    """Runs rules on a `Doc`'s own tokens, and on whatever earlier components found. It sets only what the rules give."""
+    """Runs rules on a `Doc`'s own tokens, and on whatever earlier components found. It sets only what they give."""
 
     def __init__(self, rules: str, entities: Sequence[str] = ()) -> None:
         self._rules, self._entities = rules, tuple(entities)

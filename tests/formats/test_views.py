@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from ruleengine.formats.reading import batch_of_lists
-from ruleengine.formats.views import VIEWS, format_sentence, make_view, view_for_path
+from ruleengine.formats.views import VIEWS, SentencePrinter, format_sentence, make_view, view_for_path
 from ruleengine.formats.views.base import UNKNOWN, renumbered
 from ruleengine.formats.views.results import probability_text, whole_number
 from ruleengine.model.diagnostics import Error
@@ -68,6 +68,10 @@ def test_output_does_not_depend_on_batching(format):
     apart = [select(batch, [sentence]) for sentence in range(batch.sentence_count)]
     for name in FOR_ANY_CORPUS:
         assert show([*apart, select(batch, [])], name) == show([batch], name), name
+        printer, sentences = SentencePrinter(batch), [0, *range(batch.sentence_count)]
+        assert [printer.format(each, name) for each in sentences] == [
+            format_sentence(batch, each, name) for each in sentences
+        ]
         view = make_view(name)
         later = "".join(view.render(batch, 41))
         assert renumbered("".join(view.render(batch, UNKNOWN + 1)).encode(), 40).decode() == later

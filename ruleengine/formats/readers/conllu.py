@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ruleengine.formats.readers.block import NEWLINE, TAB, Block, bounds_where_changed, set_offsets, without
+from ruleengine.formats.readers.block import NEWLINE, TAB, Block, bounds_where_changed, numbers_of, set_offsets, without
 from ruleengine.formats.readers.heads import broken_heads
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch, Origin
@@ -19,8 +19,8 @@ from ruleengine.model.diagnostics import Diagnostic, Span
 
 _RANGE, _EMPTY_NODE, _BAD_NUMBER = -1, -2, 1 << 40
 _NUMBER = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
-_NO_SPACE_AFTER = re.compile(r"(?:^|\|)SpaceAfter=No(?:\||$)")
 _PADDING = " \xa0"
+_PADDED = re.compile(r"[ \xa0](?:\t|(?<=\t.))")
 
 
 class _Lines(NamedTuple):
@@ -48,35 +48,41 @@ def read_conllu(block: Block) -> Batch:
     rows = np.flatnonzero(lines.is_row)
     paragraph: Ints = np.cumsum(~(lines.is_row | lines.is_comment), dtype=np.intp)
     labels = lines.group(rows, 0)
-    numbers = np.array(list(map(_number, labels.values)), np.intp)[labels.codes]
+    numbers = numbers_of(labels.map(_number))
     words = rows[numbers >= 0]
     bounds = bounds_where_changed(paragraph[words])
     batch = _words(lines, words, bounds)
-    broken = dict(_misnumbered(batch, numbers[numbers >= 0]))
-    faults = {int(batch.sentence_of[word]): (words[word], message) for word, message in broken.items()}
-    for word, message in broken_heads(batch):
+    faults: dict[int, tuple[int, str]] = {}
+    for word, message in chain(_misnumbered(batch, numbers[numbers >= 0]), broken_heads(batch)):
         faults.setdefault(int(batch.sentence_of[word]), (words[word], message))
     empty_nodes: dict[int, list[tuple[int, str]]] = {}
     ranges = []
-    others = rows[numbers < 0]
-    sentences = np.searchsorted(paragraph[words[bounds[:-1]]], paragraph[others])
-    for line, sentence, word in zip(others.tolist(), sentences.tolist(), np.searchsorted(words, others), strict=True):
+    for line, sentence, before in _other_rows(block, rows[numbers < 0], words, bounds, paragraph):
         cells = lines.cells(line)
-        if sentence == batch.sentence_count or paragraph[words[bounds[sentence]]] != paragraph[line]:
-            block.refuse(line, "this sentence has no ordinary words")
-        elif "." in cells[0]:
-            empty_nodes.setdefault(sentence, []).append((int(word - bounds[sentence]), "\t".join(cells)))
+        if "." in cells[0]:
+            empty_nodes.setdefault(sentence, []).append((before, "\t".join(cells)))
+            continue
+        first, last = map(int, cells[0].split("-"))
+        if before + 1 == first < last <= batch.lengths[sentence]:
+            ranges.append((int(bounds[sentence]) + before, last - first + 1, cells))
         else:
-            first, last = map(int, cells[0].split("-"))
-            if word - bounds[sentence] + 1 == first < last <= batch.lengths[sentence]:
-                ranges.append((int(word), last - first + 1, cells))
-            else:
-                faults.setdefault(sentence, (line, f"the range {cells[0]} does not stand just before its words"))
+            faults.setdefault(sentence, (line, f"the range {cells[0]} does not stand just before its words"))
     _set_tokens(batch, ranges)
     batch.origins = _origins(block, lines, words[bounds[:-1]], words[bounds[1:] - 1], empty_nodes)
     for line, message in faults.values():
         block.refuse(line, message)
     return without(batch, faults)
+
+
+def _other_rows(block: Block, rows: Ints, words: Ints, bounds: Ints, paragraph: Ints) -> Iterator[tuple[int, int, int]]:
+    """The line of each range or empty node, its sentence, and how many of that sentence's words precede it."""
+    paragraphs = np.append(paragraph[words[bounds[:-1]]], paragraph[-1] + 1)
+    sentence = np.searchsorted(paragraphs, paragraph[rows])
+    housed = paragraphs[sentence] == paragraph[rows]
+    for line in rows[~housed].tolist():
+        block.refuse(line, "this sentence has no ordinary words")
+    before = np.searchsorted(words, rows) - bounds[sentence]
+    return zip(rows[housed].tolist(), sentence[housed].tolist(), before[housed].tolist(), strict=True)
 
 
 def _cut(text: str) -> _Lines | None:
@@ -156,9 +162,23 @@ def _cell_columns(group: Column[str], width: int) -> list[Column[str]]:
     return [Column.gathered(group.codes, cells[index::width]) for index in range(width)]
 
 
+def _is_tidy(cells: Column[str]) -> bool:
+    return all(cells.values) and not _PADDED.search("\t".join(["", *cells.values, ""]))
+
+
 def _value(cell: str) -> str:
     cell = cell.strip(_PADDING)
     return "" if cell == "_" else cell
+
+
+def _values(cells: Column[str]) -> Column[str]:
+    if not _is_tidy(cells):
+        return cells.map(_value)
+    return Column(cells.codes, ["" if cell == "_" else cell for cell in cells.values])
+
+
+def _says_no_space(misc: str) -> bool:
+    return "|SpaceAfter=No|" in f"|{misc}|"
 
 
 def _head(cell: str) -> int:
@@ -169,18 +189,20 @@ def _head(cell: str) -> int:
 def _words(lines: _Lines, words: Ints, bounds: Ints) -> Batch:
     form, *lexical = _cell_columns(lines.group(words, 1), 5)
     head, rel, deps = _cell_columns(lines.group(words, 2), 3)
-    batch = Batch(form.map(lambda cell: cell.strip(_PADDING) or cell or "_"), bounds)
+    batch, start = Batch(form, bounds), lines.form_start[words]
+    if not _is_tidy(form):
+        batch.columns["form"] = form.map(lambda cell: cell.strip(_PADDING) or cell or "_")
+        start += numbers_of(form.map(lambda cell: cell.find(cell.strip(_PADDING))))
+    set_offsets(batch, start)
     named = zip(("lemma", "upos", "xpos", "feats"), lexical, strict=True)
     for name, cells in (*named, ("rel", rel), ("deps", deps), ("misc", lines.group(words, 3))):
-        column = cells.map(_value)
+        column = _values(cells)
         if any(column.values):
             batch.columns[name] = column
     heads = np.array(list(map(_head, head.values)), np.intp)
     if (heads >= 0).any():
         batch.numbers["head"] = heads[head.codes]
-    batch.numbers["joined"] = batch.column("misc").test(_NO_SPACE_AFTER.search).astype(np.intp)
-    margins = np.array([max(cell.find(cell.strip(_PADDING)), 0) for cell in form.values], np.intp)
-    set_offsets(batch, lines.form_start[words] + margins[form.codes])
+    batch.numbers["joined"] = batch.column("misc").test(_says_no_space).astype(np.intp)
     return batch
 
 
@@ -199,13 +221,15 @@ def _set_tokens(batch: Batch, ranges: Sequence[tuple[int, int, list[str]]]) -> N
     for number, (word, count, cells) in enumerate(ranges, 1):
         size[word], which[word] = count, number
         joined[word : word + count - 1] = "".join(form.tolist(word, word + count)) == cells[1]
-        joined[word + count - 1] = bool(_NO_SPACE_AFTER.search(cells[9]))
+        joined[word + count - 1] = _says_no_space(cells[9])
     batch.numbers["token_size"] = size
     batch.columns["token"] = Column.gathered(which, ["", *(cells[1] for _, _, cells in ranges)])
     batch.columns["token_cells"] = Column.gathered(which, ["", *("\t".join(cells[2:]) for _, _, cells in ranges)])
 
 
-def _origins(block: Block, lines: _Lines, firsts: Ints, lasts: Ints, empty_nodes: dict[int, Any]) -> list[Origin]:
+def _origins(
+    block: Block, lines: _Lines, firsts: Ints, lasts: Ints, empty_nodes: dict[int, list[tuple[int, str]]]
+) -> list[Origin]:
     """A comment belongs to the next sentence that ends after it."""
     comment_lines = np.flatnonzero(lines.is_comment)
     comments = lines.pieces[lines.first_piece[comment_lines]].tolist()

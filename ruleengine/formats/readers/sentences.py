@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from functools import lru_cache
+from itertools import chain, repeat
+from types import NoneType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +29,7 @@ SENTENCE_KEYS = ("sentence", "file", "line", "field", "text", "comments", "empty
 _NUMBER_KEYS = {"head": -1, "start": -1, "end": -1, "token_size": 0}
 _TOKEN_KEYS = {"id", "word", "features", "candidates", "space_after", "other", *TEXT_KEYS, *_NUMBER_KEYS}
 _LARGEST = 1 << 60
+_KIND_NAMES = {str: "a string", int: "a whole number", list: "a list", dict: "an object", bool: "true or false"}
 
 
 class Record(dict[str, Any]):
@@ -39,7 +42,7 @@ class Record(dict[str, Any]):
 class Sentence(NamedTuple):
     line: int  # counted from the start of the block
     origin: Origin
-    tokens: Sequence[Mapping[str, Any]]
+    tokens: Sequence[dict[str, Any]]
     phrases: list[Phrase] | None
 
 
@@ -57,8 +60,7 @@ parse_json = json.JSONDecoder(strict=False, parse_constant=lambda _: None, parse
 
 def _expect(value: Any, kind: type, what: str) -> Any:
     if type(value) is not kind or (isinstance(value, int) and not -1 <= value < _LARGEST):
-        names = {str: "a string", int: "a whole number", list: "a list", dict: "an object", bool: "true or false"}
-        raise Malformed(f"{what} must be {names[kind]}")
+        raise Malformed(f"{what} must be {_KIND_NAMES[kind]}")
     return value
 
 
@@ -69,25 +71,30 @@ def _get(record: Mapping[str, Any], key: str, kind: type, default: Any = None) -
 def checked_sentence(record: Mapping[str, Any], block: Block, index: int) -> Sentence:
     tokens = record["tokens"]
     for number, token in enumerate(tokens):
-        if not _expect(_expect(token, dict, "a token").get("word"), str, "a token's word"):
-            raise Malformed("a token's word is empty")
-        for key, value in token.items():
-            kind = _KINDS.get(key)
-            if kind is not None and value is not None and (type(value) is not kind or kind is int):
-                _expect(value, kind, key)
-        if not 0 <= (token.get("token_size") or 0) <= len(tokens) - number:
+        if type(token) is not dict or not token.get("word"):
+            raise Malformed("each token must be an object with a word")
+        _check_kinds((*token, *map(type, token.values())))
+        if token.get("token_size") and not 0 < token["token_size"] <= len(tokens) - number:
             raise Malformed("a multiword token runs past the end of its sentence")
     phrases = _get(record, "phrases", list)
     return Sentence(index, _origin(record, block, index), tokens, phrases and _phrases(phrases, len(tokens)))
 
 
 _KINDS: dict[str, type] = {
-    **dict.fromkeys(TEXT_KEYS, str),
+    **dict.fromkeys(("word", *TEXT_KEYS), str),
     **dict.fromkeys(_NUMBER_KEYS, int),
     "candidates": list,
     "other": dict,
     "space_after": bool,
 }
+
+
+@lru_cache(maxsize=1024)
+def _check_kinds(keys_then_kinds: tuple[Any, ...]) -> None:
+    """Tokens come in few shapes, so each shape is checked once."""
+    for key, kind in zip(keys_then_kinds, keys_then_kinds[len(keys_then_kinds) // 2 :], strict=False):
+        if key in _KINDS and kind is not NoneType and kind is not _KINDS[key]:
+            raise Malformed(f"{key} must be {_KIND_NAMES[_KINDS[key]]}")
 
 
 def _origin(record: Mapping[str, Any], block: Block, index: int) -> Origin:
@@ -141,6 +148,12 @@ def _bundle(features: Any) -> str:
     return "|".join(filter(None, (format_features({name: as_text(value)}) for name, value in features.items())))
 
 
+def _features(listed: Sequence[Any]) -> Column[str]:
+    spelled = Column.of(map(repr, listed))
+    examples = dict(zip(spelled.codes.tolist(), listed, strict=True))
+    return Column.gathered(spelled.codes, (_bundle(examples[code]) for code in range(len(examples))))
+
+
 def batch_of_sentences(sentences: Sequence[Sentence], block: Block) -> Batch:
     tokens = list(chain.from_iterable(sentence.tokens for sentence in sentences))
     bounds = bounds_of([len(sentence.tokens) for sentence in sentences])
@@ -149,13 +162,15 @@ def batch_of_sentences(sentences: Sequence[Sentence], block: Block) -> Batch:
     for key in keys.intersection(TEXT_KEYS):
         batch.columns[key] = Column.of([token.get(key) or "" for token in tokens])
     for key in keys.intersection(_NUMBER_KEYS):
-        values = (token.get(key) for token in tokens)
-        batch.numbers[key] = np.array([_NUMBER_KEYS[key] if value is None else value for value in values], np.intp)
+        values = [_NUMBER_KEYS[key] if value is None else value for value in map(dict.get, tokens, repeat(key))]
+        if not -1 <= min(values) <= max(values) <= _LARGEST:
+            values = [value if -1 <= value <= _LARGEST else _LARGEST for value in values]
+        batch.numbers[key] = np.array(values, np.intp)
     if "start" in keys or "end" in keys:
         batch.numbers.update(start=batch.number("start"), end=batch.number("end"))
     batch.numbers["joined"] = np.array([token.get("space_after") is False for token in tokens], np.intp)
     if "features" in keys:
-        batch.columns["feats"] = Column.of([_bundle(token.get("features")) for token in tokens])
+        batch.columns["feats"] = _features([token.get("features") for token in tokens])
     if "candidates" in keys:
         batch.cohorts["word"] = Column.of(map(_cohort, tokens))
     if "other" in keys or keys - _TOKEN_KEYS:

@@ -12,7 +12,7 @@ from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
 from ruleengine.model.slicing import select
 from ruleengine.model.stage import Signature
 
-__all__ = ["VIEWS", "View", "fields_of", "format_sentence", "make_view", "view_for_path"]
+__all__ = ["VIEWS", "SentencePrinter", "View", "fields_of", "format_sentence", "make_view", "view_for_path"]
 
 # The view `tagged` is the class `TaggedView` in its module, which is imported on first use.
 _MODULES = {
@@ -28,6 +28,12 @@ _MODULES = {
     **dict.fromkeys(("svg", "html", "latex"), "drawings"),
 }
 VIEWS = tuple(_MODULES)
+
+# What ends a sentence in the views whose output for a batch can be cut into sentences.
+_ENDINGS = {
+    name: "\n" for name, module in _MODULES.items() if module in ("words", "tree", "results", "translation", "jsonl")
+}
+_ENDINGS |= dict.fromkeys(("conllu", "iob", "table"), "\n\n")
 
 _BY_EXTENSION = {
     **{name: name for name in ("conllu", "iob", "xml", "jsonl", "csv", "svg", "html", "tagged", "tokens", "tree")},
@@ -64,3 +70,22 @@ def format_sentence(batch: Batch, sentence: int, name: str, signatures: Sequence
     alone = batch if batch.sentence_count == 1 else select(batch, [sentence])
     view = make_view(name, signatures, fields=fields_of(alone))
     return "".join(view.document(view.render(alone, sentence))).rstrip("\r\n")
+
+
+class SentencePrinter:
+    """`format_sentence` for a batch that no longer changes. Asked for a second sentence, it prints them all at once."""
+
+    def __init__(self, batch: Batch, signatures: Sequence[Signature] = ()) -> None:
+        self._batch, self._signatures = batch, signatures
+        self._asked: set[str] = set()
+        self.printed: dict[str, list[str]] = {}
+
+    def format(self, sentence: int, name: str) -> str:
+        if name in self.printed:
+            return self.printed[name][sentence]
+        if name in self._asked and name in _ENDINGS and (_ENDINGS[name] == "\n" or self._batch.lengths.all()):
+            text = "".join(make_view(name, self._signatures).render(self._batch, 0))
+            self.printed[name] = text.split(_ENDINGS[name])
+            return self.printed[name][sentence]
+        self._asked.add(name)
+        return format_sentence(self._batch, sentence, name, self._signatures)

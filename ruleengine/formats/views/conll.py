@@ -35,8 +35,8 @@ class ConlluView(View):
     numbered = True
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        made = np.fromiter((origin.comments is None for origin in batch.origins), bool, batch.sentence_count)
-        unspaced = self._unspaced(batch, made)
+        made = np.array([origin.comments is None for origin in batch.origins], bool)
+        unspaced = (batch.number("joined") != 0) & np.repeat(made, batch.lengths)
         sizes = batch.number("token_size")
         tokens = np.flatnonzero(sizes > 1)
         before_words, after = self._other_lines(batch, tokens.tolist(), unspaced)
@@ -57,18 +57,14 @@ class ConlluView(View):
         comments = list(self._comments(batch, first, made.any()))
         for empty in np.flatnonzero(batch.lengths == 0).tolist():
             comments[empty] = after[empty] = ""  # CoNLL-U has no way to write a sentence of no words
-        yield weave_sentences(batch, parts, comments, after)
-
-    def _unspaced(self, batch: Batch, made: Bools) -> Bools:
-        unspaced: Bools = (batch.number("joined") != 0) & made[batch.sentence_of]
-        return unspaced
+        return weave_sentences(batch, parts, comments, after)
 
     def _other_lines(self, batch: Batch, tokens: list[int], unspaced: Bools) -> tuple[dict[int, str], list[str]]:
         """The empty nodes and ranges that stand before words, and what ends each sentence."""
         before: dict[int, str] = {}
         after = ["\n"] * batch.sentence_count
-        for sentence, origin in enumerate(batch.origins):
-            for words, line in reversed(origin.empty_nodes):
+        for sentence in [number for number, origin in enumerate(batch.origins) if origin.empty_nodes]:
+            for words, line in reversed(batch.origins[sentence].empty_nodes):
                 word = int(batch.bounds[sentence]) + words
                 if word < batch.bounds[sentence + 1]:
                     before[word] = f"{line}\n{before.get(word, '')}"
@@ -91,8 +87,9 @@ class ConlluView(View):
                 lines = f"# sent_id = {numbers[sentence]}\n# text = {_single_spaced(texts[sentence])}\n"
             else:
                 lines = "\n".join(origin.comments) + "\n" if origin.comments else ""
-            for name, value in origin.fields.items() if origin.fields else ():
-                lines += _field_comment(f"record_{name}" if name in _OWN_COMMENTS else name, value)
+            if origin.fields:
+                for name, value in origin.fields.items():
+                    lines += _field_comment(f"record_{name}" if name in _OWN_COMMENTS else name, value)
             yield lines + _field_comment("translation", translated[sentence]) if translated else lines
 
 
@@ -115,4 +112,4 @@ class IobView(View):
             parts.append(Strand(np.where(shown, 1 + spaced, 0), ["", " ", "\t"]))
             parts.append(Strand(np.where(shown, cells.codes, len(cells.texts)), [*cells.texts, ""]))
         parts += [either(spaced, "\t", " "), plain(batch.column("chunk"), after="\n", blank="O")]
-        yield weave_sentences(batch, parts, "", "\n")
+        return weave_sentences(batch, parts, "", "\n")

@@ -77,10 +77,10 @@ class JsonlView(View):
             head = self._head(batch, sentence, texts[sentence], results)
             before.append(f'{{"sentence": {number}, {_dumps(head)[1:-1]}, "tokens": [')
             after.append(f"]{phrases}, {_dumps(results)[1:]}\n" if results else f"]{phrases}}}\n")
-        text = weave_sentences(batch, self._tokens(batch), before, after)
-        for separator in () if text.isascii() else _SEPARATORS:
-            text = text.replace(separator, f"\\u{ord(separator):04x}")
-        yield text
+        for text in weave_sentences(batch, self._tokens(batch), before, after):
+            for separator in () if text.isascii() else _SEPARATORS:
+                text = text.replace(separator, f"\\u{ord(separator):04x}")
+            yield text
 
     def _head(self, batch: Batch, sentence: int, text: str, results: dict[str, Any]) -> dict[str, Any]:
         origin = batch.origins[sentence]

@@ -44,4 +44,4 @@ def nest(
         output[place] = part.codes.astype(np.intp, copy=False) + len(texts)
         texts += part.texts
     output[output < 0] = codes.ravel()
-    return "".join(Strand(output, texts).strings().tolist())
+    return "".join(Strand(output, texts).pieces())

@@ -31,7 +31,7 @@ def sentence_texts(batch: Batch) -> list[str]:
     in_token[ranges(tokens, sizes[tokens])] = True
     spaced[ranges(tokens, sizes[tokens] - 1)] = False
     parts: list[Strand | str] = [only(~in_token, plain(batch.column("form"))), plain(batch.column("token"))]
-    rebuilt = weave_sentences(batch, [*parts, either(spaced, " ")], "", "\n").split("\n")
+    rebuilt = "".join(weave_sentences(batch, [*parts, either(spaced, " ")], "", "\n")).split("\n")
     return [made if text is None else text for text, made in zip(known, rebuilt, strict=False)]
 
 

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 
-T = TypeVar("T")
-Strings = NDArray[np.object_]
-
+_TEXTS_AT_ONCE = 8192
 _BREAKS = re.compile(r"[\t\n\r]")
 
 
@@ -25,9 +22,11 @@ class Strand(NamedTuple):
     codes: Ints
     texts: Sequence[str]
 
-    def strings(self) -> Strings:
-        picked: Strings = np.fromiter(self.texts, object, len(self.texts))[self.codes]
-        return picked
+    def pieces(self) -> Iterator[str]:
+        """The rows' texts, joined a few thousand at a time: small strings stay in the cache, and mostly in ASCII."""
+        texts = np.fromiter(self.texts, object, len(self.texts))
+        for start in range(0, len(self.codes), _TEXTS_AT_ONCE):
+            yield "".join(texts[self.codes[start : start + _TEXTS_AT_ONCE]].tolist())
 
 
 def strand(column: Column[Any], show: Callable[[Any], str]) -> Strand:
@@ -44,8 +43,10 @@ def plain(column: Column[str], before: str = "", after: str = "", blank: str = "
     together = "".join(values)
     if "\n" in together or "\t" in together or "\r" in together:
         values = list(map(one_line, values))
-    if before or after or (blank and not all(values)):
-        values = [f"{before}{value or blank}{after}" for value in values]
+    if blank and not all(values):
+        values = [value or blank for value in values]
+    if before or after:
+        values = [f"{before}{value}{after}" for value in values]
     return Strand(column.codes, values)
 
 
@@ -54,7 +55,8 @@ def numbered(numbers: Ints, form: str = "{}", missing: str = "") -> Strand:
     top = int(numbers.max(initial=0))
     if top < len(numbers):
         return Strand(np.maximum(numbers, -1) + 1, [missing, *map(form.format, range(top + 1))])
-    texts = map(str if form == "{}" else form.format, numbers.tolist())
+    before, _, after = form.format("\0").partition("\0")
+    texts = [f"{before}{number}{after}" for number in numbers.tolist()]
     return Strand(np.where(numbers < 0, 0, np.arange(1, len(numbers) + 1)), [missing, *texts])
 
 
@@ -107,12 +109,12 @@ def grid(size: int, parts: Iterable[Strand | str]) -> tuple[Ints, list[str]]:
 def weave(size: int, parts: Iterable[Strand | str]) -> str:
     """The parts of the first row, then those of the second, and so on."""
     codes, texts = grid(size, parts)
-    return "".join(Strand(codes.ravel(), texts).strings().tolist())
+    return "".join(Strand(codes.ravel(), texts).pieces())
 
 
 def weave_sentences(
     batch: Batch, parts: Iterable[Strand | str], before: Sequence[str] | str, after: Sequence[str] | str
-) -> str:
+) -> Iterator[str]:
     """`weave` over the words, with something before and after each sentence, even one that has no words."""
     codes, texts = grid(len(batch), parts)
     places = np.repeat(batch.bounds * codes.shape[1], 2)[1:-1]
@@ -120,9 +122,9 @@ def weave_sentences(
     for side, edge in enumerate((before, after)):
         edges[:, side] = len(texts) + (0 if isinstance(edge, str) else np.arange(batch.sentence_count))
         texts += [edge] if isinstance(edge, str) else edge
-    return "".join(Strand(np.insert(codes.ravel(), places, edges.ravel()), texts).strings().tolist())
+    return Strand(np.insert(codes.ravel(), places, edges.ravel()), texts).pieces()
 
 
-def weave_lines(batch: Batch, parts: Iterable[Strand | str]) -> str:
+def weave_lines(batch: Batch, parts: Iterable[Strand | str]) -> Iterator[str]:
     """One line a sentence, with spaces between its words."""
     return weave_sentences(batch, [*parts, either(last_words(batch), "", " ")], "", "\n")

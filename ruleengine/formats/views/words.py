@@ -26,19 +26,19 @@ from ruleengine.model.readings import Cohort, Reading, tags_of
 
 class TokensView(View):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        yield weave_lines(batch, [plain(batch.column("form"))])
+        return weave_lines(batch, [plain(batch.column("form"))])
 
 
 class LemmasView(View):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        yield weave_lines(batch, [plain(batch.column("lemma").otherwise(batch.column("form")))])
+        return weave_lines(batch, [plain(batch.column("lemma").otherwise(batch.column("form")))])
 
 
 class StemsView(View):
     needs = frozenset({"stem"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        yield weave_lines(batch, [plain(batch.column("stem"))])
+        return weave_lines(batch, [plain(batch.column("stem"))])
 
 
 def analysis_text(reading: Reading) -> str:
@@ -58,7 +58,7 @@ class MorphsView(View):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         analyses = analyses_of(batch)
         unknown = only(~analyses.test(bool), plain(batch.column("form"), after=":?"))
-        yield weave_lines(batch, [unknown, plain(analyses)])
+        return weave_lines(batch, [unknown, plain(analyses)])
 
 
 def _after_slash(tag: str) -> str:
@@ -74,7 +74,7 @@ class TaggedView(View):
         return bool(taggers) and "chunk" in taggers[-1].values
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        yield weave_lines(batch, [plain(batch.column("form")), self._tags(batch)])
+        return weave_lines(batch, [plain(batch.column("form")), self._tags(batch)])
 
     def _tags(self, batch: Batch) -> Strand:
         return strand(batch.column("chunk") if self._shows_chunks else self.tags(batch), _after_slash)
@@ -103,4 +103,4 @@ class DepsView(View):
             form,
             numbered(batch.position + 1, "-{})"),
         ]
-        yield weave_sentences(batch, parts if attached.all() else [only(attached, part) for part in parts], "", "\n")
+        return weave_sentences(batch, parts if attached.all() else [only(attached, part) for part in parts], "", "\n")
