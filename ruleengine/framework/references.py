@@ -108,10 +108,9 @@ class _Names:
             yield from self.feature(attribute)
             return
         places = ((self.column,) if self.column else _COLUMNS) if name in ("tag", "candidates") else (name,)
-        if name == "candidates":  # Candidates outlive the stage that chose among them.
-            known = self.expected(places) and self.unit.context.known()
-        else:
-            known = self.expected(places)
+        known = self.expected(places)
+        if known and name == "candidates":  # Candidates outlive the stage that chose among them.
+            known |= self.unit.context.known()
         what = {"rel": "the relation", "label": "the label"}.get(name, "the tag")
         for value in self.strays(attribute, known) if known is not None else ():
             yield "unknown-relation" if name == "rel" else "unknown-tag", self.finding(value, what, known or (), places)

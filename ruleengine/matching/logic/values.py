@@ -19,6 +19,11 @@ _SHAPE_LETTERS = str.maketrans({"X": "Z", "x": "zq", "d": "7"})
 _MOST_TRIES = 400
 
 
+def is_filler(word: str) -> bool:
+    """Whether a witness has this word only because it must have one."""
+    return word == _STRANGERS[0]
+
+
 def meets(value: str, demands: Iterable[Demand]) -> bool:
     return all(test.accepts(value) == wanted for test, wanted in demands)
 

@@ -1,0 +1,91 @@
+"""Runs sentences with tracing, and gathers all that the stages said about each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ruleengine.explain.parts import Part, decisions_of, parts_of
+from ruleengine.formats.views import format_sentence, make_view
+from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.running import require, run_traced
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.limits import applying_limits
+from ruleengine.model.trace import Change, Figure
+
+_LONGEST_RULE = 400
+
+
+class StageAccount(NamedTuple):
+    placed: Placed
+    changes: Sequence[Change]
+    figures: Sequence[Figure]
+
+
+class Explanation(NamedTuple):
+    number: int  # from 1, over the whole input
+    batch: Batch  # after the last stage
+    sentence: int
+    view: str
+    output: str
+    stages: Sequence[StageAccount]
+    parts: Sequence[Part]
+
+    @property
+    def words(self) -> list[str]:
+        return self.batch.words_of(self.sentence)
+
+    @property
+    def text(self) -> str:
+        return self.batch.text_of(self.sentence, range(int(self.batch.lengths[self.sentence])))
+
+    @property
+    def no_parse(self) -> str:
+        """Why the grammar has no parse; "" if it has one, or there is no grammar."""
+        forests = self.batch.parses
+        return "" if forests is None or forests[self.sentence].parsed() else forests[self.sentence].reason()
+
+
+def rule_text(program: Program, rule: Span, most: int = _LONGEST_RULE) -> str:
+    """On one line. A learned rule can be very long, so the middle of a long one is left out."""
+    text = " ".join(program.excerpt(rule).split())
+    return text if len(text) <= most else f"{text[: most // 2 - 2]} … {text[1 - most // 2 :]}"
+
+
+def place_of(rule: Span) -> str:
+    return f"{rule.file}:{rule.line}"
+
+
+def explain_batch(
+    program: Program, batch: Batch, view: str | None = None, first: int = 0, figures: bool = True
+) -> list[Explanation]:
+    """Runs the batch, which it changes. `first` is the number of sentences before it."""
+    before, view = batch.copy(), view or program.default_view
+    runs = run_traced(program, batch, figures)
+    require(batch, make_view(view).needs, f"the view {view}")
+    decisions, signatures = decisions_of(runs), [stage.signature for stage in program.stages]
+    explanations = []
+    for sentence in range(batch.sentence_count):
+        stages = [
+            StageAccount(
+                run.placed,
+                [change for placed, change in decisions[sentence] if placed is run.placed],
+                [figure for figure in run.trace.figures if figure.sentence == sentence],
+            )
+            for run in runs
+        ]
+        with applying_limits(program.limits):
+            output = format_sentence(batch, sentence, view, signatures)
+            parts = parts_of(before, batch, sentence, decisions[sentence])
+        explanations.append(Explanation(first + sentence + 1, batch, sentence, view, output, stages, parts))
+    return explanations
+
+
+def explain_batches(
+    program: Program, batches: Iterable[Batch], view: str | None = None, figures: bool = True
+) -> Iterator[Explanation]:
+    first = 0
+    for batch in batches:
+        yield from explain_batch(program, batch, view, first, figures)
+        first += batch.sentence_count

@@ -1,0 +1,115 @@
+"""Explanations as text. Colour is dropped again where the output is no terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+import click
+from rich.cells import cell_len
+
+from ruleengine.explain.explanation import Explanation, place_of, rule_text
+from ruleengine.explain.tables import Line, Table, about_words, inquiry_tables, parts_table, stage_tables, verdict_of
+from ruleengine.explain.why_not import Inquiry
+from ruleengine.interpreter.program import Placed, Program
+from ruleengine.model.text import lower, nfc
+
+_LONGEST_RULE = 110
+_WIDEST_COLUMN = 60
+
+
+class Selection(NamedTuple):
+    """What the reader asked to see."""
+
+    brief: bool = False
+    stages: Sequence[str] = ()
+    words: Sequence[str] = ()
+    rows: int | None = None
+
+    def shows(self, placed: Placed) -> bool:
+        return not self.brief and (not self.stages or placed.kind in self.stages or placed.name in self.stages)
+
+    def places(self, explanation: Explanation) -> frozenset[int] | None:
+        wanted = {lower(nfc(word)) for word in self.words}
+        found = (place for place, word in enumerate(explanation.words) if lower(nfc(word)) in wanted)
+        return frozenset(found) if wanted else None
+
+    def sections(self, explanation: Explanation) -> Iterator[tuple[Placed, list[Table]]]:
+        for account in explanation.stages:
+            if self.shows(account.placed):
+                tables = (
+                    about_words(table, self.places(explanation)) for table in stage_tables(account, explanation.words)
+                )
+                yield account.placed, [table.shortened(self.rows) for table in tables if table.lines]
+
+
+def printable(text: str) -> str:
+    """Input must not move the cursor or recolour the terminal."""
+    return "".join(
+        letter if letter >= " " and not "\x7f" <= letter <= "\x9f" else repr(letter)[1:-1] for letter in text
+    )
+
+
+def _reasons(program: Program, line: Line) -> list[str]:
+    rules = [
+        f"{click.style(printable(place_of(rule)), fg='cyan')}  {printable(rule_text(program, rule, _LONGEST_RULE))}"
+        for rule in line.rules
+    ]
+    return [*rules, click.style(f"({printable(line.note)})", dim=True)] if line.note else rules
+
+
+def table_lines(program: Program, table: Table, indent: str = "  ") -> Iterator[str]:
+    """Columns with nothing in them are left out. A star marks the steps that are part of the result."""
+    used = [at for at in range(len(table.columns)) if any(line.cells[at] for line in table.lines)]
+    cells = [[list(map(printable, line.cells[at].split("\n"))) for at in used] for line in table.lines]
+    names = [printable(table.columns[at]) for at in used]
+    widths = [
+        max([cell_len(name), *(w for row in cells for text in row[at] if (w := cell_len(text)) <= _WIDEST_COLUMN)])
+        for at, name in enumerate(names)
+    ]
+    starred = any(line.chosen for line in table.lines)
+
+    def row(texts: Sequence[str], star: bool = False) -> str:
+        padded = (
+            text + " " * max(width - cell_len(text), 0) for text, width in zip([*texts], [*widths, 0], strict=True)
+        )
+        return (indent + ("* " if star else "  " * starred) + "  ".join(padded)).rstrip()
+
+    if table.title:
+        yield indent + printable(table.title)
+    yield click.style(row([*names, "rule" if any(line.rules or line.note for line in table.lines) else ""]), dim=True)
+    for line, texts in zip(table.lines, cells, strict=True):
+        for depth, parts in enumerate(zip_longest(*texts, _reasons(program, line), fillvalue="")):
+            yield row(parts, line.chosen and not depth)
+    if table.left_out:
+        yield f"{indent}… and {table.left_out:,} more; --rows all shows them"
+
+
+def _heading(text: str) -> str:
+    return click.style(printable(text), bold=True)
+
+
+def explanation_lines(program: Program, explanation: Explanation, selection: Selection) -> Iterator[str]:
+    yield _heading(f"Sentence {explanation.number}: {explanation.text}")
+    for placed, tables in selection.sections(explanation):
+        if tables:
+            yield from ("", f"{_heading(placed.title)}  {click.style(printable(place_of(placed.span)), fg='cyan')}")
+        for table in tables:
+            yield from table_lines(program, table)
+    yield from (
+        "",
+        _heading("Result"),
+        *(f"  {printable(line.expandtabs())}" for line in explanation.output.split("\n")),
+    )
+    if reason := explanation.no_parse:
+        yield from (f"  {printable(line)}" for line in f"No parse: {reason}".split("\n"))
+    if (table := about_words(parts_table(explanation), selection.places(explanation))).lines:
+        yield from ("", *table_lines(program, table))
+
+
+def inquiry_lines(program: Program, inquiry: Inquiry) -> Iterator[str]:
+    yield _heading(f"{place_of(inquiry.rule)}  {rule_text(program, inquiry.rule)}")
+    yield verdict_of(inquiry)
+    for table in inquiry_tables(inquiry):
+        yield from ("", *table_lines(program, table))

@@ -1,0 +1,65 @@
+"""Sets broken rules aside, so that one run also reports what is wrong with the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ruleengine.interpreter.files import Files
+from ruleengine.interpreter.loader import load_program
+from ruleengine.interpreter.program import Program
+from ruleengine.model.diagnostics import Diagnostic, Error, Span
+from ruleengine.notations import notation
+
+# What stays true whatever the missing rules turn out to say.
+_LASTING = ("contradiction", "duplicate-rule", "shadowed-rule", "no-change", "empty-pattern", "illegal-action")
+
+
+class Mended(NamedTuple):
+    program: Program
+    removed: str  # the text of the rules set aside
+
+    def stands(self, found: Diagnostic) -> bool:
+        if found.code.startswith("unknown-"):
+            return self.program.excerpt(found.span) not in self.removed
+        return found.code in _LASTING
+
+
+def reloaded(program: Program, texts: dict[str, str]) -> Program:
+    """The program with other texts for some of its files, by name. Nothing is read from disk again."""
+    overlay = {program.paths[name]: text for name, text in texts.items()}
+    snapshot = program.files.snapshot()
+    kept = {path: data for path, data in snapshot.contents.items() if path not in overlay}
+    files = Files(overlay, snapshot=snapshot._replace(contents=kept))
+    return load_program(program.main, files, limits=program.limits, keep_syntax=True)
+
+
+def _blanked(lines: list[str], spans: Iterable[Span]) -> str:
+    for span in spans:
+        for number in range(span.line, span.end_line + 1):
+            line = lines[number - 1]
+            start = span.column - 1 if number == span.line else 0
+            end = span.end_column - 1 if number == span.end_line else len(line)
+            lines[number - 1] = line[:start] + " " * (end - start) + line[end:]
+    return "\n".join(lines)
+
+
+def mended(program: Program) -> Mended | None:
+    """None unless every error lies within a rule."""
+    errors = [found.span for found in program.diagnostics if found.severity == "error"]
+    lines = {(span.file, span.line) for span in errors}
+    broken: dict[str, list[Span]] = {}
+    for placed in program.placed:
+        if placed.stage is None and placed.span.file.endswith((".rules", ">")):
+            for rule in notation(placed.kind).syntax.scan(placed.raw):
+                span = rule.span
+                if any((span.file, line) in lines for line in range(span.line, span.end_line + 1)):
+                    broken.setdefault(span.file, []).append(span)
+    if not broken:
+        return None
+    try:
+        rest = reloaded(program, {file: _blanked(list(program.sources[file].lines), broken[file]) for file in broken})
+    except Error:
+        return None
+    removed = "\n".join(program.excerpt(span) for spans in broken.values() for span in spans)
+    return Mended(rest, removed) if rest.is_sound else None
