@@ -1,0 +1,107 @@
+"""`ruleengine learn tagger`, and the options that `learn chunker` shares with it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ruleengine.cli.learning import Job, learner
+from ruleengine.cli.options import load_checked
+
+if TYPE_CHECKING:
+    from ruleengine.interpreter.program import Program
+
+_ITERATIONS = 10
+
+
+def tagging_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option("--min-gain", type=click.IntRange(1), metavar="N", help="Stop when no rule mends N more errors than it makes.  [default: 4 after an @hmm, else 2]"),
+        click.option("--max-rules", type=click.IntRange(0), metavar="N", help="Learn at most N Brill rules."),
+        click.option("--templates", metavar="FILE", help="Take the shapes of the Brill rules from the @templates here."),
+        click.option("--method", type=click.Choice(["both", "brill", "hmm"]), help="What follows the lexicon: an @hmm, @brill rules, or both.  [default: both]"),
+    ):  # fmt: skip
+        command = option(command)
+    return command
+
+
+def learn_tags(
+    job: Job,
+    learn: Callable[..., str],
+    column: str | None,
+    method: str | None,
+    templates: str | None,
+    max_rules: int | None,
+    min_gain: int | None,
+) -> None:
+    from ruleengine.learning.tagger.taggers import Settings
+    from ruleengine.learning.tagger.templates import templates_in
+
+    if method == "hmm" and (templates or min_gain or max_rules is not None):
+        raise click.UsageError("--method hmm learns no Brill rules, so it takes no options about them")
+    program = load_checked(templates) if templates else None
+    settings = Settings(method or "both", program and templates_in(program), max_rules, min_gain)
+    recorded = {"column": column, "method": settings.method, "templates": templates and PurePath(templates)}
+    recorded |= {} if method == "hmm" else {"max-rules": max_rules, "min-gain": settings.least_gain}
+    job.run(
+        lambda corpus, progress: learn(corpus, column, settings, progress),
+        recorded,
+        inputs=program.paths.values() if program else (),
+        tag_column=column or "xpos",
+    )
+
+
+def _reestimate(job: Job, rules: str, iterations: int) -> None:
+    from ruleengine.learning.tagger.reestimation import reestimate
+
+    program = load_checked(rules)
+    _warn_of_moved_paths(program, job.output)
+    job.run(
+        lambda text, progress: reestimate(program, text, iterations, progress),
+        {"reestimate": PurePath(rules), "iterations": iterations},
+        inputs=program.paths.values(),
+        tokeniser=program.tokeniser,
+    )
+
+
+def _warn_of_moved_paths(program: Program, output: str | None) -> None:
+    from ruleengine.cli.messages import show
+    from ruleengine.model.diagnostics import Diagnostic
+
+    if output and os.path.dirname(os.path.abspath(output)) != os.path.dirname(os.path.abspath(program.main.path)):
+        spans = [found.span for found in program.inclusions if found.span.file == program.main.name]
+        message = "this path is copied as it is, and the new file lies in another folder"
+        notices = [
+            Diagnostic(span, "moved-path", message, severity="notice") for span in spans if "." in program.excerpt(span)
+        ]
+        show(program.quoted(notices))
+
+
+@click.command("tagger")
+@click.option(
+    "--column", type=click.Choice(["upos", "xpos"]), help="The tags to learn.  [default: all that the corpus has]"
+)
+@tagging_options
+@click.option("--reestimate", metavar="RULES", help="Fit the @hmm of these rules to CORPUS, read as untagged text.")
+@click.option(
+    "--iterations", type=click.IntRange(1), metavar="N", help=f"Rounds of --reestimate.  [default: {_ITERATIONS}]"
+)
+@learner
+def command(job: Job, reestimate: str | None, iterations: int | None, **settings: Any) -> None:
+    """Learn a tagger from CORPUS: CoNLL-U, word/TAG text, trees, or a file of columns."""
+    from ruleengine.learning.tagger.taggers import learn_tagger
+
+    if reestimate:
+        if settings.pop("method") not in (None, "hmm") or job.folds or any(v is not None for v in settings.values()):
+            raise click.UsageError(
+                "--reestimate changes only an @hmm, and of the other options takes only --iterations"
+            )
+        _reestimate(job, reestimate, iterations or _ITERATIONS)
+    elif iterations:
+        raise click.UsageError("--iterations counts the rounds of --reestimate, which is not given")
+    else:
+        learn_tags(job, learn_tagger, **settings)

@@ -1,0 +1,129 @@
+"""What the subcommands of `learn` share: reading the corpus, progress, cross-validation and writing."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ruleengine.cli import options
+from ruleengine.cli.messages import Reporter
+from ruleengine.learning.progress import Progress, silent
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.model.limits import applying_limits
+
+if TYPE_CHECKING:
+    from ruleengine.formats.reading import Input
+    from ruleengine.model.batch import Batch
+    from ruleengine.model.stage import Tokeniser
+
+    Learn = Callable[[Batch, Progress], str]
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """One bar on standard error for the task in hand, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.MofNCompleteColumn()
+    console = Console(stderr=True)
+    with bars.Progress(
+        *columns, bars.TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False
+    ) as display:
+
+        def show(task: str, done: int, total: int | None) -> None:
+            for shown in display.tasks:
+                if shown.description != task:
+                    display.remove_task(shown.id)
+            bar = display.task_ids[0] if display.tasks else display.add_task(task, total=total)
+            display.update(bar, completed=done, total=total)
+
+        yield show
+
+
+@dataclass(frozen=True)
+class Job:
+    learner: str
+    sources: Sequence[Input]
+    output: str | None
+    folds: int | None
+
+    def run(
+        self,
+        learn: Learn,
+        settings: Mapping[str, object],
+        inputs: Iterable[str] = (),
+        tokeniser: Tokeniser | None = None,
+        tag_column: str = "xpos",
+    ) -> None:
+        """`settings` go into the header. `inputs` are further files that must not be written over."""
+        from ruleengine.files.writing import atomic_write
+        from ruleengine.learning.header import header
+
+        paths = [source.path or "-" for source in self.sources]
+        # Opened first, so that a file that cannot be written is refused before the work.
+        target = atomic_write(self.output, inputs=[*paths, *inputs]) if self.output else nullcontext(sys.stdout)
+        with target as stream, Reporter(progress=False) as reporter:
+            corpus = self._corpus(tokeniser, tag_column, reporter)
+            if self.folds:
+                self._cross_validate(learn, corpus, self.folds)
+            if self.output or not self.folds:
+                with progress_bars() as progress:
+                    text = learn(corpus, progress)
+                reading = {"from": self.sources[0].format, "field": self.sources[0].field}
+                stream.write(header(self.learner, paths, corpus, {**settings, **reading}) + text)
+        if reporter.failed:
+            raise click.exceptions.Exit(1)
+
+    def _corpus(self, tokeniser: Tokeniser | None, tag_column: str, reporter: Reporter) -> Batch:
+        from ruleengine.formats.reading import read_batches
+        from ruleengine.model.slicing import concatenate
+        from ruleengine.notations.tokens.stage import default_tokeniser
+
+        tokeniser = tokeniser or default_tokeniser()
+        corpus = concatenate(
+            [batch for source in self.sources for batch in read_batches(source, tokeniser, tag_column)]
+        )
+        reporter.report(corpus.problems)
+        corpus.problems = []
+        if not len(corpus):
+            raise InputError(Diagnostic(Span(self.sources[0].path or ""), "bad-input", "this corpus has no words"))
+        return corpus
+
+    def _cross_validate(self, learn: Learn, corpus: Batch, count: int) -> None:
+        from ruleengine.learning.validation import cross_validate, table
+
+        with progress_bars() as progress:
+            scores = cross_validate(learn, corpus, count, progress)
+        click.echo(table(scores))
+
+
+def learner(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a subcommand the shared arguments, as a `Job` before its own."""
+
+    @click.argument("corpus", nargs=-1, required=True, type=click.Path(allow_dash=True))
+    @click.option("-o", "--output", type=click.Path(), help="Write the rules here, not to standard output.")
+    @click.option(
+        "--folds", type=click.IntRange(2), metavar="N", help="Cross-validate on N parts and print the scores."
+    )
+    @options.reading_options
+    @options.limit_option
+    @wraps(command)
+    def with_job(
+        corpus: Sequence[str], output: str | None, folds: int | None, limits: Mapping[str, int], **own: Any
+    ) -> None:
+        reading = {name: own.pop(name) for name in ("input_format", "encoding", "field", "keep_going")}
+        name = click.get_current_context().command.name or ""
+        with applying_limits(limits):
+            command(Job(name, options.sources_of(corpus, **reading), None if output == "-" else output, folds), **own)
+
+    return with_job

@@ -1,0 +1,1 @@
+"""Learning taggers and chunkers: a lexicon, a hidden Markov model and transformations."""

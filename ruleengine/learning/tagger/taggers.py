@@ -1,0 +1,186 @@
+"""Learns whole taggers and chunkers: a lexicon, then a hidden Markov model, then Brill rules.
+
+The rules are learned on tags that each tenth of the corpus got from a lexicon and a model of the other nine tenths. So
+they meet unknown words, and the model's mistakes, as often as new text will bring them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ruleengine.interpreter.running import run_batch
+from ruleengine.learning.drafts import load_draft
+from ruleengine.learning.folds import folds
+from ruleengine.learning.progress import Progress, silent, tracked
+from ruleengine.learning.tagger import templates as built_in
+from ruleengine.learning.tagger.lexicon import tag_lexicon, word_lexicon
+from ruleengine.learning.tagger.markov import markov_model
+from ruleengine.learning.tagger.templates import Template
+from ruleengine.learning.tagger.transformations import Learned, TransformationLearner
+from ruleengine.model import slicing
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+
+METHODS = ("both", "brill", "hmm")
+
+_FOLDS = 10
+_EXAMPLE_REACH = 2
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "both"
+    templates: Sequence[Template] | None = None
+    max_rules: int | None = None
+    min_gain: int | None = None
+
+    @property
+    def least_gain(self) -> int:
+        """What an @hmm leaves is mostly noise, so after one a rule must show more."""
+        return self.min_gain or (4 if self.method == "both" else 2)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """`column` is learned, with `second` if both tag columns are; a chunker reads the tags in `key`."""
+
+    column: str
+    second: str | None = None
+    key: str | None = None
+
+    def header(self, kind: str, column: str | None = None) -> str:
+        column = column or self.column
+        return f"@{kind}" if column == "xpos" else f"@{kind} column={column}"
+
+    def templates(self, column: str) -> list[Template]:
+        if self.key:
+            return built_in.chunk_templates(self.key)
+        return (
+            built_in.word_templates(self.second) if column == self.column else built_in.second_column_templates("xpos")
+        )
+
+    def blank(self, corpus: Batch) -> Batch:
+        """The corpus with only what the learned rules will be given."""
+        batch = Batch(corpus.column("form"), corpus.bounds, corpus.origins)
+        if self.column == "chunk":
+            batch.columns = {name: column for name, column in corpus.columns.items() if name != "chunk"}
+        return batch
+
+
+def learn_tagger(
+    corpus: Batch, column: str | None = None, settings: Settings | None = None, progress: Progress = silent
+) -> str:
+    """With no `column`, learns both if the corpus has both."""
+    return _learn(corpus, _tagger_plan(corpus, column), settings or Settings(), progress)[0]
+
+
+def learn_tagger_with_tags(corpus: Batch, progress: Progress = silent) -> tuple[str, Batch]:
+    """Also the corpus tagged about as well as new text will be, for learners further down. It must be wholly tagged."""
+    text, tagged = _learn(corpus, _tagger_plan(corpus, None), Settings(), progress)
+    retagged = corpus.copy()
+    retagged.columns |= {name: tagged.column(name) for name in ("xpos", "upos") if tagged.has(name)}
+    return text, retagged
+
+
+def learn_chunker(
+    corpus: Batch, column: str | None = None, settings: Settings | None = None, progress: Progress = silent
+) -> str:
+    """`column` holds the tags that the chunker reads. A corpus with none, as of names, is chunked by its words."""
+    if not len(corpus.phrases):
+        raise _lacking(corpus, "chunks", "give a file with a word, its tag and an IOB tag on each line, or trees")
+    key = column or next((name for name in ("xpos", "upos") if corpus.has(name)), None)
+    if key and not corpus.has(key):
+        raise _lacking(corpus, f"tags in the {key} column", "leave out --column")
+    return _learn(corpus, _Plan("chunk", key=key), settings or Settings(), progress)[0]
+
+
+def _lacking(corpus: Batch, what: str, hint: str) -> InputError:
+    file = corpus.origins[0].file if corpus.sentence_count else ""
+    return InputError(Diagnostic(Span(file), "missing-layer", f"this corpus has no {what} to learn from", hint))
+
+
+def _tagger_plan(corpus: Batch, column: str | None) -> _Plan:
+    tagged = {name: int(corpus.column(name).test(bool).sum()) for name in ("xpos", "upos")}
+    columns = [name for name, count in tagged.items() if count and column in (None, name)]
+    if not columns:
+        what = f"tags in the {column} column" if column else "tags"
+        raise _lacking(corpus, what, "give CoNLL-U, word/TAG text, trees or a file of columns")
+    return _Plan(*(name for name in columns if column or 2 * tagged[name] > max(tagged.values())))
+
+
+def _wholly_tagged(corpus: Batch, plan: _Plan) -> Batch:
+    untagged = np.zeros(len(corpus), bool)
+    for name in filter(None, (plan.column, plan.second, plan.key)):
+        untagged |= corpus.column(name).test(lambda tag: tag in ("", "<s>", "</s>"))
+    kept = np.setdiff1d(np.flatnonzero(corpus.lengths), corpus.sentence_of[untagged])
+    if not len(kept):
+        raise _lacking(corpus, "sentence in which every word has its tag", "tag at least one sentence to its end")
+    return corpus if len(kept) == corpus.sentence_count else slicing.select(corpus, kept)
+
+
+def _learn(whole: Batch, plan: _Plan, settings: Settings, progress: Progress) -> tuple[str, Batch]:
+    corpus = _wholly_tagged(whole, plan)
+    left_out = whole.sentence_count - corpus.sentence_count
+    sections = [f"// Sentences left out because a word has no tag: {left_out:,}\n"] if left_out else []
+    sections.append(_first_stages(corpus, plan, settings.method))
+    if settings.method == "hmm":
+        return "\n".join(sections), corpus
+    tagged, room = _held_out(corpus, plan, settings.method, progress), settings.max_rules
+    for column in filter(None, (plan.column, plan.second)):
+        task, lines = f"Learning {column} rules", list[str]()
+        progress(task, 0, room)
+        learner = TransformationLearner(
+            tagged, corpus.attribute(column), column, settings.templates or plan.templates(column)
+        )
+        for learned in islice(learner.learn(settings.least_gain), room):
+            lines.append(f"{learned.rule}  // {_comment(learned, corpus)}")
+            progress(task, len(lines), room)
+        if lines:
+            legend = (
+                "// Each rule's net gain in the corpus = words put right - words put wrong, and one that it put right."
+            )
+            sections.append(_section(plan.header("brill", column), [legend, *lines]))
+            run_batch(load_draft(sections[-1]), tagged)
+        room = room and room - len(lines)
+    return "\n".join(sections), tagged
+
+
+def _section(header: str, lines: Sequence[str]) -> str:
+    return "".join(f"{line}\n" for line in (header, *lines))
+
+
+def _first_stages(corpus: Batch, plan: _Plan, method: str) -> str:
+    tags = corpus.attribute(plan.column).tolist()
+    labels = zip(tags, corpus.attribute(plan.second).tolist() if plan.second else [""] * len(tags), strict=True)
+    if plan.key:
+        entries = tag_lexicon(corpus.attribute(plan.key).tolist(), labels)
+    else:
+        entries = word_lexicon(corpus.attribute("word").tolist(), labels)
+    text = _section(plan.header("lexicon") + (f" key={plan.key}" if plan.key else ""), entries)
+    if method != "brill":
+        model = markov_model(corpus, plan.column, plan.second or plan.key)
+        text += "\n" + _section(f"{plan.header('hmm')} smoothing=witten-bell", model)
+    return text
+
+
+def _held_out(corpus: Batch, plan: _Plan, method: str, progress: Progress) -> Batch:
+    parts = []
+    for training, held_out in tracked(folds(corpus.sentence_count, _FOLDS), "Tagging each tenth by the rest", progress):
+        program = load_draft(_first_stages(slicing.select(corpus, training) if len(training) else corpus, plan, method))
+        parts.append(run_batch(program, plan.blank(slicing.select(corpus, held_out))))
+    tagged = slicing.concatenate(parts)
+    tagged.cohorts = {name: Column.concatenate([part.cohorts[name] for part in parts]) for name in parts[0].cohorts}
+    return tagged
+
+
+def _comment(learned: Learned, corpus: Batch) -> str:
+    start, end = corpus.extent(int(corpus.sentence_of[learned.example]))
+    words = range(max(start, learned.example - _EXAMPLE_REACH), min(end, learned.example + _EXAMPLE_REACH + 1))
+    forms = corpus.column("form")
+    example = " ".join(f"[{forms[word][:30]}]" if word == learned.example else forms[word][:30] for word in words)
+    return f"{learned.fixed - learned.broken} = {learned.fixed} - {learned.broken}: {' '.join(example.split())}"

@@ -1,0 +1,134 @@
+"""Transformation-based learning: again and again, take the rule that mends most errors.
+
+Brill (1995), "Transformation-based error-driven learning and natural language processing", with the incremental counts
+of Ngai and Florian (2001), "Transformation-based learning in the fast lane".
+
+A rule is a context and a new tag. Its net gain is the number of words in the context that want that tag, less the
+number that are right already. Both are counted, and after each rule only the words near its changes are counted again.
+A context is kept only once an error has been seen in it. One that turns up late has missed some right words, so its
+gain is too high, never too low: the best rule is tried before it is taken, and its count put right.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ruleengine.learning.tagger.contexts import Contexts
+from ruleengine.learning.tagger.keys import Keys, KeyTable, scramble
+from ruleengine.learning.tagger.sheet import END, Sheet
+from ruleengine.learning.tagger.templates import Template, Variable
+from ruleengine.model.arrays import Bools, Ints
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+
+_KEYS_AT_ONCE = 150_000
+
+
+class Learned(NamedTuple):
+    rule: Template
+    fixed: int
+    broken: int
+    example: int  # a word that it fixed
+
+
+class TransformationLearner:
+    """`batch` holds the tags to start from in `column`, and `gold` the right ones."""
+
+    def __init__(self, batch: Batch, gold: Column[str], column: str, templates: Sequence[Template]) -> None:
+        self._sheet = sheet = Sheet(batch, gold, column, templates)
+        self._contexts = Contexts(sheet, templates)
+        self._tag_keys = scramble(np.arange(len(sheet.strings)) + (1 << 40))
+        of_tags = (c for template in templates for c in template.conditions if sheet.name_of(c) == "tag")
+        self._reach = np.unique([0, *(-offset for condition in of_tags for offset in condition.offsets)])
+        # Such a rule may meet a word that has the new tag already. It does no harm there, so the word counts both ways.
+        self._takes_any = np.array([not isinstance(templates[owner].old, Variable) for owner in self._contexts.owners])
+        self._context_table, self._rule_table = KeyTable(), KeyTable()
+        self._right: Ints = np.zeros(1, np.int32)  # by context
+        self._wanted: Ints = np.zeros(1, np.int32)  # by rule
+        self._rules: Ints = np.zeros((3, 1), np.int32)  # by rule: its context, new tag and template
+        self._floor = len(batch)
+        wrong = self._wrong(sheet.places)
+        for places in self._parts(sheet.places[wrong]) + self._parts(sheet.places[~wrong]):
+            self._count(places, *self._contexts.keys(places), np.ones(len(places), np.int32), self._wrong(places))
+
+    def learn(self, least_gain: int) -> Iterator[Learned]:
+        sheet = self._sheet
+        while (best := self._best(least_gain)) is not None:
+            number, counted_gain = best
+            context, new, template = self._rules[:, number].tolist()
+            wanting = ((sheet.gold == new) & (sheet.tags != new)).nonzero()[0]
+            rule = self._contexts.rule(template, self._context_table.keys[context], wanting, sheet.strings[new])
+            places = self._contexts.matches(rule)
+            places = places[sheet.tags[places] != new]
+            fixed, broken = places[sheet.gold[places] == new], len(places) - int(self._wrong(places).sum())
+            self._right[context] += counted_gain - (len(fixed) - broken)
+            if len(fixed) - broken == counted_gain:
+                self._apply(places, new)
+                yield Learned(rule, len(fixed), broken, int(sheet.places.searchsorted(fixed[0])))
+
+    def _best(self, least_gain: int) -> tuple[int, int] | None:
+        """The rule with the highest gain by the counts. Among equals the earliest template wins, then least harm."""
+        while True:
+            # No rule gains more than it is wanted, so those under the floor need no look.
+            floor = max(self._floor, least_gain)
+            numbers = (self._wanted[: self._rule_table.size] >= floor).nonzero()[0]
+            gains = self._wanted.take(numbers) - self._right.take(self._rules[0].take(numbers))
+            gain = int(gains.max(initial=0))
+            if gain >= floor:
+                self._floor, numbers = gain, numbers[gains == gain]
+                return int(numbers[np.lexsort((self._wanted[numbers], self._rules[2, numbers]))[0]]), gain
+            if floor == least_gain:
+                return None
+            self._floor = gain or floor // 2
+
+    def _parts(self, places: Ints) -> list[Ints]:
+        size = max(1, _KEYS_AT_ONCE // len(self._contexts.fillings))
+        return [places[start : start + size] for start in range(0, len(places), size)]
+
+    def _wrong(self, places: Ints) -> Bools:
+        wrong: Bools = self._sheet.tags[places] != self._sheet.gold[places]
+        return wrong
+
+    def _apply(self, changed: Ints, new: int) -> None:
+        tags, old = self._sheet.tags, self._sheet.tags[changed]
+        near = np.unique(changed[:, None] + self._reach)
+        for places in self._parts(near[self._sheet.gold[near] > END]):
+            tags[changed] = old
+            (old_keys, was_valid), was_wrong = self._contexts.keys(places), self._wrong(places)
+            tags[changed] = new
+            (keys, valid), wrong = self._contexts.keys(places), self._wrong(places)
+            moved = (old_keys != keys) | (was_valid != valid) | (was_wrong != wrong)
+            self._count(
+                np.concatenate([places, places]),
+                np.hstack([old_keys, keys]),
+                np.hstack([was_valid & moved, valid & moved]),
+                np.array([-1, 1], np.int32).repeat(len(places)),
+                np.concatenate([was_wrong, wrong]),
+            )
+
+    def _count(self, places: Ints, keys: Keys, valid: Bools, signs: Ints, wrong: Bools) -> None:
+        """Adds each word to its contexts, or with a sign of -1 takes it out of them."""
+        wanting = valid & (wrong | self._takes_any[:, None])
+        if wanting.any():
+            self._contexts.keep_able_to_give(wanting, places, self._sheet.gold[places])
+            rows, columns = wanting.nonzero()
+            self._count_wanted(keys[wanting], self._contexts.owners[rows], places[columns], signs[columns])
+        right = valid & ~wrong
+        np.add.at(self._right, self._context_table.find(keys[right]), np.broadcast_to(signs, keys.shape)[right])
+
+    def _count_wanted(self, keys: Keys, templates: Ints, places: Ints, signs: Ints) -> None:
+        tags = self._sheet.gold[places]
+        contexts, rules = self._context_table.add(keys), self._rule_table.add(keys + self._tag_keys[tags])
+        self._right = _grown(self._right, self._context_table.capacity)
+        self._wanted = _grown(self._wanted, self._rule_table.capacity)
+        self._rules = _grown(self._rules, self._rule_table.capacity)
+        self._rules[:, rules] = contexts, tags, templates
+        np.add.at(self._wanted, rules, signs)
+
+
+def _grown(array: Ints, size: int) -> Ints:
+    more = size - array.shape[-1]
+    return np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, more)]) if more else array

@@ -1,0 +1,37 @@
+"""Cross-validation: learns from all parts of a corpus but one, and scores that one, for each part in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from statistics import mean, stdev
+
+from ruleengine.evaluation.corpus import Settings, count_batch
+from ruleengine.evaluation.scores import scores_of
+from ruleengine.learning.drafts import load_draft
+from ruleengine.learning.folds import folds
+from ruleengine.learning.progress import Progress, silent, within
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Error
+from ruleengine.model.slicing import select
+
+
+def cross_validate(
+    learn: Callable[[Batch, Progress], str], corpus: Batch, count: int, progress: Progress = silent
+) -> list[dict[str, float]]:
+    """The scores of each part, as `eval` names them."""
+    if count > corpus.sentence_count:
+        raise Error(f"--folds {count} needs at least as many sentences, and this corpus has {corpus.sentence_count}")
+    scores = []
+    for number, (training, held_out) in enumerate(folds(corpus.sentence_count, count), 1):
+        program = load_draft(learn(select(corpus, training), within(f"Fold {number} of {count}", progress)))
+        scores.append(scores_of(count_batch(program, select(corpus, held_out), Settings())))
+    return scores
+
+
+def table(scores: Sequence[Mapping[str, float]]) -> str:
+    names = [name for name in scores[0] if all(name in fold for fold in scores)]
+    columns = [[fold[name] for fold in scores] for name in names]
+    rows = [(str(number), [fold[name] for name in names]) for number, fold in enumerate(scores, 1)]
+    rows += [("mean", list(map(mean, columns))), ("sd", list(map(stdev, columns)))]
+    cells = [["fold", *names], *([label, *(f"{figure:.2f}" for figure in figures)] for label, figures in rows)]
+    return "\n".join(f"{label:<4}" + "".join(f"{cell:>12}" for cell in rest) for label, *rest in cells)

@@ -1,0 +1,1 @@
+"""@constraints: rules that prune the candidates of a word by its context."""

@@ -1,0 +1,117 @@
+"""Prunes candidates. Karlsson (1990), "Constraint grammar as a framework for parsing running text"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ruleengine.matching.conditions import Condition
+from ruleengine.matching.lattice import Lattice
+from ruleengine.matching.patterns import Matcher
+from ruleengine.model import slicing
+from ruleengine.model.arrays import Ints, ranges
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.stage import Stage
+from ruleengine.model.tagging import show_first
+from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.notations.constraints.candidates import Candidates, CohortTest
+
+
+class Constraint(NamedTuple):
+    selects: bool
+    target: Condition
+    contexts: Matcher
+    span: Span
+    target_span: Span
+
+    def prunable(self, candidates: Candidates) -> Ints:
+        """The words of which some candidates pass the target, but not all."""
+        words, counts = candidates.tally(self.target)
+        mixed: Ints = words[counts < candidates.left[words]]
+        return mixed
+
+    def in_context(self, words: Ints, candidates: Candidates, lattice: Lattice) -> Ints:
+        for environment, (left, right) in zip(self.contexts.environments, self.contexts.sides(lattice), strict=True):
+            slots = candidates.slots[words]
+            words = words[(left[slots] & right[slots + 1]) != environment.negated]
+        return words
+
+
+class Turn(NamedTuple):
+    """A rule that is about to prune `words` (perhaps none) of the sentences still in play."""
+
+    round: int
+    constraint: Constraint
+    words: Ints
+    candidates: Candidates
+    lattice: Lattice
+    batch_words: Ints  # where each word in play stands in the whole batch
+
+
+@dataclass(frozen=True, eq=False)
+class ConstraintsStage(Stage):
+    column: str
+    constraints: tuple[Constraint, ...]
+    cohort_tests: tuple[CohortTest, ...]
+
+    def rules(self) -> Iterable[Span]:
+        return (constraint.span for constraint in self.constraints)
+
+    def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        candidates = Candidates(batch, self.column, self.cohort_tests)
+        turns = self._turns(batch, candidates)
+        if trace is None:
+            for _ in turns:
+                pass
+            self._show_survivors(batch, candidates)
+        else:
+            from ruleengine.notations.constraints.explaining import Account
+
+            account = Account(batch.copy(), self.column, trace)
+            for turn in turns:
+                account.note(turn)
+            self._show_survivors(batch, candidates)
+            account.close(batch)
+
+    def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
+        from ruleengine.notations.constraints.explaining import near_misses
+
+        return near_misses(rule, batch, self._turns(batch, Candidates(batch, self.column, self.cohort_tests)))
+
+    def _turns(self, batch: Batch, whole: Candidates) -> Iterator[Turn]:
+        """Runs the rules until nothing changes. Once most sentences have settled, the rest go on by themselves."""
+        candidates, words, round_number = whole, np.arange(len(batch)), 0
+        while True:
+            round_number += 1
+            before, lattice = candidates.left.copy(), candidates.lattice()
+            for constraint in self.constraints:
+                found = constraint.prunable(candidates)
+                if len(found):
+                    found = constraint.in_context(found, candidates, lattice)
+                yield Turn(round_number, constraint, found, candidates, lattice, words)
+                if len(found):
+                    candidates.prune(found, constraint.target, constraint.selects)
+                    lattice = candidates.lattice()
+            whole.alive[whole.rows.of_words(words)], whole.left[words] = candidates.alive, candidates.left
+            unsettled = np.unique(batch.sentence_of[words[candidates.left != before]])
+            if not len(unsettled):
+                return
+            if 2 * batch.lengths[unsettled].sum() < len(words):
+                words = ranges(batch.bounds[unsettled], batch.lengths[unsettled])
+                candidates = Candidates(slicing.select(batch, unsettled), self.column, self.cohort_tests)
+                candidates.alive, candidates.left = whole.alive[whole.rows.of_words(words)], whole.left[words]
+
+    def _show_survivors(self, batch: Batch, candidates: Candidates) -> None:
+        pruned = candidates.left < candidates.rows.sizes
+        if not pruned.any():
+            return
+        key = "chunk" if self.column == "chunk" else "word"
+        survivors = candidates.survivors(np.flatnonzero(pruned))
+        spread = Column(survivors.codes[np.maximum(pruned.cumsum() - 1, 0)], survivors.values)
+        batch.cohorts[key] = spread.where(pruned, batch.cohorts[key])
+        show_first(batch, spread, self.column, pruned)

@@ -1,0 +1,227 @@
+"""Which states each word may have, and how likely each is to give that word."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ruleengine.matching.conditions import AllOf, Condition, Is, leaves
+from ruleengine.model import attributes, text
+from ruleengine.model.arrays import Floats, Ints, bounds_of, densify
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.features import parse_features
+from ruleengine.model.readings import Cohort, Reading
+from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
+
+_MOST_REMEMBERED = 50_000
+_OTHER = "\0"  # any value that no state asks for
+
+# The values of a word's attributes, as far as states tell them apart.
+Look = tuple[str, ...]
+
+
+class Choice(NamedTuple):
+    """A state that a word may have. `share` is P(state | word), and `entry` the emission behind it, or -1."""
+
+    state: int
+    score: float
+    share: float
+    reading: Reading
+    entry: int = -1
+
+
+class Refinement(NamedTuple):
+    state: int
+    tag: str
+    condition: Condition
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """The section's own emissions, sorted by word."""
+
+    words: list[str]
+    bounds: Ints
+    states: Ints
+    probabilities: Floats
+    numbers: Floats  # as written
+    unseen: Floats  # for each state, the probability of a word that is not listed
+
+    @cached_property
+    def _exact(self) -> dict[str, int]:
+        return {word: number for number, word in enumerate(self.words)}
+
+    @cached_property
+    def _folded(self) -> dict[str, int]:
+        return {text.lower(word): number for word, number in reversed(self._exact.items())}
+
+    def find(self, word: str) -> int:
+        """As written, then ignoring case; -1 if it is not there."""
+        if word in self._exact:
+            return self._exact[word]
+        found = (index.get(lower) for index in (self._exact, self._folded) for lower in text.lower_variants(word))
+        return next((number for number in found if number is not None), -1)
+
+
+class Offer(NamedTuple):
+    """`choices` are the runs of `options`, end to end."""
+
+    options: Options
+    choices: Sequence[Choice]
+
+
+@dataclass(frozen=True, eq=False)
+class Emitter:
+    column: str
+    tags: list[str]  # of each state; the bare tags come first
+    refinements: tuple[Refinement, ...]
+    totals: list[float]  # how often each state occurs, which turns a lexicon's counts into P(word | state)
+    listed: Listed | None
+    pruned: bool  # whether constraints stand above, whose verdict holds for listed words too
+
+    @cached_property
+    def _bare(self) -> dict[str, int]:
+        return {tag: state for state, tag in enumerate(self.tags[: len(self.tags) - len(self.refinements)])}
+
+    @cached_property
+    def _asked(self) -> dict[str, frozenset[str] | None]:
+        """For each attribute that states ask of the word, not of its candidate: the values named; None for any."""
+        named: dict[str, set[str]] = {}
+        open_ended = set()
+        for leaf in (leaf for refinement in self.refinements for leaf in leaves(refinement.condition)):
+            if attributes.function_of_word(leaf.attribute) or self.column == "chunk":
+                named.setdefault(leaf.attribute, set()).update(leaf.strings)
+                if leaf.expressions:
+                    open_ended.add(leaf.attribute)
+        return {name: None if name in open_ended else frozenset(values) for name, values in named.items()}
+
+    @cached_property
+    def _refinements(self) -> dict[tuple[str, str], list[Refinement]]:
+        """By tag and by the word that they ask for, or "" if they ask for none."""
+        index: dict[tuple[str, str], list[Refinement]] = {}
+        for refinement in self.refinements:
+            parts = refinement.condition.parts if isinstance(refinement.condition, AllOf) else (refinement.condition,)
+            words = (p.strings for p in parts if isinstance(p, Is) and p.attribute == "lower" and p.is_literal)
+            for word in next(words, ("",)):
+                index.setdefault((refinement.tag, word), []).append(refinement)
+        return index
+
+    @cached_property
+    def _remembered(self) -> dict[tuple[Cohort, Look, int], tuple[Choice, ...]]:
+        return {}
+
+    def offer(self, batch: Batch) -> Offer:
+        """The choices of every word. They are worked out once for each kind of word."""
+        cohorts, looks = self._cohorts(batch), self._looks(batch)
+        width = max(len(cohorts.values), 1)
+        pairs, kinds = densify(looks.codes * width + cohorts.codes, len(looks.values) * width)
+        remembered, runs = self._remembered, []
+        if len(remembered) > _MOST_REMEMBERED:
+            remembered.clear()
+        for look, cohort in zip(*(part.tolist() for part in np.divmod(pairs, width)), strict=True):
+            key = (cohorts.values[cohort], *looks.values[look])
+            run = remembered.get(key)
+            if run is None:
+                run = remembered[key] = self._choices(*key)
+            runs.append(run)
+        sizes, choices = np.fromiter(map(len, runs), np.intp, len(runs)), list(chain.from_iterable(runs))
+        states = np.array([choice.state for choice in choices], np.intp)
+        scores = np.array([choice.score for choice in choices], float)
+        return Offer(Options(batch.bounds, bounds_of(sizes)[kinds], sizes[kinds], states, scores), choices)
+
+    def _cohorts(self, batch: Batch) -> Column[Cohort]:
+        # Tags that came with the input are what this stage replaces, not candidates.
+        if ("chunk" if self.column == "chunk" else "word") in batch.cohorts or self.listed is None:
+            return batch.candidates(self.column)
+        return Column.filled(len(batch), ())
+
+    def _looks(self, batch: Batch) -> Column[tuple[Look, int]]:
+        """Each word's look, and its number among the listed words."""
+        looks: Column[Look] = Column.filled(len(batch), ())
+        for name, asked in self._asked.items():
+            values = batch.attribute(name)
+            if asked is not None:
+                known = [_OTHER, *asked]
+                values = Column(values.encode({value: code for code, value in enumerate(known)}), known)
+            looks = looks.combine(values, lambda look, value: (*look, value))
+        if self.listed is None:
+            return looks.map(lambda look: (look, -1))
+        return looks.combine(batch.attribute("word").map(self.listed.find), lambda look, number: (look, number))
+
+    def _choices(self, cohort: Cohort, look: Look, word: int) -> tuple[Choice, ...]:
+        weights: dict[int, float] = {}
+        readings: dict[int, Reading] = {}
+        for reading in cohort:
+            if (state := self._state(reading, look)) is not None:
+                weights[state] = weights.get(state, 0.0) + reading.weight
+                readings.setdefault(state, reading)
+        if self.listed is not None and word >= 0:
+            return self._listed(self.listed, word, readings)
+        if not weights:
+            return self._any_state(cohort, look)
+        total = sum(weights.values()) or 1.0
+        if self.listed is not None:
+            emissions = [self.listed.unseen[state] * weight / total for state, weight in weights.items()]
+        else:
+            # A guess's counts are no part of the totals, and must not make a probability above 1.
+            beyond = any(weight > self.totals[state] for state, weight in weights.items())
+            emissions = [
+                weight and weight / (self.totals[state] + beyond * weight) for state, weight in weights.items()
+            ]
+        return tuple(
+            Choice(state, _log(emission), weight / total, readings[state])
+            for (state, weight), emission in zip(weights.items(), emissions, strict=True)
+        )
+
+    def _listed(self, listed: Listed, word: int, readings: dict[int, Reading]) -> tuple[Choice, ...]:
+        entries = range(*listed.bounds[word : word + 2].tolist())
+        total = float(listed.numbers[entries].sum()) or 1.0
+        choices = [
+            Choice(state, _log(listed.probabilities[entry]), listed.numbers[entry] / total, reading, entry)
+            for entry, state in zip(entries, listed.states[entries].tolist(), strict=True)
+            for reading in [readings.get(state) or self._reading(state)]
+        ]
+        if self.pruned:
+            choices = [choice for choice in choices if choice.state in readings] or choices
+        return tuple(sorted(choices, key=lambda choice: -choice.share))
+
+    def _any_state(self, cohort: Cohort, look: Look) -> tuple[Choice, ...]:
+        """A word of which the model knows nothing. If it has a tag that is no state, it keeps that."""
+        keeps = any(reading.tag(self.column) not in ("", "UN") for reading in cohort) and self.listed is None
+        states = [self._state(self._reading(state), look) or state for state in self._bare.values()]
+        unseen = np.ones(len(self.tags)) if self.listed is None else self.listed.unseen
+        return tuple(
+            Choice(state, _log(unseen[state]), 1 / len(states), cohort[0] if keeps else self._reading(state))
+            for state in states
+        )
+
+    def _reading(self, state: int) -> Reading:
+        return Reading.tagged(self.column, self.tags[state])
+
+    def _state(self, reading: Reading, look: Look) -> int | None:
+        tag = reading.tag(self.column)
+        if self.refinements:
+            seen = dict(zip(self._asked, look, strict=True))
+            index = self._refinements
+            for refinement in sorted(index.get((tag, seen.get("lower", _OTHER)), []) + index.get((tag, ""), [])):
+                if refinement.condition.holds(lambda name: seen[name] if name in seen else _of_reading(reading, name)):
+                    return refinement.state
+        return self._bare.get(tag)
+
+
+def _of_reading(reading: Reading, name: str) -> str:
+    if name in ("xpos", "upos", "lemma"):
+        value: str = getattr(reading, name)
+        return value
+    return parse_features(reading.feats).get(name, "")
+
+
+def _log(probability: float) -> float:
+    return math.log(probability) if probability > 0 else IMPOSSIBLE
