@@ -15,7 +15,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.notations.malt.slots import COUNTS
 
-MAX_RULES = 36_000
+MAX_RULES = 41_000
 
 
 def learn_parser(
@@ -35,5 +35,7 @@ def learn_parser(
     attributes = sorted({slot.attribute for template in templates for slot in template} - {"rel", *COUNTS})
     features = Features(Treebank.of(corpus, attributes), templates)
     if method == "list":
-        return section_text(features, learn_list(features, max_rules, progress), by_vote=False)
-    return section_text(features, learn_votes(features, labelling, max_rules, progress), by_vote=True)
+        return section_text(features.treebank.vocabularies, learn_list(features, max_rules, progress), by_vote=False)
+    return section_text(
+        features.treebank.vocabularies, learn_votes(features, labelling, max_rules, progress), by_vote=True
+    )

@@ -29,9 +29,17 @@ class Features:
         """A row of keys a template, with a column a sentence in progress."""
         return self.templates.keys(self._reader.read(state))
 
+    def filling(self, key: int) -> list[tuple[Slot, int]]:
+        """The slots of the key's template, each with its code."""
+        template = int(self.templates.template_of(keys := np.array([key]))[0])
+        return list(zip(self.slots_of[template], self.templates.decode(template, keys)[0].tolist(), strict=True))
+
     def walk(self, random: np.random.Generator) -> Iterator[tuple[Keys, Oracle]]:
         """Each step through the whole treebank, led by a slightly careless oracle."""
-        state, relations = self.treebank.start(), self.treebank.relations
+        state, attached = self.treebank.start(), self.treebank.heads > 0
+        # A root that is attached by mistake gets the commonest relation, since no parser would call it `root`.
+        usual = np.bincount(self.treebank.relations[attached]).argmax()
+        relations = np.where(attached, self.treebank.relations, usual)
         oracle = Oracle(state, self.treebank.heads)
         state.begin(state.first_words)
         while len(state.top):

@@ -100,7 +100,7 @@ def learn_list(features: Features, max_rules: int, progress: Progress) -> Iterat
     rules: list[LearnedRule] = []
     for move, key in _best_first(search.gains, preference, least_gain):
         search.prepend(move, key, len(rules))
-        rules.append(LearnedRule(int(table.keys[key]), [(move, int(search.relations[move, key]), None)]))
+        rules.append(LearnedRule(features.filling(table.keys[key]), [(move, int(search.relations[move, key]), None)]))
         progress("choosing rules", len(rules), None)
         if len(rules) == max_rules:
             break

@@ -101,4 +101,4 @@ def _rounded(weights: Weights) -> Iterator[LearnedRule]:
         if ranked := sorted(
             ((*action, weight) for action, weight in votes.items() if weight), key=lambda vote: -vote[2]
         ):
-            yield LearnedRule(int(keys[row]), ranked)
+            yield LearnedRule(weights.features.filling(keys[row]), ranked)

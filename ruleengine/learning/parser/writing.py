@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import starmap
 from typing import NamedTuple
 
-import numpy as np
-
-from ruleengine.learning.parser.features import FAR, Features
+from ruleengine.learning.parser.features import FAR
 from ruleengine.notations.malt.slots import COUNTS, NONE, Slot
-from ruleengine.notations.malt.transitions import MOVES
+from ruleengine.notations.malt.transitions import MOVES, REDUCE, RIGHT_ARC
 from ruleengine.syntax.quoting import spelled
 
 _VOTES = """\
@@ -25,19 +24,35 @@ _LIST = """\
 
 
 class LearnedRule(NamedTuple):
-    """A key of the features, and its votes: a move, a relation's code (0 for none) and a weight."""
+    """Slots with their codes, and votes: a move, a relation's code (0 for none) and a weight."""
 
-    key: int
+    clauses: Sequence[tuple[Slot, int]]
     votes: Sequence[tuple[int, int, int | None]]
 
 
-def section_text(features: Features, rules: Iterable[LearnedRule], by_vote: bool) -> str:
-    return (_VOTES if by_vote else _LIST) + "".join(_lines(features, rules, grouped=by_vote))
+def section_text(vocabularies: Mapping[str, Sequence[str]], rules: Iterable[LearnedRule], by_vote: bool) -> str:
+    return (_VOTES if by_vote else _LIST) + "".join(_lines(vocabularies, _alive(list(rules)), grouped=by_vote))
 
 
-def _lines(features: Features, rules: Iterable[LearnedRule], grouped: bool) -> Iterator[str]:
-    vocabularies, previous = features.treebank.vocabularies, None
+def _alive(rules: list[LearnedRule]) -> list[LearnedRule]:
+    """Without what depends on arcs that none of the rules makes any more, now that they have been cut down."""
+    made = {0, *(relation for rule in rules for _, relation, _ in rule.votes)}
+    has_right_arcs = any(move == RIGHT_ARC for rule in rules for move, _, _ in rule.votes)
 
+    def possible(slot: Slot, code: int) -> bool:
+        needs_head = "head" in slot.path or (slot.attribute == "rel" and len(slot.path) == 1)
+        return (slot.attribute != "rel" or code in made) and (has_right_arcs or not (needs_head and code))
+
+    kept = [
+        LearnedRule(clauses, legal)
+        for clauses, votes in rules
+        if (legal := [vote for vote in votes if has_right_arcs or vote[0] != REDUCE])
+        and all(starmap(possible, clauses))
+    ]
+    return kept if len(kept) == len(rules) else _alive(kept)
+
+
+def _lines(vocabularies: Mapping[str, Sequence[str]], rules: Iterable[LearnedRule], grouped: bool) -> Iterator[str]:
     @cache
     def clause(slot: Slot, code: int) -> str:
         if code and slot.attribute in COUNTS:
@@ -48,12 +63,11 @@ def _lines(features: Features, rules: Iterable[LearnedRule], grouped: bool) -> I
     def action(move: int, relation: int) -> str:
         return MOVES[move] + (f"({spelled(vocabularies['rel'][relation])})" if relation else "")
 
-    for key, votes in rules:
-        template = int(features.templates.template_of(keys := np.array([key]))[0])
-        slots, [codes] = features.slots_of[template], features.templates.decode(template, keys).tolist()
-        if grouped and template != previous:
+    previous = None
+    for clauses, votes in rules:
+        if grouped and (slots := [slot for slot, _ in clauses]) != previous:
             yield f"\n// {', '.join(map(str, slots)) or 'always'}\n"
-        previous = template
-        left = "if " + " and ".join(map(clause, slots, codes)) if slots else "{input: [?, ...]}"
+            previous = slots
+        left = "if " + " and ".join(starmap(clause, clauses)) if clauses else "{input: [?, ...]}"
         right = ", ".join(action(*vote) + ("" if weight is None else f" {weight}") for *vote, weight in votes)
         yield f"{left} ==> {right}\n"

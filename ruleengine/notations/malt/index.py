@@ -22,7 +22,7 @@ class RuleIndex:
     """Key `n` of the table stands for the rules `rules[starts[n]:starts[n + 1]]`."""
 
     vocabularies: dict[str, list[str]]
-    slots: list[str]
+    slots: list[Slot]
     sizes: list[int]
     members: list[list[int]]
     ceiling: int
@@ -36,7 +36,7 @@ class RuleIndex:
 
     @cached_property
     def _reader(self) -> SlotReader:
-        return SlotReader([Slot.named(name) for name in self.slots], list(self.vocabularies), self.ceiling)
+        return SlotReader(self.slots, list(self.vocabularies), self.ceiling)
 
     @cached_property
     def _codes(self) -> dict[str, dict[str, int]]:
@@ -65,7 +65,7 @@ class RuleIndex:
             return
         template, codes = int(self.templates.template_of(keys)[0]), self._reader.read(state)
         for number, wanted in zip(self.members[template], self.templates.decode(template, keys).T, strict=True):
-            slot = Slot.named(self.slots[number])
+            slot = self.slots[number]
             values = "|".join(self._value(slot, code, relations) for code in np.unique(wanted).tolist())
             yield f"{slot} = {values}", slot, np.isin(codes[number], wanted)
 
@@ -78,4 +78,4 @@ class RuleIndex:
 
 
 def codes_of(vocabulary: list[str]) -> dict[str, int]:
-    return {"": 0, NONE: 0} | dict(zip(vocabulary, range(UNLISTED + 1, UNLISTED + 1 + len(vocabulary)), strict=True))
+    return {"": 0} | dict(zip(vocabulary, range(UNLISTED + 1, UNLISTED + 1 + len(vocabulary)), strict=True))

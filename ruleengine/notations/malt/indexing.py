@@ -14,7 +14,7 @@ from ruleengine.model.arrays import bounds_of
 from ruleengine.notations.malt.index import UNLISTED, RuleIndex, codes_of
 from ruleengine.notations.malt.keys import KeyTable, Templates
 from ruleengine.notations.malt.requirements import ArcRequirement, Requirement
-from ruleengine.notations.malt.slots import COUNTS, NONE, Slot
+from ruleengine.notations.malt.slots import COUNTS, Slot
 
 LeftSide = Sequence[Requirement | ArcRequirement]
 
@@ -27,7 +27,7 @@ def _listed(requirement: Requirement) -> frozenset[str] | None:
     test = requirement.test
     if not isinstance(test, Is) or not test.is_literal or len(test.strings) > _MOST_KEYS_A_RULE:
         return None
-    agree = requirement.if_absent == ("" in test.strings) == (NONE in test.strings)
+    agree = requirement.if_absent == ("" in test.strings)
     return test.strings if agree else None
 
 
@@ -39,7 +39,7 @@ class _Coder:
         values: dict[str, set[str]] = defaultdict(set)
         for requirement in distinct.values():
             if requirement.slot.attribute != "rel" and (strings := _listed(requirement)) is not None:
-                values[requirement.slot.attribute] |= strings - {"", NONE}
+                values[requirement.slot.attribute] |= strings - {""}
         self.vocabularies = {name: sorted(values[name]) for name in sorted(values)}
         codes = {name: codes_of(vocabulary) for name, vocabulary in self.vocabularies.items()}
         self.coded: dict[int, tuple[Slot, list[int]]] = {}
@@ -92,7 +92,7 @@ def build_index(sides: Sequence[LeftSide], leading: Sequence[bool], relations: l
     read = {slot.attribute for slot in slots}
     return RuleIndex(
         {name: values for name, values in coder.vocabularies.items() if name in read},
-        list(map(str, slots)),
+        list(slots),
         sizes,
         members,
         ceiling,

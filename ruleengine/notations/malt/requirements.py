@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ruleengine.matching.conditions import ANYTHING, AllOf, AnyOf, Condition, Is, Not, all_of, leaves
+from ruleengine.matching.conditions import ANYTHING, AllOf, AnyOf, Condition, Is, Not, all_of, any_of, leaves
 from ruleengine.model.arrays import Bools
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.limits import limit
@@ -17,13 +17,13 @@ from ruleengine.notations.malt.slots import COUNTS, NONE, Path, Slot
 
 if TYPE_CHECKING:
     from ruleengine.matching.resolver import Resolver
-    from ruleengine.notations.malt.syntax import Arc, Clause, Part, Rule
+    from ruleengine.notations.malt.syntax import Arc, Clause, Part, Place, Rule
     from ruleengine.syntax.nodes import TokenTest, Value
 
 # The attribute of a slot whose requirement may read several attributes that parsing does not change.
 WORD = "word class"
 
-_NOTHING = AnyOf(())
+NOTHING = AnyOf(())
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -94,7 +94,7 @@ class Interpreter:
             return Requirement(slot, Comparison(sign, numbers), (len(numbers) < len(values)) != negated, text)
         test = self._resolver.values(slot.attribute, values)
         if asks_none := not test.strings.isdisjoint((NONE, "")):
-            test = Is(test.attribute, test.strings | {NONE, ""}, test.expressions)
+            test = Is(test.attribute, test.strings - {NONE} | {""}, test.expressions)
         return Requirement(slot, Not(test) if negated else test, asks_none != negated, text)
 
     def of_part(self, part: Part) -> Iterator[Requirement | ArcRequirement]:
@@ -102,24 +102,27 @@ class Interpreter:
             patterns = tuple(map(self._pattern, part.arcs))
             for arc, pattern in zip(part.arcs, patterns, strict=True):
                 name = _shown(arc.relation) if arc.relation else "?"
-                text = f"an arc {name}({_shown_test(arc.head)}, {_shown_test(arc.dependent)})"
+                text = f"an arc {name}({_shown_place(arc.head)}, {_shown_place(arc.dependent)})"
                 yield ArcRequirement((pattern,), False, text)
             if not part.is_open:
                 yield ArcRequirement(patterns, True, "no arcs but those listed" if patterns else "no arcs so far")
             return
-        for depth, test in enumerate(part.tests):
-            yield from self._of_token((f"{part.name[0]}{depth}",), test)
+        for depth, place in enumerate(part.places):
+            yield from self._of_place((f"{part.name[0]}{depth}",), place)
         if not part.is_open:
-            beyond = f"{part.name[0]}{len(part.tests)}"
-            yield Requirement(Slot((beyond,), WORD), _NOTHING, True, f"the {part.name} to end before {beyond}")
+            beyond = f"{part.name[0]}{len(part.places)}"
+            yield Requirement(Slot((beyond,), WORD), NOTHING, True, f"the {part.name} to end before {beyond}")
 
-    def _of_token(self, path: Path, test: TokenTest) -> Iterator[Requirement]:
-        condition = self._resolver.test(test)
-        text = f"a word at {path[0]}" if condition == ANYTHING else f"{_shown_test(test)} at {path[0]}"
+    def _condition(self, place: Place) -> Condition:
+        return any_of(map(self._resolver.test, place.tests))
+
+    def _of_place(self, path: Path, place: Place) -> Iterator[Requirement]:
+        condition = self._condition(place)
+        text = f"a word at {path[0]}" if condition == ANYTHING else f"{_shown_place(place)} at {path[0]}"
         conjuncts = condition.parts if isinstance(condition, AllOf) else (condition,)
         changing = [part for part in conjuncts if all(leaf.attribute == "rel" for leaf in leaves(part))]
         changing = [part for part in changing if any(leaves(part))]
-        fixed = self._without_rel(all_of(part for part in conjuncts if part not in changing), test.span)
+        fixed = self._without_rel(all_of(part for part in conjuncts if part not in changing), place.span)
         if changing:
             relation = all_of(changing)
             yield Requirement(Slot(path, "rel"), relation, relation.holds(lambda _: ""), text)
@@ -128,7 +131,7 @@ class Interpreter:
 
     def _pattern(self, arc: Arc) -> ArcPattern:
         relation = self._resolver.values("rel", [arc.relation]) if arc.relation else ANYTHING
-        ends = (self._without_rel(self._resolver.test(end), end.span) for end in (arc.head, arc.dependent))
+        ends = (self._without_rel(self._condition(end), end.span) for end in (arc.head, arc.dependent))
         return ArcPattern(relation, *ends)
 
     def _without_rel(self, condition: Condition, span: Span) -> Condition:
@@ -143,6 +146,10 @@ class Interpreter:
 def _shown(value: Value) -> str:
     forms = {"string": '"{}"', "regex": "/{}/", "set": "${}"}
     return NONE if value.text == NONE else forms.get(value.kind, "{}").format(value.text)
+
+
+def _shown_place(place: Place) -> str:
+    return " | ".join(map(_shown_test, place.tests))
 
 
 def _shown_test(test: TokenTest) -> str:

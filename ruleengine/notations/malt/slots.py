@@ -37,7 +37,7 @@ class Places:
     """Finds the word at each of some paths, following all the links of one depth together."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        routes = [_route(path) for path in paths]
+        routes = [route_of(path) for path in paths]
         prefixes = {route[:end] for route in routes for end in range(2, len(route) + 1)}
         ordered = [("s0",), ("i0",), *sorted(prefixes, key=lambda route: (len(route), route))]
         row = {route: number for number, route in enumerate(ordered)}
@@ -59,7 +59,7 @@ class Places:
         return words.take(self.rows, 0)
 
 
-def _route(path: Path) -> Path:
+def route_of(path: Path) -> Path:
     """`s2.head` is `s0`, twice down the stack, then the head."""
     side, depth = path[0][0], int(path[0][1:])
     return (side + "0", *["below" if side == "s" else "next"] * depth, *path[1:])

@@ -29,12 +29,19 @@ _WHOLE_NUMBER = re.compile(r"[0-9]{1,9}")
 _WEIGHT = re.compile(r"-?(?:[0-9]{1,6}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]-[0-9]{1,3})?")
 
 
+class Place(NamedTuple):
+    """A word that passes one of these tests."""
+
+    tests: tuple[TokenTest, ...]
+    span: Span
+
+
 class Arc(NamedTuple):
     """`det(NOUN, the)`. None stands for `?` as the relation."""
 
     relation: Value | None
-    head: TokenTest
-    dependent: TokenTest
+    head: Place
+    dependent: Place
     span: Span
 
 
@@ -42,7 +49,7 @@ class Part(NamedTuple):
     """The list under `input`, `stack` or `relations`; `is_open` if it ends in `...`."""
 
     name: str
-    tests: tuple[TokenTest, ...]
+    places: tuple[Place, ...]
     arcs: tuple[Arc, ...]
     is_open: bool
     span: Span
@@ -72,19 +79,22 @@ class Rule(NamedTuple):
 
 
 class _Listing(NamedTuple):
-    entries: list[TokenTest | Arc]
+    entries: list[Place | Arc]
     span: Span
 
 
-def _is_ellipsis(entry: TokenTest | Arc) -> bool:
-    if isinstance(entry, Arc) or entry.primary is None:
+def _is_ellipsis(entry: Place | Arc) -> bool:
+    if isinstance(entry, Arc) or len(entry.tests) > 1 or (test := entry.tests[0]).primary is None:
         return False
-    return entry.primary[:2] == ("name", "...") and not entry.attributes and not entry.negated
+    return test.primary[:2] == ("name", "...") and not test.attributes and not test.negated
 
 
 class MaltBuilder(Builder):
-    def start(self, parts: tuple[Part, ...] | None, clauses: tuple[Clause, ...] | None, *votes: Vote) -> Rule:
-        return Rule(parts or (), clauses or (), votes, self.rule.span)
+    def start(self, parts: tuple[Part, ...], clauses: tuple[Clause, ...] | None, *votes: Vote) -> Rule:
+        return Rule(parts, clauses or (), votes, self.rule.span)
+
+    def only_clauses(self, clauses: tuple[Clause, ...], *votes: Vote) -> Rule:
+        return self.start((), clauses, *votes)
 
     def configuration(self, *parts: Part) -> tuple[Part, ...]:
         for number, part in enumerate(parts):
@@ -105,19 +115,22 @@ class MaltBuilder(Builder):
             if isinstance(entry, Arc) != (name == "relations"):
                 hint = "write {stack: [NOUN, ...], relations: [det(NOUN, the), ...]}"
                 self.fail(entry.span, f"{name} lists {'arcs' if name == 'relations' else 'tokens'}", hint)
-        tests = tuple(entry for entry in entries if isinstance(entry, TokenTest))
-        check_limit("rule-nesting", len(tests), "the depth of this list", span)
+        places = tuple(entry for entry in entries if isinstance(entry, Place))
+        check_limit("rule-nesting", len(places), "the depth of this list", span)
         arcs = tuple(entry for entry in entries if isinstance(entry, Arc))
-        return Part(name, tests, arcs, is_open, self.span_of(token).to(span))
+        return Part(name, places, arcs, is_open, self.span_of(token).to(span))
 
     def listing(self, *children: Token) -> _Listing:
-        entries = [child for child in children if isinstance(child, (TokenTest, Arc))]
+        entries = [child for child in children if isinstance(child, (Place, Arc))]
         return _Listing(list(entries), self.span_of(children[0], children[-1]))
+
+    def place(self, *tests: TokenTest) -> Place:
+        return Place(tests, tests[0].span.to(tests[-1].span))
 
     def any_token(self, token: Token) -> TokenTest:
         return TokenTest(None, (), self.span_of(token))
 
-    def arc(self, name: Value | Token, _: Token, head: TokenTest, __: Token, dependent: TokenTest, end: Token) -> Arc:
+    def arc(self, name: Value | Token, _: Token, head: Place, __: Token, dependent: Place, end: Token) -> Arc:
         if isinstance(name, Value):
             return Arc(name, head, dependent, name.span.to(self.span_of(end)))
         return Arc(None, head, dependent, self.span_of(name, end))
