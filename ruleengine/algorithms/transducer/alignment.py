@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ruleengine.algorithms.transducer.cascade import Cascade, borne_out
+from ruleengine.algorithms.transducer.cascade import Cascade
 from ruleengine.algorithms.transducer.inventory import Morphs, Piece, symbols_of
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, JOIN
 from ruleengine.algorithms.transducer.limits import check_tries
@@ -57,12 +57,12 @@ def _through(cascade: Cascade, symbols: tuple[str, ...], features: Mapping[str, 
 
 def _passes(section: Section, symbols: tuple[str, ...], features: Mapping[str, str]) -> list[Pass]:
     paths: list[tuple[tuple[Application, ...], tuple[str, ...], State]] = [((), (), State())]
-    at = 0
+    at, refuted = 0, section.conditions.refuted_by(features)
     for symbol in (*symbols, END):
         following = []
         for applied, written, state in paths:
-            for step in section.remembered_steps(state, symbol):
-                if borne_out(step.state.assumptions, features):
+            for step in section.steps(state, symbol):
+                if not step.assumed & refuted:
                     more = (Application(c.rule, at, at + section.lengths[c.rule], c.written) for c in step.applied)
                     following.append(((*applied, *more), written + step.output, step.state))
         paths = following

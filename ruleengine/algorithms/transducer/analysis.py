@@ -18,15 +18,14 @@ from ruleengine.algorithms.transducer.limits import (
     check_tries,
 )
 from ruleengine.algorithms.transducer.morphotactics import WORD_START, Kinds
-from ruleengine.algorithms.transducer.section import Assumptions
 from ruleengine.algorithms.transducer.slots import Run, Slot, Slots
 from ruleengine.model.text import nfc
 
 # Morphemes to the end of the word, their kinds, what the spelling assumed, and whether a listed form could interfere.
-Tail: TypeAlias = tuple[Morphs, Kinds, Assumptions, bool]
-# The underlying letters of a morpheme, how many written characters they account for, and the state after them.
-Found: TypeAlias = tuple[str, int, State]
-MEMO_SIZE = 1 << 16
+Tail: TypeAlias = tuple[Morphs, Kinds, int, bool]
+# The underlying letters of a morpheme, how many written characters they account for, the next state, what is assumed.
+Found: TypeAlias = tuple[str, int, State, int]
+MEMO_SIZE = 1 << 15
 CROWDED = 500
 
 
@@ -64,10 +63,10 @@ class Analyser:
             return ()
         tails = []
         if slot.closings and not guessing:
-            for text, final in state.arcs.get(END) or self.cascade.arcs(state, END):
+            for text, _, assumed in state.arcs.get(END) or self.cascade.arcs(state, END):
                 if text == rest:
                     closings = (run for run in slot.closings if silent + len(run.kinds) <= SILENT_MORPHEMES)
-                    tails += [(run.morphs, run.kinds, final.assumptions, run.listed) for run in closings]
+                    tails += [(run.morphs, run.kinds, assumed, run.listed) for run in closings]
         if slot.leads:
             tails += self._morphemes(Point(self.cascade.joined(state), slot, rest, silent, guessing), depth + 1)
         self._memo[key] = tails = tails or ()
@@ -80,16 +79,17 @@ class Analyser:
         if moves is None:
             moves = slot.first_moves[state, ahead[0]] = self.cascade.moves_among(state, slot.trie.initials, ahead[0])
         tails: list[Tail] = []
-        for key, length, following in self._walk(moves, slot, rest, ahead) if moves else ():
-            for run in self.slots.runs(key):
+        for found in self._walk(moves, slot, rest, ahead) if moves else ():
+            for run in self.slots.runs(found[0]):
                 if run.kinds[0] in slot.leads and (guessing or not run.guessed):
-                    self._continue(tails, point, run, following, length, depth)
+                    self._continue(tails, point, run, found, depth)
         if guessing and slot.guesses:
             self._guess(tails, point, ahead, depth)
         return tails
 
-    def _continue(self, tails: list[Tail], point: Point, run: Run, state: State, length: int, depth: int) -> None:
-        """Adds the tails that begin with this run, which wrote `length` characters."""
+    def _continue(self, tails: list[Tail], point: Point, run: Run, spelt: Found, depth: int) -> None:
+        """Adds the tails that begin with this run."""
+        _, length, state, assumed = spelt
         slot, rest, guessing = self.slots.after(run.kinds[-1]), point.rest[length:], point.guessing and not run.guessed
         for lead in point.slot.leads[run.kinds[0]]:
             silent = point.silent + len(lead.kinds) + (not length)
@@ -98,7 +98,7 @@ class Analyser:
             ):
                 morphs, kinds, listed = lead.morphs + run.morphs, lead.kinds + run.kinds, lead.listed or run.listed
                 for tail in found:
-                    tails.append((morphs + tail[0], kinds + tail[1], tail[2], listed or tail[3]))
+                    tails.append((morphs + tail[0], kinds + tail[1], assumed | tail[2], listed or tail[3]))
                 if len(tails) > CROWDED:
                     check_tries(len(tails))
 
@@ -106,37 +106,39 @@ class Analyser:
         """The keys of the trie that can be written at the start of the text."""
         found: list[Found] = []
         prefixes, keys = slot.trie.prefixes, slot.trie.keys
-        agenda = [("", 0, moves)]
-        for prefix, at, moves in agenda:
-            for symbol, written, length, state in moves:
+        agenda = [("", 0, moves, 0)]
+        for prefix, at, moves, assumed in agenda:
+            for symbol, written, length, state, more, excluded in moves:
                 longer = prefix + symbol
                 if longer not in prefixes or (length > 1 and not text.startswith(written, at)):
                     continue
-                if symbol >= FIRST_MARK and clings(prefix[-8:], symbol):
+                if assumed & excluded or (symbol >= FIRST_MARK and clings(prefix[-8:], symbol)):
                     continue
                 end = at + length
                 if longer in keys:
-                    found.append((longer, end, state))
+                    found.append((longer, end, state, assumed | more))
                 onward = state.moves.get(ahead[end])
-                agenda.append((longer, end, self.cascade.moves(state, ahead[end]) if onward is None else onward))
+                if onward is None:
+                    onward = self.cascade.moves(state, ahead[end])
+                agenda.append((longer, end, onward, assumed | more))
             if len(agenda) > CROWDED:
                 check_tries(len(agenda))
         return found
 
-    def _stems(self, start: State, text: str, ahead: Sequence[str]) -> list[tuple[str, int, State, int]]:
+    def _stems(self, start: State, text: str, ahead: Sequence[str]) -> list[tuple[str, int, State, int, int]]:
         """Every string of letters that can be written at the start of the text, with its count of silent ones."""
-        agenda = [("", 0, start, 0)]
-        for prefix, at, current, silent in agenda:
+        agenda = [("", 0, start, 0, 0)]
+        for prefix, at, current, assumed, silent in agenda:
             moves = current.guesses.get(ahead[at])
             if moves is None:
                 moves = self.cascade.guesses(current, ahead[at])
-            for symbol, written, length, state in moves:
+            for symbol, written, length, state, more, excluded in moves:
                 if length > 1 and not text.startswith(written, at):
                     continue
-                if symbol >= FIRST_MARK and clings(prefix[-8:], symbol):
+                if assumed & excluded or (symbol >= FIRST_MARK and clings(prefix[-8:], symbol)):
                     continue
                 if (length or silent < SILENT_GUESSED_LETTERS) and at < 4 * LONGEST_GUESS:
-                    agenda.append((prefix + symbol, at + length, state, silent + (not length)))
+                    agenda.append((prefix + symbol, at + length, state, assumed | more, silent + (not length)))
             if len(agenda) > CROWDED:
                 check_tries(len(agenda))
         return agenda
@@ -147,10 +149,10 @@ class Analyser:
         if point.rest != point.rest.lower():
             starts.append((CAPITAL, self.cascade.arcs(point.state, CAPITAL)[0][1]))
         for mark, start in starts:
-            for letters, length, state, _ in self._stems(start, point.rest, ahead):
+            for letters, length, state, assumed, _ in self._stems(start, point.rest, ahead):
                 if length and self._tails(state, after_any, point.rest[length:], 0, False, depth):
                     for run in self._guessed(mark, letters, point.slot, state, point.rest[length:], depth):
-                        self._continue(tails, point, run, state, length, depth)
+                        self._continue(tails, point, run, (letters, length, state, assumed), depth)
 
     def _guessed(self, mark: str, letters: str, slot: Slot, state: State, rest: str, depth: int) -> list[Run]:
         first = split(letters)[0]

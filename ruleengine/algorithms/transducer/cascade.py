@@ -4,72 +4,72 @@ Its states and arcs are made when a word first needs them, so rules with variabl
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import TypeAlias
 
 from ruleengine.algorithms.transducer import section
+from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, JOIN, Casing
 from ruleengine.algorithms.transducer.limits import check_tries
-from ruleengine.algorithms.transducer.rules import Letter, Sections, carries
-from ruleengine.algorithms.transducer.section import Assumptions, Section
+from ruleengine.algorithms.transducer.rules import Letter, Place, Rule, Sections
+from ruleengine.algorithms.transducer.section import Section
 from ruleengine.model.text import nfc
 
-# An underlying symbol, what is written for it, the length of that, and the next state.
-Move: TypeAlias = tuple[str, str, int, "State"]
+# What is written, the next state, and what that assumes.
+Arc: TypeAlias = tuple[str, "State", int]
+# An underlying symbol, what is written for it and how long that is, the next state, what it assumes and excludes.
+Move: TypeAlias = tuple[str, str, int, "State", int, int]
 
 
 class State:
-    __slots__ = ("arcs", "assumptions", "capital", "guesses", "moves", "parts")
+    __slots__ = ("arcs", "capital", "guesses", "moves", "parts")
 
     def __init__(self, parts: tuple[section.State, ...], capital: bool) -> None:
         self.parts = parts
         self.capital = capital
-        self.assumptions: Assumptions = frozenset().union(*(part.assumptions for part in parts))
-        self.arcs: dict[str, tuple[tuple[str, State], ...]] = {}
+        self.arcs: dict[str, tuple[Arc, ...]] = {}
         self.moves: dict[str, tuple[Move, ...]] = {}
         self.guesses: dict[str, tuple[Move, ...]] = {}
 
 
-def borne_out(assumptions: Assumptions, features: Mapping[str, str]) -> bool:
-    return all(carries(features, condition) == holds for condition, holds in assumptions)
-
-
 class Cascade:
-    def __init__(self, sections: Sections, alphabet: Iterable[str], casing: Casing) -> None:
+    def __init__(self, sections: Sections, alphabet: Iterable[str], casing: Casing, conditions: Conditions) -> None:
         self.alphabet = sorted(alphabet)
         self.casing = casing
-        self.sections = [Section(rules, self.alphabet) for rules in sections]
-        self._steps = [one.remembered_steps if len(sections) > 1 else one.steps for one in self.sections]
+        self.conditions = conditions
+        self.sections = [Section(rules, self.alphabet, conditions) for rules in sections]
         rewritten = {item for rules in sections for rule in rules for item in rule.underlying}
-        letters = [item for item in rewritten if isinstance(item, Letter)]
-        named = {letter for item in letters if not item.unlisted for letter in item.letters}
-        self.unstable = self.alphabet if any(item.unlisted for item in letters) else sorted(named)
+        named = {
+            letter for item in rewritten if isinstance(item, Letter) and not item.unlisted for letter in item.letters
+        }
         self.abstract = {letter for letter in named if letter.isupper() or not letter[0].isalpha()}
         self.size = 0
+        self._sources = cache(self._find_sources)
         self._states: dict[tuple[tuple[section.State, ...], bool], State] = {}
-        self.start = self._state(tuple(section.State() for _ in sections), False)
+        self.start = self._state(tuple(one.start for one in self.sections), False)
 
     def _state(self, parts: tuple[section.State, ...], capital: bool) -> State:
         return self._states.get((parts, capital)) or self._states.setdefault((parts, capital), State(parts, capital))
 
-    def arcs(self, state: State, symbol: str) -> tuple[tuple[str, State], ...]:
-        """What may be written for a symbol, and the state after it."""
+    def arcs(self, state: State, symbol: str) -> tuple[Arc, ...]:
+        """Every way to read a letter, a join, a capital's mark or the end."""
         if (known := state.arcs.get(symbol)) is not None:
             return known
-        paths: list[tuple[tuple[str, ...], tuple[section.State, ...]]] = [((symbol,), ())]
-        for steps, part in zip(self._steps, state.parts, strict=True):
-            following = []
-            for symbols, done in paths:
-                runs: list[tuple[tuple[str, ...], section.State]] = [((), part)]
-                for one in symbols:
-                    runs = [(output + step.output, step.state) for output, at in runs for step in steps(at, one)]
-                following += [(output, (*done, at)) for output, at in runs]
-            paths = following
+        excluded_by = self.conditions.excluded_by
+        paths: list[tuple[tuple[str, ...], tuple[section.State, ...], int]] = [((symbol,), (), 0)]
+        for one, part in zip(self.sections, state.parts, strict=True):
+            paths = [
+                (output, (*done, following), assumed | more)
+                for symbols, done, assumed in paths
+                for output, following, more in one.read(part, symbols)
+                if not (more and assumed and assumed & excluded_by(more))
+            ]
             check_tries(len(paths))
         arcs = []
-        for symbols, parts in paths:
+        for symbols, parts, assumed in paths:
             text, capital = self.write(symbols, state.capital)
-            arcs.append((text, self._state(parts, capital)))
-        self.size += len(arcs)
+            arcs.append((text, self._state(parts, capital), assumed))
+        self.size += 1
         return state.arcs.setdefault(symbol, tuple(dict.fromkeys(arcs)))
 
     def write(self, symbols: Sequence[str], capital: bool) -> tuple[str, bool]:
@@ -84,14 +84,35 @@ class Cascade:
         return text, capital
 
     def joined(self, state: State) -> State:
-        return self.arcs(state, JOIN)[0][1]
+        return (state.arcs.get(JOIN) or self.arcs(state, JOIN))[0][1]
+
+    def _find_sources(self, ahead: str) -> tuple[set[str], bool]:
+        """Whatever the context: the letters that may become this one or nothing, and whether it may be inserted."""
+        sources = {letter for letter in self.alphabet if letter[0] == ahead} | {ahead}
+        inserted = False
+        for one in reversed(self.sections):
+            for rule in [rule for rule in one.rules if _may_begin(rule, sources)]:
+                first = next((item for item in rule.underlying if isinstance(item, Letter)), None)
+                inserted |= first is None
+                if first is not None:
+                    sources = sources.union(filter(first.accepts, self.alphabet) if first.unlisted else first.letters)
+        return sources, inserted
+
+    def _symbols(self, state: State, ahead: str) -> set[str] | None:
+        """The only letters whose arcs can fit the letter ahead, or None if any may."""
+        if state.capital or any(part.capital or part.letters_left for part in state.parts):
+            return None
+        sources, inserted = self._sources(ahead[:1])
+        return None if inserted and any(map(Section.may_insert, self.sections, state.parts)) else sources
 
     def moves_among(self, state: State, symbols: Iterable[str], ahead: str) -> tuple[Move, ...]:
         """The arcs for these symbols that write nothing, or begin to write the letter ahead."""
+        fitting = self._symbols(state, ahead)
         return tuple(
-            (symbol, text, len(text), following)
+            (symbol, text, len(text), following, assumed, assumed and self.conditions.excluded_by(assumed))
             for symbol in symbols
-            for text, following in self.arcs(state, symbol)
+            if fitting is None or symbol in fitting or symbol[0] in (CAPITAL, ahead[:1])
+            for text, following, assumed in self.arcs(state, symbol)
             if not text or text[0] == ahead[:1]
         )
 
@@ -99,12 +120,14 @@ class Cascade:
         """The transducer read backwards: the arcs inside a morpheme that fit the written letter ahead."""
         if (known := state.moves.get(ahead)) is not None:
             return known
-        inserting = state.capital or any(map(Section.may_insert, self.sections, state.parts))
-        own = [ahead[:end] for end in range(1, len(ahead) + 1)]
-        if small := ahead and inserting and self.casing.small(ahead):
-            own.append(small)
-        symbols = sorted({*own, *(self.alphabet if inserting else self.unstable)} - {JOIN, CAPITAL})
-        return state.moves.setdefault(ahead, self.moves_among(state, symbols, ahead))
+        own = {ahead[:end] for end in range(1, len(ahead) + 1)}
+        fitting = self._symbols(state, ahead)
+        if fitting is None:
+            fitting = {*self.alphabet, self.casing.small(ahead) or END}
+        self.size += 1
+        return state.moves.setdefault(
+            ahead, self.moves_among(state, sorted((own | fitting) - {JOIN, CAPITAL, END}), ahead)
+        )
 
     def guesses(self, state: State, ahead: str) -> tuple[Move, ...]:
         """The moves inside a guessed stem, which has no abstract letter that the word does not show."""
@@ -113,15 +136,24 @@ class Cascade:
 
     def spell(self, symbols: Iterable[str], features: Mapping[str, str]) -> list[str]:
         """The spellings of joined morphemes in a word with these features."""
+        refuted = self.conditions.refuted_by(features)
         paths = [("", self.start)]
         for symbol in (*symbols, END):
             paths = [
                 (text + more, following)
                 for text, state in paths
-                for more, following in state.arcs.get(symbol) or self.arcs(state, symbol)
-                if not following.assumptions or borne_out(following.assumptions, features)
+                for more, following, assumed in state.arcs.get(symbol) or self.arcs(state, symbol)
+                if not assumed & refuted
             ]
             if len(paths) > 8:
                 paths = list(dict.fromkeys(paths))
                 check_tries(len(paths))
         return sorted({nfc(text) for text, _ in paths})
+
+
+def _may_begin(rule: Rule, letters: set[str]) -> bool:
+    """Whether what the rule writes may be nothing, or begin with one of these letters, or bring a join."""
+    if not rule.written or any(isinstance(item, Place) for item in rule.written):
+        return True
+    first = next(rule.letters())
+    return first.unlisted or not letters.isdisjoint(first.letters)

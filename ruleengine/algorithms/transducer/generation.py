@@ -80,10 +80,10 @@ class Generator:
 
     def _find_cores(self, lemma: str, guessing: bool) -> list[Morphs]:
         """The written morphemes that may make up this lemma, the fewest first."""
-        sequences = list(self._spelling_lemma(lemma, guessing))
-        if self.lexicon.citation:
-            cited = self.morphology.exact(lemma, guessing)
-            sequences += [word.morphs for word in cited if carries(word.reading.features, self.lexicon.citation)]
+        cited = self.morphology.exact(lemma, guessing) if self.lexicon.citation else []
+        sequences = [word.morphs for word in cited if carries(word.reading.features, self.lexicon.citation)]
+        if not (guessing and sequences):
+            sequences += self._spelling_lemma(lemma, guessing)
         kinds = self.lexicon.kinds
         cores = {tuple(morph for morph in one if morph.form and kinds[morph.kind].in_lemma) for one in sequences}
         if not guessing:

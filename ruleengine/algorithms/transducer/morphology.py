@@ -5,7 +5,8 @@ from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from ruleengine.algorithms.transducer.analysis import Analyser
-from ruleengine.algorithms.transducer.cascade import Cascade, borne_out
+from ruleengine.algorithms.transducer.cascade import Cascade
+from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.inventory import Inventory, Morphs, symbols_of
 from ruleengine.algorithms.transducer.letters import decomposed, split
 from ruleengine.algorithms.transducer.lexicon import Lexicon
@@ -19,6 +20,7 @@ from ruleengine.model.text import lower_variants
 
 Matcher: TypeAlias = Callable[[str], Callable[[str], object]]
 MEMO_SIZE = 1 << 14
+_ARCS_A_STATE = 3
 
 
 class Morphology:
@@ -28,6 +30,7 @@ class Morphology:
         self.lexicon = lexicon
         self.inventory = Inventory(lexicon, matcher)
         self.tactics = Morphotactics(lexicon)
+        self.conditions = Conditions(lexicon.spelling)
         rules = [rule for rules in lexicon.spelling for rule in rules]
         self._known_letters = frozenset(lexicon.alphabet) if any(map(depends_on_alphabet, rules)) else None
         self._joinless = {rule.condition for rule in rules if not rule.needs_join}
@@ -43,8 +46,10 @@ class Morphology:
         """The transducer only remembers what it has worked out, so past its limit it is simply begun again."""
         strange = frozenset() if self._known_letters is None else frozenset(split(text)) - self._known_letters
         analyser = self._analysers.get(strange)
-        if analyser is None or analyser.cascade.size > limit("automaton-size") * 4:
-            cascade = Cascade(self.lexicon.spelling, strange.union(self.lexicon.alphabet), self.lexicon.casing)
+        if analyser is None or analyser.cascade.size > limit("automaton-size") * _ARCS_A_STATE:
+            cascade = Cascade(
+                self.lexicon.spelling, strange.union(self.lexicon.alphabet), self.lexicon.casing, self.conditions
+            )
             analyser = Analyser(Slots(self.inventory, self.tactics), cascade)
             plain = {key: kept for key, kept in self._analysers.items() if not key}
             self._analysers = {**plain, strange: analyser}
@@ -66,9 +71,9 @@ class Morphology:
         if not word or len(word) > LONGEST_GUESS * MOST_MORPHEMES or (guessing and not self.lexicon.guesses):
             return []
         found = []
-        for morphs, kinds, assumptions, listed in self.analyser(word).sequences(decomposed(word), guessing):
+        for morphs, kinds, assumed, listed in self.analyser(word).sequences(decomposed(word), guessing):
             for reading in self.tactics.readings(kinds):
-                if assumptions and not borne_out(assumptions, reading.features):
+                if assumed and assumed & self.conditions.refuted_by_pairs(reading.pairs):
                     continue
                 if not listed or word in self.spellings(morphs, reading.features):
                     found.append(Analysis(morphs, reading))

@@ -1,6 +1,6 @@
 """Which sequences of morphemes are words, and with what features: CKY over kinds, with every span remembered."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import TypeAlias
@@ -58,6 +58,7 @@ class Morphotactics:
         self._combine = lru_cache(MEMO_SIZE)(self._combinations)
         self._span = lru_cache(MEMO_SIZE)(self._categories)
         self._after_shape = cache(self._kinds_after_shape)
+        self.reachable = lru_cache(1 << 10)(self._reachable)
         self.readings = lru_cache(MEMO_SIZE)(self._readings)
 
     def shape(self, kind: int) -> int:
@@ -71,7 +72,7 @@ class Morphotactics:
         shapes = self._neighbours.first if shape == WORD_START else self._neighbours.following[shape]
         return frozenset(kind for one in shapes for kind in self._of_shape[one])
 
-    def reachable(self, kinds: Collection[int]) -> set[int]:
+    def _reachable(self, kinds: frozenset[int]) -> set[int]:
         """These kinds, and all that may come anywhere after them."""
         reached, agenda, shapes = set(kinds), list(kinds), set()
         for kind in agenda:

@@ -1,9 +1,10 @@
 """The words that can be built round given morphemes by adding others."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial, reduce
 from itertools import product
+from operator import or_
 from typing import NamedTuple
 
 from ruleengine.algorithms import categories
@@ -48,8 +49,7 @@ class Paradigms:
         self.tactics = tactics
         self._frames = lru_cache(MEMO_SIZE)(self._find_frames)
         self._addable = cache(self._find_addable)
-        self._still_to_come = cache(self._find_still_to_come)
-        self._open = [_open_features(kind) for kind in self.kinds]
+        self._demand = lru_cache(256)(partial(_Demand, tactics))
 
     def words(
         self, given: Sequence[Sequence[Morph]], adding: Adding, wanted: Pairs = (), loosely: bool = False
@@ -76,22 +76,18 @@ class Paradigms:
     def _find_addable(self, following: frozenset[int], adding: Adding) -> list[int]:
         return [kind for kind in sorted(following) if adding.allows(self.kinds[kind]) and self.inventory.by_kind[kind]]
 
-    def _find_still_to_come(self, following: frozenset[int]) -> set[tuple[str, str]]:
-        return {pair for kind in self.tactics.reachable(following) for pair in self._offered(kind)}
-
-    def _offered(self, kind: int) -> Pairs:
-        return self.kinds[kind].features + self._open[kind]
-
     def _find_frames(self, choices: tuple[Kinds, ...], adding: Adding, wanted: Pairs, loosely: bool) -> list[Frame]:
-        frames = []
-        agenda: list[tuple[Kinds, tuple[int, ...], int]] = [((), (), 0)]
-        for kinds, places, used in agenda:
-            if kinds and used == len(choices) and self.tactics.may_end(kinds[-1]):
+        frames, demand = [], self._demand(wanted, loosely)
+        agenda: list[tuple[Kinds, tuple[int, ...], int, int, int]] = [((), (), 0, 0, 0)]
+        for kinds, places, used, given, named in agenda:
+            if kinds and used == len(choices) and self.tactics.may_end(kinds[-1]) and demand.met(given, named):
                 readings = self.tactics.readings(kinds)
                 frames += [Frame(kinds, places, one) for one in readings if _suits(one, wanted, loosely)]
             for kind, place in self._next(kinds, choices[used:][:1], used, adding):
-                if self._promising((*kinds, kind), wanted, loosely):
-                    agenda.append(((*kinds, kind), (*places, place), used + (place != ADDED)))
+                gives, names, later = demand.of_kind(kind)
+                if demand.met(given | gives | later, named | names):
+                    step = (*kinds, kind), (*places, place), used + (place != ADDED), given | gives, named | names
+                    agenda.append(step)
             check_tries(len(agenda))
         return frames
 
@@ -109,24 +105,37 @@ class Paradigms:
             if kind in following and not (silent and self.kinds[kind].empty):
                 yield kind, used
 
-    def _promising(self, kinds: Kinds, wanted: Pairs, loosely: bool) -> bool:
-        """Whether a word that begins so can still have the wanted features."""
-        if not wanted:
-            return True
-        offered = {pair for kind in kinds for pair in self._offered(kind)}
-        to_come = self._still_to_come(self.tactics.following(kinds[-1]))
-        named = {name for kind in kinds for name, _ in self.kinds[kind].features}
-        return all(
-            ((loosely or value == "no") and name not in named)
-            or any(pair in offered or pair in to_come for pair in ((name, value), (name.partition(".")[0], "")))
-            for name, value in wanted
-        )
 
+class _Demand:
+    """The features asked for, a bit each, so that words that cannot have them are given up early."""
 
-def _open_features(kind: Kind) -> Pairs:
-    """The features of a word that this morpheme may fill through a variable, each with an empty value."""
-    features = categories.innermost(kind.category).features
-    return tuple((name, "") for name, value in features if not isinstance(value, str))
+    def __init__(self, tactics: Morphotactics, wanted: Pairs, loosely: bool) -> None:
+        self._tactics, self._wanted = tactics, wanted
+        self._all = (1 << len(wanted)) - 1
+        self._may_lack = self._bits(lambda _, value: loosely or value == "no")
+        self._gives = cache(self._find_gives)
+        self._later = cache(self._find_later)
+        self.of_kind = cache(self._of_kind)
+
+    def _bits(self, test: Callable[[str, str], bool]) -> int:
+        return sum(test(*pair) << bit for bit, pair in enumerate(self._wanted))
+
+    def _find_gives(self, number: int) -> int:
+        """A variable on a word's own category may take any value."""
+        kind = self._tactics.kinds[number]
+        variable = {name for name, value in categories.innermost(kind.category).features if not isinstance(value, str)}
+        return self._bits(lambda name, value: (name, value) in kind.features or name.partition(".")[0] in variable)
+
+    def _find_later(self, following: frozenset[int]) -> int:
+        return reduce(or_, map(self._gives, self._tactics.reachable(following)), 0) if self._wanted else 0
+
+    def _of_kind(self, kind: int) -> tuple[int, int, int]:
+        """What the kind gives, what it has any value for, and what the kinds after it may give."""
+        names = dict(self._tactics.kinds[kind].features)
+        return self._gives(kind), self._bits(lambda name, _: name in names), self._later(self._tactics.following(kind))
+
+    def met(self, given: int, named: int) -> bool:
+        return given | (self._may_lack & ~named) == self._all
 
 
 def _suits(reading: Reading, wanted: Pairs, loosely: bool) -> bool:

@@ -9,12 +9,14 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
+from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, JOIN
-from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Pairs, Place, Rule
+from ruleengine.algorithms.transducer.limits import check_tries
+from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Place, Rule
 from ruleengine.algorithms.transducer.threads import MEMO_SIZE, Matcher, Opening, Progress, Thread, Threads
 
-# For each `if` that mattered on the way, whether the path took it to hold. The word's features settle it afterwards.
-Assumptions: TypeAlias = frozenset[tuple[Pairs, bool]]
+# What is written, the next state, and what that assumes.
+Passage: TypeAlias = tuple[tuple[str, ...], "State", int]
 
 
 class State(NamedTuple):
@@ -23,7 +25,6 @@ class State(NamedTuple):
     contexts: Threads = frozenset()
     promises: frozenset[Threads] = frozenset()
     bans: Threads = frozenset()
-    assumptions: Assumptions = frozenset()
     rewriting: int = -1
     letters_left: int = 0
 
@@ -39,17 +40,33 @@ class Choice(NamedTuple):
 class Step(NamedTuple):
     output: tuple[str, ...]
     state: State
+    assumed: int = 0
     applied: tuple[Choice, ...] = ()
 
 
 class Section:
-    def __init__(self, rules: Sequence[Rule], alphabet: Sequence[str]) -> None:
+    def __init__(self, rules: Sequence[Rule], alphabet: Sequence[str], conditions: Conditions) -> None:
         self.rules = rules
+        self.conditions = conditions
+        self.start = State()
         self.matcher = Matcher(rules, alphabet)
         self.lengths = [program.length for program in self.matcher.programs]
-        self.remembered_steps = lru_cache(MEMO_SIZE)(self.steps)
+        self._holds = [conditions.holds(rule.condition) for rule in rules]
+        self.steps = lru_cache(MEMO_SIZE)(self._steps)
+        self.read = lru_cache(MEMO_SIZE)(self._read)
 
-    def steps(self, state: State, symbol: str) -> list[Step]:
+    def _read(self, state: State, symbols: tuple[str, ...]) -> list[Passage]:
+        passages: list[Passage] = [((), state, 0)]
+        for symbol in symbols:
+            passages = [
+                (output + step.output, step.state, assumed | step.assumed)
+                for output, current, assumed in passages
+                for step in self.steps(current, symbol)
+            ]
+            check_tries(len(passages))
+        return passages
+
+    def _steps(self, state: State, symbol: str) -> list[Step]:
         """Every way to read a letter, a join, a capital's mark or the end."""
         if symbol == JOIN:
             return [Step((), state._replace(place=state.place | AT_JOIN))]
@@ -67,15 +84,15 @@ class Section:
             outcome = self.matcher.read_left(thread, place, symbol)
             contexts += outcome.contexts
             openings += outcome.openings
-        carried = State(0, False, frozenset(contexts), frozenset(promises), frozenset(), state.assumptions)
+        carried = State(0, False, frozenset(contexts), frozenset(promises))
         if not openings and not state.bans and not state.letters_left and not state.place and not state.capital:
             return [Step((symbol,), carried)]
         steps = (self._step(state, carried, place, symbol, openings, *pair) for pair in self._choices(state, openings))
         return [step for step in steps if step]
 
     def may_insert(self, state: State) -> bool:
-        """Whether a letter that no rule rewrites may be written as something other than itself."""
-        return bool(state.place or state.capital or state.letters_left) or self.matcher.may_insert(state.contexts)
+        """Whether something may be inserted before the next letter."""
+        return bool(state.place) or self.matcher.may_insert(state.contexts)
 
     def _choices(self, state: State, openings: Sequence[Opening]) -> Iterator[tuple[Choice | None, Choice | None]]:
         """At most one insertion and one replacement begin at a place, and neither inside another replacement."""
@@ -97,23 +114,24 @@ class Section:
         replacement: Choice | None,
     ) -> Step | None:
         applied = tuple(choice for choice in (insertion, replacement) if choice)
-        assumptions = {(self.rules[choice.rule].condition, True) for choice in applied} - {((), True)}
+        assumed = 0
+        for choice in applied:
+            assumed |= self._holds[choice.rule]
         bans: set[Thread] = set()
         for rule, progress in self._passed_over(state, place, symbol, openings, insertion, replacement):
             if progress is not None:
                 bans |= progress
-            elif self.rules[rule].condition:
-                assumptions.add((self.rules[rule].condition, False))
+            elif self._holds[rule]:
+                assumed |= self.conditions.fails(self.rules[rule].condition)
             else:
                 return None
-        assumptions |= state.assumptions
-        if any((condition, not holds) in assumptions for condition, holds in assumptions):
+        if assumed & self.conditions.excluded_by(assumed):
             return None
         promises = carried.promises.union(choice.progress for choice in applied if choice.progress)
         rule, left = (replacement.rule, self.lengths[replacement.rule]) if replacement else state[-2:]
         span = (rule, left - 1) if left > 1 else (-1, 0)
-        following = State(0, False, carried.contexts, promises, frozenset(bans), frozenset(assumptions), *span)
-        return Step(self._output(state, symbol, insertion, replacement), following, applied)
+        following = State(0, False, carried.contexts, promises, frozenset(bans), *span)
+        return Step(self._output(state, symbol, insertion, replacement), following, assumed, applied)
 
     def _passed_over(
         self,

@@ -182,4 +182,5 @@ class Matcher:
     def _ready_to_insert(self, thread: Thread) -> bool:
         program = self.programs[thread.rule]
         free = not program.length and not program.rule.needs_join
-        return free and program.begins in program.settle(thread.position, 0, False)
+        ready = free and program.begins in program.settle(thread.position, 0, False)
+        return ready and next(program.settle(program.begins + 1, 0, True), None) is not None

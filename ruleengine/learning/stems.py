@@ -1,0 +1,125 @@
+"""Derives the table of an English morphology from a treebank: its stems, and the words that the rules get wrong."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ruleengine.interpreter.files import Files
+from ruleengine.interpreter.loader import load_program
+from ruleengine.interpreter.running import run_batch
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.features import parse_features
+from ruleengine.syntax.quoting import spelled
+
+TABLE = "words.tsv"
+
+# For each kind of stem: its category, its usual UPOS, and its Penn tags.
+_CLASSES = (
+    ("noun[upos=NOUN]>number", "NOUN", ("NN", "NNS")),
+    ("name[upos=PROPN]>naming", "PROPN", ("NNP", "NNPS")),
+    ("verb[upos=VERB]>tense", "VERB", ("VB", "VBP", "VBZ", "VBD", "VBN", "VBG")),
+    ("adj[upos=ADJ]>degree", "ADJ", ("JJ", "JJR", "JJS")),
+    ("adv[upos=ADV]>manner", "ADV", ("RB",)),
+)
+_CATEGORY_OF = {tag: category for category, _, tags in _CLASSES for tag in tags}
+_AUXILIARIES = ("be", "have", "do")
+# A misspelling of an inflected word would be generated as one of its forms, so only common ones are kept.
+_LEAST_MISSPELLINGS = 3
+
+
+class _Word(NamedTuple):
+    form: str
+    xpos: str
+    upos: str
+    lemma: str
+    feats: str
+
+
+def stem_table(corpus: Batch, rules: str | os.PathLike[str]) -> str:
+    """The text of the table that the rules name. The table that is there now plays no part."""
+    counts = Counter(map(_Word, *(corpus.column(name).tolist() for name in _Word._fields)))
+    usual = list(_usual(counts))
+    stems = _stems(counts)
+    whole: dict[tuple[str, str], None] = {}
+    # Words in lower case come first, since they also settle many that begin with a capital.
+    for words in ([word for word in usual if word.form == word.form.lower()], usual):
+        found = _analysed(words, rules, _table([*whole, *stems]))
+        whole |= dict.fromkeys(
+            _row(word) for word, *given in zip(words, *found, strict=True) if _is_needed(word, *given, counts)
+        )
+    return _table([*whole, *stems])
+
+
+def _usual(counts: Counter[_Word]) -> Iterator[_Word]:
+    """For each form and tag, the commonest lemma with its commonest features."""
+    readings: dict[tuple[str, str], list[_Word]] = defaultdict(list)
+    lemmas: Counter[tuple[str, str, str]] = Counter()
+    for word, count in counts.most_common():
+        if word.lemma:
+            readings[word.form, word.xpos].append(word)
+            lemmas[word.form, word.xpos, word.lemma] += count
+    return (max(words, key=lambda word: lemmas[word.form, word.xpos, word.lemma]) for words in readings.values())
+
+
+def _stems(counts: Counter[_Word]) -> list[tuple[str, str]]:
+    """Each lemma in each of its classes, the commonest first. A name that occurs once is left to be guessed."""
+    stems: Counter[tuple[str, str]] = Counter()
+    doubling: dict[tuple[str, str], set[bool]] = defaultdict(set)
+    for (form, xpos, _, lemma, feats), count in counts.items():
+        if xpos in _CATEGORY_OF and len(lemma) > 1 and lemma[0].isalpha() and lemma not in _AUXILIARIES:
+            stems[lemma, _CATEGORY_OF[xpos]] += count
+            if xpos in ("VBD", "VBN", "VBG") and "Typo" not in feats and _has_several_syllables(lemma):
+                endings = {
+                    lemma + lemma[-1] * twice + ending: bool(twice) for twice in (0, 1) for ending in ("ed", "ing")
+                }
+                doubling[lemma, _CATEGORY_OF[xpos]].update([endings[form.lower()]] if form.lower() in endings else [])
+    return [
+        (lemma, category.replace("]", ", +Double]") if doubles else category)
+        for (lemma, category), count in stems.most_common()
+        if count > 1 or not category.startswith("name")
+        for doubles in sorted(doubling.get((lemma, category)) or {False})
+    ]
+
+
+def _has_several_syllables(lemma: str) -> bool:
+    return sum(letter in "aeiou" for letter in lemma) > 1
+
+
+def _is_needed(word: _Word, lemma: str, feats: str, counts: Counter[_Word]) -> bool:
+    """A verb's person, number and voice depend on its sentence, so only other words are listed for their features."""
+    if word.xpos not in _CATEGORY_OF:
+        return (lemma, feats) != (word.lemma, word.feats) and (counts[word] > 1 or lemma != word.lemma)
+    if "Typo" in word.feats and counts[word] < _LEAST_MISSPELLINGS and word.lemma not in _AUXILIARIES:
+        return False
+    return lemma != word.lemma or (feats != word.feats and counts[word] > 1 and not word.xpos.startswith("V"))
+
+
+def _row(word: _Word) -> tuple[str, str]:
+    features = {"xpos": word.xpos, "upos": word.upos, **parse_features(word.feats)}
+    if word.lemma != word.form:
+        features["lemma"] = word.lemma
+    return word.form, "word[" + ", ".join(f"{spelled(name)}={spelled(value)}" for name, value in features.items()) + "]"
+
+
+def _table(rows: Iterable[tuple[str, str]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    # A row that begins like a comment would be taken for one.
+    writer.writerows([("form", "category"), *(row for row in rows if not row[0].startswith(("#", "//")))])
+    return text.getvalue()
+
+
+def _analysed(words: list[_Word], rules: str | os.PathLike[str], table: str) -> tuple[list[str], list[str]]:
+    """The lemmas and features that the rules give with this table."""
+    path = os.path.abspath(rules)
+    program = load_program(path, Files({os.path.join(os.path.dirname(path), TABLE): table})).checked()
+    batch = Batch.of_words([[word.form] for word in words])
+    batch.columns |= {"xpos": Column.of(word.xpos for word in words), "upos": Column.of(word.upos for word in words)}
+    batch = run_batch(program, batch)
+    return batch.column("lemma").tolist(), batch.column("feats").tolist()
