@@ -2,29 +2,36 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from ruleengine.cli.learning import Job, learner
+from ruleengine.cli.learning import Job, learner, warn_of_moved_paths
 from ruleengine.cli.options import load_checked
-
-if TYPE_CHECKING:
-    from ruleengine.interpreter.program import Program
 
 _ITERATIONS = 10
 
 
 def tagging_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
-        click.option("--min-gain", type=click.IntRange(1), metavar="N", help="Stop when no rule mends N more errors than it makes.  [default: 4 after an @hmm, else 2]"),
+        click.option(
+            "--min-gain",
+            type=click.IntRange(1),
+            metavar="N",
+            help="Stop when no rule mends N more errors than it makes.  [default: 4 after an @hmm, else 2]",
+        ),
         click.option("--max-rules", type=click.IntRange(0), metavar="N", help="Learn at most N Brill rules."),
-        click.option("--templates", metavar="FILE", help="Take the shapes of the Brill rules from the @templates here."),
-        click.option("--method", type=click.Choice(["both", "brill", "hmm"]), help="What follows the lexicon: an @hmm, @brill rules, or both.  [default: both]"),
-    ):  # fmt: skip
+        click.option(
+            "--templates", metavar="FILE", help="Take the shapes of the Brill rules from the @templates here."
+        ),
+        click.option(
+            "--method",
+            type=click.Choice(["both", "brill", "hmm"]),
+            help="What follows the lexicon: an @hmm, @brill rules, or both.  [default: both]",
+        ),
+    ):
         command = option(command)
     return command
 
@@ -59,26 +66,13 @@ def _reestimate(job: Job, rules: str, iterations: int) -> None:
     from ruleengine.learning.tagger.reestimation import reestimate
 
     program = load_checked(rules)
-    _warn_of_moved_paths(program, job.output)
+    warn_of_moved_paths(program, job.output)
     job.run(
         lambda text, progress: reestimate(program, text, iterations, progress),
         {"reestimate": PurePath(rules), "iterations": iterations},
         inputs=program.paths.values(),
         tokeniser=program.tokeniser,
     )
-
-
-def _warn_of_moved_paths(program: Program, output: str | None) -> None:
-    from ruleengine.cli.messages import show
-    from ruleengine.model.diagnostics import Diagnostic
-
-    if output and os.path.dirname(os.path.abspath(output)) != os.path.dirname(os.path.abspath(program.main.path)):
-        spans = [found.span for found in program.inclusions if found.span.file == program.main.name]
-        message = "this path is copied as it is, and the new file lies in another folder"
-        notices = [
-            Diagnostic(span, "moved-path", message, severity="notice") for span in spans if "." in program.excerpt(span)
-        ]
-        show(program.quoted(notices))
 
 
 @click.command("tagger")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
@@ -12,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ruleengine.cli import options
-from ruleengine.cli.messages import Reporter
+from ruleengine.cli.messages import Reporter, show
 from ruleengine.learning.progress import Progress, silent
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import applying_limits
 
 if TYPE_CHECKING:
     from ruleengine.formats.reading import Input
+    from ruleengine.interpreter.program import Program
     from ruleengine.model.batch import Batch
     from ruleengine.model.stage import Tokeniser
 
@@ -40,14 +42,14 @@ def progress_bars() -> Iterator[Progress]:
         *columns, bars.TimeElapsedColumn(), console=console, transient=True, redirect_stdout=False
     ) as display:
 
-        def show(task: str, done: int, total: int | None) -> None:
+        def update(task: str, done: int, total: int | None) -> None:
             for shown in display.tasks:
                 if shown.description != task:
                     display.remove_task(shown.id)
             bar = display.task_ids[0] if display.tasks else display.add_task(task, total=total)
             display.update(bar, completed=done, total=total)
 
-        yield show
+        yield update
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,12 @@ class Job:
         inputs: Iterable[str] = (),
         tokeniser: Tokeniser | None = None,
         tag_column: str = "xpos",
+        prepare: Callable[[Batch, Progress], Batch] | None = None,
     ) -> None:
-        """`settings` go into the header. `inputs` are further files that must not be written over."""
+        """`settings` go into the header. `inputs` are further files that must not be written over.
+
+        `prepare` changes the corpus once, before any part of it is held out.
+        """
         from ruleengine.files.writing import atomic_write
         from ruleengine.learning.header import header
 
@@ -74,13 +80,17 @@ class Job:
         target = atomic_write(self.output, inputs=[*paths, *inputs]) if self.output else nullcontext(sys.stdout)
         with target as stream, Reporter(progress=False) as reporter:
             corpus = self._corpus(tokeniser, tag_column, reporter)
+            reading = {"from": self.sources[0].format, "field": self.sources[0].field}
+            heading = header(self.learner, paths, corpus, {**settings, **reading})
+            if prepare:
+                with progress_bars() as progress:
+                    corpus = prepare(corpus, progress)
             if self.folds:
                 self._cross_validate(learn, corpus, self.folds)
             if self.output or not self.folds:
                 with progress_bars() as progress:
                     text = learn(corpus, progress)
-                reading = {"from": self.sources[0].format, "field": self.sources[0].field}
-                stream.write(header(self.learner, paths, corpus, {**settings, **reading}) + text)
+                stream.write(heading + text)
         if reporter.failed:
             raise click.exceptions.Exit(1)
 
@@ -105,6 +115,17 @@ class Job:
         with progress_bars() as progress:
             scores = cross_validate(learn, corpus, count, progress)
         click.echo(table(scores))
+
+
+def warn_of_moved_paths(program: Program, output: str | None) -> None:
+    """For a learner that writes a changed copy of a file."""
+    if output and os.path.dirname(os.path.abspath(output)) != os.path.dirname(os.path.abspath(program.main.path)):
+        spans = [found.span for found in program.inclusions if found.span.file == program.main.name]
+        message = "this path is copied as it is, and the new file lies in another folder"
+        notices = [
+            Diagnostic(span, "moved-path", message, severity="notice") for span in spans if "." in program.excerpt(span)
+        ]
+        show(program.quoted(notices))
 
 
 def learner(command: Callable[..., None]) -> Callable[..., None]:

@@ -13,7 +13,7 @@ from ruleengine.model.batch import Batch
 def header(learner: str, files: Sequence[str], corpus: Batch, settings: Mapping[str, object]) -> str:
     """`settings` are options by name, without their dashes. None and False are left out, and True stands alone.
 
-    There is no date, and files (the corpus, and settings that are paths) lose their folders: equal runs give equal text.
+    There is no date, and paths lose their folders, so that equal runs give equal text.
     """
     words = ["ruleengine", "learn", learner, *(PurePath(file).name for file in files)]
     for name, value in settings.items():

@@ -131,11 +131,12 @@ def _smoothed(counts: Weights, other_case: Weights, guess: Weights) -> list[tupl
     return ranked[:1] + [item for item in ranked[1:] if item[1] >= _LEAST_SEEN_SHARE * total]
 
 
-def _grouped(entries: Mapping[str, str]) -> Iterator[str]:
-    """Words with the same entry share lines."""
+def _grouped(entries: Mapping[str, list[tuple[Label, float]]], counts: Mapping[str, Weights]) -> Iterator[str]:
+    """Words with the same entry share lines. A tag too rare for every entry is kept where it was seen after all."""
+    listed = {label for entry in entries.values() for label, _ in entry}
     words_of: dict[str, list[str]] = defaultdict(list)
-    for word, entry in entries.items():
-        words_of[entry].append(word)
+    for word, weights in entries.items():
+        words_of[_entry(weights + [item for item in counts[word].items() if item[0] not in listed])].append(word)
     for entry, words in words_of.items():
         line = ""
         for word in sorted(words):
@@ -162,12 +163,11 @@ def word_lexicon(words: Iterable[str], labels: Iterable[Label]) -> list[str]:
     rare = {word: seen for word, seen in counts.items() if any_case[text.lower(word)].total() <= _RARE}
     guesser = Guesser(rare or counts)
     entries = {
-        word: _entry(_smoothed(seen, any_case[text.lower(word)] - seen, guesser.guess(word)))
-        for word, seen in counts.items()
+        word: _smoothed(seen, any_case[text.lower(word)] - seen, guesser.guess(word)) for word, seen in counts.items()
     }
     return [
         "// Whole numbers count the corpus. Fractions allow for tags that a rare word has not shown yet.",
-        *_grouped(entries),
+        *_grouped(entries, counts),
         "",
         "// Guesses for other words: the share of each tag among the rare words that look like this.",
         *guesser.lines(),
@@ -177,6 +177,5 @@ def word_lexicon(words: Iterable[str], labels: Iterable[Label]) -> list[str]:
 def tag_lexicon(tags: Iterable[str], labels: Iterable[Label]) -> list[str]:
     """For a lexicon that looks up a tag, of which there are few and nearly all are known."""
     counts = _counted(tags, labels)
-    entries = {tag: _entry(_smoothed(seen, {}, {})) for tag, seen in counts.items()}
-    commonest = _ranked(sum(counts.values(), Counter()))[0][0]
-    return [*_grouped(entries), f"* : {written(commonest)}"]
+    entries = {tag: _smoothed(seen, {}, {}) for tag, seen in counts.items()}
+    return [*_grouped(entries, counts), f"* : {written(_ranked(sum(counts.values(), Counter()))[0][0])}"]

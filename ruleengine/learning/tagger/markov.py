@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ruleengine.model.batch import Batch
@@ -100,7 +101,7 @@ def markov_model(corpus: Batch, column: str, second: str | None = None) -> list[
     trigrams: dict[str, Counter[str]] = defaultdict(Counter)
     for start, end in map(corpus.extent, range(corpus.sentence_count)):
         path = ["<s>", *named[start:end], "</s>"]
-        for last, state in zip(path, path[1:], strict=False):
+        for last, state in pairwise(path):
             bigrams[last][state] += 1
         for first, last, state in zip(["<s>", *bare[start:end]], path[1:], path[2:], strict=False):
             trigrams[f"{first} {last}"][state] += 1

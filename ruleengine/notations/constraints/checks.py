@@ -45,6 +45,10 @@ class _Context(NamedTuple):
     tests: frozenset[Condition]
     required: frozenset[Condition]
 
+    @property
+    def has_edge(self) -> bool:
+        return any(step.kind in ("<s>", "</s>") for side in self.loosened.environments[0][:2] for step in side.walk())
+
 
 def _required(step: Step) -> Iterator[Condition]:
     if step.kind == "test":
@@ -95,9 +99,8 @@ def _why_dead(target: Condition, contexts: list[_Context], prover: _Prover, bare
         if context.written.negated:
             if prover.follows(context, contexts):
                 return "its `unless` context holds wherever the rest does"
-        elif any(step.kind in ("<s>", "</s>") for side in context.loosened.environments[0][:2] for step in side.walk()):
-            if can_match(context.loosened, ANY_WORD).refuted:
-                return "no sentence can give it this context"
+        elif context.has_edge and can_match(context.loosened, ANY_WORD).refuted:
+            return "no sentence can give it this context"
     return ""
 
 

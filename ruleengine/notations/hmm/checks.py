@@ -50,7 +50,7 @@ def _first_mentions(unit: HmmUnit) -> dict[str, Span]:
 
 @check(
     "probability-sum",
-    reason="The probabilities after one history, or those of one state's words, do not sum to 1. They are used as written.",
+    reason="The probabilities after one history, or of one state's words, do not sum to 1. They are used as written.",
     bad=_WEATHER.replace("C 0.3", "C 0.4"),
     good=_WEATHER,
 )

@@ -21,7 +21,7 @@ from ruleengine.model.arrays import Floats, Ints, bounds_of, ranges
 IMPOSSIBLE = -1e9
 
 # Floats this close are a tie, which the earlier candidate wins whatever order the sums were made in.
-_TIE = 1e-9
+TIE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ def runs(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
 def first_best(scores: Floats, begins: Ints, sizes: Ints) -> Ints:
     """The index of the first highest score of each run."""
     best = np.maximum.reduceat(scores, begins)
-    winners = (scores >= (best - _TIE).repeat(sizes)).nonzero()[0]
+    winners = (scores >= (best - TIE).repeat(sizes)).nonzero()[0]
     return winners[winners.searchsorted(begins)]
 
 
@@ -164,20 +164,6 @@ class Lattice:
         totals = np.empty(len(self._order))
         totals[self._order] = combine.reduceat((self.best if combine is np.maximum else self.forward)[nodes], begins)
         return totals
-
-    def best_path(self) -> Ints:
-        """The option of each token on the best path of its sentence."""
-        nodes, begins, sizes = self._last_nodes()
-        path = np.zeros(len(self._tokens), np.intp)
-        path[self._last_cells] = nodes[first_best(self.best[nodes], begins, sizes)]
-        for step in range(len(self._widths) - 1, 1, -1):
-            here = path[self._steps[step] : self._steps[step + 1]]
-            sources, places, begins = self._arcs(here)
-            winners = first_best(self.best[sources] + self._scores[places], begins, self._source_sizes[here])
-            path[self._steps[step - 1] : self._steps[step - 1] + len(here)] = sources[winners]
-        chosen = np.empty(len(self._options.sizes) + 1, np.intp)
-        chosen[self._tokens] = self.options[path]
-        return chosen[:-1]
 
     def best_by_option(self) -> Floats:
         """The trellis: for each option, the score of the best path that ends there."""

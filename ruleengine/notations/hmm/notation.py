@@ -178,7 +178,7 @@ def compile_hmm(section: Section[Line], context: Context) -> HmmStage:
     of_states[states.edge - len(refinements) :] = [n for n, line in enumerate(lines) if isinstance(line, Definition)]
     layer = "phrases" if column == "chunk" else column
     signature = resolver.signature(
-        "tagged",
+        "tree" if column == "chunk" else "tagged",
         needs=[] if has_emissions else [layer],
         gives=[layer, "scores", *["candidates"] * has_emissions],
         values={column: frozenset(states.tags)} | _labels(states.tags, column),

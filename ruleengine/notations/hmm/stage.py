@@ -24,6 +24,7 @@ from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.hmm.emissions import Emitter, Offer
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Lattice, Options, Table
 from ruleengine.notations.hmm.local import best_options, local_scores
+from ruleengine.notations.hmm.viterbi import best_path
 
 # Sentences are decoded together until their arcs come to this many, which bounds the memory.
 _ARCS_AT_ONCE = 3_000_000
@@ -80,7 +81,7 @@ class HmmStage(Stage):
         """The choice that each word takes."""
         if self.local:
             return best_options(offer.options, self.local_scores(offer))
-        return np.concatenate([lattice.best_path() for lattice in self.lattices(offer.options)])
+        return np.concatenate([best_path(part, self.table) for part in self._parts(offer.options)])
 
     def local_scores(self, offer: Offer) -> Floats:
         shares = np.array([choice.share for choice in offer.choices], float)
@@ -103,13 +104,14 @@ class HmmStage(Stage):
         arcs: Ints = self._arcs(options) // np.clip(np.diff(options.sentence_bounds), 1, 10)
         return arcs
 
-    def lattices(self, options: Options, unshared: bool = False) -> Iterator[Lattice]:
-        """Each over a run of sentences. With `unshared`, its options are those of its own words in turn."""
+    def _parts(self, options: Options) -> Iterator[Options]:
         part_of = self._arcs(options).cumsum() // _ARCS_AT_ONCE
         cuts = [0, *(np.flatnonzero(np.diff(part_of)) + 1).tolist(), len(part_of)]
-        for first, end in pairwise(cuts):
-            part = options.of_sentences(first, end)
-            yield Lattice(part.unshared() if unshared else part, self.table)
+        return (options.of_sentences(first, end) for first, end in pairwise(cuts))
+
+    def lattices(self, options: Options, unshared: bool = False) -> Iterator[Lattice]:
+        """Each over a run of sentences. With `unshared`, its options are those of its own words in turn."""
+        return (Lattice(part.unshared() if unshared else part, self.table) for part in self._parts(options))
 
     def _show(self, batch: Batch, offer: Offer, chosen: Ints) -> None:
         column = self.emitter.column
