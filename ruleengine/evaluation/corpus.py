@@ -61,7 +61,7 @@ def count_batch(program: Program, gold: Batch, settings: Settings, other: Progra
 
 
 def _attempt(program: Program, gold: Batch, settings: Settings) -> _Attempt:
-    layers, statistics = inputs.produced(program), {}
+    layers, statistics = inputs.produced(program), dict[str, Ints]()
     if settings.raw:
         text, gold_tokens = inputs.raw_text(gold, "\n" if getattr(program.tokeniser, "by_line", False) else " ")
         with applying_limits(program.limits):

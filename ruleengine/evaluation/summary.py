@@ -47,7 +47,9 @@ def _figures(right: int, found: int, gold: int) -> Data:
 def _parts(counts: Counts) -> Data:
     """By score, the parts with the most gold items first."""
     parts: Data = defaultdict(dict)
-    for score, part in sorted({key[:2] for key in counts.parts}, key=lambda key: (-counts.parts[*key, 2], key)):
+    for score, part in sorted(
+        {key[:2] for key in counts.parts}, key=lambda key: (-counts.parts[key[0], key[1], 2], key)
+    ):
         parts[score][part] = _figures(*(counts.parts[score, part, place] for place in range(3)))
     return {score: parts[score] for score in HEADLINE + FURTHER if score in parts}
 

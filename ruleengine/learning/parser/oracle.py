@@ -1,7 +1,6 @@
 """What each arc-eager move costs: the number of gold arcs that it puts out of reach.
 
-Goldberg and Nivre (2012), "A dynamic oracle for arc-eager dependency parsing". A non-projective tree has no path of
-cost zero; following the cheapest moves gives up the arcs that cross and keeps the rest, so it still teaches.
+Goldberg and Nivre (2012), "A dynamic oracle for arc-eager dependency parsing".
 """
 
 from __future__ import annotations

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ruleengine.model.arrays import ranges
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError
-from ruleengine.notations.malt.slots import NONE
 from ruleengine.notations.malt.transitions import LEFT_ARC, REDUCE, RIGHT_ARC, SHIFT, Configurations, Ints
 
 
@@ -28,9 +28,7 @@ class Treebank:
     @staticmethod
     def of(corpus: Batch, attributes: Sequence[str]) -> Treebank:
         head = corpus.number("head")
-        columns = {
-            name: corpus.attribute(name).map(lambda value: "" if value == NONE else value) for name in attributes
-        }
+        columns = {name: corpus.attribute(name) for name in attributes}
         columns["rel"] = corpus.attribute("rel").map(lambda relation: "_".join(relation.split()) or "dep")
         vocabularies = {name: sorted({"", *column.compact().values}) for name, column in columns.items()}
         *codes, relations = (
@@ -43,7 +41,7 @@ class Treebank:
             attributes,
             np.array(codes, np.int32),
             vocabularies,
-            np.append(0, heads),
+            projective(np.append(0, heads)),
             np.append(0, relations),
         )
 
@@ -59,13 +57,34 @@ class Treebank:
         return kinds // width, kinds % width
 
 
+def projective(heads: Ints) -> Ints:
+    """The trees with each arc that the parser could not build moved up to the nearest head from which it can.
+
+    Nivre and Nilsson (2005), "Pseudo-projective dependency parsing". All other arcs still teach as they are.
+    """
+    heads = heads.copy()
+    while True:
+        attached = np.flatnonzero(heads)
+        gaps = abs(heads[attached] - attached) - 1
+        words, above = attached.repeat(gaps), ranges(np.minimum(heads[attached], attached) + 1, gaps)
+        # Every word under an arc climbs towards the root, and should meet the arc's head on the way.
+        crossing = np.zeros(len(heads), bool)
+        while len(words):
+            above = heads[above]
+            crossing[words[above == 0]] = True
+            climbing = (above != 0) & (above != heads[words])
+            words, above = words[climbing], above[climbing]
+        if not crossing.any():
+            return heads
+        heads[crossing] = heads[heads[crossing]]
+
+
 def check_heads(corpus: Batch) -> None:
     head = corpus.number("head")
     if not (head > 0).any():
         raise InputError("the corpus has no dependencies to learn from: a parser needs a treebank, such as CoNLL-U")
-    broken = (head < 0) | (head > corpus.lengths[corpus.sentence_of]) | (head == corpus.position + 1)
-    if broken.any():
-        word = int(broken.argmax())
-        message = f'the word "{corpus.columns["form"][word]}" has no other word of its sentence, nor 0, as its head'
+    if (head < 0).any():
+        word = int(head.argmin())
+        message = f'the word "{corpus.columns["form"][word]}" has no head'
         place = corpus.place_of(int(corpus.sentence_of[word]))
         raise InputError(Diagnostic(place, "bad-input", message, "complete this sentence's tree, or take it out"))

@@ -80,7 +80,8 @@ class _Pass:
         rival, lanes = (scores + margins).argmax(1), np.arange(len(right))
         wrong = (margins[lanes, rival] > 0) & (margins[lanes, right] == 0)
         weights.update(rows[:, wrong], right[wrong], rival[wrong])
-        return np.where(self._random.random(len(right)) < self._exploration, scores.argmax(1), right)
+        taken: Ints = np.where(self._random.random(len(right)) < self._exploration, scores.argmax(1), right)
+        return taken
 
 
 def _rounded(weights: Weights) -> Iterator[LearnedRule]:

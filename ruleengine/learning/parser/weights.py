@@ -87,7 +87,9 @@ class Weights:
         left_side = np.array(left_sides)[self._template_of]
 
         def worthwhile(price: float) -> Mask:
-            return np.bincount(rows, np.maximum(worth - price * lengths, 0), len(left_side)) > price * left_side
+            surplus = np.bincount(rows, np.maximum(worth - price * lengths, 0), len(left_side))
+            pays: Mask = surplus > price * left_side
+            return pays
 
         low, high = _LEAST_PRICE, 1e3
         for _ in range(24):

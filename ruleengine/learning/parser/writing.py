@@ -31,7 +31,13 @@ class LearnedRule(NamedTuple):
 
 
 def section_text(vocabularies: Mapping[str, Sequence[str]], rules: Iterable[LearnedRule], by_vote: bool) -> str:
-    return (_VOTES if by_vote else _LIST) + "".join(_lines(vocabularies, _alive(list(rules)), grouped=by_vote))
+    # No condition can name a word that is itself spelled <none>.
+    spellable = [
+        rule
+        for rule in rules
+        if all(slot.attribute in COUNTS or vocabularies[slot.attribute][code] != NONE for slot, code in rule.clauses)
+    ]
+    return (_VOTES if by_vote else _LIST) + "".join(_lines(vocabularies, _alive(spellable), grouped=by_vote))
 
 
 def _alive(rules: list[LearnedRule]) -> list[LearnedRule]:

@@ -81,7 +81,7 @@ class Analysis:
             isinstance(each, Is) and each.attribute in self._domain and self._never(each, True) for each in tests
         )
         on_rel = [each.table(self._stage.ballot.relations, 0) for each in group if each.slot.attribute == "rel"]
-        relations = np.all(on_rel or [[True, True]], 0)
+        relations = np.all(on_rel or [np.ones(2, bool)], 0)
         attached = True if not relations[0] else None if relations[1:].any() else False
         return _Place(test, counts, not all(each.if_absent for each in group), contradictory, unreachable, attached)
 

@@ -73,7 +73,8 @@ class Ballot:
         return support
 
     def best_legal(self, sums: Ints, legal: Bools) -> Ints:
-        return np.where(legal.take(self.action_moves, 1), sums, np.iinfo(sums.dtype).min).argmax(1)
+        best: Ints = np.where(legal.take(self.action_moves, 1), sums, np.iinfo(sums.dtype).min).argmax(1)
+        return best
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,7 +86,7 @@ def build_index(sides: Sequence[LeftSide], leading: Sequence[bool], relations: l
     sizes = [coder.sizes[slot.attribute] for slot in slots]
     templates = Templates(members, sizes)
     parts = [templates.encode(number, np.array(rows[template], np.int64)) for number, template in enumerate(kept)]
-    keys = np.concatenate([np.zeros(0, np.int64), *parts])
+    keys = np.concatenate([np.zeros(0, templates.offsets.dtype), *parts])
     rules = np.array([rule for template in kept for rule in owners[template]], np.int32)
     distinct, counts = np.unique(keys, return_counts=True)
     read = {slot.attribute for slot in slots}

@@ -6,11 +6,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Keys = NDArray[np.int64]
+Keys = NDArray[np.signedinteger[Any]]
 
 _GOLDEN = 0x9E3779B97F4A7C15
 _SPARE_BITS = 2  # Four to eight cells a key: most keys are then alone in theirs.
@@ -24,7 +25,8 @@ class Templates:
         self.members = members
         self._sizes = sizes
         spans = [math.prod(sizes[slot] for slot in slots) for slots in members]
-        self.offsets = np.array(list(accumulate(spans, initial=0)), np.int64)
+        self._kind = np.int32 if sum(spans) < 1 << 31 else np.int64  # Narrow keys are quicker to make and compare.
+        self.offsets: Keys = np.array(list(accumulate(spans, initial=0)), self._kind)
         self._strides = [[math.prod(sizes[s] for s in slots[:at]) for at in range(len(slots))] for slots in members]
         # Longest first, so that the templates with an nth slot are a prefix.
         order = sorted(range(len(members)), key=lambda template: -len(members[template]))
@@ -33,12 +35,12 @@ class Templates:
         self._digits = []
         for at in range(max(map(len, members), default=0)):
             having = [template for template in order if len(members[template]) > at]
-            strides = np.array([[self._strides[template][at]] for template in having], np.int64)
+            strides = np.array([[self._strides[template][at]] for template in having], self._kind)
             self._digits.append((np.array([members[template][at] for template in having], np.intp), strides))
 
     def keys(self, codes: Keys) -> Keys:
         """From a row of codes a slot to a row of keys a template."""
-        keys = self._first_offsets.repeat(codes.shape[1], 1)
+        codes, keys = codes.astype(self._kind, copy=False), self._first_offsets.repeat(codes.shape[1], 1)
         for slots, strides in self._digits:
             digit = codes.take(slots, 0)
             digit *= strides
@@ -48,7 +50,7 @@ class Templates:
     def encode(self, template: int, codes: Keys) -> Keys:
         """The keys of one template, from a row of codes a key."""
         keys: Keys = codes @ np.array(self._strides[template], np.int64) + self.offsets[template]
-        return keys
+        return keys.astype(self._kind)
 
     def decode(self, template: int, keys: Keys) -> Keys:
         sizes = np.array([self._sizes[slot] for slot in self.members[template]], np.int64)
@@ -69,7 +71,7 @@ class KeyTable:
 
     @staticmethod
     def of(distinct: Keys) -> KeyTable:
-        keys = np.concatenate([np.array([-1], np.int64), distinct])
+        keys = np.concatenate([np.array([-1], distinct.dtype), distinct])
         waiting = np.arange(1, len(keys))
         levels: list[NDArray[np.int32]] = []
         bits: list[int] = []
@@ -102,6 +104,7 @@ class KeyTable:
 
 def _home(keys: Keys, level: int, bits: int) -> Keys:
     """Multiply-shift hashing (Dietzfelbinger and others, 1997), with another odd multiplier at each level."""
-    mixed = keys.view(np.uint64) * np.uint64(pow(_GOLDEN, level + 1, 1 << 64))
-    mixed >>= np.uint64(64 - bits)
-    return mixed.view(np.int64)
+    width = 8 * keys.itemsize
+    mixed = keys.view(f"u{keys.itemsize}") * pow(_GOLDEN >> (64 - width) | 1, level + 1, 1 << width)
+    mixed >>= width - bits
+    return mixed.view(keys.dtype)

@@ -77,10 +77,10 @@ class SlotReader:
         self._distances = np.flatnonzero([slot.attribute == DISTANCE for slot in slots])
         self._ceiling = ceiling
 
-    def read(self, state: Configurations) -> NDArray[np.int64]:
+    def read(self, state: Configurations) -> NDArray[np.int32]:
         """A row of codes a slot, with a column a sentence in progress."""
         words = self._places.words(state)
-        codes = state.columns.take(words + self._columns * state.columns.shape[1]).astype(np.int64)
+        codes = state.columns.take(words + self._columns * state.columns.shape[1])
         if len(self._counts):
             codes[self._distances] = state.front - state.top
             there = words.take(self._counts, 0) != 0

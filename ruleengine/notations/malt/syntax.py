@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ruleengine.model.diagnostics import Span, did_you_mean
 from ruleengine.model.limits import check_limit
@@ -120,9 +120,9 @@ class MaltBuilder(Builder):
         arcs = tuple(entry for entry in entries if isinstance(entry, Arc))
         return Part(name, places, arcs, is_open, self.span_of(token).to(span))
 
-    def listing(self, *children: Token) -> _Listing:
+    def listing(self, *children: Any) -> _Listing:
         entries = [child for child in children if isinstance(child, (Place, Arc))]
-        return _Listing(list(entries), self.span_of(children[0], children[-1]))
+        return _Listing(entries, self.span_of(children[0], children[-1]))
 
     def place(self, *tests: TokenTest) -> Place:
         return Place(tests, tests[0].span.to(tests[-1].span))

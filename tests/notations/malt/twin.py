@@ -53,8 +53,12 @@ class Parser:
                 word, (left, right) = found[0], self.dependents(found[0])
                 found = {
                     "head": self.arcs.get(word, ())[:1],
-                    **{"left": left, "right": right, "left2": left[1:], "right2": right[1:]},
-                    **{"before": range(word)[::-1], "after": range(word + 1, len(self.words))},
+                    "left": left,
+                    "right": right,
+                    "left2": left[1:],
+                    "right2": right[1:],
+                    "before": range(word)[::-1],
+                    "after": range(word + 1, len(self.words)),
                 }[step]
         if not found:
             return NONE

@@ -1,0 +1,77 @@
+"""`ruleengine learn parser`."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+import click
+
+from ruleengine.cli.learning import Job, learner
+from ruleengine.cli.options import load_checked
+
+if TYPE_CHECKING:
+    from ruleengine.interpreter.program import Program
+    from ruleengine.learning.progress import Progress
+    from ruleengine.model.batch import Batch
+
+
+@click.command("parser")
+@click.option(
+    "--method",
+    type=click.Choice(["votes", "list"]),
+    default="votes",
+    show_default=True,
+    help="Weighted votes, or an ordered list.",
+)
+@click.option(
+    "--column", type=click.Choice(["upos", "xpos"]), help="The tags that the rules read.  [default: all that there are]"
+)
+@click.option("--tagger", metavar="RULES", help="Learn from the tags that these rules give, not from the corpus's own.")
+@click.option(
+    "--jackknife", is_flag=True, help="Learn from tags as `learn tagger` gives them to text that it has not seen."
+)
+@click.option("--max-rules", type=click.IntRange(1), metavar="N", help="Keep at most N rules.  [default: 41000]")
+@learner
+def command(
+    job: Job, method: str, column: str | None, tagger: str | None, jackknife: bool, max_rules: int | None
+) -> None:
+    """Learn @malt rules from CORPUS, a dependency treebank in CoNLL-U or CoNLL-X."""
+    from ruleengine.learning.parser import MAX_RULES, learn_parser
+    from ruleengine.learning.parser.retagging import TAG_COLUMNS, columns_of
+
+    if tagger and jackknife:
+        raise click.UsageError("--tagger and --jackknife both supply the tags: give one of them")
+    program = load_checked(tagger) if tagger else None
+    columns = [name for name in (columns_of(program) if program else TAG_COLUMNS) if column in (None, name)]
+    if not columns:
+        raise click.UsageError(f"{tagger} gives no {column} tags")
+    job.run(
+        lambda corpus, progress: learn_parser(corpus, method, columns, max_rules or MAX_RULES, progress),
+        {
+            "method": method,
+            "column": column,
+            "tagger": _recorded(tagger),
+            "jackknife": jackknife,
+            "max-rules": max_rules,
+        },
+        inputs=program.paths.values() if program else (),
+        prepare=lambda corpus, progress: _with_tags(corpus, program, jackknife, progress),
+    )
+
+
+def _recorded(tagger: str | None) -> str | PurePath | None:
+    """A file is recorded without its folder, and a bundled pack as it is named."""
+    return PurePath(tagger) if tagger and (tagger.endswith(".rules") or PurePath(tagger).is_absolute()) else tagger
+
+
+def _with_tags(corpus: Batch, tagger: Program | None, jackknife: bool, progress: Progress) -> Batch:
+    from ruleengine.learning.parser.retagging import retagged
+    from ruleengine.learning.parser.treebank import check_heads
+
+    check_heads(corpus)
+    if jackknife:
+        from ruleengine.learning.tagger.taggers import learn_tagger_with_tags
+
+        return learn_tagger_with_tags(corpus, progress)[1]
+    return retagged(corpus, tagger) if tagger else corpus

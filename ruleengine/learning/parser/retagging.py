@@ -1,0 +1,27 @@
+"""A treebank with the tags that a parser will really be given, mistakes included."""
+
+from __future__ import annotations
+
+from ruleengine.evaluation.inputs import produced, without_answers
+from ruleengine.interpreter.program import Program
+from ruleengine.interpreter.running import run_batch
+from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Error
+
+TAG_COLUMNS = ("upos", "xpos")
+
+
+def columns_of(tagger: Program) -> list[str]:
+    columns = [name for name in TAG_COLUMNS if name in produced(tagger)]
+    if not columns:
+        raise Error(f"--tagger needs rules that give tags, and {tagger.main.name} gives none")
+    return columns
+
+
+def retagged(corpus: Batch, tagger: Program) -> Batch:
+    """Stages below the last that gives tags are not run."""
+    last = max(number for number, stage in enumerate(tagger.stages) if stage.signature.gives & {*TAG_COLUMNS})
+    tagged = run_batch(tagger.first(last + 1), without_answers(corpus, produced(tagger) | {"deps"}))
+    result = corpus.copy()
+    result.columns |= {name: tagged.column(name) for name in columns_of(tagger)}
+    return result
