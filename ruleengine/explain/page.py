@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ruleengine.drawing import sentence_html
 from ruleengine.drawing.markup import escape
 from ruleengine.explain.explanation import Explanation, place_of, rule_text
 from ruleengine.explain.tables import Line, Table, about_words, inquiry_tables, parts_table, verdict_of
 from ruleengine.explain.terminal import Selection
 from ruleengine.explain.why_not import Inquiry
+from ruleengine.formats.views.drawings import sentence_html
 from ruleengine.interpreter.program import Program
 from ruleengine.model.diagnostics import Span
 
@@ -18,7 +18,8 @@ _START = """<!doctype html>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>TITLE</title>
 <style>
 :root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif; --accent: light-dark(#0a5cad, #7cb8f5); }
@@ -88,7 +89,8 @@ def explanation_html(program: Program, explanation: Explanation, selection: Sele
         f"<section><h2>Sentence {explanation.number}: <bdi>{escape(explanation.text)}</bdi></h2>",
         sentence_html(explanation.batch, explanation.sentence),
         f"<pre>{'<br>'.join(map(escape, explanation.output.split(chr(10))))}</pre>",
-        f'<p class="note">Choose a word to mark every step that concerns it.</p><p class="words" dir="auto">{buttons}</p>',
+        '<p class="note">Choose a word to mark every step that concerns it.</p>',
+        f'<p class="words" dir="auto">{buttons}</p>',
         "<details open><summary>The rule behind each part</summary>",
         _table(program, about_words(parts_table(explanation), selection.places(explanation))) + "</details>",
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from textwrap import dedent
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -42,6 +42,9 @@ class Bench(Protocol):
     """The linter's means of looking at the files, and of running the pipeline down to one stage."""
 
     def excerpt(self, span: Span) -> str: ...
+
+    def occurrences(self, name: str) -> int:
+        """How often the name stands in all the files: rules, tests and comments."""
 
     def trial(self, text: str, format: str = "tokens") -> Trial | None:
         """Runs one sentence down to and through the stage. None if it is refused."""
@@ -107,6 +110,10 @@ class Check:
     find: Finder | None = None
     ambiguity: bool = False
 
+    def using(self, find: Finder) -> Check:
+        """The same entry of the manual, with one notation's way to find it."""
+        return replace(self, find=find)
+
     def diagnostic(self, finding: Finding) -> Diagnostic:
         span, message, suggestion, witness, related, fix = finding
         return Diagnostic(span, self.code, message, suggestion, self.severity, witness, related, fix)
@@ -123,6 +130,17 @@ def check(
     """Makes a check of a function from a unit to its findings."""
     entry = documented(code, severity, reason=reason, bad=bad, good=good)
     return lambda find: Check(code, severity, entry.reason, entry.bad, entry.good, find, ambiguity)
+
+
+def from_analysis(
+    analyse: Callable[[Unit[Any, Any]], list[tuple[str, Finding]]], entries: Iterable[Check]
+) -> list[Check]:
+    """Checks that share one pass over the rules, which gives each finding with its code."""
+
+    def having(code: str) -> Finder:
+        return lambda unit: (finding for found, finding in unit.shared(analyse) if found == code)
+
+    return [entry.using(having(entry.code)) for entry in entries]
 
 
 def removal(span: Span, safe: bool = False) -> Fix:

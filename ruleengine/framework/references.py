@@ -7,7 +7,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from ruleengine.framework.checks import Check, Finding, Unit, replacement
+from ruleengine.framework.checks import Check, Finding, Unit, from_analysis, replacement
+from ruleengine.framework.slips import is_conventional
 from ruleengine.matching.conditions import Condition
 from ruleengine.matching.logic import ANY_ITEM, satisfiable
 from ruleengine.model.attributes import NAMED, function_of_word, is_feature
@@ -95,9 +96,7 @@ class _Names:
             return False
         if value.text.islower() or value.text in ("I", "A", "O") or self.is_listed_word(value.text):
             return False
-        probe = self.unit.resolver()
-        probe.test(TokenTest(value, (), value.span))
-        return bool(probe.expected_tags) or closest(value.text, known) is not None
+        return is_conventional(value.text) or closest(value.text, known) is not None
 
     def is_listed_word(self, word: str) -> bool:
         return any(unit.stage.lists(word) for unit in self.unit.above if unit.kind == "lexicon")
@@ -179,12 +178,7 @@ def name_checks(
         references = list(reads(unit))
         return unknown_names(unit, references, own(unit)) + list(_contradictions(unit, references, own(unit)))
 
-    def finder(entry: Check) -> Check:
-        return dataclasses.replace(
-            entry, find=lambda unit: (finding for code, finding in unit.shared(analyse) if code == entry.code)
-        )
-
-    return [finder(entry) for entry in SHARED]
+    return from_analysis(analyse, SHARED)
 
 
 def _contradictions(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -41,6 +42,10 @@ class StageBench:
 
     def excerpt(self, span: Span) -> str:
         return self._whole.excerpt(span)
+
+    def occurrences(self, name: str) -> int:
+        whole_name = re.compile(rf"{re.escape(name)}(?![\w$])(?<![\w$]{re.escape(name)})")
+        return sum(len(whole_name.findall(source.text)) for source in self._whole.sources.values())
 
     def trial(self, text: str, format: str = "tokens") -> Trial | None:
         try:

@@ -41,7 +41,8 @@ def coverage_lines(program: Program, coverage: Coverage) -> Iterator[str]:
     spans = _own(program)
     rules = [span for span, is_alternative in spans if not is_alternative]
     size = f"{coverage.size['sentences']:,} sentences, {coverage.size['words']:,} words"
-    yield f"{program.main.name} on {size}: {sum(bool(coverage.uses[rule]) for rule in rules):,} of {len(rules):,} rules fired"
+    fired = sum(bool(coverage.uses[rule]) for rule in rules)
+    yield f"{program.main.name} on {size}: {fired:,} of {len(rules):,} rules fired"
     has_gold = bool(coverage.right or coverage.wrong)
     yield f"{'fired':>9}" + f"{'right':>9}{'wrong':>9}" * has_gold + "  rule"
     for span, is_alternative in spans:

@@ -16,7 +16,7 @@ from ruleengine.syntax.sections import RawSection, read_header, split_sections
 from ruleengine.syntax.sets import parse_set, scan_set
 from ruleengine.syntax.source import Source
 
-SyntaxOf = Callable[[str], Syntax[Any] | None]
+SyntaxOf = Callable[[RawSection], Syntax[Any] | None]
 
 _CONTINUED = "    "
 _FURTHEST_COMMENT = 72
@@ -48,7 +48,7 @@ class _Formatter:
         if raw.kind == "test":
             yield from self.tests(raw, numbers)
             return
-        syntax = self.syntax_of(raw.kind)
+        syntax = self.syntax_of(raw)
         found = scan(raw.body, self.source.name, raw.body_line, syntax.regexes if syntax else True)
         if syntax is None and (found.rules or raw.kind not in ("", "include")):
             message = "these lines are under no header that takes rules"
