@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -28,6 +29,7 @@ _CLASSES = (
     ("adv[upos=ADV]>manner", "ADV", ("RB",)),
 )
 _CATEGORY_OF = {tag: category for category, _, tags in _CLASSES for tag in tags}
+_SHORT_SYLLABLE = re.compile(r"(?:.*-|out|over|re|un|under|up)?(?:[^aeiou]*|s?qu)[aeiou][bdgklmnprtvz]")
 _AUXILIARIES = ("be", "have", "do")
 # A misspelling of an inflected word would be generated as one of its forms, so only common ones are kept.
 _LEAST_MISSPELLINGS = 3
@@ -71,24 +73,32 @@ def _stems(counts: Counter[_Word]) -> list[tuple[str, str]]:
     """Each lemma in each of its classes, the commonest first. A name that occurs once is left to be guessed."""
     stems: Counter[tuple[str, str]] = Counter()
     doubling: dict[tuple[str, str], set[bool]] = defaultdict(set)
-    for (form, xpos, _, lemma, feats), count in counts.items():
-        if xpos in _CATEGORY_OF and len(lemma) > 1 and lemma[0].isalpha() and lemma not in _AUXILIARIES:
-            stems[lemma, _CATEGORY_OF[xpos]] += count
-            if xpos in ("VBD", "VBN", "VBG") and "Typo" not in feats and _has_several_syllables(lemma):
-                endings = {
-                    lemma + lemma[-1] * twice + ending: bool(twice) for twice in (0, 1) for ending in ("ed", "ing")
-                }
-                doubling[lemma, _CATEGORY_OF[xpos]].update([endings[form.lower()]] if form.lower() in endings else [])
+    for word, count in counts.items():
+        if (
+            word.xpos in _CATEGORY_OF
+            and len(word.lemma) > 1
+            and word.lemma[0].isalpha()
+            and word.lemma not in _AUXILIARIES
+        ):
+            stems[word.lemma, _CATEGORY_OF[word.xpos]] += count
+            doubling[word.lemma, _CATEGORY_OF[word.xpos]].update(_shows_doubling(word))
     return [
         (lemma, category.replace("]", ", +Double]") if doubles else category)
         for (lemma, category), count in stems.most_common()
         if count > 1 or not category.startswith("name")
-        for doubles in sorted(doubling.get((lemma, category)) or {False})
+        for doubles in sorted(doubling[lemma, category] or {_should_double(lemma, category)})
     ]
 
 
-def _has_several_syllables(lemma: str) -> bool:
-    return sum(letter in "aeiou" for letter in lemma) > 1
+def _shows_doubling(word: _Word) -> Iterator[bool]:
+    """Whether the word doubles its stem's last letter, if it has an ending that would tell."""
+    for doubles in (False, True) if "Typo" not in word.feats else ():
+        if word.form.lower().removeprefix(word.lemma + word.lemma[-1] * doubles) in ("ed", "ing", "er", "est"):
+            yield doubles
+
+
+def _should_double(lemma: str, category: str) -> bool:
+    return category.startswith(("verb", "adj")) and _SHORT_SYLLABLE.fullmatch(lemma) is not None
 
 
 def _is_needed(word: _Word, lemma: str, feats: str, counts: Counter[_Word]) -> bool:

@@ -36,7 +36,7 @@ class Alignment(NamedTuple):
 
 
 def alignments(morphology: Morphology, morphs: Morphs, features: Mapping[str, str]) -> Iterator[Alignment]:
-    cascade = morphology.analyser("".join(morph.form for morph in morphs)).cascade
+    cascade = morphology.cascade("".join(morph.form for morph in morphs))
     for pieces in morphology.inventory.pieces(morphs):
         symbols = tuple(symbols_of([piece.key for piece in pieces]))
         for passes in _through(cascade, symbols, features):

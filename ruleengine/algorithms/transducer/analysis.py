@@ -4,39 +4,41 @@ This is two-level recognition (Koskenniemi 1983, Two-Level Morphology). What fol
 transducer's state, the slot and the rest of the word, so endings are worked out once for all stems.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import TypeAlias
 
 from ruleengine.algorithms.transducer.cascade import Cascade, Move, State
 from ruleengine.algorithms.transducer.inventory import Morphs
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, FIRST_MARK, clings, letter_ends, split
 from ruleengine.algorithms.transducer.limits import (
     LONGEST_GUESS,
-    MOST_MORPHEMES,
+    LONGEST_WORD,
     SILENT_GUESSED_LETTERS,
     SILENT_MORPHEMES,
+    check_morphemes,
     check_tries,
 )
 from ruleengine.algorithms.transducer.morphotactics import WORD_START, Kinds
 from ruleengine.algorithms.transducer.slots import Run, Slot, Slots
+from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.text import nfc
 
 # Morphemes to the end of the word, their kinds, what the spelling assumed, and whether a listed form could interfere.
 Tail: TypeAlias = tuple[Morphs, Kinds, int, bool]
 # The underlying letters of a morpheme, how many written characters they account for, the next state, what is assumed.
 Found: TypeAlias = tuple[str, int, State, int]
-MEMO_SIZE = 1 << 15
-CROWDED = 500
+# Between two morphemes: the state, the slot, the rest of the word, how many morphemes in a row have written nothing,
+# and whether a guessed stem is still to come.
+Point: TypeAlias = tuple[State, Slot, str, int, bool]
+MEMO_SIZE = 1 << 13
+# Below these, limits are not worth looking up.
+CROWDED, FEW_MORPHEMES = 500, 3
 
 
-class Point(NamedTuple):
-    """Between two morphemes: `silent` in a row have written nothing; with `guessing`, a guessed stem is to come."""
-
-    state: State
-    slot: Slot
-    rest: str
-    silent: int
-    guessing: bool
+@lru_cache(maxsize=1 << 12)
+def _letters_ahead(text: str) -> Sequence[str]:
+    return [*letter_ends(text), END]
 
 
 class Analyser:
@@ -46,55 +48,69 @@ class Analyser:
         self.slots = slots
         self.inventory = slots.inventory
         self.cascade = cascade
-        self._memo: dict[tuple[State, Slot, str, int, bool], Sequence[Tail]] = {}
+        self._memo: dict[Point, Sequence[Tail]] = {}
+        self._first = slots.after(WORD_START)
 
     def sequences(self, word: str, guessing: bool) -> Sequence[Tail]:
         """For a decomposed word, the sequences with one guessed stem, or with none."""
         if len(self._memo) > MEMO_SIZE:
             self._memo = {}
-        return self._morphemes(Point(self.cascade.start, self.slots.after(WORD_START), word, 0, guessing), 0)
+        if not 0 < len(word) <= LONGEST_WORD or (guessing and not self._first.leads_to_guess):
+            return ()
+        try:
+            return self._morphemes((self.cascade.start, self._first, word, 0, guessing), 0)
+        except RecursionError:
+            raise LimitError("this word has more morphemes than can be searched") from None
 
-    def _tails(self, state: State, slot: Slot, rest: str, silent: int, guessing: bool, depth: int) -> Sequence[Tail]:
-        key = (state, slot, rest, silent, guessing)
-        tails = self._memo.get(key)
+    def _tails(self, point: Point, depth: int) -> Sequence[Tail]:
+        """The ways to go on from the end of a morpheme."""
+        tails = self._memo.get(point)
         if tails is not None:
             return tails
-        if depth >= MOST_MORPHEMES or (guessing and not slot.leads_to_guess):
+        state, slot, rest, silent, guessing = point
+        if guessing and not slot.leads_to_guess:
             return ()
-        tails = []
+        if depth > FEW_MORPHEMES:
+            check_morphemes(depth + 1)
+        tails = (
+            self._morphemes((self.cascade.joined(state), slot, rest, silent, guessing), depth + 1) if slot.open else []
+        )
         if slot.closings and not guessing:
             for text, _, assumed in state.arcs.get(END) or self.cascade.arcs(state, END):
                 if text == rest:
                     closings = (run for run in slot.closings if silent + len(run.kinds) <= SILENT_MORPHEMES)
                     tails += [(run.morphs, run.kinds, assumed, run.listed) for run in closings]
-        if slot.leads:
-            tails += self._morphemes(Point(self.cascade.joined(state), slot, rest, silent, guessing), depth + 1)
-        self._memo[key] = tails = tails or ()
+        self._memo[point] = tails or ()
         return tails
 
     def _morphemes(self, point: Point, depth: int) -> list[Tail]:
+        """The tails that begin with a written morpheme."""
         state, slot, rest, _, guessing = point
-        ahead = [*letter_ends(rest), END]
+        ahead = [*rest, END] if rest.isascii() else _letters_ahead(rest)
         moves = slot.first_moves.get((state, ahead[0]))
         if moves is None:
-            moves = slot.first_moves[state, ahead[0]] = self.cascade.moves_among(state, slot.trie.initials, ahead[0])
+            moves = self.cascade.moves_among(state, slot.trie.initials, ahead[0])
+            slot.trie.open(move[0] for move in moves)
+            slot.first_moves[state, ahead[0]] = moves
         tails: list[Tail] = []
-        for found in self._walk(moves, slot, rest, ahead) if moves else ():
-            for run in self.slots.runs(found[0]):
-                if run.kinds[0] in slot.leads and (guessing or not run.guessed):
-                    self._continue(tails, point, run, found, depth)
+        if moves and (not guessing or slot.before_guess):
+            for found in self._walk(moves, slot, rest, ahead):
+                for run in self.slots.runs.get(found[0]) or self.slots.runs_of(found[0]):
+                    if run.kinds[0] in slot.leads and (guessing or not run.guessed):
+                        self._continue(tails, point, run, found, depth)
         if guessing and slot.guesses:
             self._guess(tails, point, ahead, depth)
         return tails
 
     def _continue(self, tails: list[Tail], point: Point, run: Run, spelt: Found, depth: int) -> None:
         """Adds the tails that begin with this run."""
+        _, slot, rest, silent_before, guessing = point
         _, length, state, assumed = spelt
-        slot, rest, guessing = self.slots.after(run.kinds[-1]), point.rest[length:], point.guessing and not run.guessed
-        for lead in point.slot.leads[run.kinds[0]]:
-            silent = point.silent + len(lead.kinds) + (not length)
+        following, guessing = self.slots.after(run.kinds[-1]), guessing and not run.guessed
+        for lead in slot.leads[run.kinds[0]]:
+            silent = silent_before + len(lead.kinds) + (not length)
             if silent <= SILENT_MORPHEMES and (
-                found := self._tails(state, slot, rest, 0 if length else silent, guessing, depth)
+                found := self._tails((state, following, rest[length:], 0 if length else silent, guessing), depth)
             ):
                 morphs, kinds, listed = lead.morphs + run.morphs, lead.kinds + run.kinds, lead.listed or run.listed
                 for tail in found:
@@ -144,23 +160,24 @@ class Analyser:
         return agenda
 
     def _guess(self, tails: list[Tail], point: Point, ahead: Sequence[str], depth: int) -> None:
-        after_any = self.slots.after(*point.slot.guesses.values())
-        starts = [("", point.state)]
-        if point.rest != point.rest.lower():
-            starts.append((CAPITAL, self.cascade.arcs(point.state, CAPITAL)[0][1]))
-        for mark, start in starts:
-            for letters, length, state, assumed, _ in self._stems(start, point.rest, ahead):
-                if length and self._tails(state, after_any, point.rest[length:], 0, False, depth):
-                    for run in self._guessed(mark, letters, point.slot, state, point.rest[length:], depth):
-                        self._continue(tails, point, run, (letters, length, state, assumed), depth)
+        start, slot, text, _, _ = point
+        after_any = self.slots.after(*slot.guesses.values())
+        starts = [("", start)]
+        if text != text.lower():
+            starts.append((CAPITAL, self.cascade.arcs(start, CAPITAL)[0][1]))
+        for mark, state in starts:
+            for letters, length, following, assumed, _ in self._stems(state, text, ahead):
+                if length and self._tails((following, after_any, text[length:], 0, False), depth):
+                    spelt = letters, length, following, assumed
+                    for run in self._guessed(mark, spelt, point, depth):
+                        self._continue(tails, point, run, spelt, depth)
 
-    def _guessed(self, mark: str, letters: str, slot: Slot, state: State, rest: str, depth: int) -> list[Run]:
+    def _guessed(self, mark: str, spelt: Found, point: Point, depth: int) -> Iterator[Run]:
+        letters, length, state, _ = spelt
         first = split(letters)[0]
         form = nfc(self.cascade.casing.upper(first) + letters[len(first) :] if mark else letters)
-        return [
-            Run((morph,), (morph.kind,), form in self.inventory.runs, True)
-            for shape, kind in slot.guesses.items()
-            if self._tails(state, self.slots.after(kind), rest, 0, False, depth)
-            for morph in self.inventory.guessed_as(form, shape)
-            if self.inventory.key(morph) == mark + letters
-        ]
+        for shape, kind in point[1].guesses.items():
+            if self._tails((state, self.slots.after(kind), point[2][length:], 0, False), depth):
+                for morph in self.inventory.guessed_as(form, shape):
+                    if morph.kind in point[1].leads and self.inventory.key(morph) == mark + letters:
+                        yield Run((morph,), (morph.kind,), form in self.inventory.runs, True)

@@ -1,18 +1,15 @@
 """Generation: from morphemes, or from a lemma, to the words that carry the features asked for."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, cached_property, lru_cache
+from functools import lru_cache
 
-from ruleengine.algorithms.transducer.analysis import Analyser
 from ruleengine.algorithms.transducer.inventory import Morphs
 from ruleengine.algorithms.transducer.letters import decomposed
-from ruleengine.algorithms.transducer.lexicon import Lexicon
-from ruleengine.algorithms.transducer.limits import MOST_MORPHEMES
+from ruleengine.algorithms.transducer.limits import check_morphemes
 from ruleengine.algorithms.transducer.morphology import Morphology
-from ruleengine.algorithms.transducer.morphotactics import Morphotactics
 from ruleengine.algorithms.transducer.paradigms import Adding, Analysis
+from ruleengine.algorithms.transducer.restrictions import LemmaOrder
 from ruleengine.algorithms.transducer.rules import Pairs, carries
-from ruleengine.algorithms.transducer.slots import Slots
 
 MEMO_SIZE = 1 << 14
 
@@ -23,7 +20,7 @@ class Generator:
         self.lexicon = morphology.lexicon
         self.inventory = morphology.inventory
         self._cores = lru_cache(MEMO_SIZE)(self._find_cores)
-        self._analyser: Analyser | None = None
+        self._lemma_order = LemmaOrder(morphology.tactics)
 
     def from_text(self, text: str, wanted: Pairs = ()) -> list[Analysis]:
         """The words for `big+est`. Spaces round a plus sign are passed over unless a morpheme has them."""
@@ -39,9 +36,8 @@ class Generator:
         """The words made of these morphemes and any empty ones. If there is none, one morpheme is taken as guessed."""
         known = [self.inventory.known(form) for form in forms if form]
         words = self.morphology.paradigms.words
-        if not 0 < len(known) <= MOST_MORPHEMES:
-            return []
-        if all(known) and (found := words(known, Adding.EMPTY, wanted)):
+        check_morphemes(len(known))
+        if known and all(known) and (found := words(known, Adding.EMPTY, wanted)):
             return found
         found = []
         for at, form in enumerate(filter(None, forms)):
@@ -57,7 +53,7 @@ class Generator:
         """Of the words that contradict no feature, one that carries the most, and of those the first in the file."""
         wanted = self.morphology.mentions(features)
 
-        def rank(word: Analysis) -> tuple[int, tuple[int, Morphs]]:
+        def rank(word: Analysis) -> tuple[int, tuple[bool, int, Morphs]]:
             return -sum(carries(word.reading.features, (pair,)) for pair in wanted), self.morphology.order(word)
 
         for guessing in (False, True) if guess else (False,):
@@ -93,37 +89,5 @@ class Generator:
     def _spelling_lemma(self, lemma: str, guessing: bool) -> Iterator[Morphs]:
         """A lemma need not be a word, so it is analysed with the other morphemes left out."""
         if lemma and (self.lexicon.guesses or not guessing):
-            cascade = self.morphology.analyser(lemma).cascade
-            analyser = self._analyser
-            if analyser is None or analyser.cascade is not cascade:
-                analyser = self._analyser = Analyser(Slots(self.inventory, self._lemma_tactics), cascade)
+            analyser = self.morphology.analyser(lemma, self._lemma_order)
             yield from (tail[0] for tail in analyser.sequences(decomposed(lemma), guessing))
-
-    @cached_property
-    def _lemma_tactics(self) -> Morphotactics:
-        return _LemmaTactics(self.lexicon)
-
-
-class _LemmaTactics(Morphotactics):
-    """The order of the written morphemes of a lemma, passing over all others."""
-
-    def __init__(self, lexicon: Lexicon) -> None:
-        super().__init__(lexicon)
-        self._passing = cache(self._pass_over)
-
-    def _pass_over(self, shape: int) -> tuple[frozenset[int], bool]:
-        written, shapes, agenda = set(), {shape}, [shape]
-        for one in agenda:
-            for kind in self._after_shape(one):
-                if self.kinds[kind].in_lemma and not self.kinds[kind].empty:
-                    written.add(kind)
-                elif self.shape(kind) not in shapes:
-                    shapes.add(self.shape(kind))
-                    agenda.append(self.shape(kind))
-        return frozenset(written), not self._last.isdisjoint(shapes)
-
-    def following(self, kind: int) -> frozenset[int]:
-        return self._passing(self.shape(kind))[0]
-
-    def may_end(self, kind: int) -> bool:
-        return self._passing(self.shape(kind))[1]

@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from ruleengine.algorithms.transducer.letters import CAPITAL, JOIN, split
-from ruleengine.algorithms.transducer.lexicon import Lexicon, Morph
+from ruleengine.algorithms.transducer.lexicon import Lexicon, Listed, Morph
 from ruleengine.algorithms.transducer.limits import LONGEST_GUESS, check_analyses
 from ruleengine.algorithms.transducer.rules import Pairs, carries
+from ruleengine.algorithms.transducer.trie import Trie
 
 Morphs: TypeAlias = tuple[Morph, ...]
 
@@ -31,6 +32,17 @@ class Inventory:
             self.runs.setdefault(listed.run[0][0], []).append(number)
 
     @cached_property
+    def trie(self) -> Trie:
+        return Trie(self.lexicon.keys + self.lexicon.listed_keys)
+
+    @cached_property
+    def listed_by_key(self) -> dict[str, list[Listed]]:
+        index: dict[str, list[Listed]] = {}
+        for key, listed in zip(self.lexicon.listed_keys, self.lexicon.listed, strict=True):
+            index.setdefault(key, []).append(listed)
+        return index
+
+    @cached_property
     def by_key(self) -> dict[str, list[int]]:
         index: dict[str, list[int]] = defaultdict(list)
         for entry, key in enumerate(self.lexicon.keys):
@@ -42,9 +54,8 @@ class Inventory:
     def by_kind(self) -> list[list[int]]:
         index: list[list[int]] = [[] for _ in self.lexicon.kinds]
         for entry, kind in enumerate(self.lexicon.kind_of):
-            index[kind].append(entry)
-        for entry in self.lexicon.guesses:
-            index[self.lexicon.kind_of[entry]].remove(entry)
+            if entry not in self.lexicon.guesses:
+                index[kind].append(entry)
         return index
 
     @cached_property

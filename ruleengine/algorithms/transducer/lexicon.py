@@ -40,6 +40,11 @@ class Kind:
     in_lemma: bool
     stem: bool
 
+    @property
+    def derives(self) -> bool:
+        """Whether it is an affix that makes one lemma of another."""
+        return self.in_lemma and not self.stem and not self.empty
+
 
 @dataclass(frozen=True, slots=True)
 class Listed:

@@ -7,7 +7,7 @@ from ruleengine.model.limits import check_limit, limit, over_limit
 SILENT_MORPHEMES = 3
 SILENT_GUESSED_LETTERS = 3
 LONGEST_GUESS = 64
-MOST_MORPHEMES = 64
+LONGEST_WORD = 1000
 
 # Most partial analyses come to nothing, so there is room for this many to each whole one.
 _TRIES = 50
@@ -15,6 +15,11 @@ _TRIES = 50
 
 def check_analyses(count: int) -> None:
     check_limit("analyses", count, "this word")
+
+
+def check_morphemes(count: int) -> None:
+    if count > 64:
+        raise LimitError("this word has more than 64 morphemes")
 
 
 def check_tries(count: int) -> None:

@@ -1,6 +1,6 @@
 """A morphology at work: the spelling of morphemes, the analyses of a word, and its lemma."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
@@ -10,8 +10,8 @@ from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.inventory import Inventory, Morphs, symbols_of
 from ruleengine.algorithms.transducer.letters import decomposed, split
 from ruleengine.algorithms.transducer.lexicon import Lexicon
-from ruleengine.algorithms.transducer.limits import LONGEST_GUESS, MOST_MORPHEMES, check_analyses
-from ruleengine.algorithms.transducer.morphotactics import Morphotactics
+from ruleengine.algorithms.transducer.limits import check_analyses
+from ruleengine.algorithms.transducer.morphotactics import Morphotactics, Order
 from ruleengine.algorithms.transducer.paradigms import Adding, Analysis, Paradigms
 from ruleengine.algorithms.transducer.rules import Pairs, carries, depends_on_alphabet
 from ruleengine.algorithms.transducer.slots import Slots
@@ -21,6 +21,10 @@ from ruleengine.model.text import lower_variants
 Matcher: TypeAlias = Callable[[str], Callable[[str], object]]
 MEMO_SIZE = 1 << 14
 _ARCS_A_STATE = 3
+_SMALL = 1000
+# Rules with variables can need a transducer of their own for words with letters that the grammar never names.
+_MOST_MACHINES = 64
+_NONE = frozenset[str]()
 
 
 class Morphology:
@@ -34,7 +38,8 @@ class Morphology:
         rules = [rule for rules in lexicon.spelling for rule in rules]
         self._known_letters = frozenset(lexicon.alphabet) if any(map(depends_on_alphabet, rules)) else None
         self._joinless = {rule.condition for rule in rules if not rule.needs_join}
-        self._analysers: dict[frozenset[str], Analyser] = {}
+        self._machines: dict[frozenset[str], tuple[Cascade, dict[Order | None, Analyser]]] = {}
+        self._guessing = (False, True) if lexicon.guesses else (False,)
         self._citation = lru_cache(MEMO_SIZE)(self._citation_form)
         self._stays = lru_cache(MEMO_SIZE)(self._stays_alone)
 
@@ -42,22 +47,26 @@ class Morphology:
     def paradigms(self) -> Paradigms:
         return Paradigms(self.inventory, self.tactics)
 
-    def analyser(self, text: str = "") -> Analyser:
+    def cascade(self, text: str = "") -> Cascade:
+        return self.analyser(text).cascade
+
+    def analyser(self, text: str, order: Order | None = None) -> Analyser:
         """The transducer only remembers what it has worked out, so past its limit it is simply begun again."""
-        strange = frozenset() if self._known_letters is None else frozenset(split(text)) - self._known_letters
-        analyser = self._analysers.get(strange)
-        if analyser is None or analyser.cascade.size > limit("automaton-size") * _ARCS_A_STATE:
-            cascade = Cascade(
-                self.lexicon.spelling, strange.union(self.lexicon.alphabet), self.lexicon.casing, self.conditions
-            )
-            analyser = Analyser(Slots(self.inventory, self.tactics), cascade)
-            plain = {key: kept for key, kept in self._analysers.items() if not key}
-            self._analysers = {**plain, strange: analyser}
-        return analyser
+        strange = _NONE if self._known_letters is None else frozenset(split(text)) - self._known_letters
+        machine = self._machines.get(strange)
+        if machine is None or (machine[0].size > _SMALL and machine[0].size > limit("automaton-size") * _ARCS_A_STATE):
+            lexicon = self.lexicon
+            machine = Cascade(lexicon.spelling, strange.union(lexicon.alphabet), lexicon.casing, self.conditions), {}
+            kept = self._machines if len(self._machines) < _MOST_MACHINES else {}
+            self._machines = {**kept, strange: machine}
+        cascade, analysers = machine
+        if order not in analysers:
+            analysers[order] = Analyser(Slots(self.inventory, order or self.tactics), cascade)
+        return analysers[order]
 
     def spellings(self, morphs: Morphs, features: Mapping[str, str]) -> list[str]:
         """How a word with these morphemes and features is written; a form listed with `also` comes last."""
-        cascade = self.analyser("".join(morph.form for morph in morphs)).cascade
+        cascade = self.cascade("".join(morph.form for morph in morphs))
         spelt = [
             spelling
             for pieces in self.inventory.pieces(morphs)
@@ -66,12 +75,10 @@ class Morphology:
         check_analyses(len(spelt))
         return list(dict.fromkeys(spelt))
 
-    def exact(self, word: str, guessing: bool = False) -> list[Analysis]:
+    def exact(self, word: str, guessing: bool = False, order: Order | None = None) -> list[Analysis]:
         """The analyses of a composed word just as it is written, in order."""
-        if not word or len(word) > LONGEST_GUESS * MOST_MORPHEMES or (guessing and not self.lexicon.guesses):
-            return []
         found = []
-        for morphs, kinds, assumed, listed in self.analyser(word).sequences(decomposed(word), guessing):
+        for morphs, kinds, assumed, listed in self.analyser(word, order).sequences(decomposed(word), guessing):
             for reading in self.tactics.readings(kinds):
                 if assumed and assumed & self.conditions.refuted_by_pairs(reading.pairs):
                     continue
@@ -83,27 +90,24 @@ class Morphology:
         check_analyses(len(found))
         return found
 
-    def order(self, analysis: Analysis) -> tuple[int, Morphs]:
-        """A listed stem comes before one put together from parts; otherwise the file decides."""
-        kinds = self.lexicon.kinds
-        return len([morph for morph in analysis.morphs if morph.form and kinds[morph.kind].in_lemma]), analysis.morphs
+    def order(self, analysis: Analysis) -> tuple[bool, int, Morphs]:
+        """A plain stem comes before a derived one, and one of fewer parts before others; then the file decides."""
+        kinds = [kind for morph in analysis.morphs if (kind := self.lexicon.kinds[morph.kind]).in_lemma]
+        return any(kind.derives for kind in kinds), len([kind for kind in kinds if not kind.empty]), analysis.morphs
 
-    def attempts(self, word: str) -> Iterator[list[Analysis]]:
-        """The analyses as written, then in lower case, and then the same with a guessed stem."""
-        yield self.exact(word)
-        lowered = [] if word.islower() else [one for one in self._lowered(word) if one != word]
-        for one in lowered:
-            yield self.exact(one)
-        if self.lexicon.guesses:
-            for one in (word, *lowered):
-                yield self.exact(one, True)
-
-    def _lowered(self, word: str) -> Sequence[str]:
-        variants = lower_variants(word)
-        return variants[::-1] if self.lexicon.casing.dotless else variants[:1]
+    def attempts(self, word: str) -> list[tuple[str, bool]]:
+        """What to analyse, and whether to guess: the word as written, then in lower case, then both with a guess."""
+        forms = [word]
+        if not word.islower():
+            variants = lower_variants(word)
+            forms += [one for one in (variants[::-1] if self.lexicon.casing.dotless else variants[:1]) if one != word]
+        return [(form, guessing) for guessing in self._guessing for form in forms]
 
     def analyses(self, word: str) -> list[Analysis]:
-        return next(filter(None, self.attempts(word)), [])
+        for form, guessing in self.attempts(word):
+            if found := self.exact(form, guessing):
+                return found
+        return []
 
     def lemma(self, analysis: Analysis) -> str:
         kinds, lemmas = self.lexicon.kinds, self.lexicon.lemmas

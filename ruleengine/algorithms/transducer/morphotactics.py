@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from ruleengine.algorithms import categories, unification
 from ruleengine.algorithms.categories import Atom, Category
-from ruleengine.algorithms.transducer.lexicon import Lexicon
+from ruleengine.algorithms.transducer.lexicon import Kind, Lexicon
 from ruleengine.algorithms.transducer.rules import Pairs
 from ruleengine.model.limits import check_limit
 
@@ -45,45 +45,64 @@ class Derivation:
     parts: "tuple[Derivation, ...]" = ()
 
 
-class Morphotactics:
-    def __init__(self, lexicon: Lexicon) -> None:
-        self.kinds = lexicon.kinds
-        self.words = frozenset(lexicon.words)
-        self._neighbours = lexicon.neighbours
-        self._last = frozenset(lexicon.neighbours.last)
-        self._of_shape: list[list[int]] = [[] for _ in lexicon.neighbours.following]
-        for number, kind in enumerate(self.kinds):
-            self._of_shape[kind.shape].append(number)
-        self._node = lru_cache(MEMO_SIZE)(Node)
-        self._combine = lru_cache(MEMO_SIZE)(self._combinations)
-        self._span = lru_cache(MEMO_SIZE)(self._categories)
-        self._after_shape = cache(self._kinds_after_shape)
+class Order:
+    """Which kinds of morpheme may follow which."""
+
+    def __init__(self, kinds: Sequence[Kind]) -> None:
+        self.kinds = kinds
         self.reachable = lru_cache(1 << 10)(self._reachable)
-        self.readings = lru_cache(MEMO_SIZE)(self._readings)
+
+    def after_shape(self, shape: int) -> frozenset[int]:
+        raise NotImplementedError
+
+    def ends_with(self, shape: int) -> bool:
+        raise NotImplementedError
 
     def shape(self, kind: int) -> int:
         return WORD_START if kind == WORD_START else self.kinds[kind].shape
 
     def following(self, kind: int) -> frozenset[int]:
         """The kinds that may come after this one, or at WORD_START."""
-        return self._after_shape(self.shape(kind))
+        return self.after_shape(self.shape(kind))
 
-    def _kinds_after_shape(self, shape: int) -> frozenset[int]:
-        shapes = self._neighbours.first if shape == WORD_START else self._neighbours.following[shape]
-        return frozenset(kind for one in shapes for kind in self._of_shape[one])
+    def may_end(self, kind: int) -> bool:
+        return self.ends_with(self.shape(kind))
 
     def _reachable(self, kinds: frozenset[int]) -> set[int]:
         """These kinds, and all that may come anywhere after them."""
-        reached, agenda, shapes = set(kinds), list(kinds), set()
-        for kind in agenda:
-            if self.shape(kind) not in shapes:
-                shapes.add(self.shape(kind))
-                agenda += self.following(kind) - reached
-                reached |= self.following(kind)
+        reached, agenda = set(kinds), list({self.kinds[kind].shape for kind in kinds})
+        shapes = set(agenda)
+        for shape in agenda:
+            new = self.after_shape(shape) - reached
+            reached |= new
+            agenda += (more := {self.kinds[kind].shape for kind in new} - shapes)
+            shapes |= more
         return reached
 
-    def may_end(self, kind: int) -> bool:
-        return self.shape(kind) in self._last
+
+class Morphotactics(Order):
+    def __init__(self, lexicon: Lexicon) -> None:
+        super().__init__(lexicon.kinds)
+        self.words = frozenset(lexicon.words)
+        self._neighbours = lexicon.neighbours
+        self._last = frozenset(lexicon.neighbours.last)
+        self._of_shape: list[list[int]] = [[] for _ in lexicon.neighbours.following]
+        for number, kind in enumerate(self.kinds):
+            self._of_shape[kind.shape].append(number)
+        self._after_shape: dict[int, frozenset[int]] = {}
+        self._node = lru_cache(MEMO_SIZE)(Node)
+        self._combine = lru_cache(MEMO_SIZE)(self._combinations)
+        self._span = lru_cache(MEMO_SIZE)(self._categories)
+        self.readings = lru_cache(MEMO_SIZE)(self._readings)
+
+    def after_shape(self, shape: int) -> frozenset[int]:
+        if shape not in self._after_shape:
+            shapes = self._neighbours.first if shape == WORD_START else self._neighbours.following[shape]
+            self._after_shape[shape] = frozenset(kind for one in shapes for kind in self._of_shape[one])
+        return self._after_shape[shape]
+
+    def ends_with(self, shape: int) -> bool:
+        return shape in self._last
 
     def _combinations(self, left: Node, right: Node) -> tuple[tuple[str, Node], ...]:
         found = list(categories.combinations(left.category, right.category))

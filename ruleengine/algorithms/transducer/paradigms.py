@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ruleengine.algorithms import categories
 from ruleengine.algorithms.transducer.inventory import Inventory, Morphs
 from ruleengine.algorithms.transducer.lexicon import Kind, Morph
-from ruleengine.algorithms.transducer.limits import MOST_MORPHEMES, SILENT_MORPHEMES, check_tries
+from ruleengine.algorithms.transducer.limits import SILENT_MORPHEMES, check_morphemes, check_tries
 from ruleengine.algorithms.transducer.morphotactics import WORD_START, Kinds, Morphotactics, Reading
 from ruleengine.algorithms.transducer.rules import Pairs, carries
 
@@ -93,8 +93,7 @@ class Paradigms:
 
     def _next(self, kinds: Kinds, choices: tuple[Kinds, ...], used: int, adding: Adding) -> Iterator[tuple[int, int]]:
         """An added morpheme that is not empty occurs once at most, so that a paradigm is finite."""
-        if len(kinds) >= MOST_MORPHEMES:
-            return
+        check_morphemes(len(kinds))
         following = self.tactics.following(kinds[-1] if kinds else WORD_START)
         recent = kinds[-SILENT_MORPHEMES:]
         silent = len(recent) == SILENT_MORPHEMES and all(self.kinds[kind].empty for kind in recent)

@@ -1,16 +1,16 @@
 """What analysis may find after a morpheme: a trie of forms, and the empty morphemes that may come first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
-from itertools import accumulate, chain
+from itertools import chain
 from typing import NamedTuple
 
 from ruleengine.algorithms.transducer.cascade import Move, State
 from ruleengine.algorithms.transducer.inventory import Inventory, Morphs
-from ruleengine.algorithms.transducer.letters import CAPITAL, split
 from ruleengine.algorithms.transducer.lexicon import Listed, Morph
 from ruleengine.algorithms.transducer.limits import SILENT_MORPHEMES, check_tries
-from ruleengine.algorithms.transducer.morphotactics import Kinds, Morphotactics
+from ruleengine.algorithms.transducer.morphotactics import Kinds, Order
+from ruleengine.algorithms.transducer.trie import Trie
 
 # Past this many morphemes, sharing the trie of the whole lexicon is better than building another.
 SMALL_TRIE = 500
@@ -25,16 +25,6 @@ class Run(NamedTuple):
     guessed: bool = False
 
 
-class Trie:
-    """A node is the text that leads to it, so the trie is just the set of all prefixes."""
-
-    def __init__(self, keys: Iterable[str]) -> None:
-        self.keys = set(keys) - {""}
-        self.prefixes = set(chain.from_iterable(map(accumulate, self.keys)))
-        heads = {key[:8] if key[1:2] >= "\u0300" else key[0] for key in self.keys}
-        self.initials = sorted({CAPITAL if head[0] == CAPITAL else split(head)[0] for head in heads})
-
-
 class Slot:
     """`leads` gives the empty morphemes that may stand before each kind, and `closings` those that may end the word."""
 
@@ -43,57 +33,59 @@ class Slot:
         self.closings = closings
         self.trie = trie
         self.guesses: dict[int, int] = {}  # a kind for each shape of stem that may be guessed here
+        self.open = bool(trie.initials)  # whether anything written can stand here
         self.leads_to_guess = False
+        self.before_guess = False  # whether a listed morpheme here can be, or come before, the guessed one
         self.first_moves: dict[tuple[State, str], tuple[Move, ...]] = {}
 
 
 class Slots:
-    def __init__(self, inventory: Inventory, tactics: Morphotactics) -> None:
+    def __init__(self, inventory: Inventory, order: Order) -> None:
         self.inventory = inventory
         self.lexicon = inventory.lexicon
-        self.tactics = tactics
+        self.order = order
         self._by_following = cache(self._build)
-        self._trie = cache(Trie)
         self._guess_kinds = {self.lexicon.kind_of[entry] for entry in self.lexicon.guesses}
-        self._listed: dict[str, list[Listed]] = {}
-        for key, listed in zip(self.lexicon.listed_keys, self.lexicon.listed, strict=True):
-            self._listed.setdefault(key, []).append(listed)
         self.after = cache(self._after)
-        self.runs = cache(self._runs)
+        self.runs: dict[str, list[Run]] = {}
 
     def _after(self, *kinds: int) -> Slot:
         """The slot that follows a morpheme of any of these kinds."""
-        following = frozenset().union(*map(self.tactics.following, kinds))
-        return self._by_following(following, any(map(self.tactics.may_end, kinds)))
+        following = frozenset().union(*map(self.order.following, kinds))
+        return self._by_following(following, any(map(self.order.may_end, kinds)))
 
     def _build(self, following: frozenset[int], may_end: bool) -> Slot:
         leads: dict[int, list[Run]] = {}
         closings = []
         for run in self._empty_runs(following):
-            if self.tactics.may_end(run.kinds[-1]) if run.kinds else may_end:
+            if self.order.may_end(run.kinds[-1]) if run.kinds else may_end:
                 closings.append(run)
-            for kind in self.tactics.following(run.kinds[-1]) if run.kinds else following:
+            for kind in self.order.following(run.kinds[-1]) if run.kinds else following:
                 leads.setdefault(kind, []).append(run)
-        slot = Slot(leads, closings, self._trie(self._keys(leads)))
-        slot.guesses = {self.tactics.shape(kind): kind for kind in sorted(self._guess_kinds.intersection(leads))}
-        slot.leads_to_guess = not self._guess_kinds.isdisjoint(self.tactics.reachable(following))
+        slot = Slot(leads, closings, self._trie(leads))
+        slot.guesses = {self.order.shape(kind): kind for kind in sorted(self._guess_kinds.intersection(leads))}
+        slot.leads_to_guess = not self._guess_kinds.isdisjoint(self.order.reachable(following))
+        slot.open |= bool(slot.guesses)
+        onward = self.order.reachable(frozenset().union(*map(self.order.following, leads)))
+        slot.before_guess = not self._guess_kinds.isdisjoint(onward) or bool(self.lexicon.listed)
         return slot
 
-    def _keys(self, kinds: Iterable[int]) -> tuple[str, ...]:
+    def _trie(self, kinds: Collection[int]) -> Trie:
         entries = [self.inventory.by_kind[kind] for kind in sorted(kinds)]
         if sum(map(len, entries)) > SMALL_TRIE:
-            return self.lexicon.keys + self.lexicon.listed_keys
+            return self.inventory.trie
         own = [self.lexicon.keys[entry] for entry in chain.from_iterable(entries)]
         if not self._guess_kinds.isdisjoint(kinds):
-            return (*own, *self.lexicon.listed_keys)
+            return Trie((*own, *self.lexicon.listed_keys))
         forms = dict.fromkeys(self.lexicon.forms[entry] for entry in chain.from_iterable(entries))
-        return (*own, *(self.lexicon.listed_keys[at] for form in forms for at in self.inventory.runs.get(form, ())))
+        listed = (self.lexicon.listed_keys[at] for form in forms for at in self.inventory.runs.get(form, ()))
+        return Trie((*own, *listed))
 
     def _empty_runs(self, following: frozenset[int]) -> list[Run]:
         runs = [Run()]
         for run in runs:
             if len(run.kinds) < SILENT_MORPHEMES:
-                kinds = self.tactics.following(run.kinds[-1]) if run.kinds else following
+                kinds = self.order.following(run.kinds[-1]) if run.kinds else following
                 empty = (self.inventory.by_kind[kind] for kind in sorted(kinds) if self.lexicon.kinds[kind].empty)
                 runs += [self._longer(run, self.lexicon.morph(entry)) for entry in chain.from_iterable(empty)]
                 check_tries(len(runs))
@@ -104,15 +96,15 @@ class Slots:
         guessed = run.guessed or morph.entry in self.lexicon.guesses
         return Run((*run.morphs, morph), (*run.kinds, morph.kind), listed, guessed)
 
-    def _runs(self, key: str) -> list[Run]:
+    def runs_of(self, key: str) -> list[Run]:
         """What a key of the trie stands for: morphemes, and the runs of listed forms."""
         runs = []
         for entry in self.inventory.by_key.get(key, ()):
             morph = self.lexicon.morph(entry)
             runs.append(Run((morph,), (morph.kind,), morph.form in self.inventory.runs))
-        for listed in self._listed.get(key, ()):
+        for listed in self.inventory.listed_by_key.get(key, ()):
             runs += self.expand(listed)
-        return runs
+        return self.runs.setdefault(key, runs)
 
     def expand(self, listed: Listed) -> list[Run]:
         """The morphemes that a listed form can stand for."""

@@ -1,18 +1,20 @@
-"""Turns a word's analyses into its candidates, and picks the one that agrees with its tags."""
+"""Turns a word's analyses into its candidates; for a tagged word, finds the one that agrees with its tags."""
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from ruleengine.algorithms.transducer import morphotactics
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.paradigms import Analysis
+from ruleengine.algorithms.transducer.restrictions import Subset, final_values, trimmed
 from ruleengine.model.features import format_features
 from ruleengine.model.readings import Cohort, Reading
 
 MEMO_SIZE = 1 << 16
 UNTAGGED = ("", "")
+_AGREES, _DOUBTFUL, _DISAGREES = range(3)
 
 
 class Labels(NamedTuple):
@@ -25,6 +27,8 @@ class Chooser:
     def __init__(self, morphology: Morphology, hidden: frozenset[str]) -> None:
         self.morphology = morphology
         self._unshown = hidden | {"xpos", "upos"}
+        self._subset = cache(lambda kinds: Subset(morphology.tactics, kinds))
+        self._searches = lru_cache(1 << 10)(self._searches_for)
         self.labels = lru_cache(MEMO_SIZE)(self._labels)
         self.cohort = lru_cache(MEMO_SIZE)(self._cohort)
 
@@ -34,33 +38,45 @@ class Chooser:
         shown = {name: value for name, value in features.items() if name not in self._unshown}
         return Labels(xpos if xpos or upos else reading.category, upos, format_features(shown))
 
-    def analyses(self, word: str, tags: tuple[str, str]) -> tuple[list[Analysis], bool]:
-        """The word's analyses, and whether the first of them agrees with its xpos and upos."""
+    def analyses(self, word: str, tags: tuple[str, str]) -> list[Analysis]:
+        """All of an untagged word's analyses; of a tagged word's, the first that agrees with its xpos and upos."""
         if tags == UNTAGGED:
-            found = self.morphology.analyses(word)
-            return found, bool(found)
-        first: list[Analysis] = []
-        for found in self.morphology.attempts(word):
-            if found:
-                ranks = [self._disagreement(analysis.reading, tags) for analysis in found]
-                if (least := min(ranks)) < 2:
-                    chosen = found.pop(ranks.index(least))
-                    return [chosen, *first, *found], True
-                first = first or found
-        return first, False
+            return self.morphology.analyses(word)
+        searches = self._searches(tags[0])
+        for form, guessing in self.morphology.attempts(word) if searches else ():
+            for subset in searches:
+                if found := self.morphology.exact(form, guessing, subset):
+                    ranks = [self.disagreement(analysis.reading, tags) for analysis in found]
+                    if (least := min(ranks)) < _DISAGREES:
+                        return [found[ranks.index(least)]]
+        return []
 
-    def _disagreement(self, reading: morphotactics.Reading, tags: tuple[str, str]) -> int:
-        """0 if it agrees. 1 if only upos differs, since a tagger's two columns can be at odds. Otherwise 2."""
+    @cached_property
+    def _xpos_of(self) -> dict[int, str]:
+        return final_values(self.morphology.tactics, "xpos")
+
+    def _searches_for(self, xpos: str) -> list[Subset]:
+        """Morphemes that give another tag need not be tried, nor derivation while a plain stem may serve."""
+        order = self.morphology.tactics
+        fitting = frozenset(
+            kind for kind in range(len(order.kinds)) if not xpos or self._xpos_of.get(kind, xpos) == xpos
+        )
+        plain = frozenset(kind for kind in fitting if not order.kinds[kind].derives)
+        return [
+            self._subset(kinds) for kinds in dict.fromkeys([trimmed(order, plain), trimmed(order, fitting)]) if kinds
+        ]
+
+    def disagreement(self, reading: morphotactics.Reading, tags: tuple[str, str]) -> int:
+        """A tagger's two columns can be at odds, so the right xpos with the wrong upos is only doubtful."""
         xpos, upos, _ = self.labels(reading)
-        if xpos and tags[0]:
-            return 2 if xpos != tags[0] else int(bool(upos and tags[1] and upos != tags[1]))
-        if upos and tags[1]:
-            return 0 if upos == tags[1] else 2
-        return 0 if (xpos or upos) in tags else 1
+        if xpos and tags[0] and xpos != tags[0]:
+            return _DISAGREES
+        if upos and tags[1] and upos != tags[1]:
+            return _DOUBTFUL if xpos and tags[0] else _DISAGREES
+        return _AGREES if (xpos and xpos in tags) or (upos and upos in tags) else _DOUBTFUL
 
-    def _cohort(self, word: str, tags: tuple[str, str]) -> tuple[Cohort, bool]:
-        found, agrees = self.analyses(word, tags)
-        return tuple(map(self.candidate, found)), agrees
+    def _cohort(self, word: str, tags: tuple[str, str]) -> Cohort:
+        return tuple(map(self.candidate, self.analyses(word, tags)))
 
     def candidate(self, analysis: Analysis) -> Reading:
         xpos, upos, feats = self.labels(analysis.reading)

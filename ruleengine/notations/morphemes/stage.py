@@ -12,6 +12,7 @@ import numpy as np
 
 from ruleengine.algorithms.transducer.lexicon import Lexicon
 from ruleengine.algorithms.transducer.morphology import Morphology
+from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import LimitError, Span
@@ -79,18 +80,18 @@ class MorphemesStage(Stage):
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         before, tokens = batch.copy() if trace else batch, self.tokens(batch)
-        results = [self._cohort(batch, tokens, code) for code in range(len(tokens.values))]
-        cohorts = Column.gathered(tokens.codes, [cohort for cohort, _ in results])
+        found = [self._cohort(batch, tokens, code) for code in range(len(tokens.values))]
+        cohorts = Column.gathered(tokens.codes, found)
         earlier = batch.cohorts.get("word")
         set_candidates(batch, cohorts if earlier is None else cohorts.otherwise(earlier))
-        _show(batch, tokens, results)
+        _show(batch, cohorts, tokens.test(lambda token: token[1] != UNTAGGED))
         batch.given |= {"morphs"}
         if trace:
             from ruleengine.notations.morphemes.tracing import record
 
             record(self, before, batch, trace)
 
-    def _cohort(self, batch: Batch, tokens: Column[Token], code: int) -> tuple[Cohort, bool]:
+    def _cohort(self, batch: Batch, tokens: Column[Token], code: int) -> Cohort:
         try:
             return self.chooser.cohort(*tokens.values[code])
         except LimitError as error:
@@ -98,7 +99,7 @@ class MorphemesStage(Stage):
             named = finding._replace(message=finding.message.replace("this word", tokens.values[code][0][:80], 1))
             for sentence in np.unique(batch.sentence_of[tokens.codes == code]).tolist():
                 batch.report(sentence, named)
-            return (), False
+            return ()
 
     def rules(self) -> Iterable[Span]:
         return dict.fromkeys(chain(self.sources.rules, self.sources.listed))
@@ -138,10 +139,9 @@ class MorphemesStage(Stage):
         return Inflection(form, account.morphemes, tuple(account.rules()))
 
 
-def _show(batch: Batch, tokens: Column[Token], results: list[tuple[Cohort, bool]]) -> None:
+def _show(batch: Batch, cohorts: Column[Cohort], tagged: Bools) -> None:
     """A tagged word keeps its tags, and if no analysis agrees with them and it has no lemma, it is its own."""
-    shown = Column.gathered(tokens.codes, [cohort[0] if agrees else NO_READING for cohort, agrees in results])
-    tagged = tokens.test(lambda token: token[1] != UNTAGGED)
+    shown = cohorts.map(lambda cohort: cohort[0] if cohort else NO_READING)
     if not tagged.all():
         show(batch, shown, ~tagged)
     if tagged.any():

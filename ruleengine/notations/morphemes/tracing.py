@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ruleengine.notations.morphemes.stage import MorphemesStage, Token
 
 _COMBINATORS = {">": "apply >", "<": "apply <", ">B": "compose >", "<B": "compose <"}
-_NO_ANALYSIS = "no morphemes spell this word"
+_NO_ANALYSIS = "no morphemes spell this word, or none that agree with its tags"
 _OWN_LEMMA = "no analysis agrees with its tags, so it is its own lemma"
 
 
@@ -111,18 +111,18 @@ def _aligned(one: Pass) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
-def accounts_of(stage: MorphemesStage, token: Token) -> tuple[list[Account], bool]:
+def accounts_of(stage: MorphemesStage, token: Token) -> list[Account]:
     try:
-        analyses, agrees = stage.chooser.analyses(*token)
+        analyses = stage.chooser.analyses(*token)
     except LimitError:
-        return [], False
-    return [Account(stage, analysis, token[0]) for analysis in analyses], agrees
+        return []
+    return [Account(stage, analysis, token[0]) for analysis in analyses]
 
 
 def record(stage: MorphemesStage, before: Batch, after: Batch, trace: Trace) -> None:
     tokens = stage.tokens(before)
     found = [accounts_of(stage, token) for token in tokens.values]
-    for (word, _), (accounts, _), count in zip(
+    for (word, _), accounts, count in zip(
         tokens.values, found, np.bincount(tokens.codes, minlength=len(found)).tolist(), strict=True
     ):
         used = {span for account in accounts for span in (*account.rules(), *account.alternatives())}
@@ -137,14 +137,14 @@ def record(stage: MorphemesStage, before: Batch, after: Batch, trace: Trace) -> 
     for sentence in range(before.sentence_count):
         start, end = before.extent(sentence)
         for row in range(start, end):
-            accounts, agrees = found[codes[row]]
+            accounts = found[codes[row]]
             place = sentence, row - start, row - start + 1
             trace.changes += [Change(account.stem, "morphs", *place, "", account.text) for account in accounts]
             if not accounts:
                 trace.changes.append(Change(None, "morphs", *place, "", "", _NO_ANALYSIS))
             for layer, (old, new) in layers.items():
                 if old[row] != new[row]:
-                    rule = accounts[0].stem if agrees or (accounts and layer == "candidates") else None
+                    rule = accounts[0].stem if accounts else None
                     trace.changes.append(Change(rule, layer, *place, old[row], new[row], "" if rule else _OWN_LEMMA))
         if trace.wants_figures:
             trace.figures += _figures(sentence, [found[code] for code in codes[start:end]])
@@ -154,11 +154,11 @@ def _candidates(batch: Batch) -> list[str]:
     return batch.candidates().map(lambda cohort: "|".join(tags_of(cohort))).tolist()
 
 
-def _figures(sentence: int, words: list[tuple[list[Account], bool]]) -> Iterator[Figure]:
+def _figures(sentence: int, words: list[list[Account]]) -> Iterator[Figure]:
     spelling, derivation = [], []
-    for word, (accounts, agrees) in enumerate(words):
+    for word, accounts in enumerate(words):
         for number, account in enumerate(accounts):
-            chosen = agrees and number == 0
+            chosen = number == 0
             for step, letters, rules in account.spelling_rows():
                 spelling.append(Row((account.word, account.text, step, letters), rules, (word,), chosen))
             for *cells, rules in account.derivation_rows():
