@@ -9,7 +9,7 @@ from ruleengine.drawing.markup import is_right_to_left
 from ruleengine.model.batch import Batch
 from ruleengine.model.phrases import Phrase
 from ruleengine.model.readings import tags_of
-from ruleengine.model.results import Match, Parse
+from ruleengine.model.results import Match, Parse, Parses
 
 
 class Word(NamedTuple):
@@ -35,13 +35,23 @@ class Analysis(NamedTuple):
     text: str
     right_to_left: bool
     tree: Parse | None
-    no_parse: str | None  # the reason, if a grammar refused the sentence
+    forest: Parses | None  # if the tree, or the lack of one, is a grammar's verdict
     matches: Sequence[Match] | None
     translation: Analysis | None
 
     @property
+    def no_parse(self) -> str | None:
+        """The reason, if a grammar refused the sentence."""
+        return self.forest.reason() if self.forest is not None and self.tree is None else None
+
+    @property
     def has_arcs(self) -> bool:
         return any(word.head >= 0 for word in self.words)
+
+    def with_only(self, tree: Parse) -> Analysis:
+        """A further parse. Tags, arcs and all that later stages made belong to the first, so they are left out."""
+        words = [Word(word.form, "", "", "", "", "", "", (), -1, "", -1) for word in self.words]
+        return self._replace(words=words, tree=tree, matches=None, translation=None)
 
     def text_of(self, words: Iterable[int]) -> str:
         return " ".join(self.words[word].form for word in words)
@@ -51,16 +61,15 @@ class Analysis(NamedTuple):
         return f"{match.name}({captures or self.text_of(match.words)})"
 
 
-def analysis_of(batch: Batch, sentence: int, parse: Parse | None = None) -> Analysis:
-    """`parse` takes the place of the likeliest tree."""
+def analysis_of(batch: Batch, sentence: int) -> Analysis:
     words = _words(batch, sentence)
-    tree, no_parse = (parse, None) if parse else _tree(batch, sentence, words)
+    tree, forest = _tree(batch, sentence, words)
     return Analysis(
         words,
         batch.text_of(sentence, range(len(words))),
         is_right_to_left(word.form for word in words),
         tree,
-        no_parse,
+        forest,
         None if batch.matches is None else batch.matches[sentence],
         None if batch.translation is None else analysis_of(batch.translation, sentence),
     )
@@ -87,10 +96,10 @@ def _words(batch: Batch, sentence: int) -> list[Word]:
     return list(map(Word._make, rows))
 
 
-def _tree(batch: Batch, sentence: int, words: Sequence[Word]) -> tuple[Parse | None, str | None]:
+def _tree(batch: Batch, sentence: int, words: Sequence[Word]) -> tuple[Parse | None, Parses | None]:
     if batch.parses is not None and batch.shows_parse is not None and batch.shows_parse[sentence]:
         forest = batch.parses[sentence]
-        return (next(forest.trees()), None) if forest.parsed() else (None, forest.reason())
+        return next(forest.trees()) if forest.parsed() else None, forest
     phrases = batch.phrases_of(sentence)
     return Parse(phrases, [word.tag for word in words]) if phrases else None, None
 

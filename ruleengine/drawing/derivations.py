@@ -52,12 +52,18 @@ def _sign(parent: str, children: Sequence[str]) -> str | None:
 
 
 def _signs(nodes: Sequence[Node]) -> list[str | None]:
-    return ["" if n.is_word else _sign(n.label, [nodes[child].label for child in n.children]) for n in nodes]
+    """Empty for a word, and for the category that its entry gives it."""
+    below = ([nodes[child].label for child in node.children] for node in nodes)
+    return [
+        "" if node.is_word or labels == [""] else _sign(node.label, labels)
+        for node, labels in zip(nodes, below, strict=True)
+    ]
 
 
 def is_derivation(tree: Parse) -> bool:
     """Whether every step is a combinator's. A grammar with slash labels such as `S/NP` still gets its tree."""
-    return any(map(_outer_slash, tree.tags)) and None not in _signs(nodes_of(tree))
+    has_slash = any(_outer_slash(label) for label in (*tree.tags, *(phrase.label for phrase in tree.phrases)))
+    return has_slash and None not in _signs(nodes_of(tree))
 
 
 def draw_derivation(analysis: Analysis, tree: Parse) -> Picture:
@@ -65,7 +71,7 @@ def draw_derivation(analysis: Analysis, tree: Parse) -> Picture:
     widths = [GAP + width_of(word.form, "word") for word in analysis.words[: len(tree.tags)]]
     rows = [0] * len(nodes)
     for index, node in reversed(list(enumerate(nodes))):
-        rows[index] = 1 + max((rows[child] for child in node.children), default=0)
+        rows[index] = bool(node.label) + max((rows[child] for child in node.children), default=0)
         lacking = GAP + _SIGN_ROOM + width_of(node.label, "label") - sum(widths[node.start : node.end])
         for word in range(node.start, node.end):
             widths[word] += max(lacking, 0) / (node.end - node.start)
@@ -77,9 +83,11 @@ def draw_derivation(analysis: Analysis, tree: Parse) -> Picture:
         middle, room = (left + right) / 2, width_of(sign or "", "relation")
         if node.is_word:
             form = analysis.words[node.start].form
-            canvas.text(middle, y - 8, form, "word", Part("word", node.start, node.end, form))
+            canvas.text(middle, _STEP - 8, form, "word", Part("word", node.start, node.end, form))
+        if not node.label:
+            continue
         canvas.path("M", (left, y), "L", (right - room - (2 if sign else 0), y))
         canvas.text(right - room / 2, y + 4, sign or "", "relation")
         part = Part("tag" if node.is_word else "phrase", node.start, node.end, node.label)
-        canvas.text(middle, y + 17, node.label.translate(_BRACKETS), "tag" if node.is_word else "label", part)
+        canvas.text(middle, y + 17, node.label.translate(_BRACKETS), "label" if sign else "tag", part)
     return canvas.picture("Derivation", rows[0] * _STEP + 18)

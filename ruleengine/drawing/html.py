@@ -38,7 +38,8 @@ def analysis_html(analysis: Analysis) -> str:
         side = ' dir="rtl"' if analysis.right_to_left else ""
         parts.append(f'<div class="picture" style="overflow-x:auto"{side}>{picture.svg()}</div>')
     if analysis.no_parse is not None:
-        parts.append(f'<p class="no-parse"><b>No parse.</b> {escape(analysis.no_parse)}</p>')
+        reason = "<br/>".join(map(escape, analysis.no_parse.splitlines()))
+        parts.append(f'<p class="no-parse"><b>No parse:</b> {reason}</p>')
     if analysis.matches is not None:
         listed = "".join(_match(analysis, match) for match in analysis.matches)
         parts.append(f'<ul class="matches">{listed}</ul>' if listed else '<p class="no-match">No match.</p>')

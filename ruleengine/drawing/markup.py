@@ -24,11 +24,11 @@ _STYLES: dict[Role, tuple[int, str]] = {
     "detail": (11, "#787f88"),
 }
 _FONT = "system-ui, 'Noto Sans', Helvetica, Arial, sans-serif"
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def escape(text: str) -> str:
-    """Text for an element or an attribute. Characters that XML cannot hold become visible signs."""
+    """Text for an element or an attribute. Control characters, most of which XML cannot hold, become visible signs."""
     return html.escape(_NOT_XML.sub(lambda bad: chr(0x2400 + ord(bad[0])) if bad[0] < " " else "\ufffd", text))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ruleengine.drawing.analysis import Analysis, Word
 from ruleengine.drawing.arcs import draw_arcs
 from ruleengine.drawing.derivations import draw_derivation, is_derivation
-from ruleengine.drawing.markup import LINE, Canvas, Picture, width_of
+from ruleengine.drawing.markup import Picture
 from ruleengine.drawing.trees import draw_tree
 from ruleengine.drawing.words import draw_alignment, draw_words
 
@@ -29,10 +29,3 @@ def pictures_of(analysis: Analysis) -> list[Picture]:
 
 def _has_more_than_a_tag(word: Word) -> bool:
     return any((word.xpos and word.upos, word.lemma, word.stem, word.feats, word.morphs, word.candidates[1:]))
-
-
-def draw_line(title: str, text: str) -> Picture:
-    width = width_of(text, "detail")
-    canvas = Canvas(width, mirrored=False)
-    canvas.text(width / 2, LINE - 4, text, "detail")
-    return canvas.picture(title, LINE - 4)

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ruleengine.drawing import sentence_html
 from ruleengine.drawing.analysis import analysis_of, nodes_of
 from ruleengine.drawing.arcs import arcs_of, draw_arcs
 from ruleengine.drawing.derivations import draw_derivation, is_derivation
@@ -16,6 +15,7 @@ from ruleengine.drawing.latex import DOCUMENT_END, DOCUMENT_START, analysis_late
 from ruleengine.drawing.markup import width_of
 from ruleengine.drawing.pictures import pictures_of
 from ruleengine.drawing.trees import draw_tree
+from ruleengine.formats.views.drawings import sentence_html
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span

@@ -1,0 +1,75 @@
+"""`ruleengine serve`."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ruleengine.cli.options import limit_option
+from ruleengine.model.diagnostics import Error, Span
+from ruleengine.model.limits import applying_limits
+
+if TYPE_CHECKING:
+    from ruleengine.playground.folder import Folder
+
+_USUAL_PORTS = range(8765, 8785)
+
+
+@click.command("serve")
+@click.argument("rules", required=False)
+@click.option("--port", type=click.IntRange(0, 65535), help="The port; 0 takes any.  [default: 8765, or the next free]")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0.1, 86_400),
+    default=60,
+    show_default=True,
+    metavar="SECONDS",
+    help="Stop a run that takes longer.",
+)
+@click.option("--browser/--no-browser", default=None, help="Open the page.  [default: from a terminal]")
+@limit_option
+def command(rules: str | None, port: int | None, timeout: float, browser: bool | None, limits: dict[str, int]) -> None:
+    """Write and try rules in a playground in your browser.
+
+    RULES is a file (which need not exist yet), a folder or a bundled pack. Only files under the working folder are
+    read and saved, or, if RULES lies elsewhere or is a folder, those under its folder.
+    """
+    try:
+        from ruleengine.playground.server import application, serve
+    except ModuleNotFoundError as error:
+        raise Error(f"the playground needs {error.name}: pip install 'ruleengine[serve]'") from None
+
+    def announce(address: str) -> None:
+        click.echo(f"The playground for {folder.root} is at {address} (Ctrl-C stops it)", err=True)
+        if sys.stderr.isatty() if browser is None else browser:
+            import threading
+            import webbrowser
+
+            # Some browsers do not return until they have the page.
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    folder, main = _start(rules)
+    with suppress(KeyboardInterrupt), applying_limits(limits):
+        serve(application(folder, main, timeout), _USUAL_PORTS if port is None else range(port, port + 1), announce)
+
+
+def _start(rules: str | None) -> tuple[Folder, str | None]:
+    from ruleengine.interpreter.files import PACK_FILE, Files
+    from ruleengine.playground.folder import Folder
+
+    folder, given = Folder(Path.cwd()), Path(rules or ".")
+    if given.is_dir():
+        folder = Folder(given)
+        if not (given / PACK_FILE).is_file():
+            return folder, None
+    is_new = given.suffix == ".rules" and given.parent.is_dir() and not given.exists()
+    main = (given if is_new else Path(Files().find(str(given), Span("")).path)).resolve()
+    if not folder.holds(main):
+        folder = Folder(main.parent)
+    name = folder.name_of(main)
+    folder.open(name)
+    return folder, name

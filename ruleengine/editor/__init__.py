@@ -1,0 +1,1 @@
+"""What an editor needs to know about rules, for the language server and the playground alike."""

@@ -1,0 +1,172 @@
+"""A whole file as tokens with roles. It needs no grammar and no other file, and no text is too broken for it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from ruleengine.editor.roles import NAME, Role, pieces_of
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.text import nfc
+from ruleengine.notations import KINDS, notation
+from ruleengine.syntax.cases import COMMENT_LINE, parse_cases
+from ruleengine.syntax.quoting import unquote
+from ruleengine.syntax.scanner import RuleText, Scan, scan
+from ruleengine.syntax.sections import RawSection, read_header, split_sections
+from ruleengine.syntax.source import Source
+
+FILE_OPTIONS = ("table", "using")
+_TAG_OPTIONS = ("start", "goal", "words")
+
+# Where the views print a tag, a relation, a match's name or a feature.
+_PRINTED_TAG = re.compile(r"(?:(?<=[/|\\{:])|(?<=\s\()|(?<=^\())([^\s/|\\{}()\[\]:]+)(?=[\s|/\\)}]|$)")
+_TAG_OF_WORD = re.compile(r"/([^\s/]+)(?!\S)")
+_RELATION = re.compile(r"(?<!\S)([^\s(]+)\((?=\S*-[0-9]+, )")
+_MATCH_NAME = re.compile(r"(?<!\S)([^\s(]+)\((?!\S*-[0-9]+, )")
+_FEATURE = re.compile(r"(?<=[\[,])\s*([^\s\[\],=]+)=([^\s\[\],=]+)")
+
+
+class Token(NamedTuple):
+    """`text` is in NFC and without quotes. `scope` is the rule or section outside which a name means nothing."""
+
+    role: Role
+    text: str
+    span: Span
+    defines: bool = False
+    owner: str = ""  # the attribute or option that this is a value of
+    is_test: bool = False
+    quoted: bool = False
+    scope: Span | None = None
+    literal: bool = False  # in a @test, where nothing is ever quoted
+
+
+@lru_cache(maxsize=32)
+def sections_of(name: str, text: str) -> list[RawSection]:
+    return split_sections(Source(name, text))
+
+
+def section_at(source: Source, line: int) -> RawSection:
+    return next(raw for raw in reversed(sections_of(source.name, source.text)) if raw.span.line <= max(line, 1))
+
+
+def _has_regexes(kind: str) -> bool:
+    return kind not in KINDS or notation(kind).syntax.regexes
+
+
+@lru_cache(maxsize=256)
+def scan_of(raw: RawSection) -> Scan:
+    """A set's definition counts as a rule, though it stands in the header."""
+    if raw.kind == "set":
+        after = raw.span.end_column - 1
+        return scan(f"{' ' * after}{raw.header[after:]}\n{raw.body}", raw.span.file, raw.span.line)
+    return scan(raw.body, raw.span.file, raw.body_line, _has_regexes(raw.kind))
+
+
+def tokens_of(source: Source, holding: str = "", lines: range | None = None) -> Iterator[Token]:
+    """By section, in no strict order. Rules that lack the string `holding`, or lie outside `lines`, are skipped."""
+    sections = sections_of(source.name, source.text)
+    has_heads = any(raw.kind == "heads" for raw in sections)
+    for raw in sections:
+        if lines is not None and (raw.span.line >= lines.stop or raw.body_line + raw.body.count("\n") < lines.start):
+            continue
+        yield from header_tokens(raw)
+        if raw.kind == "test":
+            yield from _test_tokens(raw, has_heads)
+        elif raw.kind == "set" or holding in raw.body or not raw.body.isascii():
+            rules, comments = scan_of(raw)
+            for rule in rules:
+                is_near = lines is None or (rule.span.line < lines.stop and rule.span.end_line >= lines.start)
+                if is_near and holding in nfc(rule.text):
+                    yield from _rule_tokens(raw, rule)
+            yield from (Token("comment", *comment) for comment in comments if not holding)
+
+
+def token_at(source: Source, line: int, column: int) -> Token | None:
+    """The cursor may stand at either end of the token, or on a set's or a variable's sign."""
+    tokens = tokens_of(source, lines=range(line, line + 1))
+    on_line = [token for token in tokens if token.span.line == line and token.role != "operator"]
+    for before, after in ((0, 0), (0, 1), (1, 0)):
+        for token in on_line:
+            if (
+                token.span.column - before * (token.role in ("set", "variable"))
+                <= column
+                < token.span.end_column + after
+            ):
+                return token
+    return None
+
+
+def header_tokens(raw: RawSection) -> Iterator[Token]:
+    if not raw.kind:
+        return
+    yield Token("section", raw.kind, raw.span)
+    if raw.kind == "set":
+        return
+    name, settings = read_header(raw, [])
+    end = raw.span.end_column
+    if name:
+        yield Token("file" if raw.kind == "include" else "word", name.text, name.span, quoted=name.quoted)
+        end = name.span.end_column
+    for option, (key, value) in settings.items():
+        yield Token("option", option, key.span)
+        if option in _TAG_OPTIONS and not value.quoted:
+            for found in re.compile(NAME).finditer(raw.header, value.span.column - 1, value.span.end_column - 1):
+                yield Token("tag", nfc(found[0]), _within(raw.span, *found.span()), owner=option)
+        else:
+            yield Token(
+                "file" if option in FILE_OPTIONS else "value",
+                value.text,
+                value.span,
+                False,
+                option,
+                False,
+                value.quoted,
+            )
+        end = value.span.end_column
+    if (start := raw.header.find("//", end - 1)) >= 0:
+        yield Token("comment", raw.header[start:], _within(raw.span, start, len(raw.header)))
+
+
+def _within(line: Span, start: int, end: int) -> Span:
+    return Span(line.file, line.line, start + 1, line.line, end + 1)
+
+
+def _rule_tokens(raw: RawSection, rule: RuleText) -> Iterator[Token]:
+    for role, start, end, defines, owner, is_test in pieces_of(raw.kind, rule.text, _has_regexes(raw.kind)):
+        text = rule.text[start:end]
+        quoted = len(text) > 1 and text[0] in "\"'"
+        scope = rule.span if role == "variable" else raw.span if role == "step" else None
+        if raw.kind == "set" and not start and role == "tag":
+            role, defines, is_test = "set", True, False
+        elif raw.kind == "spelling" and role == "word" and not quoted and re.fullmatch(r".+[0-9]", text):
+            # `front0` is a variable over the set `front`.
+            role, text, end = "set", text[:-1], end - 1
+        text = unquote(text) if quoted else nfc(text)
+        yield Token(role, text, rule.locate(start, end), defines, owner, is_test, quoted, scope)
+
+
+def _test_tokens(raw: RawSection, has_heads: bool) -> Iterator[Token]:
+    """Under `@heads`, a relation is named by a tag or label."""
+    lines, settings = raw.body.split("\n"), read_header(raw, []).settings
+    given = {"tagged": _TAG_OF_WORD, "ptb": _PRINTED_TAG}.get(settings["from"].value.text if "from" in settings else "")
+    printed: list[tuple[Role, re.Pattern[str]]] = [("tag", _PRINTED_TAG), ("tag", _MATCH_NAME)]
+    printed.append(("tag" if has_heads else "relation", _RELATION))
+    for number, line in enumerate(lines, raw.body_line):
+        if COMMENT_LINE.match(line):
+            yield Token("comment", line, _within(Span(raw.span.file, number), 0, len(line)))
+    for case in parse_cases(raw, []):
+        line, after = lines[case.span.line - raw.body_line], case.expected_span.column - 1
+        arrow = after - (2 if line[after - 1] == ">" else 1)
+        yield Token("keyword", "=>", _within(case.span, arrow, after))
+        for role, expression in printed:
+            yield from (_literal(role, found, 1, case.span) for found in expression.finditer(line, after))
+        yield from (_literal("tag", found, 1, case.span) for found in (given.finditer(line, 0, arrow) if given else ()))
+        for found in _FEATURE.finditer(line, 0, arrow):
+            yield _literal("attribute", found, 1, case.span)
+            yield _literal("value", found, 2, case.span)._replace(owner=nfc(found[1]))
+
+
+def _literal(role: Role, found: re.Match[str], group: int, line: Span) -> Token:
+    return Token(role, nfc(found[group]), _within(line, *found.span(group)), literal=True)

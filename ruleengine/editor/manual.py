@@ -1,0 +1,70 @@
+"""The one-line descriptions that hovers and completions show."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ruleengine.framework.notation import Option
+from ruleengine.interpreter.headers import test_options
+from ruleengine.notations import KINDS, notation
+
+_OTHER_SECTIONS = {
+    "set": ("Names a set of words or tags, which rules below use as $NAME.", "@set modal = can may must"),
+    "include": ("Puts the stages and sets of another file or a pack here.", '@include "other.rules"'),
+    "test": ("Inputs, each with what the stages above must make of it.", "the can => the/DT can/NN"),
+}
+
+ATTRIBUTES = {
+    "word": "the word as written",
+    "lower": "the word in lower case",
+    "lemma": "the dictionary form, or else the word",
+    "stem": "the result of @stem",
+    "tag": "the tag: xpos, or else upos",
+    "upos": "the universal part of speech",
+    "xpos": "the language's own tag",
+    "rel": "the relation to the word's head",
+    "candidates": "the tags that the word may still have",
+    "shape": "capitals, letters and digits with runs collapsed: Xx, x, d.d",
+    **{
+        f"{end}{size}": f"the {side} {size} letters, in lower case"
+        for size in (2, 3)
+        for end, side in (("prefix", "first"), ("suffix", "last"))
+    },
+}
+
+KEYWORDS = {
+    "if": "the rule applies only where this holds",
+    "unless": "the rule applies only where this does not hold",
+    "_": "the place of the match within its context, or of the head among its dependents",
+    "...": "whatever else is there",
+    "<s>": "the start of the sentence",
+    "</s>": "the end of the sentence",
+    "keep": "never split this, and never end a sentence at it",
+    "split": "make several words of this token",
+    "remove": "drop the candidates that pass the test, but never the last one",
+    "select": "keep only the candidates that pass the test",
+    "anywhere": "apply also where no join between morphemes is near",
+    "optional": "allow the spelling without this rule too",
+    "also": "allow the regular form too",
+    "then": "go on with this step",
+    "shift": "move the next word onto the stack",
+    "reduce": "pop the top of the stack, which must have a head",
+    "leftArc": "make the next word the head of the top of the stack, and pop that",
+    "rightArc": "make the top of the stack the head of the next word",
+}
+
+
+def about_section(kind: str) -> tuple[str, str]:
+    """A summary and an example."""
+    if kind in KINDS:
+        return notation(kind).summary, notation(kind).syntax.example
+    return _OTHER_SECTIONS.get(kind, ("", ""))
+
+
+def options_of(kind: str) -> Mapping[str, Option]:
+    return notation(kind).options if kind in KINDS else test_options() if kind == "test" else {}
+
+
+def about_option(option: Option) -> str:
+    choices = f": {', '.join(option.choices)}" if option.choices else ""
+    return option.help + choices + (f" (default {option.default})" if option.default else "")

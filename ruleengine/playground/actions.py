@@ -1,0 +1,72 @@
+"""The page's requests that load or run rules. These are answered in the worker process."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ruleengine.editor.checking import check
+from ruleengine.editor.completion import complete
+from ruleengine.editor.hovering import hover
+from ruleengine.editor.project import Project
+from ruleengine.interpreter.files import Location
+from ruleengine.interpreter.loader import load_program
+from ruleengine.linting.formatting import format_text
+from ruleengine.model.diagnostics import Error
+from ruleengine.playground.folder import BUNDLED, Folder
+from ruleengine.playground.keeping import with_test
+from ruleengine.playground.report import Reporter
+from ruleengine.playground.requests import Request, message_of
+from ruleengine.playground.trial import Trial
+
+
+class Actions:
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+
+    def _path(self, name: str) -> str:
+        return str(self._folder.path_of(name))
+
+    def _project(self, request: Request) -> Project:
+        return Project({self._path(name): text for name, text in request.texts.items()}, root=self._folder.root)
+
+    def _main(self, request: Request) -> Location:
+        return Location(request.main.removeprefix(BUNDLED), self._path(request.main))
+
+    def _trial(self, request: Request) -> Trial:
+        program = load_program(self._main(request), self._project(request).files).checked()
+        return Trial.of(program, request.input, request.format, figures=False)
+
+    def run(self, request: Request) -> dict[str, Any]:
+        """Findings and tests are reported even where the text cannot be run."""
+        checkup = check(self._main(request), self._project(request).files)
+        reporter = Reporter(checkup.program, self._folder)
+        report: dict[str, Any] = {**reporter.checks(checkup), "sentences": [], "notes": [], "uses": {}, "failure": None}
+        if not checkup.program.is_sound:
+            return {**report, "failure": "The rules have errors, which are listed below them."}
+        try:
+            trial = Trial.of(checkup.program, request.input, request.format, figures=True)
+            return report | reporter.results(trial, request.view, request.parses)
+        except Error as error:
+            return {**report, "failure": message_of(error)}
+
+    def rule(self, request: Request) -> dict[str, Any]:
+        """Where the rule at the cursor fired, and where it came close."""
+        trial = self._trial(request)
+        span = trial.rule_at(self._path(request.file), request.line, request.column)
+        return {"rule": span and Reporter(trial.program, self._folder).rule(trial, span)}
+
+    def test(self, request: Request) -> dict[str, Any]:
+        return {"text": with_test(self._trial(request), request.sentence, request.format, request.view)}
+
+    def format(self, request: Request) -> dict[str, Any]:
+        if not request.file.endswith(".rules"):
+            raise Error("only a .rules file can be formatted")
+        return {"text": format_text(self._project(request).source(self._path(request.file)).text, request.file)}
+
+    def complete(self, request: Request) -> dict[str, Any]:
+        column, choices = complete(self._project(request), self._path(request.file), request.line, request.column)
+        return {"column": column, "choices": [choice._asdict() for choice in choices]}
+
+    def hover(self, request: Request) -> dict[str, Any]:
+        found = hover(self._project(request), self._path(request.file), request.line, request.column)
+        return {"text": found and f"{found.summary}\n{found.code}".strip()}

@@ -1,0 +1,44 @@
+"""What the page may send."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ruleengine.model.diagnostics import Error
+
+
+class Request(NamedTuple):
+    """Each action reads only some of these."""
+
+    main: str = ""  # the file that is run
+    texts: Mapping[str, str] = {}  # by name, the files whose text in the page may differ from the disk's
+    input: str = ""
+    format: str = "lines"
+    view: str = ""  # a view to show in place of the drawings
+    parses: Mapping[str, int] = {}  # by sentence, the parse to show
+    sentence: int = 0
+    file: str = ""
+    line: int = 0
+    column: int = 0
+    name: str = ""
+    text: str = ""
+    version: str = ""
+
+    @staticmethod
+    def of(fields: Any) -> Request:
+        if not isinstance(fields, dict):
+            raise Error("a request must be a JSON object")
+        given = {key: value for key, value in fields.items() if value is not None}
+        for key, value in given.items():
+            fits = type(value) is type(Request._field_defaults.get(key))
+            items = value.values() if isinstance(value, dict) else ()
+            if not fits or not all(type(item) is (str if key == "texts" else int) for item in items):
+                raise Error(f"the request's field {key} is unknown or has the wrong type")
+        return Request(**given)
+
+
+def message_of(error: Error) -> str:
+    return "\n".join(
+        str(found) if found.file else f"{found.message} {found.suggestion}".strip() for found in error.diagnostics
+    )

@@ -1,0 +1,48 @@
+"""The process in which the playground's rules run: a line of JSON in, a line of JSON out."""
+
+from __future__ import annotations
+
+import faulthandler
+import json
+import signal
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+from ruleengine.model.diagnostics import Error
+from ruleengine.model.limits import applying_limits
+from ruleengine.playground.actions import Actions
+from ruleengine.playground.folder import Folder
+from ruleengine.playground.requests import Request, message_of
+
+_GRACE_SECONDS = 10
+
+
+def _answer(actions: Actions, line: str) -> dict[str, Any]:
+    action, fields = json.loads(line)
+    try:
+        reply: dict[str, Any] = getattr(actions, action)(Request.of(fields))
+    except Error as error:
+        return {"error": message_of(error)}
+    except Exception as error:
+        traceback.print_exc()
+        return {"error": f"ruleengine itself failed ({error!r}). The terminal has the details, for a bug report."}
+    return reply
+
+
+def main(seconds: float, limits: dict[str, int]) -> None:
+    # Ctrl-C reaches the server too, which then ends this process.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    actions = Actions(Folder(Path.cwd()))
+    print("ready", flush=True)
+    with applying_limits(limits):
+        for line in sys.stdin:
+            # Should the server be killed in mid-run, nobody else would end this process.
+            faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
+            print(json.dumps(_answer(actions, line)), flush=True)
+            faulthandler.cancel_dump_traceback_later()
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]), json.loads(sys.argv[2]))
