@@ -63,7 +63,7 @@ def bare(category: Category) -> Category:
 def show(category: Category, slashes: str = "/\\", brackets: str = "()", features: bool = False) -> str:
     """The category as text; `slashes="><"` gives the notation of morphemes."""
     if isinstance(category, Atom):
-        return category.name + (unification.show(category.features) if features and category.features else "")
+        return category.name + (unification.show(category.features) if features else "").removesuffix("[]")
 
     def part(inner: Category) -> str:
         text = show(inner, slashes, brackets, features)

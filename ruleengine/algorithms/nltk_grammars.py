@@ -6,6 +6,7 @@ from typing import NamedTuple, NoReturn
 
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 from ruleengine.model.limits import limit, over_limit
+from ruleengine.syntax.quoting import quote
 
 SUFFIXES = (".cfg", ".pcfg", ".fcfg")
 
@@ -44,10 +45,6 @@ class Conversion(NamedTuple):
         return "\n".join([self.header, *self.lines]) + "\n"
 
 
-def quote(word: str) -> str:
-    return '"' + word.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
 def to_rules(text: str, file: str = "") -> Conversion:
     """A line that cannot be read is reported and left blank, so that one run finds every mistake."""
     sources = text.removesuffix("\n").split("\n")
@@ -61,7 +58,7 @@ def to_rules(text: str, file: str = "") -> Conversion:
             elif source.lstrip().startswith("%"):
                 start = line.start_symbol()
             elif source.strip():
-                lines[number] = source.strip() if first and _PLAIN_LINE.fullmatch(source) else line.production()
+                lines[number] = source.rstrip() if first and _PLAIN_LINE.fullmatch(source) else line.production()
                 first = first or line.left
         except RulesError as error:
             problems += error.diagnostics
@@ -95,22 +92,25 @@ class _Line:
         return name
 
     def production(self) -> str:
+        """Each part keeps its column if it can, so that later messages point at the right place in the NLTK file."""
         self._take(_SPACE)
-        parts = [self._category(0), "->"]
-        self.left = re.split(r"[\[/]", parts[0])[0]
-        self._expect(_ARROW, "->")
+        line = " " * self.at + self._category(0)
+        self.left = re.split(r"[\[/]", line.strip())[0]
+        line = f"{line} ".ljust(self._expect(_ARROW, "->").start(1)) + "->"
         while not (end := self._take(_END)):
             self._take(_SPACE)
-            if word := self._take(_WORD):
-                inner = word[0][1:-1]
-                parts.append(quote(inner if word["literal"] else re.sub(r"\\(.)", r"\1", inner)))
-            elif weight := self._take(_WEIGHT):
-                parts.append("".join(weight[0].split()))
-            elif self.text[self.at] in "'\"":
-                self._fail("this word has no closing quote")
-            else:
-                parts.append("|" if self._skip("|") else self._category(0))
-        return " ".join([*parts, "//" + end[1][1:]] if end[1] else parts)
+            line = f"{line} ".ljust(self.at) + self._part()
+        return f"{line} ".ljust(end.start(1)) + "//" + end[1][1:] if end[1] else line
+
+    def _part(self) -> str:
+        if word := self._take(_WORD):
+            inner = word[0][1:-1]
+            return quote(inner if word["literal"] else re.sub(r"\\(.)", r"\1", inner))
+        if weight := self._take(_WEIGHT):
+            return "".join(weight[0].split())
+        if self.text[self.at] in "'\"":
+            self._fail("this word has no closing quote")
+        return "|" if self._skip("|") else self._category(0)
 
     def _category(self, depth: int) -> str:
         self._check(depth)

@@ -16,6 +16,9 @@ from ruleengine.algorithms.parsing.closure import Closure
 from ruleengine.algorithms.parsing.forest import TooLarge, Words
 from ruleengine.model.arrays import Ints
 
+# How many look-ups the limit on a chart's size allows for each entry.
+LOOK_UPS_AN_ENTRY = 6
+
 
 class Layout:
     """Sentences end to end, with a vacant position after each so that no span crosses from one to the next."""
@@ -98,6 +101,9 @@ class _Filler:
         self.keys.extend(np.array([-1]))
         self.values.extend(np.array([self.semiring.zero], dtype=self.semiring.dtype))
         self.addresses, self.askers, self.results = Buffer(), Buffer(np.int32), Buffer()
+        self.words_left = np.repeat(self.layout.offsets + self.layout.lengths, self.layout.lengths + 1)
+        self.words_left -= np.arange(self.layout.width)
+        self.look_ups = 0
 
     def fill(self) -> tuple[Ints, Values]:
         with np.errstate(over="ignore"):
@@ -142,5 +148,7 @@ class _Filler:
         self.addresses.extend(cells[hopeful] - length * plane)
         self.askers.extend(items[owners])
         self.results.extend(starts[owners] * size + longer[hopeful])
-        if self.keys.size + self.addresses.size > self.closure.bounds.chart:
+        # A request is looked up once for each word after it. Counting that now refuses a sentence before the work.
+        self.look_ups += int(self.words_left[starts[owners] + length].sum())
+        if max(self.keys.size + self.addresses.size, self.look_ups // LOOK_UPS_AN_ENTRY) > self.closure.bounds.chart:
             raise TooLarge("chart-size")

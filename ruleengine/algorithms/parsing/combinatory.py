@@ -12,11 +12,12 @@ from ruleengine.algorithms import categories, unification
 from ruleengine.algorithms.categories import Atom, Category, Functor
 from ruleengine.algorithms.parsing import graphs
 from ruleengine.algorithms.parsing.builder import build
-from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Node, TooLarge, Way
+from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Node, Step, TooLarge, Way
 from ruleengine.algorithms.parsing.grammar import Grammar
 
 # A step's rule is one of these, or the number of a lexical entry after them.
 COMBINATORS = (">", "<", ">B", "<B", ">T", "<T")
+MEANINGS = [f"{way} {kind}" for kind in ("application", "composition", "raising") for way in ("forward", "backward")]
 
 # A category, with what made it if the normal form needs to know: ">B", "<B", "T" or nothing.
 Item = tuple[Category, str]
@@ -140,6 +141,21 @@ class Derivations(Forest):
 
     def phrases(self) -> Iterator[tuple[int, int, int]]:
         return ((number, *span) for span, cell in self.cells.items() for number in cell if number != NO_SYMBOL)
+
+
+def functor_entries(tree: Sequence[Step]) -> list[int]:
+    """For each step, the entry of the word whose category asked for it."""
+    children: list[list[int]] = [[] for _ in tree]
+    entries = [0] * len(tree)
+    for place in reversed(range(len(tree))):
+        step = tree[place]
+        if children[place]:
+            entries[place] = entries[children[place][-1 if COMBINATORS[step.rule][0] == ">" else 0]]
+        else:
+            entries[place] = step.rule - len(COMBINATORS)
+        if step.parent >= 0:
+            children[step.parent].append(place)
+    return entries
 
 
 def as_grammar(combiner: Combiner, bounds: Bounds) -> tuple[Grammar, list[Category]]:

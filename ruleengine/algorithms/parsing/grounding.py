@@ -30,8 +30,10 @@ def ground(chart: EdgeChart) -> tuple[Grammar, list[Label]]:
     def name(node: Node) -> str:
         label = chart.labels[node[0]]
         if label.symbol == NO_SYMBOL:
-            part = label.rule != NO_RULE
-            return "_" + grammar.names[grammar.productions[label.rule].left if part else grammar.start]
+            is_root = label.rule == NO_RULE
+            return (
+                grammar.names[grammar.start] if is_root else "_" + grammar.names[grammar.productions[label.rule].left]
+            )
         values = (value for _, value in unification.atoms(label.features[0]))
         return "^".join([grammar.names[label.symbol], *("".join(filter(str.isalnum, value)) for value in values)])
 

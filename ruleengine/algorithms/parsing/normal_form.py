@@ -30,7 +30,9 @@ def chomsky(grammar: Grammar, bounds: Bounds, weighted: bool) -> tuple[Grammar, 
         solid = _solid_share(closure, start) if weighted else 1.0
         rules[_NEW_START] = [*((right, weight * solid) for right, weight in rules.get(start, ())), ((), empty)]
         start = _NEW_START
-    kept = graphs.reachable([start], lambda state: [part for right, _ in rules.get(state, ()) for part, _ in right])
+    kept = graphs.reachable(
+        [start], lambda at: [part for right, _ in rules.get(at, ()) for part, word in right if not word]
+    )
 
     def name(symbol: _Symbol) -> str:
         state, is_terminal = symbol

@@ -19,6 +19,7 @@ from ruleengine.model.features import format_features
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.phrases import Phrases
 from ruleengine.model.results import Parse
+from ruleengine.model.trace import Change
 
 MOST_ROWS = 5000
 
@@ -27,6 +28,9 @@ class Sentence(Protocol):
     """One sentence as a notation parses it."""
 
     def as_parse(self, tree: Sequence[Step]) -> Parse: ...
+
+    def changes(self, tree: Sequence[Step], number: int) -> list[Change]:
+        """The rule behind each phrase of the tree, for the sentence of that number in its batch."""
 
     def reason(self) -> str: ...
 
@@ -62,10 +66,16 @@ class Verdict:
             return self.forest().count() if self.best else 0
 
     def trees(self) -> Iterator[Parse]:
+        return map(self.sentence.as_parse, self._steps())
+
+    def changes(self, rank: int, sentence: int) -> list[Change]:
+        return self.sentence.changes(next(islice(self._steps(), rank, None), []), sentence)
+
+    def _steps(self) -> Iterator[Sequence[Step]]:
         if self.best:
-            yield self.sentence.as_parse(self.best)
+            yield self.best
             with refusing("listing this sentence's parses"):
-                yield from map(self.sentence.as_parse, islice(ranking.trees(self.forest()), 1, None))
+                yield from islice(ranking.trees(self.forest()), 1, None)
 
     def reason(self) -> str:
         return "" if self.best else self.refusal or self.sentence.reason()

@@ -30,12 +30,13 @@ class Settings:
     siblings: int | None = 1  # None keeps every rule whole
     marks: bool = True
     max_rules: int | None = None
+    column: str = "tag"
 
 
 def learn_grammar(corpus: Batch, settings: Settings, progress: Progress = silent) -> str:
     """The text of a @cfg section."""
     counts = Counter[_Production]()
-    tags = corpus.attribute("tag").tolist()
+    tags = corpus.attribute(settings.column).tolist()
     for sentence in tracked(range(corpus.sentence_count), "reading rules off trees", progress):
         start, end = corpus.extent(sentence)
         phrases = corpus.phrases_of(sentence)

@@ -8,17 +8,11 @@ from itertools import islice
 
 from ruleengine.algorithms import categories
 from ruleengine.algorithms.categories import Category, Functor
-from ruleengine.algorithms.parsing.combinatory import COMBINATORS, Derivations
-from ruleengine.algorithms.parsing.forest import Step, TooLarge
+from ruleengine.algorithms.parsing.combinatory import COMBINATORS, MEANINGS, Derivations, functor_entries
+from ruleengine.algorithms.parsing.forest import TooLarge
 from ruleengine.algorithms.parsing.results import MOST_ROWS, Verdict, listed
-from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace
+from ruleengine.model.trace import Figure, NearMiss, Row, Trace
 from ruleengine.notations.categories.stage import CategoriesStage, Sentence
-
-_MEANINGS = {">": "forward application", "<": "backward application", ">B": "forward composition"} | {
-    "<B": "backward composition",
-    ">T": "forward raising",
-    "<T": "backward raising",
-}
 
 
 def _shown(category: Category) -> str:
@@ -26,31 +20,15 @@ def _shown(category: Category) -> str:
 
 
 def _how(rule: int) -> str:
-    return f"{COMBINATORS[rule]} {_MEANINGS[COMBINATORS[rule]]}" if rule < len(COMBINATORS) else "entry"
-
-
-def _functor_entries(tree: Sequence[Step]) -> list[int]:
-    """For each step, the entry of the word whose category asked for it."""
-    children: list[list[int]] = [[] for _ in tree]
-    entries = [0] * len(tree)
-    for place in reversed(range(len(tree))):
-        step = tree[place]
-        if children[place]:
-            entries[place] = entries[children[place][-1 if COMBINATORS[step.rule][0] == ">" else 0]]
-        else:
-            entries[place] = step.rule - len(COMBINATORS)
-        if step.parent >= 0:
-            children[step.parent].append(place)
-    return entries
+    return f"{COMBINATORS[rule]} {MEANINGS[rule]}" if rule < len(COMBINATORS) else "entry"
 
 
 def record(stage: CategoriesStage, trace: Trace, number: int, sentence: Sentence, verdict: Verdict) -> None:
     trace.unknown.update(sentence.unknown())
+    trace.changes += sentence.changes(verdict.best, number)
     rows = []
-    for step, entry in zip(verdict.best, _functor_entries(verdict.best), strict=True):
+    for step, entry in zip(verdict.best, functor_entries(verdict.best), strict=True):
         rule, category, lexical = stage.rule_spans[entry], sentence.category(step.symbol), step.rule >= len(COMBINATORS)
-        label, note = categories.show(category), "" if lexical else _MEANINGS[COMBINATORS[step.rule]]
-        trace.changes.append(Change(rule, "phrase", number, step.start, step.end, "", label, note))
         if lexical:
             trace.uses.update([rule, stage.entry_spans[entry]])
         cells = (" ".join(sentence.forms[step.start : step.end]), _shown(category), _how(step.rule))
@@ -58,11 +36,11 @@ def record(stage: CategoriesStage, trace: Trace, number: int, sentence: Sentence
     if trace.wants_figures and verdict.best:
         rows.reverse()  # What is raised comes before what it is raised to.
         rows.sort(key=lambda row: (len(row.words), row.words[0]))
-        trace.figures.append(Figure("derivation", number, "derivation", ("words", "category", "by"), rows))
+        trace.figures.append(Figure("derivation", number, "Derivation", ("words", "category", "by"), rows))
     elif trace.wants_figures and not verdict.refusal:
         with suppress(TooLarge):
             rows = list(islice(_chart_rows(stage, sentence, sentence.forest()), MOST_ROWS))
-            trace.figures.append(Figure("chart", number, f"chart: {verdict.reason()}", ("words", "entry", "by"), rows))
+            trace.figures.append(Figure("chart", number, f"Chart: {verdict.reason()}", ("words", "entry", "by"), rows))
 
 
 def _chart_rows(stage: CategoriesStage, sentence: Sentence, forest: Derivations) -> Iterator[Row]:
@@ -100,7 +78,8 @@ def _obstacle(sentence: Sentence, place: int, entry: int) -> tuple[float, str]:
     forest = Derivations(sentence.items, [*sentence.entries[:place], [entry], *sentence.entries[place + 1 :]])
     if forest.parsed:
         return 1.0, "it gives a parse too, but another comes first; --parses all shows the others"
-    phrases = [(sentence.category(symbol), start, end) for symbol, start, end in forest.phrases()]
+    unraised = (node for node in forest.phrases() if sentence.items.items[node[0]][1] != "T")
+    phrases = [(sentence.category(symbol), start, end) for symbol, start, end in unraised]
     category, start, end = sentence.items.combiner.entries[entry], place, place + 1
     while isinstance(category, Functor):
         rightward = category.rightward

@@ -19,7 +19,7 @@ from ruleengine.model.results import Parse
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Lexicon, Stage
 from ruleengine.model.text import lower_variants
-from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.trace import Change, NearMiss, Trace
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Sentence:
     items: Items
     entries: Sequence[Sequence[int]]
     forms: Sequence[str]
+    rule_spans: SpanTable
 
     def forest(self) -> Derivations:
         return Derivations(self.items, self.entries)
@@ -43,6 +44,13 @@ class Sentence:
             feats = results.bundle(category.features) if isinstance(category, Atom) else ""
             phrases.append(Phrase(categories.show(category), step.start, step.end, depth, feats))
         return Parse(phrases, [""] * len(self.forms))
+
+    def changes(self, tree: Sequence[Step], number: int) -> list[Change]:
+        changes = []
+        for step, entry in zip(tree, combinatory.functor_entries(tree), strict=True):
+            label, note = categories.show(self.category(step.symbol)), "".join(combinatory.MEANINGS[step.rule :][:1])
+            changes.append(Change(self.rule_spans[entry], "phrase", number, step.start, step.end, "", label, note))
+        return changes
 
     def unknown(self) -> list[str]:
         return [form for form, entries in zip(self.forms, self.entries, strict=True) if not entries]
@@ -76,7 +84,7 @@ class CategoriesStage(Stage):
         for number in range(batch.sentence_count):
             start, end = batch.extent(number)
             end -= end - start > 1 and not entries[end - 1] and results.is_punctuation(forms[end - 1])
-            sentence = Sentence(items, entries[start:end], forms[start:end])
+            sentence = Sentence(items, entries[start:end], forms[start:end], self.rule_spans)
             best, refusal = list[Step](), ""
             try:
                 results.check_length(end - start)

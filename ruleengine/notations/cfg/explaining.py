@@ -11,7 +11,7 @@ import numpy as np
 
 from ruleengine.algorithms.parsing import graphs
 from ruleengine.algorithms.parsing.agenda import EdgeChart
-from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Forest, Node, Step, TooLarge
+from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Forest, Node, TooLarge
 from ruleengine.algorithms.parsing.results import MOST_ROWS, Verdict
 from ruleengine.algorithms.parsing.semirings import COST_SCALE, cost
 from ruleengine.model.batch import Batch
@@ -24,7 +24,9 @@ def record(
 ) -> None:
     for number, (sentence, verdict) in enumerate(zip(sentences, verdicts, strict=True)):
         trace.unknown.update(sentence.forms[position] for position in sentence.unknown())
-        _record_tree(trace, number, sentence, verdict.best)
+        trace.changes += sentence.changes(verdict.best, number)
+        for rule in (step.rule for step in verdict.best if step.rule != NO_RULE):
+            trace.uses.update({sentence.stage.rule_spans[rule], sentence.stage.alternative_spans[rule]})
         if trace.wants_figures and not verdict.refusal:
             trace.figures.append(_chart(number, sentence, verdict))
     for layer in ("xpos", "upos", "lemma", "feats"):
@@ -33,24 +35,8 @@ def record(
             number, at = int(after.sentence_of[word]), int(after.position[word])
             tree = verdicts[number].best
             parent = next(tree[step.parent] for step in tree if step.rule == NO_RULE and step.start == at)
-            rule = sentences[number].stage.rule_spans[parent.rule]
-            trace.changes.append(Change(rule, layer, number, at, at + 1, old[word], new[word]))
-
-
-def _record_tree(trace: Trace, number: int, sentence: Sentence, tree: Sequence[Step]) -> None:
-    stage = sentence.stage
-    for step in tree:
-        if step.rule == NO_RULE:
-            rule = stage.rule_spans[tree[step.parent].rule]
-            for label, start, end, _, _ in sentence.source(step).phrases:
-                trace.changes.append(
-                    Change(rule, "phrase", number, start, end, "", label, "kept from an earlier stage")
-                )
-            continue
-        rule = stage.rule_spans[step.rule]
-        trace.uses.update({rule, stage.alternative_spans[step.rule]})
-        if stage.labels[step.symbol]:
-            trace.changes.append(Change(rule, "phrase", number, step.start, step.end, "", stage.labels[step.symbol]))
+            span = sentences[number].stage.rule_spans[parent.rule]
+            trace.changes.append(Change(span, layer, number, at, at + 1, old[word], new[word]))
 
 
 def _chart(number: int, sentence: Sentence, verdict: Verdict) -> Figure:
@@ -66,7 +52,7 @@ def _chart(number: int, sentence: Sentence, verdict: Verdict) -> Figure:
 
     shown = [node for place, node in enumerate(nodes) if place < MOST_ROWS or is_chosen(node)]
     rows = [_row(sentence, forest, node)._replace(chosen=is_chosen(node)) for node in shown]
-    title = f"{stage.agenda_strategy or 'cky'} chart"
+    title = f"{(stage.agenda_strategy or 'cky').capitalize().replace('Cky', 'CKY')} chart"
     if len(shown) < len(nodes):
         title += f" ({len(shown):,} of {len(nodes):,} entries)"
     columns = ("span", "entry", "words", "from", *(["best"] if stage.weighted else []))

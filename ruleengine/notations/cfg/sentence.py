@@ -13,6 +13,7 @@ from ruleengine.algorithms.parsing.agenda import EdgeChart
 from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Leaf, Node, Step, TooLarge
 from ruleengine.model.phrases import Phrase
 from ruleengine.model.results import Parse
+from ruleengine.model.trace import Change
 from ruleengine.notations.cfg.terminals import Source, Word
 
 if TYPE_CHECKING:
@@ -53,6 +54,20 @@ class Sentence:
             inner_depths.append(depth)
         weights = (productions[step.rule].weight for step in tree if step.rule != NO_RULE)
         return Parse(phrases, tags, math.fsum(map(semirings.log, weights)) if self.stage.weighted else 0.0)
+
+    def changes(self, tree: Sequence[Step], number: int) -> list[Change]:
+        spans, labels = self.stage.rule_spans, self.stage.labels
+        changes = []
+        for step in tree:
+            if step.rule == NO_RULE:
+                rule, note = spans[tree[step.parent].rule], "kept from an earlier stage"
+                kept = self.source(step).phrases
+                changes += [Change(rule, "phrase", number, each.start, each.end, "", each.label, note) for each in kept]
+            elif labels[step.symbol]:
+                changes.append(
+                    Change(spans[step.rule], "phrase", number, step.start, step.end, "", labels[step.symbol])
+                )
+        return changes
 
     def quoted(self, start: int, end: int) -> str:
         return '"' + " ".join(self.forms[start:end]) + '"' if start < end else "no words"

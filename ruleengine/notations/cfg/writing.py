@@ -54,7 +54,7 @@ def rule_lines(left: str, alternatives: Iterable[str]) -> Iterator[str]:
             line = f"{left} -> {alternative}"
         elif len(line) + len(alternative) + 3 > _WIDTH:
             yield line
-            line = f"  | {alternative}"
+            line = f"    | {alternative}"
         else:
             line += f" | {alternative}"
     if line:

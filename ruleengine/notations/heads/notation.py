@@ -19,7 +19,7 @@ def _with_function_tags(condition: Condition) -> Condition:
         return type(condition)(tuple(map(_with_function_tags, condition.parts)))
     if condition.attribute != "label":
         return condition
-    plain = ["|".join(map(re.escape, sorted(condition.strings)))] if condition.strings else []
+    plain = map(re.escape, sorted(condition.strings))
     longer = (f"(?:{expression})(?:[-=].+)?" for expression in (*plain, *condition.expressions))
     return Is("label", condition.strings, tuple(longer))
 

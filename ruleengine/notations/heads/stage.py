@@ -150,25 +150,27 @@ class HeadsStage(Stage):
 
     def _record(self, trace: Trace, nodes: _Nodes, heads: _Heads, dependents: Ints, old: Batch) -> None:
         batch = nodes.batch
-        deciders = nodes.first_top + batch.sentence_of
+        deciders = heads.child[nodes.first_top + batch.sentence_of]
+        deciders = np.where(heads.rule[deciders] == NO_RULE, nodes.first_top + batch.sentence_of, deciders)
         deciders[heads.word[dependents]] = nodes.parent[dependents]
         rules = [None if rule == NO_RULE else self.table[rule].span for rule in heads.rule[deciders].tolist()]
         default = "with no rule, the head is the first child, and above all phrases the first phrase"
         trace.change_words(batch, "arc", np.arange(len(batch)), rules, _arcs(old), _arcs(batch), default)
         rows: dict[int, list[Row]] = {}
+        sizes = np.bincount(nodes.parent)
         for node in np.flatnonzero(heads.child != np.arange(len(heads.child))).tolist():
             spans: tuple[Span, ...] = ()
             if heads.rule[node] != NO_RULE:
                 rule = self.table[heads.rule[node]]
                 spans = (rule.span,)
                 trace.uses.update([rule.span, *(search.span for search in rule.searches[heads.search[node] :][:1])])
-            if trace.wants_figures and node < nodes.first_top:
+            if trace.wants_figures and node < nodes.first_top and sizes[node] > 1:
                 sentence, start, end = nodes.place(node)
                 head = (nodes.label[heads.child[node]], batch.column("form")[heads.word[node]])
                 cells = (nodes.label[node], batch.text_of(sentence, range(start, end)), *head)
                 rows.setdefault(sentence, []).append(Row(cells, spans, tuple(range(start, end))))
         columns = ("phrase", "words", "head child", "head word")
-        trace.figures += [Figure("matches", sentence, "heads", columns, each) for sentence, each in rows.items()]
+        trace.figures += [Figure("matches", sentence, "Heads", columns, each) for sentence, each in rows.items()]
 
     def rules(self) -> Iterable[Span]:
         return (rule.span for rule in self.table)

@@ -1,0 +1,113 @@
+"""`ruleengine convert` for grammars: from and to NLTK's files, and to Chomsky normal form."""
+
+from __future__ import annotations
+
+import sys
+from typing import NamedTuple
+
+import click
+
+from ruleengine.algorithms.nltk_grammars import SUFFIXES, to_rules
+from ruleengine.cli.messages import show
+from ruleengine.files.writing import write_text
+from ruleengine.formats.guessing import extension_of
+from ruleengine.interpreter.files import Files
+from ruleengine.interpreter.loader import load_program, load_text
+from ruleengine.interpreter.program import Placed, Program
+from ruleengine.model.diagnostics import Diagnostic, Error, Span
+from ruleengine.notations.cfg.exporting import NltkWriter, chomsky_section
+from ruleengine.notations.cfg.stage import CfgStage
+from ruleengine.syntax.sections import split_sections
+
+_TARGETS = ("rules", *(suffix[1:] for suffix in SUFFIXES))
+
+
+class Loaded(NamedTuple):
+    """Rules, and the one grammar among them."""
+
+    program: Program
+    placed: Placed
+    stage: CfgStage
+
+    @staticmethod
+    def of(program: Program) -> Loaded:
+        grammars = [(each, each.stage) for each in program.checked().placed if isinstance(each.stage, CfgStage)]
+        if len(grammars) != 1:
+            message = f"these rules have {len(grammars) or 'no'} @cfg sections, and one is needed"
+            raise Error(Diagnostic(Span(program.main.name), "usage", message))
+        return Loaded(program, *grammars[0])
+
+    @property
+    def is_nltk(self) -> bool:
+        return "." + extension_of(self.placed.span.file) in SUFFIXES
+
+    def as_rules(self) -> str:
+        """The file that holds the grammar, in this language."""
+        source = self.program.sources[self.placed.span.file]
+        return to_rules(source.text, source.name).text if self.is_nltk else source.text
+
+    def reloaded(self, text: str) -> Loaded:
+        """Another text in the place of that file."""
+        return Loaded.of(load_text(text, self.program.paths[self.placed.span.file] + ".rules", keep_syntax=True))
+
+
+def load_grammar(path: str, encoding: str | None = None) -> Loaded:
+    if encoding is None:
+        program = load_program(path, keep_syntax=True)
+    else:
+        from ruleengine.files.decoding import decode
+        from ruleengine.files.streams import Source
+
+        name = path.removesuffix(".gz")
+        files = Files({name: decode(b"".join(Source(path).pieces()), path, encoding)[0]})
+        program = load_program(files.at(name), files, keep_syntax=True)
+    loaded = Loaded.of(program)
+    show(program.diagnostics)
+    return loaded
+
+
+def convert_grammar(path: str, output: str | None, target: str | None, cnf: bool, encoding: str | None) -> None:
+    target = target or (extension_of(output) if output else "rules")
+    if target not in _TARGETS:
+        raise click.UsageError(f"A grammar converts to {', '.join(_TARGETS)}: end the name so, or use --to.")
+    loaded = load_grammar(path, encoding)
+    inputs = [path, *loaded.program.paths.values()]
+    text = _in_normal_form(loaded, target == "rules") if cnf else loaded.as_rules()
+    if target != "rules":
+        if len(loaded.program.placed) > 1 or loaded.program.tests:
+            _notice(loaded, "an NLTK file holds the grammar alone, so other sections and tests are left out")
+        program, placed, _ = loaded.reloaded(text) if cnf else loaded
+        place = Span(loaded.placed.span.file)
+        writer = NltkWriter(
+            placed.section, placed.context, "." + target, lambda found: show([found._replace(span=place)])
+        )
+        try:
+            text = writer.text()
+        except Error as error:
+            found = (
+                [each._replace(span=place) for each in error.diagnostics] if cnf else program.quoted(error.diagnostics)
+            )
+            raise Error(found) from None
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        write_text(output, text, inputs)
+
+
+def _in_normal_form(loaded: Loaded, tell: bool) -> str:
+    """The grammar's file with that section replaced, and without tests, whose trees no longer hold."""
+    grammar = chomsky_section(loaded.placed.section, loaded.stage)
+    if loaded.is_nltk:
+        return grammar
+    sections = split_sections(loaded.program.sources[loaded.placed.span.file])
+    if tell and any(section.kind == "test" for section in sections):
+        _notice(loaded, "the @test sections are left out, since the normal form gives other trees")
+    kept = (section for section in sections if section.kind != "test")
+    texts = (
+        grammar if each.span == loaded.placed.span else f"{each.header}\n{each.body}".strip() + "\n" for each in kept
+    )
+    return "\n".join(text for text in texts if text.strip())
+
+
+def _notice(loaded: Loaded, message: str) -> None:
+    show([Diagnostic(Span(loaded.placed.span.file), "lossy-conversion", message, severity="notice")])

@@ -1,0 +1,115 @@
+"""`ruleengine learn grammar`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+import click
+from click.core import ParameterSource
+
+from ruleengine.cli.learning import Job, learner
+
+if TYPE_CHECKING:
+    from ruleengine.learning.progress import Progress
+    from ruleengine.model.batch import Batch
+
+_TREEBANK_OPTIONS = ("parents", "siblings", "marks", "max_rules", "column", "folds")
+
+
+def _read_siblings(context: click.Context, parameter: click.Parameter, text: str) -> int | None:
+    if text != "all" and not (text.isdecimal() and len(text) < 6):
+        raise click.BadParameter("write a whole number, or all")
+    return None if text == "all" else int(text)
+
+
+@click.command("grammar")
+@click.option(
+    "--parents",
+    type=click.IntRange(0),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Mark a phrase with N above it.",
+)
+@click.option(
+    "--siblings",
+    default="1",
+    show_default=True,
+    metavar="N|all",
+    callback=_read_siblings,
+    help="Split long rules into steps that remember N children; all keeps rules whole.",
+)
+@click.option(
+    "--marks/--no-marks", default=True, help="Mark verb forms, base phrases and only children.  [default: on]"
+)
+@click.option("--max-rules", type=click.IntRange(1), metavar="N", help="Keep at most the N commonest productions.")
+@click.option("--column", type=click.Choice(["upos", "xpos"]), help="The tags to read.  [default: xpos, else upos]")
+@click.option("--reestimate", metavar="RULES", help="Fit the weights of this @cfg to CORPUS, read as plain text.")
+@click.option(
+    "--iterations", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="Rounds of --reestimate."
+)
+@learner
+def command(
+    job: Job,
+    parents: int,
+    siblings: int | None,
+    marks: bool,
+    max_rules: int | None,
+    column: str | None,
+    reestimate: str | None,
+    iterations: int,
+) -> None:
+    """Learn a weighted grammar over tags from CORPUS, a treebank in Penn brackets."""
+    from ruleengine.learning.grammar.reading_off import Settings, learn_grammar
+
+    for name in _TREEBANK_OPTIONS if reestimate else ["iterations"]:
+        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(
+                f"--{name.replace('_', '-')} goes {'without' if reestimate else 'with'} --reestimate"
+            )
+    if reestimate:
+        _reestimate(job, reestimate, iterations)
+        return
+    settings = Settings(parents, siblings, marks, max_rules, column or "tag")
+    shown = {"parents": parents, "siblings": "all" if siblings is None else siblings, "no-marks": not marks}
+    job.run(
+        lambda corpus, progress: learn_grammar(corpus, settings, progress),
+        shown | {"max-rules": max_rules, "column": column},
+        tag_column=column or "xpos",
+    )
+
+
+def _reestimate(job: Job, rules: str, iterations: int) -> None:
+    from ruleengine.cli.convert_grammar import load_grammar
+    from ruleengine.cli.learning import warn_of_moved_paths
+    from ruleengine.cli.messages import say
+    from ruleengine.interpreter.running import require, run_batch
+    from ruleengine.learning.grammar.reestimation import reestimate
+    from ruleengine.learning.grammar.reweighting import reweighted
+    from ruleengine.model.limits import limit
+
+    loaded = load_grammar(rules)
+    program, grammar = loaded.program, loaded.reloaded(loaded.as_rules()) if loaded.is_nltk else loaded
+    warn_of_moved_paths(program, job.output)
+
+    def learn(corpus: Batch, progress: Progress) -> str:
+        run_batch(program.first(program.placed.index(loaded.placed)), corpus)
+        require(corpus, grammar.stage.signature.needs, loaded.placed.title, loaded.placed.span)
+        sentences = [each.words for each in grammar.stage.read(corpus) if 0 < len(each.words) <= limit("chart-words")]
+        rounds = []
+        for number, last in enumerate(reestimate(grammar.stage.grammar, sentences, iterations, progress), 1):
+            bits = -last.log_likelihood / math.log(2) / last.parsed + 0.0
+            rounds.append(f"// Before round {number}: {bits:.6g} bits a sentence\n")
+        if last.parsed < corpus.sentence_count:
+            left_out = f"{corpus.sentence_count - last.parsed:,} of {corpus.sentence_count:,} sentences"
+            say(f"notice: {left_out} have no parse or pass the limit chart-words, and were left out")
+        return (
+            "".join(rounds)
+            + "\n"
+            + reweighted(loaded.as_rules(), grammar.placed.section, grammar.placed.context, last.grammar)
+        )
+
+    settings = {"reestimate": PurePath(rules), "iterations": iterations}
+    job.run(learn, settings, program.paths.values(), program.tokeniser, program.tag_column)
