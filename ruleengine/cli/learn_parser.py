@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 @click.option(
     "--jackknife", is_flag=True, help="Learn from tags as `learn tagger` gives them to text that it has not seen."
 )
-@click.option("--max-rules", type=click.IntRange(1), metavar="N", help="Keep at most N rules.  [default: 41000]")
+@click.option("--max-rules", type=click.IntRange(1), metavar="N", help="Keep at most N rules.  [default: 37000]")
 @learner
 def command(
     job: Job, method: str, column: str | None, tagger: str | None, jackknife: bool, max_rules: int | None

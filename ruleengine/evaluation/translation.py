@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ruleengine.evaluation.counts import Counts
+from ruleengine.evaluation.inputs import raw_text
 from ruleengine.files.decoding import Decoder, unix_lines
 from ruleengine.files.streams import Source
+from ruleengine.formats.reading import Input, read_batches
 from ruleengine.formats.views import make_view
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import run_batch
@@ -54,6 +56,11 @@ def _statistics(score: str, found: Sequence[str], references: Sequence[str]) -> 
 
 
 def _lines(path: str, encoding: str | None, problems: list[Diagnostic]) -> Iterator[str]:
+    if path.lower().removesuffix(".gz").endswith(".conllu"):
+        for batch in read_batches(Input(path, format="conllu", encoding=encoding)):
+            problems += batch.problems
+            yield from filter(None, raw_text(batch, "\n")[0].split("\n"))
+        return
     source = Source(path)
     decoder, rest, count = Decoder(source.name, encoding), "", 0
     for piece in source.pieces():

@@ -93,6 +93,11 @@ def test_entities_from_a_gazetteer_or_from_matches(tmp_path):
     assert scores(wrapped, gold, "--labels", "city") == {"chunk_f1": 100}
 
 
+def test_a_parallel_treebank_stands_for_its_text(tmp_path):
+    files = saved(tmp_path, a_rules="@rewrite\ngo ==> move", a_conllu=GOLD, b_txt="The can fell\nWe can move up\n")
+    assert scores(*files) == {"bleu": 100, "chrf": 100}
+
+
 def test_a_sentence_without_a_parse_misses_its_brackets(tmp_path):
     files = saved(tmp_path, a_rules="@cfg\nS -> NN VB", g_ptb="(S (NN a) (VB b))\n(S (VP (VB b)))\n")
     assert scores(*files) == {"bracket_f1": 50, "parsed": 50}

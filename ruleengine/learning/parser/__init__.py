@@ -15,7 +15,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.notations.malt.slots import COUNTS
 
-MAX_RULES = 41_000
+MAX_RULES = 37_000
 
 
 def learn_parser(
