@@ -41,7 +41,7 @@ def assert_tests_pass(rules):
     outcomes = list(run_tests(program))
     assert outcomes, "there is no test"
     failures = [
-        f"{outcome.case.span}: {outcome.case.input}\n  expected {outcome.case.expected}\n  got {outcome.error or outcome.actual}"
+        f"{outcome.case.span}: expected {outcome.case.expected}\n  but got {outcome.error or outcome.actual}"
         for outcome in outcomes
         if not outcome.passed
     ]

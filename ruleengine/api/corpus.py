@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from ruleengine.api.sentence import Sentence, place_of
+from ruleengine.api.sentence import Sentence, place_of, sentences_of
 from ruleengine.formats.reading import Input, batch_of_lists, read_batches
 from ruleengine.interpreter.program import Program, tokeniser_of
 from ruleengine.interpreter.running import read_for
@@ -32,7 +32,7 @@ class Corpus:
     def __iter__(self) -> Iterator[Sentence]:
         for batch in read_batches(self._source, tokeniser_of(())):
             warn_of_problems(batch)
-            yield from (Sentence(batch, index) for index in range(batch.sentence_count))
+            yield from sentences_of(batch)
 
     def __repr__(self) -> str:
         return f"<Corpus {self._source.path!r}>"

@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 
 from ruleengine.api.corpus import Corpus, Item, batches_of, warn_of_problems
-from ruleengine.api.sentence import Sentence
+from ruleengine.api.sentence import Sentence, sentences_of
 from ruleengine.formats.reading import Input
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.program import Program
-from ruleengine.interpreter.running import read_for, run_batch
+from ruleengine.interpreter.running import read_for, run_skipping
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError
 
@@ -35,9 +35,10 @@ class Pipeline:
 
     def _sentences(self, batches: Iterable[Batch]) -> Iterator[Sentence]:
         signatures, view = self._program.signatures, self._program.default_view
-        for batch in batches:
-            warn_of_problems(run_batch(self._program, batch))
-            yield from (Sentence(batch, index, signatures, view) for index in range(batch.sentence_count))
+        for read in batches:
+            batch = run_skipping(self._program, read)
+            warn_of_problems(batch)
+            yield from sentences_of(batch, signatures, view)
 
     def __repr__(self) -> str:
         return f"<Pipeline {self._program.main.name}: {', '.join(placed.title for placed in self._program.placed)}>"

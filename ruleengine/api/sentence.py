@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
-from ruleengine.formats.views import format_sentence, make_view
+from ruleengine.formats.views import SentencePrinter, make_view
 from ruleengine.interpreter.running import require
 from ruleengine.model.batch import Batch
 from ruleengine.model.features import parse_features
@@ -100,10 +101,11 @@ class Extract(NamedTuple):
 
 
 class Sentence:
-    __slots__ = ("_batch", "_index", "_signatures", "_view")
+    __slots__ = ("_batch", "_index", "_printer", "_view")
 
-    def __init__(self, batch: Batch, index: int, signatures: Sequence[Signature] = (), view: str = "tokens") -> None:
-        self._batch, self._index, self._signatures, self._view = batch, index, signatures, view
+    def __init__(self, batch: Batch, index: int, printer: SentencePrinter | None = None, view: str = "tokens") -> None:
+        self._batch, self._index, self._view = batch, index, view
+        self._printer = printer or SentencePrinter(batch)
 
     @property
     def tokens(self) -> list[Token]:
@@ -144,8 +146,10 @@ class Sentence:
 
     def format(self, view: str | None = None) -> str:
         """In any view of the command line; by default, that of the last stage."""
-        require(self._batch, make_view(view or self._view).needs, f"the view {view or self._view}")
-        return format_sentence(self._batch, self._index, view or self._view, self._signatures)
+        view = view or self._view
+        if view not in self._printer.printed:
+            require(self._batch, make_view(view).needs, f"the view {view}")
+        return self._printer.format(self._index, view)
 
     def __len__(self) -> int:
         return int(self._batch.lengths[self._index])
@@ -160,9 +164,15 @@ class Sentence:
         return f"<Sentence {self.text!r}>"
 
     def _repr_html_(self) -> str:
-        from ruleengine.drawing import sentence_html
+        from ruleengine.formats.views.drawings import sentence_html
 
         return sentence_html(self._batch, self._index)
+
+
+def sentences_of(batch: Batch, signatures: Sequence[Signature] = (), view: str = "tokens") -> Iterator[Sentence]:
+    return map(
+        Sentence, repeat(batch), range(batch.sentence_count), repeat(SentencePrinter(batch, signatures)), repeat(view)
+    )
 
 
 def place_of(sentence: Sentence) -> tuple[Batch, int]:

@@ -66,13 +66,13 @@ class _Commands(click.Group):
         except OSError as error:
             _abandon_output()
             say(f"{error.filename or 'ruleengine'}: error[system]: {error.strerror or error}")
-        ctx.exit(_COULD_NOT)
+        raise click.exceptions.Exit(_COULD_NOT)
 
 
 def _abandon_output() -> None:
     """Python would otherwise try to flush it again at exit, and complain."""
     if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

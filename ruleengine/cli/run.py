@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Mapping
 from contextlib import nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -69,8 +70,7 @@ def command(
                 _note(reporter, account)
         else:
             with atomic_write(output, inputs=protected) if output else nullcontext(sys.stdout) as stream:
-                for account in print_stream(program, sources, workers, printing, stream):
-                    _note(reporter, account)
+                print_stream(program, sources, workers, printing, stream, partial(_note, reporter))
     if reporter.failed:
         raise click.exceptions.Exit(1)
 

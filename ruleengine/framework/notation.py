@@ -75,3 +75,7 @@ class Notation(Generic[Rule]):
     syntax: Syntax[Rule]
     compile: Callable[[Section[Rule], Context], Stage]
     options: Mapping[str, Option] = field(default_factory=dict)
+    variants: Mapping[tuple[str, str], Syntax[Rule]] = field(default_factory=dict)  # by an option and its value
+
+    def syntax_for(self, options: Mapping[str, str]) -> Syntax[Rule]:
+        return next((self.variants[setting] for setting in options.items() if setting in self.variants), self.syntax)

@@ -19,7 +19,7 @@ _SCALARS = frozenset({str, int, float, bool, type(None)})
 
 
 @cache
-def _fields(kind: type) -> tuple[str, ...]:
+def _fields(kind: Any) -> tuple[str, ...]:
     return tuple(field.name for field in dataclasses.fields(kind))
 
 
@@ -32,7 +32,7 @@ class _Writer:
         return list(values) if _SCALARS.issuperset(map(type, values)) else [self.value(value) for value in values]
 
     def value(self, value: Any) -> Any:
-        kind = type(value)
+        kind: Any = type(value)
         if kind in _SCALARS:
             return value
         if kind is list:
@@ -77,10 +77,11 @@ def _maker(tag: str) -> Any:
         raise ValueError(f"{tag} is not plain data")
     if issubclass(kind, tuple):
         return lambda parts: tuple.__new__(kind, parts)
-    names = _fields(kind)
+    record_type: Any = kind
+    names = _fields(record_type)
 
     def record(parts: list[Any]) -> object:
-        made: object = object.__new__(kind)
+        made: object = object.__new__(record_type)
         for field, part in zip(names, parts, strict=True):
             object.__setattr__(made, field, part)
         return made

@@ -47,7 +47,7 @@ class SectionCompiler:
         found, raw = notation(self.raw.kind), self.raw
         options = read_options(raw.kind, self.header, found.options, problems)
         with applying_limits(self.limits), _no_cycle_collection():
-            rules, rows = found.syntax.parse(raw, problems), []
+            rules, rows = found.syntax_for(options).parse(raw, problems), []
             try:
                 if self.table and "table" in found.options:
                     rows = read_table(self.table.text, self.table.name, rules=self.source.text)

@@ -56,6 +56,7 @@ class Files:
         self._root = None if root is None else os.path.realpath(root)
         self._use_disk = snapshot is None
         self.contents = dict(snapshot.contents) if snapshot else {}
+        self.notices: list[Diagnostic] = []  # about the manifests of packs
         self.folder = snapshot.folder if snapshot else self._root or os.getcwd()
         self.packs = snapshot.packs if snapshot else str(packs_folder())
 
@@ -137,7 +138,7 @@ class Files:
     def _main_of(self, manifest: Location, asked_at: Span) -> Location:
         from ruleengine.files.packs import parse_pack
 
-        return manifest.beside(parse_pack(self.source(manifest, asked_at, []).text, manifest.name).main)
+        return manifest.beside(parse_pack(self.source(manifest, asked_at, self.notices).text, manifest.name).main)
 
     def _near(self, location: Location) -> str:
         folder, name = os.path.split(location.path)

@@ -186,7 +186,9 @@ def load_program(
         program = Program(main, files, limits_in_force())
         _Loader(program, keep_syntax).file(main, _NOWHERE, is_main=True)
     order = {name: number for number, name in enumerate(program.sources)}
-    unique = sorted(dict.fromkeys(program.diagnostics), key=lambda found: (order.get(found.file, -1), found.span))
+    unique = sorted(
+        dict.fromkeys(files.notices + program.diagnostics), key=lambda found: (order.get(found.file, -1), found.span)
+    )
     program.diagnostics[:] = program.quoted(unique)
     return program
 

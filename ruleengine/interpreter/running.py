@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from ruleengine.formats.reading import Input, read_batches
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
 from ruleengine.model.limits import applying_limits
+from ruleengine.model.slicing import select
 from ruleengine.model.stage import Stage
 from ruleengine.model.trace import Trace
+from ruleengine.syntax.expressions import SlowExpressionError
 
 Item = TypeVar("Item")
+
+# Each costs a whole time-out, so past this many in a batch the rule is at fault, not the sentences.
+_MOST_SLOW_WORDS = 3
 
 _TAGGERS = "put a @lexicon above it (or @include en/tagger), or give tagged input (word/TAG or CoNLL-U)"
 # For each layer: what to call it, and where to get it.
@@ -62,7 +70,9 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
             stage.run(batch, trace)
     except (InputError, LimitError) as error:
         placed_errors = [found if found.file else found._replace(span=placed.span) for found in error.diagnostics]
-        raise type(error)(program.quoted(placed_errors)) from None
+        error.diagnostics = tuple(program.quoted(placed_errors))
+        error.args = (error.diagnostics,)
+        raise
     batch.given |= signature.gives
 
 
@@ -72,6 +82,24 @@ def run_batch(program: Program, batch: Batch) -> Batch:
         for placed in program.placed:
             _run_stage(program, placed, _stage_of(placed), batch, None)
     return batch
+
+
+def run_skipping(program: Program, batch: Batch) -> Batch:
+    """As `run_batch`, but a sentence on which an expression runs out of time is left out and reported."""
+    for _ in range(_MOST_SLOW_WORDS):
+        try:
+            return run_batch(program, batch.copy())
+        except SlowExpressionError as error:
+            holds_word = batch.attribute("word").equals(error.text) | batch.attribute("lower").equals(error.text)
+            slow, [cause] = np.unique(batch.sentence_of[holds_word]), error.diagnostics
+            if not len(slow):
+                raise
+            for sentence in slow.tolist():
+                batch.report(sentence, cause._replace(message=f"{cause.message} at {cause.span}", source_line=""))
+            rest = select(batch, np.setdiff1d(np.arange(batch.sentence_count), slow))
+            rest.problems, rest.tally = batch.problems, batch.tally
+            batch = rest
+    return run_batch(program, batch)
 
 
 def run_traced(program: Program, batch: Batch, figures: bool = False) -> list[StageRun]:
@@ -95,6 +123,20 @@ def _stage_of(placed: Placed) -> Stage:
 def read_for(program: Program, source: Input) -> Iterator[Batch]:
     """The input as this program's stages should receive it."""
     return under_limits(program, read_batches(source, program.tokeniser, program.tag_column))
+
+
+def read_all_for(program: Program, sources: Sequence[Input]) -> Iterator[Batch]:
+    """Several inputs in order. Small files share a batch, unless one input is a pipe that must be answered at once."""
+    batches = (batch for source in sources for batch in read_for(program, source))
+    if len(sources) < 2 or any(map(is_stream, sources)):
+        return batches
+    from ruleengine.formats.merging import merged
+
+    return merged(batches)
+
+
+def is_stream(source: Input) -> bool:
+    return source.path is not None and not (os.path.isfile(source.path) or os.path.isdir(source.path))
 
 
 def under_limits(program: Program, items: Iterator[Item]) -> Iterator[Item]:

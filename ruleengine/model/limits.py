@@ -24,6 +24,7 @@ LIMITS = {
     "repetition": Limit(1000, "as a count in `{m,n}`"),
     "automaton-size": Limit(100_000, "states in one pattern or transducer"),
     "tree-steps": Limit(5_000_000, "steps to match one tree pattern at one word"),
+    "word-morphemes": Limit(64, "morphemes in one word"),
     "analyses": Limit(1000, "analyses or spellings of one word"),
     "line-length": Limit(1_000_000, "characters in a line of rules, a table or a corpus, or in one token"),
     "sentence-words": Limit(20_000, "words in a sentence; longer raw text is cut there, with a notice"),

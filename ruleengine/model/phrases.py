@@ -125,6 +125,17 @@ class Phrases:
         both.depth = np.concatenate([new.depth, self.depth + above_old])
         return both.take(np.lexsort((np.concatenate([new.start, self.start[tops]]), both.sentence)))
 
+    def with_inner(self, new: Phrases) -> Phrases:
+        """With new phrases that cross no other, each inside any of the same extent. Empty phrases beside them go."""
+        if not len(self) or not len(new):
+            return new if len(new) else self
+        touched = np.isin(self.sentence, new.sentence)
+        both = Phrases.concatenate([self.take(touched & (self.end > self.start)), new])
+        both = both.take(np.lexsort((-both.end, both.start)))
+        both.depth = np.arange(len(both)) - np.searchsorted(np.sort(both.end), both.start, "right")
+        whole = Phrases.concatenate([both, self.take(~touched)])
+        return whole.take(np.argsort(whole.sentence, kind="stable"))
+
     def to_iob(self, words: int) -> Column[str]:
         """IOB2 tags for the top-level phrases."""
         top = self.take((self.depth == 0) & (self.end > self.start))

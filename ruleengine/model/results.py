@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrase
+
+if TYPE_CHECKING:
+    from ruleengine.model.trace import Change
 
 
 class Parse(NamedTuple):
@@ -33,6 +36,9 @@ class Parses(Protocol):
     def count(self) -> int: ...
 
     def trees(self) -> Iterator[Parse]: ...
+
+    def changes(self, rank: int, sentence: int) -> Sequence[Change]:
+        """What a trace would hold if the tree of this rank were the best."""
 
     def reason(self) -> str:
         """Why there is no parse."""

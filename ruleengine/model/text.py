@@ -10,6 +10,10 @@ def nfc(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
+def is_nfc(text: str) -> bool:
+    return unicodedata.is_normalized("NFC", text)
+
+
 def letters(word: str) -> Sequence[str]:
     # Below the combining marks at U+0300 every code point is a grapheme.
     if word.isascii() or max(word) < "\u0300":

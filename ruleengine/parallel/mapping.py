@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ruleengine.formats.reading import Input
 from ruleengine.interpreter.program import Program
-from ruleengine.interpreter.running import read_for, under_limits
+from ruleengine.interpreter.running import read_all_for, under_limits
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Error
 
@@ -100,4 +100,4 @@ def map_batches(
         for results in map_parts(program, sources, workers, _each_batch, function, *arguments):
             yield from results
     else:
-        yield from (function(program, batch, *arguments) for source in sources for batch in read_for(program, source))
+        yield from (function(program, batch, *arguments) for batch in read_all_for(program, list(sources)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple, TextIO
 
@@ -13,14 +13,11 @@ from ruleengine.formats.reading import Input
 from ruleengine.formats.views import View, fields_of, make_view, view_for_path
 from ruleengine.formats.views.base import UNKNOWN, renumbered
 from ruleengine.interpreter.program import Program
-from ruleengine.interpreter.running import read_for, require, run_batch, under_limits
+from ruleengine.interpreter.running import is_stream, read_all_for, require, run_skipping, under_limits
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.limits import applying_limits
 from ruleengine.parallel.mapping import Workers, map_batches, map_parts
-
-# The first line of these depends on the input, so one process must see it all.
-_WHOLE_DOCUMENT_VIEWS = ("svg",)
 
 
 class Printing(NamedTuple):
@@ -42,14 +39,17 @@ class Account(NamedTuple):
     tally: Counter[str]
 
 
-def _run(program: Program, batch: Batch, printing: Printing, view: View, first: int) -> Iterator[str]:
-    run_batch(program, batch)
+Note = Callable[[Account], None]
+
+
+def _rendered(program: Program, batch: Batch, printing: Printing, view: View, first: int) -> Iterator[str]:
     require(batch, view.needs, f"the view {printing.view}")
     yield from under_limits(program, iter(view.render(batch, first) if batch.sentence_count else ()))
+    refusals = {problem.message for problem in batch.problems}
     with applying_limits(program.limits):
         for sentence, parses in enumerate(batch.parses or ()):
             is_shown = batch.shows_parse is None or batch.shows_parse[sentence]
-            if (is_shown or printing.strict) and not parses.parsed():
+            if (is_shown or printing.strict) and not parses.parsed() and parses.reason() not in refusals:
                 finding = Diagnostic(Span(""), "no-parse", parses.reason())
                 batch.report(sentence, finding if printing.strict else finding._replace(severity="notice"))
 
@@ -58,60 +58,72 @@ def _account(batch: Batch) -> Account:
     return Account(len(batch), batch.sentence_count, batch.problems, batch.tally)
 
 
-def _print_here(program: Program, batches: Iterator[Batch], printing: Printing, stream: TextIO) -> Iterator[Account]:
-    printing.make_view(program)  # A misspelt view is refused before any input is awaited.
-    view, sentences = None, 0
-    for batch in batches:
-        if batch.sentence_count:
-            view = view or printing._replace(fields=fields_of(batch)).make_view(program)
-            pieces = _run(program, batch, printing, view, sentences)
-            # The header waits for the first result, so that a refused run prints nothing.
-            stream.writelines(pieces if sentences else chain([view.header() + next(pieces, "")], pieces))
-            stream.flush()
-            sentences += batch.sentence_count
-        yield _account(batch)
-    if view is None:
-        view = printing.make_view(program)
-        stream.write(view.header())
-    stream.write(view.footer())
+def _pieces_here(
+    program: Program, batches: Iterable[Batch], printing: Printing, view: View, note: Note
+) -> Iterator[str]:
+    sentences = 0
+    for read in batches:
+        batch = run_skipping(program, read)
+        yield from _rendered(program, batch, printing, view, sentences)
+        sentences += batch.sentence_count
+        note(_account(batch))
 
 
 def _printed(program: Program, batch: Batch, printing: Printing) -> tuple[bytes, Account]:
-    text = "".join(_run(program, batch, printing, printing.make_view(program), UNKNOWN))
+    batch = run_skipping(program, batch)
+    text = "".join(_rendered(program, batch, printing, printing.make_view(program), UNKNOWN))
     return text.encode("utf-8", "backslashreplace"), _account(batch)
 
 
-def print_stream(
-    program: Program, sources: Sequence[Input], workers: Workers, printing: Printing, stream: TextIO
-) -> Iterator[Account]:
-    batches = (batch for source in sources for batch in read_for(program, source))
-    carries_fields = printing.view == "csv" and any(_is_stream(source) for source in sources)
-    if not workers.are_elsewhere or printing.view in _WHOLE_DOCUMENT_VIEWS or carries_fields:
-        yield from _print_here(program, batches, printing, stream)
-        return
-    if printing.view == "csv":
-        printing = printing._replace(fields=next((fields_of(batch) for batch in batches if batch.sentence_count), ()))
-    view, sentences = printing.make_view(program), 0
-    stream.write(view.header())
-    stream.flush()
-    for output, account in map_batches(program, sources, workers, _printed, printing):
-        stream.buffer.write(renumbered(output, sentences) if view.numbered else output)
-        stream.flush()
+def _pieces_from_workers(results: Iterable[tuple[bytes, Account]], view: View, note: Note) -> Iterator[str]:
+    sentences = 0
+    for output, account in results:
+        yield (renumbered(output, sentences) if view.numbered else output).decode()
         sentences += account.sentences
-        yield account
-    stream.write(view.footer())
+        note(account)
 
 
-def _is_stream(source: Input) -> bool:
-    """Such input cannot be read twice, once for the names of its fields and once by the workers."""
-    return source.path is not None and not (os.path.isfile(source.path) or os.path.isdir(source.path))
+def _with_fields(printing: Printing, batches: Iterator[Batch]) -> tuple[Printing, Iterator[Batch]]:
+    """The columns of `csv` depend on the first records."""
+    seen = []
+    for batch in batches if printing.view == "csv" else ():
+        seen.append(batch)
+        if batch.sentence_count:
+            return printing._replace(fields=fields_of(batch)), chain(seen, batches)
+    return printing, chain(seen, batches)
+
+
+def _write(view: View, pieces: Iterator[str], stream: TextIO) -> None:
+    # The header waits for the first result, so that a refused run prints nothing.
+    stream.writelines(view.document(chain([next(pieces, "")], pieces)))
+
+
+def print_stream(
+    program: Program, sources: Sequence[Input], workers: Workers, printing: Printing, stream: TextIO, note: Note
+) -> None:
+    def flush_and_note(account: Account) -> None:
+        stream.flush()
+        note(account)
+
+    printing, batches = _with_fields(printing, read_all_for(program, sources))
+    view = printing.make_view(program)
+    # A pipe cannot be read twice, once for the names of its fields and once by the workers.
+    if workers.are_elsewhere and not (printing.view == "csv" and any(map(is_stream, sources))):
+        pieces = _pieces_from_workers(map_batches(program, sources, workers, _printed, printing), view, flush_and_note)
+    else:
+        pieces = _pieces_here(program, batches, printing, view, flush_and_note)
+    _write(view, pieces, stream)
 
 
 def _write_part(
     program: Program, batches: Iterable[Batch], number: int, printing: Printing, pattern: str
 ) -> list[Account]:
+    accounts: list[Account] = []
+    printing, batches = _with_fields(printing, iter(batches))
+    view = printing.make_view(program)
     with atomic_write(pattern.replace("\0", f"{number:06}")) as stream:
-        return list(_print_here(program, iter(batches), printing, stream))
+        _write(view, _pieces_here(program, batches, printing, view, accounts.append), stream)
+    return accounts
 
 
 def print_parts(

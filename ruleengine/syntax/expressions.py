@@ -39,9 +39,17 @@ def seconds_allowed() -> float:
     return limit("regex-milliseconds") / 1000
 
 
+class SlowExpressionError(LimitError):
+    """`text` is the word on which the time ran out."""
+
+    text = ""
+
+
 def too_slow(expression: str, text: str, span: Span | None = None) -> NoReturn:
     shown = text if len(text) <= 40 else text[:40] + "…"
-    raise LimitError(over_limit("regex-milliseconds", f"/{expression}/ on {shown}", span)) from None
+    error = SlowExpressionError(over_limit("regex-milliseconds", f"/{expression}/ on {shown}", span))
+    error.text = text
+    raise error from None
 
 
 def match_whole(expression: str, text: str, span: Span | None = None) -> regex.Match[str] | None:

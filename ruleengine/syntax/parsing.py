@@ -48,8 +48,9 @@ class _Callbacks:
 class Syntax(Generic[Rule]):
     """How a notation's rules are written.
 
-    `grammars` names files in grammars/, each of which may extend those after it and common.lark; the rule `start` is one rule of the
-    notation. `quick` may build a common machine-written shape without Lark, and returns None for anything else.
+    `grammars` names files in grammars/, each of which may extend those after it and common.lark; the rule `start` is
+    one rule of the notation. `quick` may build a common machine-written shape without Lark, and returns None for
+    anything else.
     """
 
     grammars: tuple[str, ...]

@@ -61,7 +61,7 @@ class _Board:
         index = dict(column.index)
         for value in (*more, "<s>", "</s>", _BEYOND):
             index.setdefault(value, len(index))
-        codes = np.full(self.size, index[_BEYOND], np.int16 if len(index) < 1 << 15 else np.int32)
+        codes = np.full(self.size, index[_BEYOND], np.int32)
         codes[self.firsts - 1], codes[self.firsts + self.batch.lengths] = index["<s>"], index["</s>"]
         codes[self.slots] = column.codes
         padded = Column(codes, list(index))

@@ -31,11 +31,11 @@ class TopLevel:
             Column.concatenate([Column.of(labels), top.label]), Column.concatenate([Column.of(feats), top.feats])
         )
         self.tables: dict[Condition, Bools] = {}
-        self.sentence = np.repeat(np.arange(batch.sentence_count), batch.lengths + 1)
-        self.word = np.arange(len(self.sentence)) - self.sentence
-        self.item = self.word.copy()
+        self.sentence: Ints = np.repeat(np.arange(batch.sentence_count), batch.lengths + 1)
+        self.word: Ints = np.arange(len(self.sentence)) - self.sentence
+        self.item: Ints = self.word.copy()
         self.item[batch.bounds[1:] + np.arange(batch.sentence_count)] = self.end_item
-        self.chain = np.zeros(len(self.item), np.int32)
+        self.chain: Ints = np.zeros(len(self.item), np.int32)
         self.chains: dict[frozenset[str], int] = {frozenset(): 0}
         if len(top):
             owner = np.cumsum(phrases.depth == 0) - 1

@@ -76,7 +76,7 @@ def _cohorts(groups: Iterable[tuple[int, ...]], entries: list[Entry], column: st
     readings = Column.of(candidate for candidate, _ in rows).map(lambda candidate: _reading(*candidate, column))
     weights_array = np.array([weight for _, weight in rows], np.float64)
     owner_array = np.array([number for numbers in rules for number in numbers], np.int32)
-    fields = [[reading[field] for reading in readings.values] for field in range(4)]
+    fields = [[getattr(reading, field) for reading in readings.values] for field in ("xpos", "upos", "lemma", "feats")]
     return Cohorts(
         fields, bounds_of(sizes), readings.codes, weights_array, bounds_of(list(map(len, rules))), owner_array
     )

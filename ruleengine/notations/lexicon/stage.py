@@ -29,7 +29,7 @@ _MOST_REMEMBERED = 1 << 16
 
 @dataclass(frozen=True, eq=False)
 class Cohorts:
-    """The candidates of each group of entries, as ragged arrays. A word listed in several entries has a group of them."""
+    """Ragged arrays of the candidates of each group: the entries that list one word, most often just one."""
 
     fields: list[list[str]]  # the xpos, upos, lemma and features of the distinct readings
     bounds: Ints
@@ -115,7 +115,7 @@ class LexiconStage(Stage):
         decided = groups >= 0
         if not decided.all():
             untagged = ~decided & ~batch.column(self.column).test(bool)
-            default = (Reading.tagged(self.column, "O" if self.column == "chunk" else UNKNOWN),)
+            default: Cohort = (Reading.tagged(self.column, "O" if self.column == "chunk" else UNKNOWN),)
             kept = Column.filled(len(batch), default).where(untagged, batch.candidates(self.column))
             cohorts, decided = cohorts.where(decided, kept), decided | untagged
         set_candidates(batch, cohorts, self.column)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test check bench en assets
+
+demo: $(VENV)/.installed
+	$(BIN)/ruleengine run starter -t "The old man sent a letter to London." --to table
+	$(BIN)/ruleengine run starter -t "The old man sent a letter to London." --to tree
+	$(BIN)/ruleengine lint starter
+	$(BIN)/ruleengine test starter
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto
+
+check: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.report
+
+# Learns the pack `en` again, from the training part of the English Web Treebank.
+en: $(VENV)/.installed
+	$(BIN)/python -m ruleengine.learning.english $(RULEENGINE_DATA)/ewt/train.conllu.gz rules/en
+
+# The playground's editor. Only this needs Node.
+assets:
+	cd frontend && npm ci && npm run build
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,1 @@
+"""@extract: patterns whose matches are reported."""

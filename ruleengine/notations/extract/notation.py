@@ -1,0 +1,46 @@
+"""Compiles @extract."""
+
+from __future__ import annotations
+
+from ruleengine.framework.notation import Context, Notation, Option, Section
+from ruleengine.matching.macros import compile_macros
+from ruleengine.matching.patterns import Matcher
+from ruleengine.matching.resolver import Resolver
+from ruleengine.matching.trees.patterns import TreePattern
+from ruleengine.model.stage import Stage
+from ruleengine.notations.extract.dependencies import DependencyExtractStage
+from ruleengine.notations.extract.stage import SequenceExtractStage
+from ruleengine.notations.extract.syntax import SEQUENCES, TREES, DependencyRule, ExtractRule, SequenceRule
+from ruleengine.syntax.nodes import Macro
+
+
+def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
+    resolver = Resolver(context)
+    rules = [rule for rule in section.rules if not isinstance(rule, Macro)]
+    names, spans = [rule.name.text for rule in rules], [rule.span for rule in rules]
+    if section.options["on"] == "deps":
+        trees = [
+            TreePattern.compile(rule.tree, rule.guards, resolver) for rule in rules if isinstance(rule, DependencyRule)
+        ]
+        captures = frozenset(name for tree in trees for name, role in tree.roles.items() if role != "value")
+        signature = resolver.signature("matches", ["deps"], ["matches"], {"capture": captures})
+        return DependencyExtractStage(signature, names, spans, trees)
+    macros = compile_macros((rule for rule in section.rules if isinstance(rule, Macro)), resolver)
+    matchers = [
+        Matcher.compile(rule.pattern, rule.contexts, resolver, rule.span, macros)
+        for rule in rules
+        if isinstance(rule, SequenceRule)
+    ]
+    captures = frozenset(name for matcher in matchers for name in matcher.capture_names)
+    return SequenceExtractStage(
+        resolver.signature("matches", (), ["matches"], {"capture": captures}), names, spans, matchers
+    )
+
+
+NOTATION = Notation(
+    "Reports matches with their captures, and changes nothing.",
+    SEQUENCES,
+    compile_extract,
+    {"on": Option("match runs of tokens and phrases, or dependency trees", "sequence", ("sequence", "deps"))},
+    {("on", "deps"): TREES},
+)

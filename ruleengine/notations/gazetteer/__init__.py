@@ -1,0 +1,1 @@
+"""@gazetteer: lists of names, which become phrases."""

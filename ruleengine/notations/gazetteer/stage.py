@@ -1,0 +1,139 @@
+"""Walks a trie of names from every word at once, one word further each round."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from ruleengine.matching.patterns import leftmost
+from ruleengine.model.arrays import Ints
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
+from ruleengine.model.phrases import Phrases
+from ruleengine.model.spans import SpanTable
+from ruleengine.model.stage import Stage
+from ruleengine.model.text import lower
+from ruleengine.model.trace import Change, NearMiss, Trace
+
+
+def folded(word: str) -> str:
+    """`I` is the capital of both i and ı, so with case ignored those two are one letter."""
+    return word.lower() if word.isascii() else lower(word).casefold().replace("ı", "i")
+
+
+@dataclass(frozen=True, eq=False)
+class GazetteerStage(Stage):
+    ignore_case: bool
+    words: list[str]
+    edges: Ints  # a node in the high half and a word in the low, sorted; the root is node 0
+    children: Ints
+    entry_at: Ints  # by node, or -1
+    result_of: Ints  # by entry, an index of `labels` and `feats`
+    labels: list[str]
+    feats: list[str]
+    spans: SpanTable
+
+    @cached_property
+    def _ids(self) -> dict[str, int]:
+        return dict(zip(self.words, count()))
+
+    @cached_property
+    def _first_nodes(self) -> Ints:
+        """By word; 0 where no name starts with it. The last entry serves unknown words."""
+        nodes, count = np.zeros(len(self.words) + 1, np.int64), np.searchsorted(self.edges, 1 << 32)
+        nodes[self.edges[:count]] = self.children[:count]
+        return nodes
+
+    def _compared(self, batch: Batch) -> Column[str]:
+        return batch.attribute("word").map(folded) if self.ignore_case else batch.attribute("word")
+
+    def _longest(self, batch: Batch) -> tuple[Ints, Ints, Ints]:
+        """For each word that starts a name, the longest that crosses no phrase: its start, end and entry."""
+        ids, phrases = self._compared(batch).encode(self._ids, -1), batch.phrases
+        # Between two words: the earliest start of a phrase that ends there, and the latest end of one that starts.
+        opened, closed = np.arange(len(batch) + 1), np.arange(len(batch) + 1)
+        np.minimum.at(opened, phrases.end, phrases.start)
+        np.maximum.at(closed, phrases.start, phrases.end)
+        ends, entries = np.zeros(len(batch), np.intp), np.zeros(len(batch), np.intp)
+        start = np.flatnonzero(self._first_nodes[ids])
+        node, end, stop, furthest = (
+            self._first_nodes[ids[start]],
+            start + 1,
+            batch.bounds[batch.sentence_of[start] + 1],
+            start,
+        )
+        while len(start):
+            whole = np.flatnonzero((self.entry_at[node] >= 0) & (furthest <= end))
+            ends[start[whole]], entries[start[whole]] = end[whole], self.entry_at[node[whole]]
+            wanted = node << 32 | ids.take(end, mode="clip")
+            edge = np.minimum(np.searchsorted(self.edges, wanted), len(self.edges) - 1)
+            going = np.flatnonzero((self.edges[edge] == wanted) & (end < stop) & (opened[end] >= start))
+            furthest = np.maximum(furthest, closed[end])[going]
+            start, node, end, stop = start[going], self.children[edge[going]], end[going] + 1, stop[going]
+        start = np.flatnonzero(ends)
+        return start, ends[start], entries[start]
+
+    def _matches(self, batch: Batch) -> tuple[Ints, Ints, Ints]:
+        starts, ends, entries = self._longest(batch)
+        start, end = leftmost(starts, ends)
+        return start, end, entries[np.searchsorted(starts, start)]
+
+    def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        start, end, entries = self._matches(batch)
+        sentence, results = batch.sentence_of[start], Column(self.result_of[entries], range(len(self.labels))).compact()
+        labels = results.map(self.labels.__getitem__)
+        new = Phrases(sentence, start, end, np.zeros_like(start), labels, results.map(self.feats.__getitem__))
+        batch.set_phrases(batch.phrases.with_inner(new))
+        if batch.shows_parse is not None:
+            batch.shows_parse = batch.shows_parse & (np.bincount(sentence, minlength=batch.sentence_count) == 0)
+        if trace:
+            places = zip(
+                sentence.tolist(), batch.position[start].tolist(), (batch.position[end - 1] + 1).tolist(), strict=True
+            )
+            for entry, place, label in zip(entries.tolist(), places, labels.tolist(), strict=True):
+                trace.changes.append(Change(self.spans[entry], "phrase", *place, "", label))
+                trace.uses[self.spans[entry]] += 1
+
+    def rules(self) -> Iterable[Span]:
+        return self.spans
+
+    def _words_of(self, entry: int) -> list[str]:
+        nodes, words = np.flatnonzero(self.entry_at == entry).tolist(), []
+        node, edge_to = nodes[0] if nodes else 0, np.argsort(self.children)
+        while node:
+            node, word = divmod(int(self.edges[edge_to[node - 1]]), 1 << 32)
+            words.append(self.words[word])
+        return words[::-1]
+
+    def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+        name, found = self._words_of(self.spans.rows_of(rule)[0]), [part.tolist() for part in self._matches(batch)]
+        covering = {word: entry for start, end, entry in zip(*found, strict=True) for word in range(start, end)}
+        for sentence in range(batch.sentence_count):
+            first, last = batch.extent(sentence)
+            words = self._compared(batch).tolist(first, last)
+            if not name:
+                yield NearMiss(sentence, 0, len(words), 0.0, "an earlier entry has the same words")
+                continue
+            for at in range(len(words)):
+                closeness, reason = _compare(name, words[at : at + len(name)])
+                rivals = [covering[word] for word in range(first + at, first + at + len(name)) if word in covering]
+                winner = self.spans[rivals[0]] if rivals and not reason else None
+                if winner != rule:
+                    cause = "a longer or earlier name overlaps it" if winner else "it would cross the edge of a phrase"
+                    yield NearMiss(sentence, at, min(at + len(name), len(words)), closeness, reason or cause, winner)
+
+
+def _compare(name: list[str], words: list[str]) -> tuple[float, str]:
+    for at, wanted in enumerate(name):
+        if words[at : at + 1] != [wanted]:
+            if list(map(folded, name)) == list(map(folded, words)):
+                return 0.9, f"{words[at]} differs from {wanted} in letter case; case=ignore would accept it"
+            return 0.8 * at / len(
+                name
+            ), f"{words[at] if at < len(words) else 'the end'} stands where the name has {wanted}"
+    return 1.0, ""

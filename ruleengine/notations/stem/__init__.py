@@ -1,0 +1,1 @@
+"""@stem: suffix stripping in Porter's notation."""

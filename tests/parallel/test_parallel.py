@@ -1,0 +1,146 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from ruleengine.formats.reading import Input
+from ruleengine.interpreter.loader import load_text
+from ruleengine.model.diagnostics import Error
+from ruleengine.parallel.mapping import Workers, map_parts
+from tests.support import COMMAND, invoke, spawn
+
+RULES = '@include porter\n@lexicon table="words.tsv"\n* : N\n@chunks\nX = D N+\n'
+
+
+@pytest.fixture(scope="module")
+def job(tmp_path_factory):
+    """Rules in several files, and a text of about ten parts."""
+    folder = tmp_path_factory.mktemp("job")
+    (folder / "words.tsv").write_text("the\tD\n")
+    (folder / "main.rules").write_text(RULES)
+    lines = (f"The {'é' * 40}{number} saw the {'x' * 60} dogs{number % 97}.\r\n" for number in range(40_000))
+    (folder / "in.txt").write_bytes("".join(lines).encode())
+    return folder / "main.rules", folder / "in.txt"
+
+
+@pytest.fixture(scope="module")
+def expected(job):
+    return spawn("run", *job, "--to", "conllu").stdout
+
+
+def children_of(process):
+    return [
+        int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()
+    ]
+
+
+def output_with_a_kill(arguments, victim):
+    """The output is larger than a pipe, so the run cannot end before the kill."""
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE) as process:
+        first = process.stdout.read(1000)
+        os.kill(victim(process), signal.SIGKILL)
+        output = first + process.stdout.read()
+    assert process.returncode == 0
+    return output
+
+
+def test_two_jobs_print_the_same_bytes(job, expected):
+    assert expected.count(b"# sent_id") == 40_000
+    assert spawn("run", *job, "--to", "conllu", "--jobs", 2).stdout == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
+def test_a_killed_process_changes_nothing(job, expected):
+    assert (
+        output_with_a_kill(["run", *job, "--to", "conllu", "--jobs", 2], lambda process: children_of(process)[0])
+        == expected
+    )
+
+
+def die(*_):
+    os._exit(1)
+
+
+def test_a_part_that_always_kills_its_worker_is_named():
+    with pytest.raises(Error, match="a worker died 3 times"):
+        list(map_parts(load_text(""), [Input(text="a")], Workers(2), die))
+
+
+def test_an_error_in_a_worker_reads_as_with_one_job(tmp_path):
+    (tmp_path / "bad.conllu").write_text("1\ta\t_\t_\t_\t_\t0\troot\t_\t_\n2\tb\n")
+    one, two = (spawn("run", "porter", tmp_path / "bad.conllu", "--jobs", jobs) for jobs in (1, 2))
+    assert (two.returncode, two.stderr) == (2, one.stderr)
+
+
+def test_a_folder_gets_one_file_a_part(job, tmp_path):
+    assert spawn("run", *job, "--jobs", 2, "-o", f"{tmp_path}/out/").returncode == 0
+    parts = sorted((tmp_path / "out").iterdir())
+    assert len(parts) > 2
+    assert b"".join(part.read_bytes() for part in parts) == spawn("run", *job).stdout
+    assert invoke("run", *job, "-o", tmp_path / "out").exit_code == 2
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers on loopback, started as the manual says."""
+    pytest.importorskip("distributed")
+    dask, log = [sys.executable, "-m", "dask"], tmp_path / "scheduler.log"
+    with log.open("w") as sink:
+        processes = [
+            subprocess.Popen(
+                [
+                    *dask,
+                    "scheduler",
+                    "--host",
+                    "127.0.0.1",
+                    "--port",
+                    "0",
+                    "--no-dashboard",
+                    "--dashboard-address",
+                    "127.0.0.1:0",
+                ],
+                stderr=sink,
+            )
+        ]
+
+    def wait_for(pattern, times=1):
+        for _ in range(1200):
+            if len(found := re.findall(pattern, log.read_text())) >= times:
+                return found[0]
+            time.sleep(0.1)
+        raise AssertionError(log.read_text())
+
+    try:
+        address = wait_for(r"Scheduler at:\s+(tcp://\S+)")
+        worker = [
+            *dask,
+            "worker",
+            address,
+            "--host",
+            "127.0.0.1",
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
+        processes += [subprocess.Popen(worker, stderr=subprocess.DEVNULL, cwd=tmp_path) for _ in range(2)]
+        wait_for("Starting worker compute stream", 2)
+        yield address, processes[1]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_prints_the_same_bytes_even_if_a_worker_is_killed(job, expected, cluster):
+    address, worker = cluster
+    arguments = ["run", *job, "--to", "conllu", "--scheduler", address]
+    assert spawn(*arguments).stdout == expected
+    assert output_with_a_kill(arguments, lambda _: worker.pid) == expected
