@@ -22,12 +22,15 @@ def guess_delimiter(lines: Sequence[str], file: str = "") -> str:
     )
 
 
+def _inside_quotes(delimiter: str) -> str:
+    # With tabs few writers quote at all, so a lone quotation mark must not swallow the rows after it.
+    return '(?!\n)(?:[^"\t]++|"")*+' if delimiter == "\t" else '(?:[^"]++|"")*+'
+
+
 def rows_of(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's line and cells. A quotation mark that does not enclose a whole cell is part of the text."""
     lines = text.split("\n")
-    # With tabs nothing needs quotes, so a lone quotation mark must not swallow the lines after it.
-    inside = r'[^"\t\n]' if delimiter == "\t" else r'[^"]'
-    cell = re.compile(rf' *"((?:{inside}|"")*+)" *(?![^{delimiter}\n])|[^{delimiter}\n]*')
+    cell = re.compile(rf' *"({_inside_quotes(delimiter)})" *(?![^{delimiter}\n])|[^{delimiter}\n]*')
     number = offset = 0
     while number < len(lines):
         if '"' not in lines[number]:
@@ -46,7 +49,7 @@ def rows_of(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def end_of_rows(text: str, delimiter: str) -> int:
     """Where the last whole row ends, in text that may stop inside a quoted cell."""
-    opened = ' *+"(?:[^"]++|"")*+'
+    opened = f' *+"{_inside_quotes(delimiter)}'
     cell = rf'(?>{opened}" *+(?=[{delimiter}\n])|(?!{opened}(?:" *)?\Z)[^{delimiter}\n]*+)'
     rows = re.match(f"(?:{cell}(?:{delimiter}{cell})*+\n)*+", text)
     return rows.end() if rows else 0
@@ -60,6 +63,6 @@ def _unquoted(cells: Sequence[re.Match[str]], delimiter: str) -> list[str]:
     """Between tabs, `"Heroes"` keeps its quotes unless a spreadsheet had a reason to add them, or quoted every cell."""
     always = delimiter != "\t" or all(cell[1] is not None or re.fullmatch(r"[0-9. ]*", cell[0]) for cell in cells)
     return [
-        cell[1].replace('""', '"') if cell[1] is not None and (always or re.search('[",;]', cell[1])) else cell[0]
+        cell[1].replace('""', '"') if cell[1] is not None and (always or re.search('[",;\n]', cell[1])) else cell[0]
         for cell in cells
     ]

@@ -145,7 +145,7 @@ class Decoder:
         may_be_windows = guessed and self.encoding.codec == "utf-8" and self._only_ascii
         if may_be_windows and not _SURELY_UTF8.search(whole):
             message = "this file is not in UTF-8; reading it as Windows-1252 (Latin-1)"
-            hint = "if its accents come out wrong, name its encoding with --encoding"
+            hint = "if its accents come out wrong, save it as UTF-8, or name an input's encoding with --encoding"
             self.problems.append(Diagnostic(self._place(whole[:place].decode()), "encoding", message, hint, "notice"))
             self._use(Encoding(_WINDOWS))
             return self._decode(whole, final)

@@ -6,10 +6,11 @@ import os
 import select
 import stat
 import sys
+import time
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from itertools import chain
+from itertools import chain, repeat
 from typing import BinaryIO
 
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
@@ -20,6 +21,10 @@ PIECE_SIZE = 1 << 19
 
 # Long enough for a fast writer to refill the pipe, and too short for a person to notice.
 _PATIENCE_SECONDS = 0.005
+# The first piece decides the format, so it waits longer for a writer that is only starting.
+_FIRST_PATIENCE_SECONDS = 0.1
+# A steady trickle must not hold back the answers.
+_LONGEST_WAIT_SECONDS = 0.3
 
 
 class Source:
@@ -60,10 +65,11 @@ class Source:
         if not self.live:
             yield from iter(lambda: stream.read(self.size), b"")
             return
-        while True:
+        for patience in chain([_FIRST_PATIENCE_SECONDS], repeat(_PATIENCE_SECONDS)):
             parts = [os.read(stream.fileno(), self.size)]
             room = self.size - len(parts[0])
-            while parts[-1] and room > 0 and _has_more(stream):
+            deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+            while parts[-1] and room > 0 and time.monotonic() < deadline and _has_more(stream, patience):
                 parts.append(os.read(stream.fileno(), room))
                 room -= len(parts[-1])
             if parts[0]:
@@ -88,9 +94,9 @@ class Source:
             raise zlib.error("it ends too soon")
 
 
-def _has_more(stream: BinaryIO) -> bool:
+def _has_more(stream: BinaryIO, seconds: float) -> bool:
     try:
-        return bool(select.select([stream], [], [], _PATIENCE_SECONDS)[0])
+        return bool(select.select([stream], [], [], seconds)[0])
     except OSError:  # Windows can wait only on sockets
         return False
 

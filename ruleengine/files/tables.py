@@ -12,8 +12,9 @@ from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 from ruleengine.model.limits import check_limit
 from ruleengine.model.text import nfc
 
-_LEFT_HEADINGS = "word form token lemma stem morpheme name entry term phrase entity source left from input english"
-_RIGHT_HEADINGS = "tag pos upos xpos category label type class translation target right to output replacement"
+_LEFT_HEADINGS = "word form token morpheme name entry term phrase entity source left input"
+_RIGHT_HEADINGS = "tag pos upos xpos category label type class translation target right output replacement"
+_OTHER_HEADINGS = "lemma stem from to english french german spanish italian portuguese dutch arabic turkish welsh"
 _STANDARD_NAMES = (
     "lemma upos xpos count weight Abbr Animacy Aspect Case Clusivity Definite Degree Evident ExtPos Foreign Gender "
     "Mood NounClass Number NumForm NumType Person Polarity Polite Poss PronType Reflex Tense Typo VerbForm Voice"
@@ -42,9 +43,13 @@ def read_table(text: str, file: str, rules: str = "") -> list[TableRow]:
         check_limit("line-length", len(longest), "this line", Span(file, lines.index(longest) + 1))
     rows = _filled_rows(text, guess_delimiter([line for line in lines[:400] if line.strip()], file))
     header = _header_index(rows)
-    names = _feature_names(rows[header], file, rules) if header is not None else []
+    if header is None:
+        rows, names = rows[_title_length(rows) :], []
+    else:
+        headings, *rows = _with_sides_first(rows[header:])
+        names = _feature_names(headings, file, rules)
     entries, problems = [], []
-    for line, cells in rows[_title_length(rows) if header is None else header + 1 :]:
+    for line, cells in rows:
         span = Span(file, line, 1, line, len(lines[line - 1]) + 1)
         try:
             if len(cells) < 2 or not cells[0] or not cells[1]:
@@ -76,11 +81,33 @@ def _is_comment(cells: Sequence[str]) -> bool:
     return cells[0].startswith("// ") or (len(cells) == 1 and cells[0].startswith(("//", "#", "sep=")))
 
 
+def _is_among(cell: str, headings: str) -> bool:
+    return not {cell.lower(), cell.lower().removesuffix("s")}.isdisjoint(headings.split())
+
+
 def _has_usual_headings(cells: Sequence[str]) -> bool:
-    return all(
-        cell.lower() in headings or cell.lower().removesuffix("s") in headings
-        for cell, headings in zip([*cells, ""], (_LEFT_HEADINGS.split(), _RIGHT_HEADINGS.split()), strict=False)
+    usual = [cell for cell in cells[:2] if _is_among(cell, f"{_LEFT_HEADINGS} {_RIGHT_HEADINGS} {_OTHER_HEADINGS}")]
+    return len(set(usual)) == 2 or _sides(cells) != (0, 1)
+
+
+def _sides(headings: Sequence[str]) -> tuple[int, int]:
+    """The first two columns, unless the headings plainly name others."""
+    lefts, rights = (
+        [n for n, cell in enumerate(headings) if _is_among(cell, side)] for side in (_LEFT_HEADINGS, _RIGHT_HEADINGS)
     )
+    return (lefts[0], rights[0]) if len(lefts) == len(rights) == 1 and lefts[0] > 0 else (0, 1)
+
+
+def _with_sides_first(rows: Sequence[Row]) -> list[Row]:
+    """The rows from the header on."""
+    sides = _sides(rows[0][1])
+    if sides == (0, 1):
+        return list(rows)
+    padded = ((line, cells + [""] * (max(sides) + 1 - len(cells))) for line, cells in rows)
+    return [
+        (line, [cells[n] for n in (*sides, *(n for n in range(len(cells)) if n not in sides))])
+        for line, cells in padded
+    ]
 
 
 def _header_index(rows: Sequence[Row]) -> int | None:

@@ -47,7 +47,7 @@ def last_boundary(text: str, layout: Layout) -> int:
         return _after_blank_line(text, end, layout.format == "conllu")
     if layout.format == "ptb":
         return _after_tree(text[:end], layout.flush_left)
-    if layout.format == "csv" and layout.separator != "\t" and '"' in text:
+    if layout.format == "csv" and '"' in text:
         return end_of_rows(text, layout.separator)
     return end
 
@@ -82,40 +82,63 @@ def _first_boundary(text: str, layout: Layout) -> int:
     return text.find("\n(" if layout.format == "ptb" else "\n") + 1
 
 
-def _passed_limit(text: str, layout: Layout) -> str | None:
-    """The limit that an unfinished sentence has already passed."""
-    if len(text) <= limit("line-length") + 1:
-        return None
-    if len(text) - max(text.rfind("\n"), text.rfind("\r")) > limit("line-length") + 2 or layout.format == "csv":
-        return "line-length"
-    return "sentence-words" if len(text) > _CHARACTERS_A_WORD * limit("sentence-words") else None
+def _long_line(text: str) -> int | None:
+    """Where the first line over the limit begins."""
+    most, start = limit("line-length"), 0
+    while len(text) - start > most:
+        end = max(text.rfind("\n", start, start + most + 1), text.rfind("\r", start, start + most + 1))
+        if end < 0:
+            return start
+        start = end + 1
+    return None
+
+
+class _Cutter:
+    def __init__(self, layout: Layout, file: str) -> None:
+        self.layout, self.file = layout, file
+        self.held, self.line, self.offset = "", 1, 0
+        self.skipping = False  # through the rest of a sentence that was refused
+
+    def _take(self, end: int) -> Stretch:
+        taken = Stretch(self.held[:end], self.line, self.offset)
+        self.held, self.line, self.offset = self.held[end:], self.line + count_lines(taken.text), self.offset + end
+        return taken
+
+    def _refuse(self, name: str, what: str, at: int) -> Stretch:
+        first = self._take(at)
+        self.skipping = True
+        return first._replace(text="", refusal=over_limit(name, what, Span(self.file, self.line)))
+
+    def _skip(self) -> None:
+        end = _first_boundary(self.held, self.layout)
+        self.skipping = not end
+        end = end or max(len(self.held) - 64, 0)
+        self._take(end - (self.held[end - 1 : end + 1] == "\r\n"))
+
+    def feed(self, piece: str, final: bool) -> Iterator[Stretch]:
+        self.held += piece
+        while True:
+            if self.skipping:
+                self._skip()
+            if self.skipping:
+                return
+            long = _long_line(self.held)
+            if long is None:
+                break
+            if end := last_boundary(self.held[: long + 1], self.layout):
+                yield self._take(end)
+            yield self._refuse("line-length", "this line", long - end)
+        if end := len(self.held) if final else last_boundary(self.held, self.layout):
+            yield self._take(end)
+        if self.layout.format == "csv" and len(self.held) > limit("line-length"):
+            yield self._refuse("line-length", "this row", 0)
+        elif len(self.held) > limit("line-length") + _CHARACTERS_A_WORD * limit("sentence-words"):
+            yield self._refuse("sentence-words", "this sentence", 0)
 
 
 def stretches(pieces: Iterable[str], layout: Layout, file: str, live: bool = False) -> Iterator[Stretch]:
     """Unless the input is `live`, each piece waits for the next, so that the last is not cut for nothing."""
-    held, line, offset, skipping = "", 1, 0, False
+    cutter = _Cutter(layout, file)
     for piece, following in zip(pieces, repeat("?")) if live else pairwise(chain(pieces, [""])):
-        held += piece
-        if not following:
-            break
-        if skipping:
-            end = _first_boundary(held, layout)
-            skipping = not end
-            end = end or max(len(held) - 64, 0)
-            end -= held[end - 1 : end + 1] == "\r\n"
-            held, line, offset = held[end:], line + count_lines(held[:end]), offset + end
-        if not skipping and (end := last_boundary(held, layout)):
-            text, held = held[:end], held[end:]
-            yield Stretch(text, line, offset)
-            line, offset = line + count_lines(text), offset + end
-        if not skipping and (name := _passed_limit(held, layout)):
-            span = Span(file, line + (count_lines(held) if name == "line-length" and layout.format != "csv" else 0))
-            yield Stretch(
-                "", line, offset, over_limit(name, "this line" if name == "line-length" else "this sentence", span)
-            )
-            skipping = True
-    if skipping:
-        end = _first_boundary(held, layout) or len(held)
-        held, line, offset = held[end:], line + count_lines(held[:end]), offset + end
-    if held:
-        yield Stretch(held, line, offset)
+        yield from cutter.feed(piece, final=not following)
+    yield from cutter.feed("", final=True)

@@ -22,6 +22,7 @@ FORMS = {
     "a separator line": "sep=;\n" + CLEAN.replace("\t", ";"),
     "empty rows": COMMAS.replace("\n", "\n,,\n\n"),
     "empty columns": "".join(f",{line},,\n" for line in COMMAS.splitlines()),
+    "columns in another order": "Gender,Tag,Word\nMasc,NN,café\n,PLACE,New York\nFem,NN,voiture\n",
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN[:-1],
@@ -50,6 +51,7 @@ def test_cells_are_literal():
 
 def test_a_first_entry_is_not_taken_for_a_header():
     assert entries("word\tNN\nname\tNN\n") == [("word", "NN", {}), ("name", "NN", {})]
+    assert entries("English,French\ntype,type\n") == entries("type,type\n") == [("type", "type", {})]
     assert entries("Name,Label\nOslo,CITY\n") == [("Oslo", "CITY", {})]
 
 

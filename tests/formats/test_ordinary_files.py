@@ -96,6 +96,7 @@ def test_dialects_give_the_same(clean, other):
     [
         'id;text;note\n1;The café shut. It was late.;first\n2;"Yes, ""she""\nsaid";\n',
         'id\tTEXT\tnote\n1\tThe café shut. It was late.\tfirst\n2\tYes, "she" said\n',
+        CSV.replace(",", "\t").replace("Yes\t", "Yes,"),
         "Reviews,,\n,,\n" + CSV.replace("first\n", "first\n,,\n\n"),
         "sep=,\n" + CSV.replace("note", "note,,").replace("id,", '"id", '),
     ],

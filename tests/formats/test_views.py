@@ -15,6 +15,7 @@ from ruleengine.model.diagnostics import Error
 from ruleengine.model.phrases import Phrase, Phrases
 from ruleengine.model.slicing import select
 from tests.formats.corpora import CONLLU, CORPORA, CSV, JSONL, content, problems, read, show
+from tests.support import output
 
 FOR_ANY_CORPUS = [
     "tokens",
@@ -172,3 +173,22 @@ def test_views_are_found_by_name_and_extension():
     assert all(make_view(name).render for name in VIEWS)
     with pytest.raises(Error, match="did you mean tree"):
         make_view("tre")
+
+
+@pytest.mark.parametrize(
+    ("rules", "text", "expected"),
+    [
+        ("@lexicon column=upos\n* : X\n", "a/DT b/NN", "a/X b/X"),
+        ("@lexicon column=chunk\na : B-NP\n* : O\n", "a b", "a/B-NP b/O"),
+    ],
+)
+def test_tagged_shows_the_column_that_the_rules_fill(rules, text, expected):
+    assert output(rules, text, "tagged") == expected
+
+
+def test_parses_reach_the_views_for_people_and_programs():
+    rules = '@cfg\nS -> S S [0.5] | "a" [0.5]\n'
+    parsed, failed = map(json.loads, output(rules, "a a a\nb", "jsonl", "tokens").splitlines())
+    assert (parsed["parses"], math.exp(parsed["log_inside"])) == (2, pytest.approx(2 * 0.5**5))
+    assert (failed["parses"], failed["log_prob"], "b" in failed["reason"]) == (0, None, True)
+    assert output(rules, "a a", "table").endswith("tree: (S (S a) (S a))\nparses: 1\nprob: 0.125")

@@ -50,8 +50,8 @@ class TableView(View):
             cells = {"id": [str(number + 1) for number in range(end - start)]}
             cells |= {name: column.tolist(start, end) for name, column in columns.items()}
             shown = {name: values for name, values in cells.items() if any(values)}
-            if set(shown.get("chunk", ())) == {"O"}:
-                del shown["chunk"]
+            if set(shown.get("chunk", ())) == {"O"} or (batch.shows_parse is not None and batch.shows_parse[sentence]):
+                shown.pop("chunk", None)
             remarks = [(name, lines[sentence]) for name, lines in notes.items() if lines and lines[sentence]]
             remarks += ((name, as_text(value)) for name, value in (batch.origins[sentence].fields or {}).items())
             lines = [_visible(" ".join(text.split())), *_aligned(shown)]
@@ -81,7 +81,8 @@ class TableView(View):
             notes["parses"] = lines_of(batch, "count")
             notes["reason"] = ["" if forest.parsed() else forest.reason() for forest in batch.parses]
         if batch.scores is not None:
-            notes["prob"] = lines_of(batch, "prob")
+            # A grammar with no weights gives only 1 and 0, which the number of parses already says.
+            notes["prob"] = ["" if line in ("0", "1") else line for line in lines_of(batch, "prob")]
         if batch.matches is not None:
             notes["matches"] = lines_of(batch, "matches")
         return {**notes, "translation": translations(batch, self.signatures)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from ruleengine.model.arrays import bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.readings import Cohort, Reading, tags_of
+from ruleengine.model.stage import Signature
 
 
 class TokensView(View):
@@ -66,12 +67,13 @@ def _after_slash(tag: str) -> str:
 
 
 class TaggedView(View):
-    needs = frozenset({"tag"})
-
-    @property
-    def _shows_chunks(self) -> bool:
-        taggers = [signature for signature in self.signatures if signature.view == "tagged"]
-        return bool(taggers) and "chunk" in taggers[-1].values
+    def __init__(
+        self, signatures: Sequence[Signature] = (), parses: int | None = 1, fields: Sequence[str] = ()
+    ) -> None:
+        super().__init__(signatures, parses, fields)
+        taggers = [signature for signature in signatures if signature.view == "tagged"]
+        self._shows_chunks = bool(taggers) and "chunk" in taggers[-1].values
+        self.needs = frozenset({"chunk" if self._shows_chunks else "tag"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return weave_lines(batch, [plain(batch.column("form")), self._tags(batch)])
