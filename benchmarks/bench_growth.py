@@ -1,0 +1,95 @@
+"""Ten times the rules, in each notation: how much longer they take to load with no cache, and to run."""
+
+import gc
+import os
+import random
+import sys
+
+import ruleengine
+from benchmarks import harness
+from ruleengine.interpreter import cache
+
+FEW, MANY = 1_000, 10_000
+TAGS = [f"T{number}" for number in range(20)]
+
+
+def word(number):
+    return "".join("bdgklmnprs"[int(digit)] + "aiu"[place % 3] for place, digit in enumerate(f"{number:05}"))
+
+
+def tag(number):
+    return TAGS[number % len(TAGS)]
+
+
+TAGGER = "@lexicon\n" + "".join(f"*{word(number)[-4:]} : {tag(number)} 2, {tag(number + 1)}\n" for number in range(100))
+PARSER = "@malt\n{input: [?, ...], stack: [?, ...]} ==> leftArc(dep)\n"
+
+# For each notation: what stands above the rules, the rule with a given number, and what stands below.
+NOTATIONS = {
+    "tokens": ("@tokens\n", lambda n: f"split {word(n)} ==> {word(n)[:4]} {word(n)[4:]}", ""),
+    "stem": ("@stem\n", lambda n: f"(m>0) {word(n)[2:]} -> e", ""),
+    "spelling": (
+        "@spelling\n",
+        lambda n: f"[e] ==> [i] : [{','.join(word(n)[:-1])}] _ [+, s]",
+        "@morphemes words=w\n* = w>n\n'' = n\n's' = n\n",
+    ),
+    "morphemes": ("@morphemes words=w\n'' = n\n's' = n\n", lambda n: f"'{word(n)}' = w>n", ""),
+    "lexicon": ("@lexicon\n", lambda n: f"{word(n)} : {tag(n)} 3, {tag(n + 1)}", ""),
+    "constraints": (TAGGER + "@constraints\n", lambda n: f'remove {tag(n)} if "{word(n + 1)}" _', ""),
+    "hmm": (
+        "@hmm\n" + "".join(f"{left} -> " + ", ".join(f"{right} 2" for right in TAGS) + "\n" for left in ["<s>", *TAGS]),
+        lambda n: f"{tag(n)} : {word(n)} 3, {word(n + 1)} 1",
+        "",
+    ),
+    "brill": (TAGGER + "@brill\n", lambda n: f"{tag(n)} > {tag(n + 3)} if word[-1] = {word(n + 1)}", ""),
+    "gazetteer": ("@gazetteer\n", lambda n: f"{word(n)} {word(n + 1)} : NAME", ""),
+    "chunks": (TAGGER + "@chunks repeat=no\n", lambda n: f'X = "{word(n)}" {tag(n + 1)}+', ""),
+    "extract": (TAGGER + "@extract\n", lambda n: f'm{n} = "{word(n)}" (next: {tag(n + 1)}+)', ""),
+    "cfg": ("@cfg\nS -> W S | W\n", lambda n: f'W -> "{word(n)}" | "{word(n)}" "{word(n + 1)}"', ""),
+    "categories": ("@categories\n", lambda n: f"{word(n)} = s/s, s", ""),
+    "heads": ("@chunks repeat=no\nX0 = [] []\nX1 = X0+\n@heads\n", lambda n: f"X{n} : right {word(n)}, X0", ""),
+    "malt": (TAGGER + "@malt\n", lambda n: f"if s0.word = {word(n)} and i0.tag = {tag(n + 1)} ==> leftArc(dep)", ""),
+    "transfer": (PARSER + "@transfer\n", lambda n: f"[{word(n)}, dep: ?X, ...] ==> [x{word(n)}, _, ?X, ...]", ""),
+    "rewrite": ("@rewrite\n", lambda n: f"{word(n)} {word(n + 1)} ==> x{word(n)}", ""),
+}
+
+
+def text(words):
+    """Pairs of neighbouring words from the whole range, so that ten times the rules fire ten times as often."""
+    chooser = random.Random(1)
+    pairs = [f"{word(number)} {word(number + 1)}" for number in (chooser.randrange(MANY) for _ in range(words // 2))]
+    return "\n".join(" ".join(pairs[at : at + 5]) for at in range(0, len(pairs), 5))
+
+
+def times(kind, count, sample):
+    above, rule, below = NOTATIONS[kind]
+    source = above + "".join(rule(number) + "\n" for number in range(count)) + below
+
+    def load():
+        cache.forget()
+        return ruleengine.loads(source)
+
+    best = [float("inf")] * 2
+    for attempt in range(3):
+        # A word of its own keeps each attempt's rules out of every memo.
+        source = source.replace("\n", f" // {attempt}\n") if attempt else source
+        gc.collect()
+        loading, pipeline = harness.timed(load, 1)
+        running, _ = harness.timed(lambda pipeline=pipeline: list(map(str, pipeline.run(sample, "lines"))), 1)
+        best = list(map(min, best, (loading, running)))
+    return best
+
+
+def benchmarks():
+    os.environ["RULEENGINE_CACHE"] = "off"
+    for kind in [name for name in sys.argv[1:] if name in NOTATIONS] or NOTATIONS:
+        sample = text(2_000 if kind in ("cfg", "categories") else 20_000)
+        for what, few, many in zip(("load", "run"), times(kind, FEW, sample), times(kind, MANY, sample), strict=True):
+            method = "no cache" if what == "load" else f"{len(sample.split()):,} words"
+            yield harness.slower(
+                f"Ten times the rules: {what} `@{kind}`", f"{method}; CPU time", "1,000 rules", many, few, 12
+            )
+
+
+if __name__ == "__main__":
+    harness.main(benchmarks)
