@@ -19,7 +19,8 @@ for doc in nlp.pipe(open(sys.argv[1], encoding="utf-8").read().split("\n\n")):
     for sentence in doc.sents:
         for word in sentence:
             head = 0 if word.head.i == word.i else word.head.i - sentence.start + 1
-            row = (word.i - sentence.start + 1, word.text, word.lemma_, word.pos_, word.tag_, word.morph, head, word.dep_)
+            tags = word.lemma_, word.pos_, word.tag_, word.morph
+            row = (word.i - sentence.start + 1, word.text, *tags, head, word.dep_)
             sys.stdout.write("\t".join(map(str, row)) + "\t_\t_\n")
         sys.stdout.write("\n")
 """
@@ -45,7 +46,8 @@ def write_text(path, words, new_words=False):
             file.write(" ".join(sentences + extra) + "\n\n")
             words -= size + len(extra)
             if words <= 0:
-                return path
+                break
+    return path
 
 
 def run_en(text, *more, cores=ONE_CORE, **options):

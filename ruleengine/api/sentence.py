@@ -148,7 +148,7 @@ class Sentence:
         """In any view of the command line; by default, that of the last stage."""
         view = view or self._view
         if view not in self._printer.printed:
-            require(self._batch, make_view(view).needs, f"the view {view}")
+            require(self._batch, make_view(view, self._printer._signatures).needs, f"the view {view}")
         return self._printer.format(self._index, view)
 
     def __len__(self) -> int:

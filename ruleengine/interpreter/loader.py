@@ -48,7 +48,7 @@ class _Loader:
     def file(self, location: Location, asked_at: Span, is_main: bool) -> None:
         self.refuse_cycle(location, asked_at)
         source = self.source(location, asked_at)
-        is_nltk = location.path.removesuffix(".gz").endswith(_NLTK_SUFFIXES)
+        is_nltk = location.path.lower().removesuffix(".gz").endswith(_NLTK_SUFFIXES)
         sections = [self.nltk_section(source)] if is_nltk else split_sections(source)
         outer, self.open_files = self.open_files, (*self.open_files, location)
         for raw in sections:

@@ -72,7 +72,7 @@ def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[
         batch, view = run_batch(program, input_batch(program, group, cases)), group.view or program.default_view
         if errors := [problem for problem in batch.problems if problem.severity == "error"]:
             raise Error(errors)
-        require(batch, make_view(view).needs, f"the view {view}", group.span)
+        require(batch, make_view(view, program.signatures).needs, f"the view {view}", group.span)
         return [collapsed(format_sentence(batch, sentence, view, program.signatures)) for sentence in range(len(cases))]
 
 
