@@ -10,12 +10,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ruleengine.algorithms.categories import innermost
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program
+from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import run_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
+from ruleengine.notations.morphemes.stage import MorphemesStage
 from ruleengine.syntax.quoting import spelled
 
 TABLE = "words.tsv"
@@ -47,7 +50,8 @@ def stem_table(corpus: Batch, rules: str | os.PathLike[str]) -> str:
     """The text of the table that the rules name. The table that is there now plays no part."""
     counts = Counter(map(_Word, *(corpus.column(name).tolist() for name in _Word._fields)))
     usual = list(_usual(counts))
-    stems = _stems(counts)
+    own = _own_stems(rules)
+    stems = [stem for stem in _stems(counts) if (stem[0], stem[1].partition("[")[0]) not in own]
     whole: dict[tuple[str, str], None] = {}
     # Words in lower case come first, since they also settle many that begin with a capital.
     for words in ([word for word in usual if word.form == word.form.lower()], usual):
@@ -125,11 +129,26 @@ def _table(rows: Iterable[tuple[str, str]]) -> str:
     return text.getvalue()
 
 
+def _loaded(rules: str | os.PathLike[str], table: str) -> Program:
+    path = os.path.abspath(rules)
+    return load_program(path, Files({os.path.join(os.path.dirname(path), TABLE): table})).checked()
+
+
+def _own_stems(rules: str | os.PathLike[str]) -> set[tuple[str, str]]:
+    """The stems that the rules list themselves, each with its class."""
+    stage = _loaded(rules, _table([])).stages[-1]
+    assert isinstance(stage, MorphemesStage)
+    kinds = (stage.lexicon.kinds[kind] for kind in stage.lexicon.kind_of)
+    return {
+        (form, innermost(kind.category).name)
+        for form, kind in zip(stage.lexicon.forms, kinds, strict=True)
+        if kind.stem
+    }
+
+
 def _analysed(words: list[_Word], rules: str | os.PathLike[str], table: str) -> tuple[list[str], list[str]]:
     """The lemmas and features that the rules give with this table."""
-    path = os.path.abspath(rules)
-    program = load_program(path, Files({os.path.join(os.path.dirname(path), TABLE): table})).checked()
     batch = Batch.of_words([[word.form] for word in words])
     batch.columns |= {"xpos": Column.of(word.xpos for word in words), "upos": Column.of(word.upos for word in words)}
-    batch = run_batch(program, batch)
+    batch = run_batch(_loaded(rules, table), batch)
     return batch.column("lemma").tolist(), batch.column("feats").tolist()

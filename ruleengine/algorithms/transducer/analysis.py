@@ -20,7 +20,7 @@ from ruleengine.algorithms.transducer.limits import (
     check_tries,
 )
 from ruleengine.algorithms.transducer.morphotactics import WORD_START, Kinds
-from ruleengine.algorithms.transducer.slots import Run, Slot, Slots
+from ruleengine.algorithms.transducer.slots import Run, Runs, Slot, Slots
 from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.text import nfc
 
@@ -44,8 +44,9 @@ def _letters_ahead(text: str) -> Sequence[str]:
 class Analyser:
     """Proposes the sequences of morphemes that spell a word. Their categories have still to be checked."""
 
-    def __init__(self, slots: Slots, cascade: Cascade) -> None:
+    def __init__(self, slots: Slots, runs: Runs, cascade: Cascade) -> None:
         self.slots = slots
+        self.runs = runs
         self.inventory = slots.inventory
         self.cascade = cascade
         self._memo: dict[Point, Sequence[Tail]] = {}
@@ -95,7 +96,7 @@ class Analyser:
         tails: list[Tail] = []
         if moves and (not guessing or slot.before_guess):
             for found in self._walk(moves, slot, rest, ahead):
-                for run in self.slots.runs.get(found[0]) or self.slots.runs_of(found[0]):
+                for run in self.runs[found[0]]:
                     if run.kinds[0] in slot.leads and (guessing or not run.guessed):
                         self._continue(tails, point, run, found, depth)
         if guessing and slot.guesses:
@@ -136,7 +137,8 @@ class Analyser:
                 onward = state.moves.get(ahead[end])
                 if onward is None:
                     onward = self.cascade.moves(state, ahead[end])
-                agenda.append((longer, end, onward, assumed | more))
+                if onward:
+                    agenda.append((longer, end, onward, assumed | more))
             if len(agenda) > CROWDED:
                 check_tries(len(agenda))
         return found

@@ -18,8 +18,7 @@ def check_analyses(count: int) -> None:
 
 
 def check_morphemes(count: int) -> None:
-    if count > 64:
-        raise LimitError("this word has more than 64 morphemes")
+    check_limit("word-morphemes", count, "this word")
 
 
 def check_tries(count: int) -> None:

@@ -14,7 +14,7 @@ from ruleengine.algorithms.transducer.limits import check_analyses
 from ruleengine.algorithms.transducer.morphotactics import Morphotactics, Order
 from ruleengine.algorithms.transducer.paradigms import Adding, Analysis, Paradigms
 from ruleengine.algorithms.transducer.rules import Pairs, carries, depends_on_alphabet
-from ruleengine.algorithms.transducer.slots import Slots
+from ruleengine.algorithms.transducer.slots import Runs, Slots
 from ruleengine.model.limits import limit
 from ruleengine.model.text import lower_variants
 
@@ -34,10 +34,11 @@ class Morphology:
         self.lexicon = lexicon
         self.inventory = Inventory(lexicon, matcher)
         self.tactics = Morphotactics(lexicon)
+        self.runs = Runs(Slots(self.inventory, self.tactics))
         self.conditions = Conditions(lexicon.spelling)
         rules = [rule for rules in lexicon.spelling for rule in rules]
         self._known_letters = frozenset(lexicon.alphabet) if any(map(depends_on_alphabet, rules)) else None
-        self._joinless = {rule.condition for rule in rules if not rule.needs_join}
+        self._joinless = {rule.condition for rule in rules if not (rule.needs_join or rule.names_join)}
         self._machines: dict[frozenset[str], tuple[Cascade, dict[Order | None, Analyser]]] = {}
         self._guessing = (False, True) if lexicon.guesses else (False,)
         self._citation = lru_cache(MEMO_SIZE)(self._citation_form)
@@ -61,7 +62,7 @@ class Morphology:
             self._machines = {**kept, strange: machine}
         cascade, analysers = machine
         if order not in analysers:
-            analysers[order] = Analyser(Slots(self.inventory, order or self.tactics), cascade)
+            analysers[order] = Analyser(Slots(self.inventory, order or self.tactics), self.runs, cascade)
         return analysers[order]
 
     def spellings(self, morphs: Morphs, features: Mapping[str, str]) -> list[str]:

@@ -63,6 +63,10 @@ class Rule:
     def needs_join(self) -> bool:
         return not self.anywhere and not self.condition
 
+    @property
+    def names_join(self) -> bool:
+        return Place(AT_JOIN) in self.underlying + self.left + self.right
+
     def letters(self) -> Iterator[Letter]:
         return (item for item in self.written + self.underlying + self.left + self.right if isinstance(item, Letter))
 

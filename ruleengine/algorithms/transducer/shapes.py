@@ -27,9 +27,9 @@ class Neighbours:
 
 def neighbours(shapes: Sequence[Category], words: Collection[str]) -> Neighbours:
     """The neighbours among featureless categories, where a word is one of the named atoms."""
-    made, combinations = _closure(shapes)
+    made, combinations = closure(shapes)
     goals = [category for category in made if isinstance(category, Atom) and category.name in words]
-    useful = _below(goals, combinations)
+    useful = below(goals, combinations)
     firsts = _edges(shapes, ((left, whole) for left, _, whole in useful))
     lasts = _edges(shapes, ((right, whole) for _, right, whole in useful))
     following: list[set[int]] = [set() for _ in shapes]
@@ -51,7 +51,7 @@ def _wanted_functors(category: Category) -> Iterator[Functor]:
         yield from _wanted_functors(category.argument)
 
 
-def _closure(shapes: Sequence[Category]) -> tuple[set[Category], set[Combination]]:
+def closure(shapes: Sequence[Category]) -> tuple[set[Category], set[Combination]]:
     """All that the shapes combine to. Composition adds words only where something wants a functor."""
     passed_on = {(functor.argument, functor.rightward) for shape in shapes for functor in _wanted_functors(shape)}
     wanting: dict[Category, list[Functor]] = defaultdict(list)
@@ -87,7 +87,7 @@ def _closure(shapes: Sequence[Category]) -> tuple[set[Category], set[Combination
     return made, combinations
 
 
-def _below(goals: Iterable[Category], combinations: Iterable[Combination]) -> list[Combination]:
+def below(goals: Iterable[Category], combinations: Iterable[Combination]) -> list[Combination]:
     """The combinations that help to make a goal."""
     making: dict[Category, list[Combination]] = defaultdict(list)
     for combination in combinations:

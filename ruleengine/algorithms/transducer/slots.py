@@ -47,7 +47,6 @@ class Slots:
         self._by_following = cache(self._build)
         self._guess_kinds = {self.lexicon.kind_of[entry] for entry in self.lexicon.guesses}
         self.after = cache(self._after)
-        self.runs: dict[str, list[Run]] = {}
 
     def _after(self, *kinds: int) -> Slot:
         """The slot that follows a morpheme of any of these kinds."""
@@ -87,24 +86,30 @@ class Slots:
             if len(run.kinds) < SILENT_MORPHEMES:
                 kinds = self.order.following(run.kinds[-1]) if run.kinds else following
                 empty = (self.inventory.by_kind[kind] for kind in sorted(kinds) if self.lexicon.kinds[kind].empty)
-                runs += [self._longer(run, self.lexicon.morph(entry)) for entry in chain.from_iterable(empty)]
+                runs += [self.longer(run, self.lexicon.morph(entry)) for entry in chain.from_iterable(empty)]
                 check_tries(len(runs))
         return runs
 
-    def _longer(self, run: Run, morph: Morph) -> Run:
+    def longer(self, run: Run, morph: Morph) -> Run:
         listed = run.listed or morph.form in self.inventory.runs
         guessed = run.guessed or morph.entry in self.lexicon.guesses
         return Run((*run.morphs, morph), (*run.kinds, morph.kind), listed, guessed)
 
-    def runs_of(self, key: str) -> list[Run]:
-        """What a key of the trie stands for: morphemes, and the runs of listed forms."""
+
+class Runs(dict[str, list[Run]]):
+    """What each key of the trie stands for: morphemes, and the runs of listed forms."""
+
+    def __init__(self, slots: Slots) -> None:
+        self.slots, self.inventory = slots, slots.inventory
+
+    def __missing__(self, key: str) -> list[Run]:
         runs = []
         for entry in self.inventory.by_key.get(key, ()):
-            morph = self.lexicon.morph(entry)
+            morph = self.inventory.lexicon.morph(entry)
             runs.append(Run((morph,), (morph.kind,), morph.form in self.inventory.runs))
         for listed in self.inventory.listed_by_key.get(key, ()):
             runs += self.expand(listed)
-        return self.runs.setdefault(key, runs)
+        return self.setdefault(key, runs)
 
     def expand(self, listed: Listed) -> list[Run]:
         """The morphemes that a listed form can stand for."""
@@ -117,7 +122,7 @@ class Slots:
         return runs
 
     def _continued(self, run: Run, morph: Morph) -> Iterator[Run]:
-        if run.guessed and morph.entry in self.lexicon.guesses:
+        if run.guessed and morph.entry in self.inventory.lexicon.guesses:
             return
-        for lead in self.after(run.kinds[-1]).leads.get(morph.kind, ()) if run.kinds else [Run()]:
-            yield self._longer(run._replace(morphs=run.morphs + lead.morphs, kinds=run.kinds + lead.kinds), morph)
+        for lead in self.slots.after(run.kinds[-1]).leads.get(morph.kind, ()) if run.kinds else [Run()]:
+            yield self.slots.longer(run._replace(morphs=run.morphs + lead.morphs, kinds=run.kinds + lead.kinds), morph)

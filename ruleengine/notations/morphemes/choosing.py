@@ -46,7 +46,7 @@ class Chooser:
         for form, guessing in self.morphology.attempts(word) if searches else ():
             for subset in searches:
                 if found := self.morphology.exact(form, guessing, subset):
-                    ranks = [self.disagreement(analysis.reading, tags) for analysis in found]
+                    ranks = [self._disagreement(analysis.reading, tags) for analysis in found]
                     if (least := min(ranks)) < _DISAGREES:
                         return [found[ranks.index(least)]]
         return []
@@ -66,7 +66,10 @@ class Chooser:
             self._subset(kinds) for kinds in dict.fromkeys([trimmed(order, plain), trimmed(order, fitting)]) if kinds
         ]
 
-    def disagreement(self, reading: morphotactics.Reading, tags: tuple[str, str]) -> int:
+    def may_agree(self, reading: morphotactics.Reading, tags: tuple[str, str]) -> bool:
+        return self._disagreement(reading, tags) < _DISAGREES
+
+    def _disagreement(self, reading: morphotactics.Reading, tags: tuple[str, str]) -> int:
         """A tagger's two columns can be at odds, so the right xpos with the wrong upos is only doubtful."""
         xpos, upos, _ = self.labels(reading)
         if xpos and tags[0] and xpos != tags[0]:
@@ -76,7 +79,8 @@ class Chooser:
         return _AGREES if (xpos and xpos in tags) or (upos and upos in tags) else _DOUBTFUL
 
     def _cohort(self, word: str, tags: tuple[str, str]) -> Cohort:
-        return tuple(map(self.candidate, self.analyses(word, tags)))
+        found = self.analyses(word, tags)
+        return (self.candidate(found[0]),) if len(found) == 1 else tuple(dict.fromkeys(map(self.candidate, found)))
 
     def candidate(self, analysis: Analysis) -> Reading:
         xpos, upos, feats = self.labels(analysis.reading)

@@ -42,7 +42,7 @@ class Sources:
     spelling: tuple[SpanTable, ...]
 
 
-def _matcher(expression: str) -> Callable[[str], object]:
+def matcher(expression: str) -> Callable[[str], object]:
     return partial(match_whole, expression)
 
 
@@ -55,7 +55,7 @@ class MorphemesStage(Stage):
 
     @cached_property
     def morphology(self) -> Morphology:
-        return Morphology(self.lexicon, _matcher)
+        return Morphology(self.lexicon, matcher)
 
     @cached_property
     def chooser(self) -> Chooser:
