@@ -80,6 +80,9 @@ class SentencePrinter:
         self._asked: set[str] = set()
         self.printed: dict[str, list[str]] = {}
 
+    def needs(self, name: str) -> frozenset[str]:
+        return make_view(name, self._signatures).needs
+
     def format(self, sentence: int, name: str) -> str:
         if name in self.printed:
             return self.printed[name][sentence]
