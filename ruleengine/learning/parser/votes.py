@@ -23,8 +23,9 @@ _DROPOUT = 0.3  # The share of matching rules that is silenced at each step, so 
 _EXPLORATION = 0.9
 _WRONG_RELATION = 0.5  # The margin wanted over the right arc with a wrong relation; over a wrong move it is 1.
 _SCALE = 50  # Written weights are whole numbers of this many to the margin.
-# Passes over the treebank, after pruning to so many times the wanted number of rules.
-_SCHEDULE = ((None, 1), (None, 9), (2, 3), (1, 3))
+# Passes over the treebank, after pruning to so many times the wanted number of rules. Each run of passes
+# starts a new average, so the first two only warm up.
+_SCHEDULE = ((None, 2), (None, 14), (3, 3), (1.7, 3), (1, 5))
 
 
 def learn_votes(features: Features, labelling: int, max_rules: int, progress: Progress) -> Iterator[LearnedRule]:
@@ -36,7 +37,7 @@ def learn_votes(features: Features, labelling: int, max_rules: int, progress: Pr
     passes = [(room, number) for room, count in _SCHEDULE for number in range(count)]
     for done, (room, number) in enumerate(tracked(passes, "weighing votes", progress)):
         if room and not number:
-            weights = weights.pruned(room * max_rules)
+            weights = weights.pruned(int(room * max_rules))
         elif not number:
             weights.restart_average()
         _Pass(weights, random, _EXPLORATION if done else 0).run()

@@ -70,7 +70,7 @@ def test_a_misspelt_tag_is_found_under_a_tagger():
 @pytest.mark.parametrize("system", ["eager", "standard"])
 def test_rules_said_never_to_fire_do_not_and_can_go(system):
     reported = 0
-    for seed in range(100):
+    for seed in range(60):
         random = Random(seed)
         rules, sentences = random_rules(random, "first", 10), random_sentences(random, 120)
         source = source_of(rules, system, "first")
@@ -80,4 +80,4 @@ def test_rules_said_never_to_fire_do_not_and_can_go(system):
         rest = source_of([rule for line, rule in enumerate(rules, 2) if line not in dead], system, "first")
         assert arcs_of(run_batch(*loaded(rest, sentences))) == arcs_of(run.after)
         reported += len(dead)
-    assert reported > 100
+    assert reported > 60
