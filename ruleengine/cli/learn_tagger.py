@@ -51,8 +51,12 @@ def learn_tags(
     if method == "hmm" and (templates or min_gain or max_rules is not None):
         raise click.UsageError("--method hmm learns no Brill rules, so it takes no options about them")
     program = load_checked(templates) if templates else None
-    settings = Settings(method or "both", program and templates_in(program), max_rules, min_gain)
-    recorded = {"column": column, "method": settings.method, "templates": templates and PurePath(templates)}
+    settings = Settings(method or "both", templates_in(program) if program else None, max_rules, min_gain)
+    recorded: dict[str, object] = {
+        "column": column,
+        "method": settings.method,
+        "templates": templates and PurePath(templates),
+    }
     recorded |= {} if method == "hmm" else {"max-rules": max_rules, "min-gain": settings.least_gain}
     job.run(
         lambda corpus, progress: learn(corpus, column, settings, progress),

@@ -42,6 +42,10 @@ class Is:
     def table(self, column: Column[str]) -> Bools:
         """Which of the column's values pass."""
         values = column.values
+        if not self.is_literal and not self.expressions:
+            passes, classes = np.zeros(len(values), bool), column.derive("by member", lambda: _by_member(values))
+            passes[[code for string in self.strings for code in classes.get(string, ())]] = True
+            return passes
         if not self.is_literal:
             return column.derive(self, lambda: np.fromiter(map(self.accepts, values), bool, len(values)))
         if len(self.strings) > len(values):
@@ -61,6 +65,15 @@ class Is:
 
     def holds(self, value_of: Callable[[str], str]) -> bool:
         return self.accepts(value_of(self.attribute))
+
+
+def _by_member(classes: Iterable[str]) -> dict[str, list[int]]:
+    """The ambiguity classes that each tag is in. A class is also found by its whole name."""
+    index: dict[str, list[int]] = {}
+    for code, name in enumerate(classes):
+        for part in {name, *filter(None, name.split("|"))}:
+            index.setdefault(part, []).append(code)
+    return index
 
 
 @dataclass(frozen=True, slots=True)

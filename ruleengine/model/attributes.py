@@ -10,11 +10,13 @@ from typing import Protocol
 from ruleengine.model import text
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
+from ruleengine.model.memo import WordMemo
 
 STORED = ("lemma", "stem", "upos", "xpos", "rel")
 NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
 
 _AFFIX = re.compile(r"(prefix|suffix)([1-9][0-9]{0,3})")
+_REMEMBERED = {"lower": WordMemo(text.lower), "shape": WordMemo(text.shape)}
 
 
 class Rows(Protocol):
@@ -56,7 +58,7 @@ def from_form(form: Column[str], name: str) -> Column[str]:
 def _derive(form: Column[str], name: str) -> Column[str]:
     affix = _AFFIX.fullmatch(name)
     if not affix:
-        return normalised(form).map(text.lower if name == "lower" else text.shape)
+        return normalised(form).map(_REMEMBERED[name].__getitem__)
     lower, length = from_form(form, "lower"), int(affix[2])
     cut, part = (text.prefix, slice(length)) if affix[1] == "prefix" else (text.suffix, slice(-length, None))
     return Column.gathered(lower.codes, [word[part] if word.isascii() else cut(word, length) for word in lower.values])

@@ -57,13 +57,17 @@ def set_tags(batch: Batch, column: str, tags: Column[str]) -> None:
         return
     old, cohorts = batch.column(column), batch.cohorts.get("word")
     batch.columns[column] = tags
-    if cohorts is None or not any(_says_more_than_tag(cohort, column) for cohort in cohorts.values):
+    if cohorts is None:
         return
-    changed = tags.differs(old) & cohorts.test(lambda cohort: _says_more_than_tag(cohort, column))
-    if changed.any():
+    words = np.flatnonzero(tags.differs(old))
+    words = words[cohorts.take(words).compact().test(lambda cohort: _says_more_than_tag(cohort, column))]
+    if len(words):
         other = "upos" if column == "xpos" else "xpos"
-        wanted = tags.combine(batch.column(other), lambda tag, other_tag: (tag, other_tag))
-        show(batch, cohorts.combine(wanted, lambda cohort, pair: _with_tag(cohort, column, other, *pair)), changed)
+        wanted = tags.take(words).combine(batch.column(other).take(words), lambda tag, other_tag: (tag, other_tag))
+        found = cohorts.take(words).combine(wanted, lambda cohort, pair: _with_tag(cohort, column, other, *pair))
+        codes, changed = np.zeros(len(batch), np.intp), np.zeros(len(batch), bool)
+        codes[words], changed[words] = found.codes, True
+        show(batch, Column(codes, found.values), changed)
 
 
 def _says_more_than_tag(cohort: Cohort, column: str) -> bool:
@@ -81,5 +85,5 @@ def trace_shown(trace: Trace, before: Batch, after: Batch, rules: Column[Span | 
         old, new = before.column(name), after.column(name)
         if name != skip and old is not new:
             words = np.flatnonzero(new.differs(old))
-            parts = (column.take(words).tolist() for column in (old, new))
+            parts = old.take(words).tolist(), new.take(words).tolist()
             trace.change_words(after, name, words, rules.take(words).tolist(), *parts)

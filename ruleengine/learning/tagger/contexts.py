@@ -63,7 +63,7 @@ class Contexts:
             if (rows := [row for row in range(gap, len(fillings)) if fillings[row].may_equal(fillings[row - gap])])
         ]
         news = [templates[filling.template].new for filling in fillings]
-        tied = {row: fillings[row].distances[new] for row, new in enumerate(news) if new in fillings[row].distances}
+        tied = {row: at for row, new in enumerate(news) for name, at in fillings[row].distances.items() if name == new}
         self._tied_rows, self._tied_distances = np.array([list(tied), list(tied.values())], np.intp)
         fixed = {row: sheet.numbers[new] for row, new in enumerate(news) if isinstance(new, str)}
         self._fixed_rows, self._fixed_tags = np.array([list(fixed), list(fixed.values())], np.intp)

@@ -1,5 +1,7 @@
 """A hash table from 64-bit keys to consecutive numbers, read and filled an array at a time."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,7 +14,8 @@ def scramble(values: NDArray[np.integer]) -> Keys:
     keys = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
     keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return keys ^ (keys >> np.uint64(31))
+    spread: Keys = keys ^ (keys >> np.uint64(31))
+    return spread
 
 
 class KeyTable:

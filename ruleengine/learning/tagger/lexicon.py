@@ -27,10 +27,10 @@ _WIDER_CLASS_WEIGHT = 0.5
 _LEAST_SURPRISE = 0.4  # in nats over all its words: how much an ending must differ from the shorter one to be written
 _GUESS_WEIGHT = 0.3  # the counts that a listed word borrows from the guess for it
 _OTHER_CASE_WEIGHT = 0.45  # and from the same word in other letter case
-_LEAST_SEEN_SHARE = 0.004
-_LEAST_BORROWED_SHARE = 0.025
+_LEAST_SEEN_SHARE = 0.012
+_LEAST_BORROWED_SHARE = 0.035
 _LEAST_GUESSED_SHARE = 0.008
-_MOST_GUESSES = 10
+_MOST_GUESSES = 7
 _LINE_WIDTH = 400
 
 _ADDRESSES = (r".+@.+", r"(?:https?:|www\.).+|.*\w\.(?:com|org|net|edu|gov)\b.*")

@@ -44,12 +44,12 @@ def _states(corpus: Batch, tags: Sequence[str], seconds: Sequence[str]) -> list[
     usual = {tag: second for (tag, second), _ in reversed(Counter(zip(tags, seconds, strict=True)).most_common())}
     chosen = {kind: State(kind.tag) for kind in kinds}
     undecided = set(kinds)
-    for narrowed in (
-        lambda kind: kind.word and kind._replace(capital=False),
-        lambda kind: kind.capital and kind._replace(word=""),
-        lambda kind: kind.second != usual[kind.tag] and State(kind.tag, kind.second),
+    for proposals in (
+        {kind: kind._replace(capital=False) for kind in kinds if kind.word},
+        {kind: kind._replace(word="") for kind in kinds if kind.capital},
+        {kind: State(kind.tag, kind.second) for kind in kinds if kind.second != usual[kind.tag]},
     ):
-        proposed = {kind: state for kind in undecided if (state := narrowed(kind))}
+        proposed = {kind: state for kind, state in proposals.items() if kind in undecided}
         counts: Counter[State] = Counter()
         for kind, state in proposed.items():
             counts[state] += kinds[kind]

@@ -57,12 +57,12 @@ class _Plan:
         column = column or self.column
         return f"@{kind}" if column == "xpos" else f"@{kind} column={column}"
 
-    def templates(self, column: str) -> list[Template]:
+    def templates(self, column: str, method: str) -> list[Template]:
         if self.key:
             return built_in.chunk_templates(self.key)
-        return (
-            built_in.word_templates(self.second) if column == self.column else built_in.second_column_templates("xpos")
-        )
+        if column == self.second:
+            return built_in.second_column_templates(self.column)
+        return built_in.word_templates(self.second, after_model=method == "both")
 
     def blank(self, corpus: Batch) -> Batch:
         """The corpus with only what the learned rules will be given."""
@@ -135,7 +135,7 @@ def _learn(whole: Batch, plan: _Plan, settings: Settings, progress: Progress) ->
         task, lines = f"Learning {column} rules", list[str]()
         progress(task, 0, room)
         learner = TransformationLearner(
-            tagged, corpus.attribute(column), column, settings.templates or plan.templates(column)
+            tagged, corpus.attribute(column), column, settings.templates or plan.templates(column, settings.method)
         )
         for learned in islice(learner.learn(settings.least_gain), room):
             lines.append(f"{learned.rule}  // {_comment(learned, corpus)}")

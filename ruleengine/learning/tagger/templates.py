@@ -104,21 +104,28 @@ _CONTEXTS = (*_around("tag"), *_around("lower")[:6])
 _MIXED = ("lower:-1 tag:1", "tag:-1 lower:1", "tag:-2 lower:-1", "lower:1 tag:2")
 
 
-def word_templates(other_column: str | None = None) -> list[Template]:
-    """For tagging words. `other_column` holds tags that are there already."""
+def word_templates(other_column: str | None, after_model: bool) -> list[Template]:
+    """For tagging words. `other_column` holds tags that are there already.
+
+    An @hmm has weighed each word's candidates and ending, so after one such templates gain nothing and only cost time.
+    """
     shapes = [
         *_CONTEXTS,
-        *("lower:0", "word:0", "class:0", "shape:0"),
+        *("lower:0", "word:0", "shape:0"),
         *_each("lower:0", _CONTEXTS),
-        *_each("class:0", _NEAR),
         *_each("shape:0", ("tag:-1", "tag:1", "shape:-1", "shape:1", "tag:-1 tag:1", "shape:-1 shape:1", *_NEAR[-2:])),
-        *(f"{affix}:0" for affix in ("suffix1", "suffix2", "suffix3", "suffix4", "prefix2", "prefix3")),
-        *("suffix1:0 tag:-1", "suffix2:0 tag:-1", "suffix2:0 tag:1", "suffix3:0 tag:-1", *_MIXED),
-        *_each("able", (*_CONTEXTS, *_MIXED, "shape:-1", "shape:1", "tag:-1 tag:1 tag:2", "tag:-2 tag:-1 tag:1")),
+        *_MIXED,
     ]
     if other_column:
         near = [shape for shape in _around(other_column) if "," not in shape and not shape.endswith("2")]
         shapes += [f"{other_column}:0", f"lower:0 {other_column}:0", *near, *_each("lower:0", near[:2])]
+    if not after_model:
+        shapes += [
+            *("class:0", *_each("class:0", _NEAR)),
+            *(f"{affix}:0" for affix in ("suffix1", "suffix2", "suffix3", "suffix4", "prefix2", "prefix3")),
+            *("suffix1:0 tag:-1", "suffix2:0 tag:-1", "suffix2:0 tag:1", "suffix3:0 tag:-1"),
+            *_each("able", (*_CONTEXTS, *_MIXED, "shape:-1", "shape:1", "tag:-1 tag:1 tag:2", "tag:-2 tag:-1 tag:1")),
+        ]
     return _built(*shapes)
 
 
@@ -127,7 +134,7 @@ def second_column_templates(first: str) -> list[Template]:
     contexts = (*_CONTEXTS, *_around(first))
     return _built(
         *(f"{first}:0", "lower:0", "shape:0"),
-        *_each(f"{first}:0", ("lower:0", "word:0", "shape:0", "suffix3:0", *contexts)),
+        *_each(f"{first}:0", ("lower:0", "word:0", "shape:0", *contexts)),
         *_each("lower:0", contexts),
         *_each(f"lower:0 {first}:0", ("tag:-1", "tag:1", f"{first}:-1", f"{first}:1", "tag:1,2,3")),
     )
@@ -147,7 +154,7 @@ def chunk_templates(pos: str) -> list[Template]:
 
 def templates_in(program: Program) -> list[Template]:
     """Those of all its @templates sections."""
-    templates, problems = [], []
+    templates, problems = [], list[Diagnostic]()
     for placed in program.placed:
         for rule in placed.section.rules if placed.kind == "templates" else ():
             try:

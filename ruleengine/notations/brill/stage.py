@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, repeat
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from ruleengine.matching.conditions import Is
-from ruleengine.model.arrays import Bools, Ints, bounds_of
+from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
@@ -25,6 +25,7 @@ from ruleengine.model.tagging import set_tags, trace_shown
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace, mention
 
 _BEYOND = "\0"  # Further than one step past the sentence, where no value matches.
+_EDGES = ("<s>", "</s>")
 
 
 class Look(NamedTuple):
@@ -51,17 +52,14 @@ class _Board:
         self.size = len(batch) + (batch.sentence_count + 1) * padding
         self.columns = {column: self._padded(batch.attribute(column), new_tags)}
         self.tags = self.columns[column]
-        codes = self.tags.codes[self.slots]
-        by_tag = self.slots[np.argsort(codes, kind="stable")]
-        bounds = bounds_of(np.bincount(codes, minlength=len(self.tags.values))).tolist()
-        self.places = [by_tag[first:last] for first, last in pairwise(bounds)]
+        self.places: dict[int, Ints] = {}
         self.passing: dict[Is, Bools | int | None] = {}
 
     def _padded(self, column: Column[str], more: Sequence[str] = ()) -> Column[str]:
         index = dict(column.index)
         for value in (*more, "<s>", "</s>", _BEYOND):
             index.setdefault(value, len(index))
-        codes = np.full(self.size, index[_BEYOND], np.int32)
+        codes = np.full(self.size, index[_BEYOND], np.min_scalar_type(-len(index)))
         codes[self.firsts - 1], codes[self.firsts + self.batch.lengths] = index["<s>"], index["</s>"]
         codes[self.slots] = column.codes
         padded = Column(codes, list(index))
@@ -86,27 +84,38 @@ class _Board:
 
     def holds(self, look: Look, slots: Ints) -> Bools:
         accepted, codes = self.accepted(look.test), self.attribute(look.test.attribute).codes
-        found = np.zeros(len(slots), bool)
-        for offset in look.offsets if accepted is not None else ():
-            values = codes.take(slots + offset if offset else slots)
-            found |= accepted.take(values) if isinstance(accepted, np.ndarray) else values == accepted
+        found = None
+        if accepted is None:
+            return np.full(len(slots), look.negated)
+        for offset in look.offsets:
+            values = codes[offset:].take(slots) if offset >= 0 else codes.take(slots + offset)
+            passes = values == accepted if isinstance(accepted, int) else accepted.take(values)
+            found = passes if found is None else found | passes
+        assert found is not None
         return ~found if look.negated else found
+
+    def _with_code(self, code: int) -> Ints:
+        if code not in self.places:
+            places = (self.tags.codes == code).nonzero()[0]
+            self.places[code] = np.intersect1d(places, self.slots) if self.tags.values[code] in _EDGES else places
+        return self.places[code]
 
     def with_tag(self, look: Look | None) -> Ints:
         accepted = None if look is None else self.accepted(look.test)
         if isinstance(accepted, np.ndarray):
-            return np.concatenate([self.places[tag] for tag in np.flatnonzero(accepted).tolist()])
-        return self.slots if look is None else self.slots[:0] if accepted is None else self.places[accepted]
+            return np.concatenate([self._with_code(code) for code in np.flatnonzero(accepted).tolist()])
+        return self.slots if look is None else self.slots[:0] if accepted is None else self._with_code(accepted)
 
     def retag(self, slots: Ints, tag: str) -> tuple[Ints, Ints]:
         """The slots that changed, and the tags that they had."""
         codes, new = self.tags.codes, self.tags.index[tag]
-        slots = slots[codes[slots] != new]
-        old = codes[slots]
+        slots = slots[codes.take(slots) != new]
+        old = codes.take(slots)
         codes[slots] = new
-        for code in set(old.tolist()):
+        for code in self.places.keys() & old.tolist():
             self.places[code] = self.places[code][codes.take(self.places[code]) == code]
-        self.places[new] = np.concatenate([self.places[new], slots])
+        if new in self.places:
+            self.places[new] = np.concatenate([self.places[new], slots])
         return slots, old
 
     def result(self) -> Column[str]:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import struct
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -17,11 +18,12 @@ from ruleengine.model.arrays import Floats, Ints, bounds_of, densify
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
+from ruleengine.model.memo import WordMemo
 from ruleengine.model.readings import Cohort, Reading
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
 
 _MOST_REMEMBERED = 50_000
-_OTHER = "\0"  # any value that no state asks for
+_PACK = struct.Struct("dd").pack
 
 # The values of a word's attributes, as far as states tell them apart.
 Look = tuple[str, ...]
@@ -35,6 +37,31 @@ class Choice(NamedTuple):
     share: float
     reading: Reading
     entry: int = -1
+
+
+# The choices of one kind of word, and their states and scores as bytes, which are quickly joined into arrays.
+_Run = tuple[tuple[Choice, ...], bytes]
+
+
+class _Values:
+    """Lets one value of an attribute stand for all that pass the same tests."""
+
+    def __init__(self, tests: Collection[Is]) -> None:
+        self._named = ["\0", *sorted({string for test in tests for string in test.strings})]
+        self._codes = {value: code for code, value in enumerate(self._named)}
+        self._open = [test for test in tests if test.expressions]
+        self._examples: dict[tuple[bool, ...], str] = {}
+        self._example_of = WordMemo(self._example)
+
+    def _example(self, value: str) -> str:
+        if value in self._codes:
+            return value
+        return self._examples.setdefault(tuple(test.accepts(value) for test in self._open), value)
+
+    def told_apart(self, values: Column[str]) -> Column[str]:
+        return (
+            values.map(self._example_of.__getitem__) if self._open else Column(values.encode(self._codes), self._named)
+        )
 
 
 class Refinement(NamedTuple):
@@ -91,16 +118,13 @@ class Emitter:
         return {tag: state for state, tag in enumerate(self.tags[: len(self.tags) - len(self.refinements)])}
 
     @cached_property
-    def _asked(self) -> dict[str, frozenset[str] | None]:
-        """For each attribute that states ask of the word, not of its candidate: the values named; None for any."""
-        named: dict[str, set[str]] = {}
-        open_ended = set()
+    def _asked(self) -> dict[str, _Values]:
+        """The attributes that states ask of the word, and not of its candidate."""
+        tests: dict[str, set[Is]] = {}
         for leaf in (leaf for refinement in self.refinements for leaf in leaves(refinement.condition)):
             if attributes.function_of_word(leaf.attribute) or self.column == "chunk":
-                named.setdefault(leaf.attribute, set()).update(leaf.strings)
-                if leaf.expressions:
-                    open_ended.add(leaf.attribute)
-        return {name: None if name in open_ended else frozenset(values) for name, values in named.items()}
+                tests.setdefault(leaf.attribute, set()).add(leaf)
+        return {name: _Values(found) for name, found in tests.items()}
 
     @cached_property
     def _refinements(self) -> dict[tuple[str, str], list[Refinement]]:
@@ -114,27 +138,38 @@ class Emitter:
         return index
 
     @cached_property
-    def _remembered(self) -> dict[tuple[Cohort, Look, int], tuple[Choice, ...]]:
+    def _remembered(self) -> dict[tuple[Cohort, tuple[Look, int]], _Run]:
         return {}
+
+    @cached_property
+    def _state_of(self) -> Callable[[tuple[str, str, str, str], Look], int | None]:
+        return lru_cache(_MOST_REMEMBERED)(lambda fields, look: self._first_state(Reading(*fields), look))
 
     def offer(self, batch: Batch) -> Offer:
         """The choices of every word. They are worked out once for each kind of word."""
         cohorts, looks = self._cohorts(batch), self._looks(batch)
         width = max(len(cohorts.values), 1)
         pairs, kinds = densify(looks.codes * width + cohorts.codes, len(looks.values) * width)
-        remembered, runs = self._remembered, []
-        if len(remembered) > _MOST_REMEMBERED:
-            remembered.clear()
-        for look, cohort in zip(*(part.tolist() for part in np.divmod(pairs, width)), strict=True):
-            key = (cohorts.values[cohort], *looks.values[look])
-            run = remembered.get(key)
-            if run is None:
-                run = remembered[key] = self._choices(*key)
-            runs.append(run)
-        sizes, choices = np.fromiter(map(len, runs), np.intp, len(runs)), list(chain.from_iterable(runs))
-        states = np.array([choice.state for choice in choices], np.intp)
-        scores = np.array([choice.score for choice in choices], float)
-        return Offer(Options(batch.bounds, bounds_of(sizes)[kinds], sizes[kinds], states, scores), choices)
+        keys = list(
+            zip(
+                Column(pairs % width, cohorts.values).tolist(),
+                Column(pairs // width, looks.values).tolist(),
+                strict=True,
+            )
+        )
+        if len(self._remembered) > _MOST_REMEMBERED:
+            self._remembered.clear()
+        runs = [run or self._run(key) for key, run in zip(keys, map(self._remembered.get, keys), strict=True)]
+        choices, packed = zip(*runs, strict=True) if runs else ((), ())
+        sizes = np.fromiter(map(len, choices), np.intp, len(runs))
+        states, scores = np.frombuffer(b"".join(packed)).reshape(-1, 2).T
+        options = Options(batch.bounds, bounds_of(sizes)[kinds], sizes[kinds], states.astype(np.intp), scores.copy())
+        return Offer(options, list(chain.from_iterable(choices)))
+
+    def _run(self, key: tuple[Cohort, tuple[Look, int]]) -> _Run:
+        choices = self._choices(key[0], *key[1])
+        run = self._remembered[key] = choices, b"".join([_PACK(choice.state, choice.score) for choice in choices])
+        return run
 
     def _cohorts(self, batch: Batch) -> Column[Cohort]:
         # Tags that came with the input are what this stage replaces, not candidates.
@@ -146,11 +181,7 @@ class Emitter:
         """Each word's look, and its number among the listed words."""
         looks: Column[Look] = Column.filled(len(batch), ())
         for name, asked in self._asked.items():
-            values = batch.attribute(name)
-            if asked is not None:
-                known = [_OTHER, *asked]
-                values = Column(values.encode({value: code for code, value in enumerate(known)}), known)
-            looks = looks.combine(values, lambda look, value: (*look, value))
+            looks = looks.combine(asked.told_apart(batch.attribute(name)), lambda look, value: (*look, value))
         if self.listed is None:
             return looks.map(lambda look: (look, -1))
         return looks.combine(batch.attribute("word").map(self.listed.find), lambda look, number: (look, number))
@@ -206,11 +237,14 @@ class Emitter:
         return Reading.tagged(self.column, self.tags[state])
 
     def _state(self, reading: Reading, look: Look) -> int | None:
+        return self._state_of(reading[:4], look)
+
+    def _first_state(self, reading: Reading, look: Look) -> int | None:
         tag = reading.tag(self.column)
         if self.refinements:
             seen = dict(zip(self._asked, look, strict=True))
             index = self._refinements
-            for refinement in sorted(index.get((tag, seen.get("lower", _OTHER)), []) + index.get((tag, ""), [])):
+            for refinement in sorted(index.get((tag, seen.get("lower") or " "), []) + index.get((tag, ""), [])):
                 if refinement.condition.holds(lambda name: seen[name] if name in seen else _of_reading(reading, name)):
                     return refinement.state
         return self._bare.get(tag)

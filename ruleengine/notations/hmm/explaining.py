@@ -16,7 +16,7 @@ from ruleengine.model.readings import tags_of
 from ruleengine.model.tagging import trace_shown
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace
 from ruleengine.notations.hmm.emissions import Offer
-from ruleengine.notations.hmm.lattice import IMPOSSIBLE
+from ruleengine.notations.hmm.lattice import IMPOSSIBLE, logarithms
 from ruleengine.notations.hmm.stage import HmmStage
 
 
@@ -55,7 +55,7 @@ class _Path:
     def scores(self) -> Floats:
         """For every option of every word in turn, the logarithm of what the decoder compared."""
         if self.stage.local:
-            return np.log(self.stage.local_scores(self.offer) + 1e-300)
+            return logarithms(self.stage.local_scores(self.offer))
         lattices = self.stage.lattices(self.offer.options, unshared=True)
         return np.concatenate([lattice.best_by_option() for lattice in lattices])
 
@@ -72,10 +72,10 @@ def account_for(stage: HmmStage, offer: Offer, chosen: Ints, before: Batch, afte
 
     rules = rules_of(np.where(path.transitions >= 0, path.transitions, path.emissions))
     if (listed := stage.emitter.listed) is not None:
-        listings = (b.candidates(column).map(lambda c: "|".join(tags_of(c, column))).tolist() for b in (before, after))
+        had, has = (b.candidates(column).map(lambda c: "|".join(tags_of(c, column))).tolist() for b in (before, after))
         givers = rules_of(path.emissions).tolist()
         trace.change_words(
-            after, "candidates", np.arange(len(after)), givers, *listings, default="no line gives this word"
+            after, "candidates", np.arange(len(after)), givers, had, has, default="no line gives this word"
         )
         words = after.attribute("word")
         trace.unknown.update(words.take(words.test(lambda word: listed.find(word) < 0)).tolist())

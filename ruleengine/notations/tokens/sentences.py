@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import chain, repeat
+from itertools import repeat
 
 import numpy as np
 
-from ruleengine.model.arrays import Bools, Ints, bounds_of, ranges
+from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch, Origin
-from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit, over_limit
-from ruleengine.notations.tokens.words import CLOSER, MARK, QUOTE, WIDE_MARK, Word
+from ruleengine.notations.tokens.runs import Runs
+from ruleengine.notations.tokens.words import CLOSER, MARK, QUOTE, WIDE_MARK
 
 _LAST_SPACE = 0x3000
 
@@ -36,7 +35,7 @@ def _code_points(text: str) -> Ints:
 class Stretch:
     """The words of a text, as rows of a table of the distinct words. Offsets and lines count from its start."""
 
-    def __init__(self, text: str, words_of_runs: Callable[[Sequence[str]], list[tuple[Word, ...]]]) -> None:
+    def __init__(self, text: str, runs: Runs) -> None:
         self.text = text
         points = _code_points(text)
         low = np.flatnonzero((points <= 0x20) | (points >= 0x7F))
@@ -45,17 +44,13 @@ class Stretch:
         following = points.take(spaces + 1, mode="clip")
         self.line_ends = spaces[(points[spaces] == 10) | ((points[spaces] == 13) & (following != 10))]
 
-        runs = Column.of(text.split())
-        distinct = words_of_runs(runs.values)
-        sizes = np.fromiter(map(len, distinct), np.intp, len(distinct))
-        table = list(zip(*chain.from_iterable(distinct), strict=True)) or [()] * len(Word._fields)
-        self.forms, starts, ends, roles, self.tokens, token_sizes, inner, self.rules = table
-        counts = sizes[runs.codes]
-        self.rows = rows = ranges(bounds_of(sizes)[runs.codes], counts)
+        numbers, self._table = runs.look_up(text.split())
+        firsts = self._table.bounds.take(numbers)
+        counts = self._table.bounds[1:].take(numbers) - firsts
+        self.rows = rows = ranges(firsts, counts)
+        self.start, self.end, self.role, self.token_size, inner = self._table.numbers.take(rows, axis=1)
         run_start = np.repeat(run_starts, counts)
-        self.start, self.end = run_start + np.array(starts, np.intp)[rows], run_start + np.array(ends, np.intp)[rows]
-        self.role = np.array(roles, np.int8)[rows]
-        self.token_size, self.inner = np.array(token_sizes, np.intp)[rows], np.array(inner, bool)[rows]
+        self.start, self.end, self.inner = self.start + run_start, self.end + run_start, inner.astype(bool)
         self.joined = np.ones(len(rows), bool)
         self.joined[np.cumsum(counts) - 1] = False
         self.line = np.cumsum(np.bincount(np.searchsorted(self.start, self.line_ends), minlength=len(rows) + 1))
@@ -71,9 +66,8 @@ class Stretch:
         touches = np.append(False, self.joined[:-1])
         is_mark = (role == MARK) | (role == WIDE_MARK)
         # A quote trails its sentence if it touches the mark, or, as in French, stands alone.
-        alone = (
-            ~self.joined & Column(self.rows, self.forms).test("»›".__contains__) if not self.text.isascii() else False
-        )
+        loose, alone = np.flatnonzero((role == QUOTE) & ~self.joined), np.zeros(len(self), bool)
+        alone[loose] = self._table.forms.of(self.rows[loose]).test("»›".__contains__)
         trails = same_line & (is_mark | (role == CLOSER) | ((role == QUOTE) & (touches | alone)))
         deciding = np.maximum.accumulate(np.where(is_mark | ~trails, np.arange(len(self)), 0))
         ends = is_mark[deciding] & (~self.joined | (role[deciding] == WIDE_MARK))
@@ -101,16 +95,16 @@ class Stretch:
             self.text.__getitem__, map(slice, self.start[bounds[:-1]].tolist(), self.end[bounds[1:] - 1].tolist())
         )
         origins = list(map(Origin, repeat(file), (self.line[bounds[:-1]] + line).tolist(), texts))
-        batch = Batch(Column.gathered(rows, self.forms), bounds, origins)
+        batch = Batch(self._table.forms.of(rows), bounds, origins)
         batch.numbers = {"start": self.start[words] + offset, "end": self.end[words] + offset}
         batch.numbers["joined"] = self.joined[words].astype(np.int8)
-        if any(self.tokens):
+        if self.token_size[words].any():
             batch.columns["token"], batch.numbers["token_size"] = (
-                Column.gathered(rows, self.tokens),
-                self.token_size[words],
+                self._table.tokens.of(rows),
+                self.token_size[words].copy(),
             )
-        if any(self.rules):
-            batch.token_rules = Column.gathered(rows, self.rules)
+        if any((rules := self._table.rules.of(rows)).values):
+            batch.token_rules = rules
         for cut in cuts:
             notice = over_limit("sentence-words", "this sentence", Span(file, int(self.line[cut]) + line))
             batch.problems.append(notice._replace(severity="notice"))

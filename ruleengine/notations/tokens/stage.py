@@ -14,15 +14,13 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.stage import Signature, Stage
 from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.notations.tokens.runs import Runs
 from ruleengine.notations.tokens.sentences import Stretch
-from ruleengine.notations.tokens.words import Word, WordRules
-
-_MOST_REMEMBERED = 80_000
-_LONGEST_REMEMBERED = 60
+from ruleengine.notations.tokens.words import WordRules
 
 
 def _line_ends(text: str) -> int:
-    return text.count("\n") + text.count("\r") - text.count("\r\n")
+    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
 def _last_run(text: str) -> str:
@@ -37,25 +35,12 @@ class TokensStage(Stage):
     own_rules: tuple[Span, ...] = ()
 
     @cached_property
-    def _memo(self) -> dict[str, tuple[Word, ...]]:
-        return {}
-
-    def _words_of_runs(self, runs: Sequence[str]) -> list[tuple[Word, ...]]:
-        memo = self._memo
-        if len(memo) > _MOST_REMEMBERED:
-            memo.clear()
-
-        def new(run: str) -> tuple[Word, ...]:
-            words = self.words.words_in(run)
-            if len(run) <= _LONGEST_REMEMBERED:
-                memo[run] = words
-            return words
-
-        return [words or new(run) for run, words in zip(runs, map(memo.get, runs), strict=True)]
+    def _runs(self) -> Runs:
+        return Runs(self.words)
 
     def _sentences(self, text: str, file: str, lines: bool, offset: int, line: int, final: bool) -> tuple[Batch, int]:
         """The finished sentences of the text, and how many of its characters are done with."""
-        stretch = Stretch(text, self._words_of_runs)
+        stretch = Stretch(text, self._runs)
         ends = stretch.breaks_after > 0 if lines or self.by_line else stretch.ends_by_marks()
         ends[-1:] |= final
         bounds, cuts = stretch.bounds(ends)
@@ -83,7 +68,7 @@ class TokensStage(Stage):
             yield self._sentences(waiting, file, lines, offset, line, final=True)[0]
 
     def split_each(self, texts: Sequence[str], one_sentence: bool = False) -> tuple[Batch, list[int]]:
-        stretch = Stretch("\n\n".join([*texts, ""]), self._words_of_runs)
+        stretch = Stretch("\n\n".join([*texts, ""]), self._runs)
         starts = bounds_of([len(text) + 2 for text in texts])
         text_of_word = np.searchsorted(starts, stretch.start, "right") - 1
         ends = np.diff(text_of_word, append=-1) != 0

@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.memo import WordMemo
 from ruleengine.model.text import letters, lower, lower_variants, nfc
 from ruleengine.syntax.expressions import compiled, match_from, match_whole
 
@@ -39,7 +40,7 @@ def _default_token(letter: str, single: str) -> str:
 # The standard library's engine is the faster one, and ASCII needs nothing that it lacks.
 _ASCII_TOKEN = re.compile(_default_token("[a-zA-Z0-9]", "."))
 _ANY_TOKEN = _default_token(r"(?:[\p{L}\p{N}][\p{M}\u200c\u200d\u00ad]*+)", r"\X")
-_INLINE_FLAG = re.compile(r"\(\?[a-zA-Z]+\)|\(\?P?[<=&>R0-9](?![=!])")
+_INLINE_FLAG = re.compile(r"\(\?[a-zA-Z]+\)|\(\?(?:P|[&R0-9]|<(?![=!]))")
 
 
 class Keep(NamedTuple):
@@ -104,9 +105,13 @@ class WordRules:
         splits = [split for split in self.splits if not split.words]
         return splits, _any_of([split.text for split in splits])
 
+    @cached_property
+    def _splits_by_token(self) -> WordMemo[tuple[Split, list[int]] | None]:
+        return WordMemo(self._split_for)
+
     def words_in(self, run: str) -> tuple[Word, ...]:
         text = nfc(run)
-        if text.isalpha() and text == run and not self._split_for(text):
+        if text.isalpha() and text == run and not self._splits_by_token[text]:
             return (Word(run, 0, len(run)),)
         words = tuple(self._words_in(text))
         return words if text == run else _as_typed(words, run)
@@ -122,8 +127,8 @@ class WordRules:
             if kept:
                 end = kept[0]
                 yield Word(text[start:end], start, end, rule=kept[1])
-            elif split := self._split_for(text[start:end]) or (
-                straight != text and self._split_for(straight[start:end])
+            elif split := self._splits_by_token[text[start:end]] or (
+                straight != text and self._splits_by_token[straight[start:end]]
             ):
                 yield from _divided(text[start:end], start, *split)
             else:
@@ -132,14 +137,15 @@ class WordRules:
 
     def _kept(self, text: str, start: int, shortest_end: int) -> tuple[int, Span] | None:
         """The longest kept token from here that holds the default one, and does not stop inside a word."""
-        found = [
-            (start + length, self._kept_words[text[start : start + length]])
-            for length in self._kept_lengths.get(text[start], ())
-            if start + length <= len(text) and text[start : start + length] in self._kept_words
-        ]
+        found = []
+        for length in self._kept_lengths.get(text[start], ()):
+            if start + length <= len(text) and (rule := self._kept_words.get(text[start : start + length])):
+                found.append((start + length, rule))
         keeps, any_keep = self._keep_expressions
         if keeps and (any_keep is None or match_from(any_keep, text, start)):
             found += [(match.end(), keep.rule) for keep in keeps if (match := match_from(keep.text, text, start))]
+        if not found:
+            return None
         whole = [
             (end, rule)
             for end, rule in found

@@ -195,7 +195,9 @@ def test_why_not(words, reason, has_winner):
 
 
 @settings(max_examples=150)
-@given(st.lists(st.sampled_from([*"AB_!*?|()[],;\n", "if", "unless", "select", "<s>", "+sure", "sure=x", "...", "{2}"])))
+@given(
+    st.lists(st.sampled_from([*"AB_!*?|()[],;\n", "if", "unless", "select", "<s>", "+sure", "sure=x", "...", "{2}"]))
+)
 def test_junk_is_refused_or_runs(pieces):
     rules = f"{LEXICON}@constraints\nremove A if {' '.join(pieces)} _"
     if not errors(rules):

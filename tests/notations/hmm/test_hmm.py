@@ -70,7 +70,9 @@ def assert_agrees(rules, sentences, transition, emission, ends):
     SENTENCES,
 )
 def test_probabilities_are_used_as_written(bigrams, trigrams, by_word, sentences):
-    emissions = {tag: row for tag in TAGS if (row := {word: by_word[word][tag] for word in WORDS if tag in by_word[word]})}
+    emissions = {
+        tag: row for tag in TAGS if (row := {word: by_word[word][tag] for word in WORDS if tag in by_word[word]})
+    }
     rules = "@hmm\n" + lines(bigrams | trigrams, "->") + lines(emissions, ":")
     assert_agrees(
         rules,

@@ -1,0 +1,104 @@
+"""Remembers how each run of characters between spaces splits, as arrays that a whole text is gathered from."""
+
+from __future__ import annotations
+
+import threading
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import chain, count, islice
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ruleengine.model.arrays import Ints, bounds_of
+from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
+from ruleengine.notations.tokens.words import Word, WordRules
+
+T = TypeVar("T", bound=Hashable)
+
+_MOST_RUNS = 60_000
+_MOST_CHARACTERS = 1_000_000
+
+
+class _Numbering(Generic[T]):
+    """Gives each value the next number when it first comes."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[T, int] = defaultdict(count().__next__)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def numbers(self, values: Sequence[T]) -> tuple[Ints, list[T]]:
+        """Also the values that are new, in order."""
+        known = len(self._numbers)
+        numbers = np.fromiter(map(self._numbers.__getitem__, values), np.intp, len(values))
+        return numbers, list(islice(reversed(self._numbers), len(self._numbers) - known))[::-1]
+
+
+class Field(NamedTuple, Generic[T]):
+    """One value for each row of the table."""
+
+    codes: Ints
+    values: NDArray[np.object_]
+
+    def of(self, rows: Ints) -> Column[T]:
+        """With the values in the order in which these rows bring them, so that earlier texts leave no mark."""
+        codes, first = self.codes.take(rows), np.full(len(self.values), len(rows))
+        np.minimum.at(first, codes, np.arange(len(rows)))
+        is_first = np.zeros(len(rows) + 1, bool)
+        is_first[first] = True
+        used = codes[is_first[:-1]]
+        first[used] = np.arange(len(used))
+        return Column(first.take(codes), self.values[used].tolist())
+
+
+class Table(NamedTuple):
+    """A row for each word of each run. It is never changed, so it may be read while a longer one is made."""
+
+    bounds: Ints  # of each run's rows
+    numbers: Ints  # start, end, role, token size, and whether the word is inside a token
+    forms: Field[str]
+    tokens: Field[str]
+    rules: Field[Span | None]
+
+
+class Runs:
+    def __init__(self, rules: WordRules) -> None:
+        self._rules, self._lock = rules, threading.Lock()
+        self._forget()
+
+    def _forget(self) -> None:
+        self._runs, self._characters = _Numbering[str](), 0
+        self._fields = [_Numbering[Any]() for _ in range(3)]
+        empty: Field[Any] = Field(np.zeros(0, np.intp), np.zeros(0, object))
+        self._table = Table(np.zeros(1, np.intp), np.zeros((5, 0), np.intp), empty, empty, empty)
+
+    def look_up(self, runs: Sequence[str]) -> tuple[Ints, Table]:
+        """The number of each run in the table."""
+        with self._lock:
+            if len(self._runs) > _MOST_RUNS or self._characters > _MOST_CHARACTERS:
+                self._forget()
+            try:
+                numbers, new = self._runs.numbers(runs)
+                if new:
+                    self._characters += sum(map(len, new))
+                    self._table = self._extended(list(map(self._rules.words_in, new)))
+            except BaseException:  # The new runs have their numbers by now, but no rows.
+                self._forget()
+                raise
+            return numbers, self._table
+
+    def _extended(self, runs: Sequence[tuple[Word, ...]]) -> Table:
+        table = self._table
+        forms, starts, ends, roles, tokens, sizes, inner, rules = zip(*chain.from_iterable(runs), strict=True)
+        fields: list[Field[Any]] = []
+        for numbering, old, values in zip(
+            self._fields, (table.forms, table.tokens, table.rules), (forms, tokens, rules), strict=True
+        ):
+            codes, new = numbering.numbers(values)
+            fields.append(Field(np.append(old.codes, codes), np.append(old.values, np.fromiter(new, object, len(new)))))
+        bounds = np.append(table.bounds[:-1], table.bounds[-1] + bounds_of(list(map(len, runs))))
+        return Table(bounds, np.hstack([table.numbers, np.array([starts, ends, roles, sizes, inner])]), *fields)
