@@ -12,12 +12,13 @@ import numpy as np
 
 from ruleengine.matching.conditions import Condition
 from ruleengine.matching.rows import PhraseRows
-from ruleengine.model.arrays import Bools, Ints
+from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch
 
 Edges = tuple[Ints, Ints]
 
 _MOST_KEPT_MASKS = 256
+_NO_EDGES: Edges = (np.zeros(0, np.intp), np.zeros(0, np.intp))
 
 
 class Lattice:
@@ -107,6 +108,21 @@ class Lattice:
             gaps = sorted({*gaps, *edges[1][first:last].tolist()}, reverse=True)
         return gaps
 
+    def around(self, slots: Ints) -> tuple[Lattice, Ints]:
+        """A lattice of just the sentences that hold these slots, and which gap of this one each of its gaps is."""
+        sentences = np.unique(self.sentence_at(slots))
+        first = self.first_gaps[sentences]
+        gaps = ranges(first, self.last_gaps[sentences] + 1 - first)
+
+        def spans(condition: Condition) -> Edges:
+            starts, ends = self.edges(condition) or _NO_EDGES
+            at = np.searchsorted(gaps, starts)
+            inside = gaps.take(at, mode="clip") == starts
+            return at[inside], (at + ends - starts)[inside]
+
+        part = Lattice(self.is_end[gaps], lambda condition: self.mask(condition)[gaps], spans if self._spans else None)
+        return part, gaps
+
     @cached_property
     def mirrored(self) -> Lattice:
         """The same items read from the right: its gap `g` is this one's `len - 1 - g`."""
@@ -121,5 +137,5 @@ class Lattice:
         return mask
 
     def _mirrored_edges(self, condition: Condition) -> Edges:
-        starts, ends = self.edges(condition) or (np.zeros(0, np.intp), np.zeros(0, np.intp))
+        starts, ends = self.edges(condition) or _NO_EDGES
         return len(self) - 1 - ends, len(self) - 1 - starts

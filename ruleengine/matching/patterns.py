@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ruleengine.matching.conditions import Condition
 from ruleengine.matching.lattice import Lattice
 from ruleengine.matching.program import Instruction, Path, assemble, path_of
 from ruleengine.matching.reach import reach, streamlined
@@ -17,6 +18,8 @@ from ruleengine.matching.steps import Step, compile_steps
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.diagnostics import Span
 from ruleengine.syntax.nodes import Pattern, Surroundings
+
+_RARE = 0.4  # items a sentence
 
 
 class Environment(NamedTuple):
@@ -59,6 +62,10 @@ class Matcher:
         return streamlined(self.body)
 
     @cached_property
+    def _required(self) -> list[Condition]:
+        return list(dict.fromkeys(_required(self._body)))
+
+    @cached_property
     def _sides(self) -> list[tuple[Step, Step]]:
         return [(streamlined(side.left).mirrored(), streamlined(side.right)) for side in self.environments]
 
@@ -80,6 +87,19 @@ class Matcher:
 
     def longest(self, lattice: Lattice, contexts: bool = True) -> tuple[Ints, Ints]:
         """Every gap from which a match starts, and where the longest from there ends. These may overlap."""
+        # Most rules name a word or tag that few sentences hold, and then only those sentences are looked at.
+        for condition in self._required:
+            mask = lattice.mask(condition)
+            if np.count_nonzero(mask) < _RARE * len(lattice.last_gaps) and lattice.edges(condition) is None:
+                slots = np.flatnonzero(mask)
+                if not len(slots):
+                    return slots, slots
+                part, gaps = lattice.around(slots)
+                starts, ends = self._longest(part, contexts)
+                return gaps[starts], gaps[ends]
+        return self._longest(lattice, contexts)
+
+    def _longest(self, lattice: Lattice, contexts: bool) -> tuple[Ints, Ints]:
         ends = reach(self._body, lattice, lattice.numbered)
         if contexts and self.environments and (ends > lattice.numbered).any():
             ends = self._in_context(lattice, ends > lattice.numbered)
@@ -110,6 +130,15 @@ class Matcher:
     def path(self, lattice: Lattice, start: int, end: int) -> Path:
         """The captures and alternatives of a match. A capture that matched nothing is left out."""
         return path_of(self.program, lattice, start, end)
+
+
+def _required(step: Step) -> Iterator[Condition]:
+    """Tests that some item of every match passes."""
+    if step.kind == "test":
+        yield step.condition
+    elif step.kind == "series" or (step.kind == "repeat" and step.least):
+        for part in step.parts:
+            yield from _required(part)
 
 
 def leftmost(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:

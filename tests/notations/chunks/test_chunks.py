@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ruleengine
-from ruleengine.matching import reach
+from ruleengine.matching import patterns, reach
 from tests.matching import twin
 from tests.support import errors, output
 
@@ -51,8 +51,13 @@ SECTIONS = st.lists(st.tuples(st.booleans(), st.lists(RULE, min_size=1, max_size
 
 
 @settings(max_examples=250)
-@given(SECTIONS, st.lists(st.text("AB", min_size=2, max_size=7), min_size=1, max_size=4), st.sampled_from([0, 48]))
-def test_any_cascade_ends_with_the_twins_result(sections, sentences, rounds):
+@given(
+    SECTIONS,
+    st.lists(st.text("AB", min_size=2, max_size=7), min_size=1, max_size=4),
+    st.sampled_from([0, 48]),
+    st.sampled_from([0, 9]),
+)
+def test_any_cascade_ends_with_the_twins_result(sections, sentences, rounds, rare):
     source = "".join(
         f"@chunks repeat={'yes' if repeat else 'no'}\n"
         + "".join(f"{label} = {twin.written_rule(*rest)}\n" for label, *rest in rules)
@@ -60,6 +65,7 @@ def test_any_cascade_ends_with_the_twins_result(sections, sentences, rounds):
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(reach, "_ROUNDS", rounds)
+        patch.setattr(patterns, "_RARE", rare)
         found = ruleengine.loads(source).pipe([[("w", tag) for tag in tags] for tags in sentences])
         assert [sentence.format() for sentence in found] == [naive(sections, tags) for tags in sentences]
 

@@ -16,8 +16,10 @@ CHUNKS = "@chunks\nX = A B\nY = X+ A?\n"
     twin.patterns(NAMES, captures=True, gaps=True),
     twin.contexts(NAMES),
     st.lists(st.text("AB", min_size=1, max_size=7), min_size=1, max_size=3),
+    st.booleans(),
 )
-def test_matches_over_phrases_equal_the_twins(pattern, contexts, sentences):
+def test_matches_over_phrases_equal_the_twins(pattern, contexts, sentences, sparse):
+    sentences = sentences + ["C"] * 30 * sparse
     if pattern[0] == "gap":
         contexts = []
     pipeline = ruleengine.loads(f"{CHUNKS}@extract\nm = {twin.written_rule(pattern, contexts)}")
