@@ -37,7 +37,8 @@ def command(rules: Sequence[str], check: bool, diff: bool, limits: Mapping[str, 
                 click.echo(new.encode(), nl=False)
             elif new != old and diff:
                 click.echo(
-                    "".join(unified_diff(old.splitlines(True), new.splitlines(True), *[location.name] * 2)), nl=False
+                    "".join(unified_diff(old.splitlines(True), new.splitlines(True), location.name, location.name)),
+                    nl=False,
                 )
             elif new != old:
                 if not check:

@@ -63,8 +63,9 @@ def explain_batch(
     """Runs the batch, which it changes. `first` is the number of sentences before it."""
     before, view = batch.copy(), view or program.default_view
     runs = run_traced(program, batch, figures)
-    require(batch, make_view(view).needs, f"the view {view}")
-    decisions, signatures = decisions_of(runs), [stage.signature for stage in program.stages]
+    signatures = [stage.signature for stage in program.stages]
+    require(batch, make_view(view, signatures).needs, f"the view {view}")
+    decisions = decisions_of(runs)
     explanations = []
     for sentence in range(batch.sentence_count):
         stages = [

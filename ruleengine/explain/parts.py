@@ -136,16 +136,19 @@ class _Accountant:
             self.after.words_of(self.sentence),
         )
         for form, source in zip(target.words_of(self.sentence), sources.tolist(), strict=True):
-            history = self.lineage(form, source)
-            if history:
+            history, was_written = self.lineage(form, source)
+            if was_written:
                 yield _made("translation", source, source + 1, form, history)
+            elif history:
+                note = "no rule translated it; this one rearranged its phrase"
+                yield _made("translation", source, source + 1, form, history)._replace(note=note)
             elif nfc(form) == nfc(forms[source]):
                 yield Part("translation", source, source + 1, form, "default", note="copied: no rule rewrote it")
             else:
                 yield Part("translation", source, source + 1, form, "unknown")
 
-    def lineage(self, form: str, source: int) -> list[Decision]:
-        """The rewritings around a target word, up to the last that wrote it, or else the last that moved it."""
+    def lineage(self, form: str, source: int) -> tuple[list[Decision], bool]:
+        """The rewritings around a target word, up to the last that wrote it, or if none did, the last near it."""
 
         def count(words: str) -> int:
             return f" {words.replace('+', '')} ".replace(" ", "  ").count(
@@ -156,7 +159,8 @@ class _Accountant:
         holding = [number for number, (_, change) in enumerate(around) if count(change.new)]
         writing = [number for number in holding if count(around[number].change.new) > count(around[number].change.old)]
         narrow = [number for number in holding if around[number].change.end - around[number].change.start == 1]
-        return around[: max([*writing, *narrow] or holding, default=-1) + 1]
+        moving = [number for number in holding if around[number].change.old != around[number].change.new]
+        return around[: max([*writing, *narrow] or moving, default=-1) + 1], bool(writing or narrow)
 
 
 def parts_of(before: Batch, after: Batch, sentence: int, decisions: Sequence[Decision]) -> list[Part]:

@@ -44,7 +44,7 @@ class Bench(Protocol):
     def excerpt(self, span: Span) -> str: ...
 
     def occurrences(self, name: str) -> int:
-        """How often the name stands in all the files: rules, tests and comments."""
+        """How often the name stands in the author's own files: rules, tests and comments."""
 
     def trial(self, text: str, format: str = "tokens") -> Trial | None:
         """Runs one sentence down to and through the stage. None if it is refused."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from os.path import commonprefix
 from typing import Any
 
 from ruleengine.framework.checks import Check, Finding, Unit, replacement
@@ -39,10 +38,10 @@ def lone_tags(unit: Unit[Any, Any], given: Iterable[tuple[str, Span]], others: I
     counts = Counter(tag for tag, _ in places)
     for tag, span in places:
         if counts[tag] == 1 and tag not in known and not is_conventional(tag):
-            near = [other for other in (*known, *counts) if _one_slip_apart(tag, other)]
+            near = [other for other in (*known, *counts) if one_slip_apart(tag, other)]
             if near and unit.bench.occurrences(tag) == 1:
                 choice = max(sorted(near), key=unit.bench.occurrences)
-                if unit.bench.occurrences(choice) > 2 or is_conventional(choice):
+                if choice in known or is_conventional(choice) or unit.bench.occurrences(choice) > 2:
                     message, fix = (
                         f"{spelled(tag)} stands nowhere else in these rules",
                         replacement(span, spelled(choice)),
@@ -50,11 +49,11 @@ def lone_tags(unit: Unit[Any, Any], given: Iterable[tuple[str, Span]], others: I
                     yield Finding(span, message, f"did you mean {spelled(choice)}?", fix=fix)
 
 
-def _one_slip_apart(slip: str, meant: str) -> bool:
+def one_slip_apart(slip: str, meant: str) -> bool:
     """One letter more, less or other, two swapped, or another case. Any two short tags would be, so those are not."""
     if slip == meant or len(slip) < 3:
         return False
-    same = len(commonprefix([slip, meant]))
+    same = next((at for at, letter in enumerate(slip) if letter != meant[at : at + 1]), len(slip))
     first, second = slip[same:], meant[same:]
     rests = ((first[1:], second[1:]), (first[1:], second), (first, second[1:]), (first[1::-1] + first[2:], second))
     return lower(slip) == lower(meant) or any(left == right for left, right in rests)

@@ -16,12 +16,14 @@ from ruleengine.framework.checks import Trial
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import read_for, run_batch, run_traced
 from ruleengine.interpreter.testing import input_batch
+from ruleengine.linting.ownership import own_files
 from ruleengine.matching.logic import Token
 from ruleengine.matching.logic.values import is_filler
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Error, Span
 from ruleengine.model.slicing import concatenate
 from ruleengine.model.stage import Lexicon
+from ruleengine.syntax.source import Source
 
 _MOST_TRIALS = 12
 _CHOICES_FOR_A_TOKEN = 3
@@ -40,12 +42,16 @@ class StageBench:
     def _through(self) -> Program:
         return self._whole.first(self._place + 1)
 
+    @cached_property
+    def _own_sources(self) -> list[Source]:
+        return [self._whole.sources[name] for name in own_files(self._whole)]
+
     def excerpt(self, span: Span) -> str:
         return self._whole.excerpt(span)
 
     def occurrences(self, name: str) -> int:
         whole_name = re.compile(rf"{re.escape(name)}(?![\w$])(?<![\w$]{re.escape(name)})")
-        return sum(len(whole_name.findall(source.text)) for source in self._whole.sources.values())
+        return sum(len(whole_name.findall(source.text)) for source in self._own_sources if name in source.text)
 
     def trial(self, text: str, format: str = "tokens") -> Trial | None:
         try:

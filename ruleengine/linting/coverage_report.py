@@ -10,7 +10,7 @@ from ruleengine.explain.explanation import place_of, rule_text
 from ruleengine.explain.terminal import printable
 from ruleengine.interpreter.program import Program
 from ruleengine.linting.coverage import Coverage, countable
-from ruleengine.linting.linter import own_files
+from ruleengine.linting.ownership import own_files
 from ruleengine.model.diagnostics import Span
 
 _COMMONEST = 20

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from ruleengine.framework.checks import Check, Finding, documented
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.testing import collapsed
+from ruleengine.linting.lone_features import LONE_FEATURE, lone_features
 from ruleengine.model.diagnostics import Edit, Fix
 from ruleengine.syntax.cases import Case
 from ruleengine.syntax.scanner import scan
 
 _ProgramFinder = Callable[[Program], Iterator[Finding]]
 
-PROGRAM_CHECKS: list[tuple[Check, _ProgramFinder]] = []
+PROGRAM_CHECKS: list[tuple[Check, _ProgramFinder]] = [(LONE_FEATURE, lone_features)]
 
 
 def _registered(entry: Check) -> Callable[[_ProgramFinder], _ProgramFinder]:
@@ -135,6 +137,28 @@ def _stage_order(program: Program) -> Iterator[Finding]:
                 )
                 break
         given |= stage.signature.gives
+
+
+@_registered(
+    documented(
+        "overwritten-stage",
+        "warning",
+        reason="""A lexicon with a `*` entry gives every word new candidates, so the work of a tagging stage right above
+        it is lost. To add words to a lexicon, put them in the same section, or leave `*` out of the second.""",
+        bad="@lexicon\nthe : DT\n\n@lexicon\nto : TO\n* : NN",
+        good="@lexicon\n* : NN\n\n@lexicon\nthe : DT\nto : TO",
+    )
+)
+def _overwritten_stages(program: Program) -> Iterator[Finding]:
+    tested = {group.stage_count for group in program.tests}
+    for count, (first, second) in enumerate(pairwise(program.placed), 1):
+        if first.stage and second.stage and second.kind == "lexicon" and count not in tested:
+            given, after = first.stage.signature.gives - {"candidates"}, second.stage.signature
+            if given and given <= after.replaces and not after.needs and first.span.file == second.span.file:
+                message = (
+                    f"the lexicon on {second.span.seen_from(first.span)} replaces every tag that this section gives"
+                )
+                yield Finding(first.span, message, "join the two, or remove the * entry below", related=second.span)
 
 
 def _loading(code: str, reason: str, bad: str, good: str) -> Check:

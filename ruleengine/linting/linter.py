@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from pathlib import Path
 
 from ruleengine.framework.checks import Finding
 from ruleengine.interpreter.program import Program
@@ -12,6 +11,7 @@ from ruleengine.linting.catalogue import catalogue, checks_of, unknown_code
 from ruleengine.linting.general import HARMFUL_RULE, NEVER_FIRED, PROGRAM_CHECKS, UNUSED_IGNORE
 from ruleengine.linting.ignores import Ignore, ignores_in
 from ruleengine.linting.mending import mended
+from ruleengine.linting.ownership import own_files
 from ruleengine.linting.settings import Settings, settings_for
 from ruleengine.linting.units import units_of
 from ruleengine.model.diagnostics import Diagnostic, Error, LimitError
@@ -39,6 +39,7 @@ def lint_program(
     ambiguity = ambiguity or settings.ambiguity
     with applying_limits(program.limits):
         if not program.is_sound and (rest := mended(program)):
+            loaded += rest.errors
             found = list(filter(rest.stands, _findings(rest.program, checked.__contains__, ambiguity)))
         else:
             found = list(_findings(program, checked.__contains__, ambiguity))
@@ -47,19 +48,15 @@ def lint_program(
         d for d in (*loaded, *found, *more) if d not in errors and (d.file in checked or d.file not in program.sources)
     ]
     kept = [*errors, *_configured(program, _not_ignored(program, found, checked, ambiguity), settings)]
+    warned = {diagnostic.span[:2] for diagnostic in kept if diagnostic.severity != "notice"}
+    kept = [
+        one
+        for one in kept
+        if not (one.code.startswith("lone-") and one.severity == "notice" and one.span[:2] in warned)
+    ]
     order = {name: number for number, name in enumerate(program.sources)}
     unique = {(diagnostic.span, diagnostic.code, diagnostic.message): diagnostic for diagnostic in kept}
     return program.quoted(sorted(unique.values(), key=lambda d: (order.get(d.file, -1), d.span, d.code)))
-
-
-def own_files(program: Program) -> list[str]:
-    """All but those of a bundled pack that the program merely includes, which its author cannot change."""
-
-    def pack_of(path: str) -> str | None:
-        inside = Path(path).is_relative_to(program.files.packs)
-        return Path(path).relative_to(program.files.packs).parts[0] if inside else None
-
-    return [name for name, path in program.paths.items() if pack_of(path) in (None, pack_of(program.main.path))]
 
 
 def _findings(program: Program, is_checked: Callable[[str], bool], ambiguity: bool) -> Iterator[Diagnostic]:

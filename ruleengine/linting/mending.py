@@ -13,11 +13,13 @@ from ruleengine.notations import notation
 
 # What stays true whatever the missing rules turn out to say.
 _LASTING = ("contradiction", "duplicate-rule", "shadowed-rule", "no-change", "empty-pattern", "illegal-action")
+_MOST_ROUNDS = 3
 
 
 class Mended(NamedTuple):
     program: Program
     removed: str  # the text of the rules set aside
+    errors: list[Diagnostic]  # those that the first errors hid
 
     def stands(self, found: Diagnostic) -> bool:
         if found.code.startswith("unknown-"):
@@ -45,7 +47,25 @@ def _blanked(lines: list[str], spans: Iterable[Span]) -> str:
 
 
 def mended(program: Program) -> Mended | None:
-    """None unless every error lies within a rule."""
+    """None unless every error lies within a rule. A section is compiled only once it parses, which takes rounds."""
+    removed, errors = "", list[Diagnostic]()
+    for _ in range(_MOST_ROUNDS):
+        if not (broken := _broken_rules(program)):
+            break
+        removed += "\n".join(program.excerpt(span) for spans in broken.values() for span in spans)
+        try:
+            program = reloaded(
+                program, {file: _blanked(list(program.sources[file].lines), broken[file]) for file in broken}
+            )
+        except Error:
+            break
+        errors += [found._replace(source_line="") for found in program.diagnostics if found.code == "unknown-set"]
+        if program.is_sound:
+            return Mended(program, removed, errors)
+    return None
+
+
+def _broken_rules(program: Program) -> dict[str, list[Span]]:
     errors = [found.span for found in program.diagnostics if found.severity == "error"]
     lines = {(span.file, span.line) for span in errors}
     broken: dict[str, list[Span]] = {}
@@ -55,11 +75,4 @@ def mended(program: Program) -> Mended | None:
                 span = rule.span
                 if any((span.file, line) in lines for line in range(span.line, span.end_line + 1)):
                     broken.setdefault(span.file, []).append(span)
-    if not broken:
-        return None
-    try:
-        rest = reloaded(program, {file: _blanked(list(program.sources[file].lines), broken[file]) for file in broken})
-    except Error:
-        return None
-    removed = "\n".join(program.excerpt(span) for spans in broken.values() for span in spans)
-    return Mended(rest, removed) if rest.is_sound else None
+    return broken

@@ -14,9 +14,7 @@ from ruleengine.linting.bench import StageBench
 _TAGS = frozenset({"xpos", "upos"})
 _PHRASES = _TAGS | {"label", "chunk"}
 _EVERYTHING = _PHRASES | {"feats", "rel"}
-_CARRIED_BY = {"tagged": _TAGS, "iob": _PHRASES, "ptb": _PHRASES} | dict.fromkeys(
-    ("conllu", "xml", "jsonl"), _EVERYTHING
-)
+_CARRIED_BY = {"iob": _PHRASES, "ptb": _PHRASES} | dict.fromkeys(("conllu", "xml", "jsonl"), _EVERYTHING)
 
 
 def units_of(program: Program) -> list[Unit[Any, Any]]:
@@ -25,7 +23,7 @@ def units_of(program: Program) -> list[Unit[Any, Any]]:
     flow = Flow()
     fed_until = dict.fromkeys(_EVERYTHING, 0)
     for group in program.tests:
-        for name in _CARRIED_BY.get(group.format or "", ()):
+        for name in [program.tag_column] if group.format == "tagged" else _CARRIED_BY.get(group.format or "", ()):
             fed_until[name] = max(fed_until[name], group.stage_count)
     for place, placed in enumerate(program.placed):
         if placed.stage is None:

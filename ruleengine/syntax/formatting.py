@@ -1,4 +1,4 @@
-"""Lays out a file of rules. Only white space changes: line breaks, comments and every sign stay the author's."""
+"""Lays out a file of rules. Only white space and pasted characters change: line breaks and comments stay."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.syntax.cases import parse_cases
+from ruleengine.syntax.formatting_pasted import with_plain_characters
 from ruleengine.syntax.formatting_rules import Gaps, rule_gaps, with_gaps
 from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.scanner import RuleText, scan
@@ -163,6 +164,7 @@ def _printed(lines: list[_Line]) -> Iterator[str]:
 
 def format_source(source: Source, syntax_of: SyntaxOf, problems: list[Diagnostic]) -> str:
     """A rule that cannot be parsed adds to `problems`, and keeps its spacing."""
+    source = with_plain_characters(source, lambda raw: (syntax := syntax_of(raw)) is None or syntax.regexes)
     formatter, sections = _Formatter(source, syntax_of, problems), split_sections(source)
     last_lines = [*(section.span.line - 1 for section in sections[1:]), len(source.lines)]
     lines = [line for raw, last in zip(sections, last_lines, strict=True) for line in formatter.section(raw, last)]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is, Not
 from ruleengine.matching.logic.values import Demand, find_value, find_word, meets, possible_values
-from ruleengine.matching.logic.verdicts import ANY_ITEM, Domain, Token, Verdict, value_of
+from ruleengine.matching.logic.verdicts import ANY_ITEM, Domain, FrozenDomain, Token, Verdict, value_of
 from ruleengine.model.attributes import function_of_word, is_feature
 from ruleengine.model.diagnostics import LimitError
 
@@ -89,7 +90,12 @@ def _realise(demands: _Demands, domain: Domain, phrase: bool) -> Verdict[Token]:
 
 def satisfiable(condition: Condition, domain: Domain = ANY_ITEM) -> Verdict[Token]:
     """Whether some word or phrase passes. The witness is one that does, a word if possible."""
-    unsure = False
+    return _solve(condition, frozenset(domain.items()))
+
+
+@lru_cache(maxsize=8192)
+def _solve(condition: Condition, frozen: FrozenDomain) -> Verdict[Token]:
+    domain, unsure = dict(frozen), False
     try:
         for phrase in (False, True) if domain.get("label", True) else (False,):
             for demands in _branches(condition, domain, phrase):

@@ -16,6 +16,9 @@ Token = Mapping[str, str]
 ANY_ITEM: Domain = {}
 ANY_WORD: Domain = {"label": frozenset()}
 
+# A domain as part of a memo's key.
+FrozenDomain = frozenset[tuple[str, frozenset[str]]]
+
 Witness = TypeVar("Witness")
 
 

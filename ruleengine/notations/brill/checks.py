@@ -88,7 +88,7 @@ class _Rules:
         later = _first_after(
             [self.readers[new], self.readers[tag], self.readers[_ANY_TAG], self.takers[_ANY_TAG]], earlier
         )
-        if later is None or self.new[later] != tag or not (self.old[later] is None or self.old[later].accepts(new)):
+        if later is None or self.new[later] != tag or ((changes := self.old[later]) and not changes.accepts(new)):
             return None
         conditions = self.looks[later][self.old[later] is not None :]
         at_word = [look for look in self.looks[earlier] if look.test.attribute != self.column or 0 not in look.offsets]
@@ -164,7 +164,7 @@ def _judge(rules: _Rules, number: int, tags: frozenset[str] | None) -> Coded | N
         def shows(trial: Trial) -> bool:
             return bool(trial.trace.uses[winner]) and not trial.trace.uses[span]
 
-        message = f"this rule can never fire: the rule on {winner.seen_from(span)} has already changed every word that it matches"
+        message = f"this rule can never fire: the rule on {winner.seen_from(span)} has changed all that it matches"
         witness = unit.bench.witness(example.witness, shows) if example.witness else ""
         is_repeat = rules.new[earlier] == rules.new[number]
         hint = "remove it" if is_repeat else f"move it above {winner.seen_from(span)}, or remove it"
@@ -212,7 +212,7 @@ _CODES = [
     documented(
         "contradiction",
         "warning",
-        reason="A rule asks two things of one word that exclude each other, or asks for a word beyond the sentence's edge.",
+        reason="A rule asks things of one word that exclude each other, or asks for a word beyond the sentence.",
         bad=_TAGGER + "NN > VB if tag[-1] = TO and tag[-1] = DT",
         good=_TAGGER + "NN > VB if tag[-1] = TO | DT",
     ),
@@ -226,14 +226,14 @@ _CODES = [
     documented(
         "shadowed-rule",
         "warning",
-        reason="An earlier rule changes every word that this one matches, and no rule between them can make a new match.",
+        reason="An earlier rule changes every word that this one matches, and no rule between can make a new match.",
         bad=_TAGGER + "NN > VB if tag[-1,-2] = TO\nNN > JJ if tag[-1] = TO and tag[1] = DT",
         good=_TAGGER + "NN > JJ if tag[-1] = TO and tag[1] = DT\nNN > VB if tag[-1,-2] = TO",
     ),
     documented(
         "undone-rule",
         "warning",
-        reason="A later rule gives every word that this one changes its old tag back, and no rule between them sees the change.",
+        reason="A later rule gives every word that this one changes its old tag back, before any rule has seen it.",
         bad=_TAGGER + "NN > VB if tag[-1] = TO\nVB > NN if tag[-1,-2] = TO",
         good=_TAGGER + "NN > VB if tag[-1] = TO\nVB > NN if word[0] = school",
     ),

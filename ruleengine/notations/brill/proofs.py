@@ -5,10 +5,12 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import islice, product
 
 from ruleengine.matching.conditions import AllOf, Condition, Is, Not
 from ruleengine.matching.logic import Domain, Token, Verdict, implies, satisfiable
+from ruleengine.matching.logic.verdicts import FrozenDomain
 from ruleengine.model.attributes import function_of_word
 from ruleengine.notations.brill.stage import Look
 
@@ -40,6 +42,12 @@ def _side(places: dict[int, list[Look]], sign: int, domain: Domain) -> Verdict[l
 
 def can_hold(looks: Sequence[Look], domain: Domain) -> Verdict[list[Token]]:
     """Whether some word of some sentence passes all the looks. The witness is the sentence."""
+    return _can_hold(tuple(looks), frozenset(domain.items()))
+
+
+@lru_cache(maxsize=4096)
+def _can_hold(looks: tuple[Look, ...], frozen: FrozenDomain) -> Verdict[list[Token]]:
+    domain = dict(frozen)
     choices = [[look.offsets] if look.negated else [(offset,) for offset in look.offsets] for look in looks]
     placements = list(islice(product(*choices), _MOST_PLACEMENTS + 1))
     unsure = len(placements) > _MOST_PLACEMENTS

@@ -88,24 +88,29 @@ class _Shadows:
                 return False
         return includes(first.matcher, second.matcher, self.domain).proved
 
-    def together(self, rivals: Sequence[int], later: int) -> bool:
-        sure = [
-            self.stage.cascade[number].matcher
-            for number in rivals
-            if not self.may_be_refused(self.stage.cascade[number])
-        ]
-        inner = self.stage.cascade[later].matcher
-        return self.stage.repeat and len(sure) > 1 and matches_wherever(sure, inner, self.domain).proved
+    def together(self, rivals: _Rivals, later: int, example: Example) -> list[int]:
+        """Earlier rules that between them leave this one nothing. Each sentence that escapes them names more."""
+        cascade, team = self.stage.cascade, list[int]()
+        while self.stage.repeat and len(team) < _MOST_RIVALS:
+            more = [
+                at for at in rivals.before(later, example) if at not in team and not self.may_be_refused(cascade[at])
+            ]
+            if not more:
+                break
+            team = sorted(team + more)
+            verdict = matches_wherever([cascade[at].matcher for at in team], cascade[later].matcher, self.domain)
+            if verdict.witness is None:
+                return team if verdict.proved else []
+            example = verdict.witness
+        return []
 
 
-def _shadowed(
-    unit: ChunksUnit, shadows: _Shadows, rivals: Sequence[int], later: int, example: Example
-) -> Finding | None:
+def _shadowed(unit: ChunksUnit, shadows: _Shadows, rivals: _Rivals, later: int, example: Example) -> Finding | None:
     cascade, rule = unit.stage.cascade, unit.stage.cascade[later]
-    alone = next((number for number in rivals if shadows.hides(number, later)), None)
-    if alone is None and not shadows.together(rivals, later):
+    alone = next(([number] for number in rivals.before(later, example) if shadows.hides(number, later)), None)
+    winners = [cascade[number].span for number in alone or shadows.together(rivals, later, example)]
+    if not winners:
         return None
-    winners = [cascade[number].span for number in (rivals if alone is None else [alone])]
 
     def shows(trial: Trial) -> bool:
         return not trial.trace.uses[rule.span] and any(trial.trace.uses[winner] for winner in winners)
@@ -123,7 +128,7 @@ def _analyse(unit: ChunksUnit) -> list[tuple[str, Finding]]:
         example = can_match(rule.matcher, shadows.domain).witness
         if example is None:
             found.append(never_matching(rule.matcher, rule.span, shadows.domain))
-        elif finding := _shadowed(unit, shadows, rivals.before(number, example), number, example):
+        elif finding := _shadowed(unit, shadows, rivals, number, example):
             found.append(("shadowed-rule", finding))
     redundant = redundant_alternatives([rule.matcher for rule in cascade], shadows.domain)
     return [*filter(None, found), *(("redundant-alternative", finding) for finding in redundant)]

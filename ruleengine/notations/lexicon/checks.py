@@ -47,7 +47,7 @@ def _duplicates(unit: LexiconUnit) -> Iterator[Finding]:
         for key in (key for key in entry.keys if key.kind == "word" and counts[key.text] > 1):
             for tag, _, _, attributes in entry.candidates:
                 if (first := seen.setdefault((key.text, tag, attributes), key.span)) != key.span:
-                    message = f"{spelled(key.text)} already has the candidate {spelled(tag)}, from {first.seen_from(key.span)}"
+                    message = f"{first.seen_from(key.span)} already gives {spelled(key.text)} the tag {spelled(tag)}"
                     yield Finding(key.span, message, "remove one of the two", related=first)
                     break
 

@@ -1,0 +1,109 @@
+"""Plants slips in the written packs, one at a time, and counts those that `lint` and `test` find.
+
+`--table` prints the counts by kind, and `--missed` each slip that neither found. `--seed N` and `--each N` draw
+another sample.
+"""
+
+import argparse
+import os
+import random
+import tempfile
+from collections import Counter, defaultdict
+from functools import cache
+
+from benchmarks import harness, slips
+from ruleengine.explain.editing import edited
+from ruleengine.explain.targets import has_tests, rule_files
+from ruleengine.interpreter.files import Files
+from ruleengine.interpreter.loader import load_program
+from ruleengine.interpreter.testing import run_tests
+from ruleengine.linting.linter import lint_program
+from ruleengine.linting.roots import roots
+
+LEARNED = ("en/tagger.rules", "en/parser.rules")
+
+
+def failures(program):
+    return {outcome.case.input for outcome in run_tests(program) if not outcome.passed}
+
+
+class Pack:
+    def __init__(self, name):
+        files = [target.location for target in rule_files([name]) if target.location.name not in LEARNED]
+        self.written = [location.name for location in files]
+        self.roots = [load_program(location).checked() for location in roots([name])]
+        self.tested = [load_program(location).checked() for location in files if has_tests(location, Files())]
+        self.findings = {program: self.lint(program) for program in self.roots}
+        self.failures = {program: failures(program) for program in self.tested}
+
+    def lint(self, program):
+        return Counter(found.code for found in lint_program(program, self.written))
+
+    def sites(self):
+        for name in self.written:
+            program = next(program for program in self.roots if name in program.sources)
+            yield from slips.sites(program.sources[name], program)
+
+    def finds(self, name, edits):
+        """Whether `lint` says anything new, and whether it does or a test newly fails."""
+        program = next(program for program in self.roots if name in program.sources)
+        files = Files({program.paths[name]: edited(program.sources[name].text, edits)})
+        load = cache(lambda location: load_program(location, files, keep_syntax=True))
+        affected = [program for program in self.roots if name in program.sources]
+        if any(not load(root.main).is_sound or self.lint(load(root.main)) - self.findings[root] for root in affected):
+            return True, True
+        tested = sorted((one for one in self.tested if name in one.sources), key=lambda one: one.main.name != name)
+        return False, any(
+            not load(one.main).is_sound or failures(load(one.main)) - self.failures[one] for one in tested
+        )
+
+
+def planted(seed, each):
+    """For each kind, places drawn uniformly from all those in all written packs."""
+    places, rng = defaultdict(list), random.Random(seed)
+    for folder in sorted(path for path in (harness.ROOT / "rules").iterdir() if path.is_dir()):
+        pack = Pack(folder.name)
+        for kind, span, make in pack.sites():
+            places[kind].append((pack, span, make))
+    for kind in sorted(places):
+        for pack, span, make in rng.sample(places[kind], min(each, len(places[kind]))):
+            edits = make(rng)
+            yield kind, edits, *pack.finds(span.file, edits)
+
+
+def measure(seed=1, each=16, show_missed=False):
+    counts = defaultdict(Counter)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["RULEENGINE_CACHE"] = folder
+        os.chdir(folder)  # So that no folder here hides a bundled pack of the same name.
+        for kind, edits, by_lint, by_either in planted(seed, each):
+            counts[kind].update(planted=1, lint=by_lint, either=by_either)
+            if show_missed and not by_either:
+                print(f"{edits[0].span}: {kind}: {edits[0].text.strip()[:60]}", flush=True)
+        os.chdir(harness.ROOT)
+    return {**counts, "all": sum(counts.values(), Counter())}
+
+
+def benchmarks():
+    counts = measure()
+    for kind, count in counts.items():
+        method = (
+            f"{count['planted']} planted with seed 1; `lint` alone finds {count['lint']}, with `test` {count['either']}"
+        )
+        name = f"Slips found by `lint` and `test`: {kind if kind != 'all' else f'all {len(counts) - 1} kinds'}"
+        share = 100 * count["either"] / count["planted"]
+        yield harness.Result(name, method, figure=share, unit="%", at_least=90 if kind == "all" else None)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--each", type=int, default=16)
+    for flag in ("--table", "--missed", "--json"):
+        parser.add_argument(flag, action="store_true")
+    options = parser.parse_args()
+    if options.table or options.missed:
+        for kind, count in measure(options.seed, options.each, options.missed).items():
+            print(f"| {kind} | {count['planted']} | {count['lint']} | {count['either']} |")
+    else:
+        harness.main(benchmarks)

@@ -1,0 +1,73 @@
+"""Features and values that are written once and look like slips for common ones.
+
+The flow of values cannot show these where a rule sets them, so this reads the brackets of every notation alike.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from ruleengine.framework.checks import Finding, documented, replacement
+from ruleengine.framework.slips import is_conventional, one_slip_apart
+from ruleengine.interpreter.program import Program
+from ruleengine.linting.ownership import own_files
+from ruleengine.model.attributes import NAMED, function_of_word
+from ruleengine.model.diagnostics import Span
+
+LONE_FEATURE = documented(
+    "lone-feature",
+    "notice",
+    reason="""A feature, or a value of one, stands only once in the files, and is one slip away from one that stands
+    there often. A misspelt feature unifies with anything, so nothing else would show it.""",
+    bad="@lexicon\ncats : NN[Number=Plur]\ndogs : NN[Number=Plur]\nmen : NN[Numbre=Plur]",
+    good="@lexicon\ncats : NN[Number=Plur]\ndogs : NN[Number=Plur]\nmen : NN[Number=Plur]",
+)
+
+_SETTING = re.compile(r"[\[,] *(?:\+(\w+)|(\w+) *!?= *([\w$-]*))")
+_OPEN_CLASSES = ("lemma", "stem", "word", "lower", "shape")
+_LARGEST_FILE = 200_000  # Longer files come from learners, which make no slips.
+
+
+@lru_cache(maxsize=32)
+def _settings_in(text: str) -> list[tuple[str, str, int]]:
+    """The feature ("" for a feature's own name), the name or value, and where it stands."""
+    found = []
+    for setting in _SETTING.finditer(text):
+        before = text[text.rfind("\n", 0, setting.start()) + 1 : setting.start() + 1]
+        if "//" not in before and before.count("[") > before.count("]"):
+            name = setting[1] or setting[2]
+            found.append(("", name, setting.start(1 if setting[1] else 2)))
+            if setting[3] and name not in _OPEN_CLASSES and not function_of_word(name):
+                found.append((name, setting[3], setting.start(3)))
+    return found
+
+
+def _stands_once(name: str, texts: Iterable[str]) -> bool:
+    whole = re.compile(rf"{re.escape(name)}(?!\w)(?<!\w{re.escape(name)})")
+    return sum(len(whole.findall(text)) for text in texts) == 1
+
+
+def lone_features(program: Program) -> Iterator[Finding]:
+    texts = {name: program.sources[name].text for name in own_files(program)}
+    written = {
+        name: text for name, text in texts.items() if len(text) < _LARGEST_FILE and name.endswith((".rules", ">"))
+    }
+    counts: dict[str, Counter[str]] = defaultdict(Counter, {"": Counter(NAMED * 2)})
+    for text in written.values():
+        for feature, name, _ in _settings_in(text):
+            counts[feature][name] += 1
+    for file, text in written.items():
+        for feature, name, at in _settings_in(text):
+            if counts[feature][name] > 1 or is_conventional(name) or function_of_word(name):
+                continue
+            near = [
+                other for other, count in counts[feature].most_common() if count > 1 and one_slip_apart(name, other)
+            ]
+            if near and _stands_once(name, texts.values()):
+                line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+                span, what = Span(file, line, column, line, column + len(name)), f"{feature}={name}".lstrip("=")
+                message = f"{what} stands nowhere else in these rules"
+                yield Finding(span, message, f"did you mean {near[0]}?", fix=replacement(span, near[0]))
