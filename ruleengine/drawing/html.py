@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ruleengine.drawing.analysis import Analysis, analysis_of
+from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.markup import Part, escape
 from ruleengine.drawing.pictures import pictures_of
-from ruleengine.model.batch import Batch
 from ruleengine.model.results import Match
 
 PAGE_START = """<!doctype html>
@@ -26,10 +25,6 @@ body { margin: 2rem auto; padding: 0 1rem; max-width: 70rem; }
 <body>
 """
 PAGE_END = "</body>\n</html>\n"
-
-
-def sentence_html(batch: Batch, sentence: int) -> str:
-    return analysis_html(analysis_of(batch, sentence))
 
 
 def analysis_html(analysis: Analysis) -> str:

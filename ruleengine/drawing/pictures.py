@@ -21,7 +21,7 @@ def pictures_of(analysis: Analysis) -> list[Picture]:
         pictures.append(draw_arcs(analysis))
     # Trees and arcs show words and tags already.
     if not pictures or any(map(_has_more_than_a_tag, analysis.words)):
-        pictures.insert(0, draw_words(analysis))
+        pictures.append(draw_words(analysis))
     if analysis.translation and analysis.translation.words:
         pictures.append(draw_alignment(analysis, analysis.translation))
     return pictures

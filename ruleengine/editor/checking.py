@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from ruleengine.explain.failures import failure_diagnostic
@@ -11,6 +13,7 @@ from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.testing import Outcome, run_tests
 from ruleengine.linting.linter import lint_program
 from ruleengine.model.diagnostics import Diagnostic, Span
+from ruleengine.syntax.remembering import Memory
 
 
 class Checkup(NamedTuple):
@@ -19,13 +22,17 @@ class Checkup(NamedTuple):
     outcomes: list[Outcome]
 
 
-def check(main: Location, files: Files) -> Checkup:
-    """Lints the main file and unsaved ones. Of other files only errors are reported, so they need no parsing."""
-    program = load_program(main, files, keep_syntax=True)
-    edited = [
-        name for name, path in program.paths.items() if name == main.name or files.is_unsaved(Location(name, path))
-    ]
-    findings = lint_program(program, files=edited)
+@lru_cache(maxsize=16)
+def _memory_of(main: Location) -> Memory:
+    return Memory()
+
+
+def check(main: Location, files: Files, also: Collection[str] = ()) -> Checkup:
+    """Lints the main file and the paths in `also`. Of other files only errors are reported, so they need no parsing."""
+    with _memory_of(main).in_use():
+        program = load_program(main, files, keep_syntax=True)
+        linted = [name for name, path in program.paths.items() if name == main.name or path in also]
+        findings = lint_program(program, files=linted)
     outcomes = list(run_tests(program)) if program.is_sound else []
     findings += (failure_diagnostic(outcome) for outcome in outcomes if not outcome.passed)
     return Checkup(program, sorted(findings, key=lambda found: (found.file != main.name, found.span)), outcomes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import Any, NamedTuple
 
 from lsprotocol import types
 
@@ -50,15 +50,23 @@ _MOST_DEFINITIONS = 200
 _MOST_LINES_COLOURED = 10_000
 
 
-def findings(positions: Positions, path: str) -> list[Diagnostic]:
-    """All placed in this file, and naming every file by its path."""
+class Checked(NamedTuple):
+    findings: list[Diagnostic]  # all placed in the checked file, and naming every file by its path
+    read: frozenset[str] | None = None  # the paths that they depend on; None if any file might matter
+
+
+def checked(positions: Positions, path: str) -> Checked:
+    if positions.project.is_bundled(path):
+        # Going to a definition may open a learned file, which is slow to lint and not the user's to mend.
+        return Checked([], frozenset())
     program, found, _ = check(Location(path, path), positions.project.files)
 
     def absolute(span: Span) -> Span:
         return span._replace(file=program.paths.get(span.file, span.file))
 
     placed = (seen_from_main(program, finding) for finding in found)
-    return [finding._replace(related=finding.related and absolute(finding.related)) for finding in placed]
+    findings = [finding._replace(related=finding.related and absolute(finding.related)) for finding in placed]
+    return Checked(findings, frozenset(program.files.contents) if program.is_sound else None)
 
 
 def diagnostic(positions: Positions, finding: Diagnostic) -> types.Diagnostic:

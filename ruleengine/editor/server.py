@@ -18,7 +18,6 @@ from ruleengine.editor.positions import Positions, path_of
 from ruleengine.editor.project import Project
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 
-_PAUSE_IN_TYPING = 0.03
 _LEGEND = types.SemanticTokensLegend(list(features.TOKEN_TYPES.values()), [])
 _REQUESTS: dict[str, tuple[Callable[[Positions, Any], Any], Any]] = {
     types.TEXT_DOCUMENT_HOVER: (features.hover, None),
@@ -42,7 +41,7 @@ class Server(LanguageServer):
         super().__init__("ruleengine", version("ruleengine"), types.TextDocumentSyncKind.Full)
         self._waiting: dict[str, None] = {}  # the files to check, in order
         self._checker: asyncio.Task[None] | None = None
-        self._findings: dict[str, list[Diagnostic]] = {}
+        self._checked: dict[str, features.Checked] = {}
         for method, (answer, options) in _REQUESTS.items():
             self._route(method, self._answering(answer), options)
         self._route(
@@ -95,41 +94,51 @@ class Server(LanguageServer):
             self.client_register_capability(types.RegistrationParams([registration]))
 
     async def _changed(self, params: Any) -> None:
-        """Any open file may include the one that changed. That one is checked first."""
-        first = [params.text_document.uri] if hasattr(params, "text_document") else []
-        self._waiting = dict.fromkeys([*first, *(document.uri for document in self.workspace.text_documents.values())])
+        """Queues the file that changed, then the open files that read it. After a change on disk, all of them."""
+        changed = params.text_document.uri if hasattr(params, "text_document") else None
+        opened = [document.uri for document in self.workspace.text_documents.values()]
+        for uri in opened:
+            read = self._checked[uri].read if uri in self._checked else None
+            if changed is None or read is None or path_of(changed) in read:
+                self._waiting[uri] = None
+        if changed and changed in opened:
+            self._waiting = {changed: None, **self._waiting}
         if self._checker is None or self._checker.done():
             self._checker = asyncio.create_task(self._check_waiting())
 
     async def _closed(self, params: types.DidCloseTextDocumentParams) -> None:
-        self._findings.pop(params.text_document.uri, None)
-        self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(params.text_document.uri, []))
-        await self._changed(None)
+        uri = params.text_document.uri
+        self._checked.pop(uri, None)
+        self._waiting.pop(uri, None)
+        self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
+        await self._changed(params)
 
     async def _check_waiting(self) -> None:
-        await asyncio.sleep(_PAUSE_IN_TYPING)
-        while waiting := self._waiting:
-            uri, positions = next(iter(waiting)), self._snapshot()
-            del waiting[uri]
-            found = await asyncio.to_thread(_check, positions, path_of(uri))
-            if waiting is self._waiting:
-                self._findings[uri] = found
-                diagnostics = [features.diagnostic(positions, finding) for finding in found]
-                checked = self.workspace.get_text_document(uri).version
-                self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, diagnostics, checked))
+        while self._waiting:
+            uri, positions = next(iter(self._waiting)), self._snapshot()
+            del self._waiting[uri]
+            self._checked.pop(uri, None)
+            checked = await asyncio.to_thread(_check, positions, path_of(uri))
+            versions = {document.uri: document.version for document in self.workspace.text_documents.values()}
+            if uri in versions and uri not in self._waiting:
+                self._checked[uri] = checked
+                diagnostics = [features.diagnostic(positions, finding) for finding in checked.findings]
+                self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, diagnostics, versions[uri]))
 
     async def _code_actions(self, params: types.CodeActionParams) -> list[types.CodeAction]:
         # A fix names places in the text that was checked, so it must come from the present text.
         if self._checker:
             await asyncio.shield(self._checker)
-        return features.code_actions(self._snapshot(), params, self._findings.get(params.text_document.uri, []))
+        checked = self._checked.get(params.text_document.uri)
+        return features.code_actions(self._snapshot(), params, checked.findings if checked else [])
 
 
-def _check(positions: Positions, path: str) -> list[Diagnostic]:
+def _check(positions: Positions, path: str) -> features.Checked:
     try:
-        return features.findings(positions, path)
+        return features.checked(positions, path)
     except Error as error:
-        return [found._replace(span=found.span._replace(file=path)) for found in error.diagnostics]
+        return features.Checked([found._replace(span=found.span._replace(file=path)) for found in error.diagnostics])
     except Exception as error:
         traceback.print_exc()
-        return [Diagnostic(Span(path, 1), "internal", f"ruleengine itself failed ({error!r}); its log has the details")]
+        message = f"ruleengine itself failed ({error!r}); the server's log has the details"
+        return features.Checked([Diagnostic(Span(path, 1), "internal", message)])

@@ -14,6 +14,7 @@ from ruleengine.model.diagnostics import Diagnostic, Error
 from ruleengine.model.limits import applying_limits, limits_in_force
 from ruleengine.model.stage import Stage
 from ruleengine.notations import notation
+from ruleengine.syntax.remembering import recalled
 from ruleengine.syntax.sections import Header, RawSection
 from ruleengine.syntax.source import Source
 
@@ -61,7 +62,8 @@ class SectionCompiler:
         # A table's header takes its spelling from the rules, so then the whole file counts.
         table = (self.table.name, self.table.text, self.source.text) if self.table else ()
         settings = repr((raw.span, raw.body_line, sorted(self.limits.items())))
-        return cache.digest(cache.engine_digest(raw.kind), settings, raw.header, raw.body, *table)
+        parts = (cache.engine_digest(raw.kind), settings, raw.header, raw.body, *table)
+        return recalled(parts, lambda: cache.digest(*parts))
 
     def compile(self, context: SectionContext, sound: bool) -> Stage | None:
         self.parsed = self.parse(context.diagnostics)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ruleengine.files.decoding import decode
 from ruleengine.files.resources import packs_folder
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, did_you_mean
+from ruleengine.syntax.remembering import recalled
 from ruleengine.syntax.source import Source
 
 PACK_FILE = "pack.yaml"
@@ -106,11 +107,9 @@ class Files:
 
     def source(self, location: Location, asked_at: Span, notices: list[Diagnostic]) -> Source:
         data = self.read(location, asked_at)
-        if location.path.endswith(".gz"):
-            data = _unzipped(data, location.name)
-        text, found = decode(data, location.name)
+        source, found = recalled((location, data), lambda: _decoded(location, data))
         notices += found
-        return Source(location.name, text)
+        return source
 
     def find(self, reference: str, asked_at: Span, beside: Location | None = None, bundled: bool = True) -> Location:
         """The file of rules that a path, a pack folder, or the name of a bundled pack or of one of its files means."""
@@ -118,6 +117,10 @@ class Files:
         places = [local]
         if bundled and not os.path.isabs(reference) and ".." not in Path(reference).parts:
             places.append(Location(reference, os.path.normpath(os.path.join(self.packs, reference))))
+        is_pack = "/" not in reference and self._exists(places[-1].inside(PACK_FILE))
+        if is_pack and not self._exists(local) and not self._exists(local.inside(PACK_FILE)):
+            # `en` is the pack, even beside a file en.rules.
+            places.reverse()
         for place in places:
             for file in (place, Location(place.name + ".rules", place.path + ".rules")):
                 if self._exists(file):
@@ -157,6 +160,11 @@ class Files:
 
 def _is_rules_or_table(name: str) -> bool:
     return name.endswith((".rules", ".tsv", ".csv", "cfg"))
+
+
+def _decoded(location: Location, data: bytes) -> tuple[Source, list[Diagnostic]]:
+    text, notices = decode(_unzipped(data, location.name) if location.path.endswith(".gz") else data, location.name)
+    return Source(location.name, text), notices
 
 
 def _unzipped(data: bytes, name: str) -> bytes:

@@ -10,6 +10,7 @@ from ruleengine.editor.hovering import hover
 from ruleengine.editor.project import Project
 from ruleengine.interpreter.files import Location
 from ruleengine.interpreter.loader import load_program
+from ruleengine.interpreter.program import Program
 from ruleengine.linting.formatting import format_text
 from ruleengine.model.diagnostics import Error
 from ruleengine.playground.folder import BUNDLED, Folder
@@ -17,11 +18,13 @@ from ruleengine.playground.keeping import with_test
 from ruleengine.playground.report import Reporter
 from ruleengine.playground.requests import Request, message_of
 from ruleengine.playground.trial import Trial
+from ruleengine.syntax.remembering import Memory
 
 
 class Actions:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
+        self._trials = Memory()
 
     def _path(self, name: str) -> str:
         return str(self._folder.path_of(name))
@@ -32,19 +35,21 @@ class Actions:
     def _main(self, request: Request) -> Location:
         return Location(request.main.removeprefix(BUNDLED), self._path(request.main))
 
-    def _trial(self, request: Request) -> Trial:
-        program = load_program(self._main(request), self._project(request).files).checked()
-        return Trial.of(program, request.input, request.format, figures=False)
+    def _trial(self, request: Request, program: Program | None = None) -> Trial:
+        program = program or load_program(self._main(request), self._project(request).files).checked()
+        with self._trials.in_use():
+            return Trial.of(program, request.input, request.format)
 
     def run(self, request: Request) -> dict[str, Any]:
         """Findings and tests are reported even where the text cannot be run."""
-        checkup = check(self._main(request), self._project(request).files)
+        project = self._project(request)
+        checkup = check(self._main(request), project.files, project.unsaved)
         reporter = Reporter(checkup.program, self._folder)
         report: dict[str, Any] = {**reporter.checks(checkup), "sentences": [], "notes": [], "uses": {}, "failure": None}
         if not checkup.program.is_sound:
             return {**report, "failure": "The rules have errors, which are listed below them."}
         try:
-            trial = Trial.of(checkup.program, request.input, request.format, figures=True)
+            trial = self._trial(request, checkup.program)
             return report | reporter.results(trial, request.view, request.parses)
         except Error as error:
             return {**report, "failure": message_of(error)}

@@ -13,7 +13,6 @@ from ruleengine.drawing.html import analysis_html
 from ruleengine.editor.checking import Checkup, full_message
 from ruleengine.explain.explanation import rule_text
 from ruleengine.explain.parts import Decision, decisions_of, parts_of
-from ruleengine.explain.why_not import why_not
 from ruleengine.formats.views.drawings import analyses_of
 from ruleengine.interpreter.program import Program
 from ruleengine.model.diagnostics import Diagnostic, Span
@@ -109,7 +108,7 @@ class Reporter:
     def rule(self, trial: Trial, span: Span) -> Json:
         fired = [change for run in trial.runs for change in run.trace.changes if change.rule == span]
         places = {(change.sentence, change.start, change.end) for change in fired}
-        misses = [miss for miss in why_not(self._program, trial.runs, span) if miss[:3] not in places][:_MOST_MISSES]
+        misses = [miss for miss in trial.near_misses(span) if miss[:3] not in places][:_MOST_MISSES]
         return {
             "span": self._span(span),
             "text": rule_text(self._program, span),

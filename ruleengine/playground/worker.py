@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import faulthandler
+import gc
 import json
 import signal
 import sys
@@ -34,6 +35,8 @@ def _answer(actions: Actions, line: str) -> dict[str, Any]:
 def main(seconds: float, limits: dict[str, int]) -> None:
     # Ctrl-C reaches the server too, which then ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Each edit makes many objects and few cycles, and a search for cycles walks all the loaded rules.
+    gc.set_threshold(200_000, 20, 50)
     actions = Actions(Folder(Path.cwd()))
     print("ready", flush=True)
     with applying_limits(limits):

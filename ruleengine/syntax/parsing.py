@@ -13,6 +13,7 @@ from ruleengine.files.resources import grammars_folder
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.limits import check_limit
 from ruleengine.syntax.builder import Builder
+from ruleengine.syntax.remembering import is_remembering, moved, recalled
 from ruleengine.syntax.scanner import RuleText, scan
 from ruleengine.syntax.sections import RawSection
 
@@ -85,6 +86,17 @@ class Syntax(Generic[Rule]):
         parsed: Rule = built
         return parsed
 
+    def _recall(self, rule: RuleText) -> Rule:
+        """An edit changes one rule, and may move all those below it."""
+        if not is_remembering():
+            return self.parse_rule(rule)
+        file, line, column, _, _ = rule.span
+        key = (id(self), rule.text, file, column, tuple(rule.breaks), tuple(rule.written_at or ()))
+        last: list[Any] = recalled(key, lambda: [line, self.parse_rule(rule)])
+        parsed: Rule = last[1] if last[0] == line else moved(last[1], line - last[0])
+        last[:] = line, parsed
+        return parsed
+
     def scan(self, section: RawSection) -> list[RuleText]:
         return scan(section.body, section.span.file, section.body_line, self.regexes).rules
 
@@ -94,7 +106,7 @@ class Syntax(Generic[Rule]):
         for text in self.scan(section):
             try:
                 quick = self.quick(text) if self.quick else None
-                rules.append(self.parse_rule(text) if quick is None else quick)
+                rules.append(self._recall(text) if quick is None else quick)
             except Error as error:
                 problems += [found if found.line else found._replace(span=text.span) for found in error.diagnostics]
         return rules

@@ -10,6 +10,7 @@ from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.text import nfc
 from ruleengine.syntax import pasted
 from ruleengine.syntax.quoting import STRING, unquote
+from ruleengine.syntax.remembering import recalled
 from ruleengine.syntax.source import Source
 
 
@@ -57,6 +58,10 @@ def _header_lines(text: str) -> Iterator[tuple[int, int]]:
 
 
 def split_sections(source: Source) -> list[RawSection]:
+    return list(recalled((split_sections, source), lambda: _split(source)))
+
+
+def _split(source: Source) -> list[RawSection]:
     text, sections = source.text, []
     current, body_start = RawSection("", Span(source.name, 1), "", "", 1), 0
     for start, end in _header_lines(text):

@@ -57,7 +57,7 @@ def texts(picture, role):
 def test_markup_in_any_layer_stays_text():
     batch = everything(AWKWARD)
     pictures = pictures_of(analysis_of(batch, 0))
-    assert [picture.title for picture in pictures] == ["Words", "Phrase tree", "Dependencies", "Translation"]
+    assert [picture.title for picture in pictures] == ["Phrase tree", "Dependencies", "Words", "Translation"]
     for picture in pictures:
         assert {text for text, _, _ in texts(picture, "word")} == set(AWKWARD)
     names = {node.tag.rpartition("}")[2] for node in ElementTree.fromstring(sentence_html(batch, 0)).iter()}

@@ -80,6 +80,14 @@ def test_an_unsaved_error_in_an_included_file_shows_at_the_include(client):
     assert client.next_findings("main.rules") == []
 
 
+def test_a_change_on_disk_is_taken_up(client):
+    path = client.folder / "mots é.rules"
+    for text, codes in ((WORDS.replace("* : NOM", "* : VERBE"), ["test-failed"]), (WORDS, [])):
+        path.write_text(text, encoding="utf-8")
+        client.send(method="workspace/didChangeWatchedFiles", params={"changes": [{"uri": path.as_uri(), "type": 2}]})
+        assert [finding["code"] for finding in client.next_findings("main.rules")] == codes
+
+
 def test_hover(client):
     def hover(at):
         return client.ask("hover", "main.rules", at)["contents"]["value"]

@@ -95,7 +95,7 @@ def renamed(folder, text, new="Z"):
         "@set ‸¤ = e i\n@spelling\n[¤0] ==> [A] : [¤0, $¤*] _ []",
         "@stem\nstep a\nS -> then ‸¤\nstep ¤\nN -> M\n@stem\nstep N\nA -> B",
         "@rewrite\n(¤: a) b ==> b ?‸¤\n(N: c) d ==> ?N",
-        "@malt\n{stack: [?]} ==> leftArc(‸¤)\n@test\nN b => ¤(b-2, N-1) root(ROOT-0, b-2)\n@transfer\n[?X, ¤: N] ==> [?X]",
+        "@malt\n{stack: [?]} ==> leftArc(‸¤)\n@test\nN b => ¤(b-2, N-1) root(ROOT-0, b-2)\n@rewrite\n[rel=¤] ==> N",
         "@morphemes\n'a' = w[F=‸¤, G=N]\n@test generate=yes\na[F=¤] => a",
     ],
 )
@@ -146,4 +146,5 @@ def test_junk_has_orderly_colours_and_harmless_answers(tmp_path, kind, before, a
         last = found.line, found.end_column
     assert complete(project, path, line, column).column <= column
     assert all(heading.title.startswith("@") for heading in outline(source))
-    assert (found := hover(project, path, line, column)) is None or found.span.line == line
+    told = hover(project, path, line, column)
+    assert told is None or told.span.line == line

@@ -112,7 +112,7 @@ def retype(page, old, new):
 def test_edit_a_rule_see_the_result_follow_a_click_and_save(visit, folder):
     page = visit(TAGGER)
     expect(tags(page)).to_have_text(["DT", "NN", "VBZ"])
-    expect(page.locator("#findings-title")).to_contain_text("1 of 1 test passes")
+    expect(page.locator("#findings-title")).to_contain_text("1 of 1 test passed")
     expect(page.locator(".token-section").first).to_have_text("@include")
 
     retype(page, "MD > NN", "MD > VB if tag[-1] = DT")
@@ -152,6 +152,14 @@ def test_a_change_made_outside_is_not_overwritten(visit, folder):
     assert "// mine" in (folder / "mine.rules").read_text()
 
 
+def test_a_file_with_no_edits_here_follows_another_program(visit, folder):
+    page = visit(TAGGER)
+    (folder / "main.rules").write_text(TAGGER.replace("MD > NN", "MD > VB"))
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(tags(page)).to_have_text(["DT", "VB", "VBZ"])
+    expect(page.locator("#tabs")).to_have_text("main.rules")
+
+
 def test_a_rule_shows_where_it_fired_or_why_not(visit):
     page = visit(TAGGER)
     line(page, "MD > NN").click()
@@ -186,7 +194,7 @@ def test_paging_through_parses_and_keeping_one_as_a_test(visit):
         page.get_by_role("button", name="Next parse" if number == 1 else "Previous parse").click()
     assert reached == {"S -> V NP", "S -> V NP PP"}
     page.get_by_role("button", name="Add as test").click()
-    expect(page.locator("#findings-title")).to_contain_text("1 of 1 test passes")
+    expect(page.locator("#findings-title")).to_contain_text("1 of 1 test passed")
     expect(line(page, "=>")).to_contain_text("eat rice with sticks => (S (V eat)")
 
 

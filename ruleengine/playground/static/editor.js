@@ -113,7 +113,8 @@ export class Editor {
   reach(place) {
     const { from } = rangeOf(this.doc, place);
     const line = cm.Decoration.line({ class: "reached" }).range(this.doc.lineAt(from).from);
-    const effects = [reached.replace.of(cm.Decoration.set(line)), cm.EditorView.scrollIntoView(from, { y: "nearest", yMargin: 80 })];
+    const y = from < this.view.viewport.from || from > this.view.viewport.to ? "center" : "nearest";
+    const effects = [reached.replace.of(cm.Decoration.set(line)), cm.EditorView.scrollIntoView(from, { y, yMargin: 80 })];
     this.view.dispatch({ selection: { anchor: from }, effects });
   }
 

@@ -73,6 +73,23 @@ export class Files {
     document.title = `${shortName(this.main.name)} – ruleengine`;
   }
 
+  /** Takes up changes that another program made to files that have none here. */
+  async reload() {
+    for (const file of this.#open.values()) {
+      if (file.bundled || this.#isChanged(file)) continue;
+      const known = file.version;
+      const theirs = await call("open", { name: file.name });
+      if (theirs.version && theirs.version !== known && file.version === known && !this.#isChanged(file)) this.#take(file, theirs);
+    }
+  }
+
+  #take(file, { text, version }) {
+    if (file === this.shown) this.editor.replaceText(text);
+    else file.state = this.editor.newState(text, false);
+    Object.assign(file, { version, saved: this.#docOf(file) });
+    this.drawTabs();
+  }
+
   async save() {
     const file = this.shown;
     await (file.bundled ? this.#saveAs(file) : this.#write(file, file.name, file.version));
@@ -108,11 +125,7 @@ export class Files {
     const choice = await ask(byId("conflict"));
     if (choice === "copy") await this.#saveAs(file);
     if (choice === "overwrite") await this.#write(file, name, theirs.version);
-    if (choice === "load") {
-      this.editor.replaceText(theirs.text);
-      Object.assign(file, { version: theirs.version, saved: this.editor.doc });
-      this.drawTabs();
-    }
+    if (choice === "load") this.#take(file, theirs);
   }
 }
 

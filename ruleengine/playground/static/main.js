@@ -125,7 +125,7 @@ const format = guarded(async () => {
 
 const open = guarded(async (name) => {
   byId("gallery").close();
-  const { name: opened, sample } = await files.start(name);
+  const { sample } = await files.start(name);
   if (sample) {
     byId("input").value = sample.text;
     byId("input-format").value = sample.format;
@@ -133,7 +133,7 @@ const open = guarded(async (name) => {
   chosenParses = {};
   followsCursor = false;
   results.forget();
-  remember(opened);
+  remember(name ?? "");
   editor.view.focus();
 });
 
@@ -193,8 +193,7 @@ function listen() {
   }
   addEventListener("keydown", shortcut);
   addEventListener("beforeunload", (event) => files.anyChanged && event.preventDefault());
-  // Included files may have been changed in another program.
-  addEventListener("focus", () => files.main && refresh());
+  addEventListener("focus", guarded(() => files.main && files.reload().finally(refresh)));
 }
 
 await guarded(async () => {

@@ -6,7 +6,7 @@ const MOST_LISTED = 200;
 export function showFindings({ findings, tests }, ruleLink, applyFix) {
   const passed = tests.filter((test) => test.passed).length;
   const problems = findings.filter((finding) => finding.code !== "test-failed").length;
-  const tally = `${passed} of ${counted(tests.length, "test")} ${tests.length === 1 ? "passes" : "pass"}`;
+  const tally = `${passed} of ${counted(tests.length, "test")} passed`;
   fill(byId("findings-title"), problems ? counted(problems, "finding") : "No findings",
     tests.length > 0 && [" · ", span(passed < tests.length ? "failed" : "passed", tally)].flat());
   fill(byId("findings"), findings.slice(0, MOST_LISTED).map((finding) => {

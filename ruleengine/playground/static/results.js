@@ -3,6 +3,8 @@ import { byId, element, fill, span } from "./dom.js";
 import { figureElement } from "./figures.js";
 import { makeClickable, partOf } from "./parts.js";
 
+const SMALLEST_SCALE = 0.75;
+
 export class Results {
   #memories = new Map();
   #cards = [];
@@ -49,6 +51,8 @@ export class Results {
     if (sentence.output !== null) card.append(element("pre", { className: "output" }, sentence.output));
     // The server escapes every string of the user's in its drawings.
     else card.insertAdjacentHTML("beforeend", sentence.html);
+    // A wide drawing shrinks to fit, and scrolls only when its words would become too small to read.
+    for (const svg of card.querySelectorAll("svg")) svg.style.minWidth = `${SMALLEST_SCALE * svg.getAttribute("width")}px`;
     makeClickable(card, (node) => this.actions.explain(sentence, partOf(node)));
     sentence.figures.forEach((figure, number) => {
       const key = `${index} ${number} ${figure.kind}`;
