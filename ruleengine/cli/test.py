@@ -13,26 +13,38 @@ from ruleengine.cli import options
 from ruleengine.cli.messages import show
 
 if TYPE_CHECKING:
-    from ruleengine.interpreter.files import Location
+    from ruleengine.interpreter.program import Program
 
 
 @click.command("test")
 @options.many_rules_argument
 @click.option("--update", is_flag=True, help="Rewrite the expected side of each failing test with what came out.")
+@click.option("--coverage", is_flag=True, help="List the rules that no test makes fire.")
 @options.limit_option
-def command(rules: Sequence[str], update: bool, limits: Mapping[str, int]) -> None:
+def command(rules: Sequence[str], update: bool, coverage: bool, limits: Mapping[str, int]) -> None:
     """Run the @test sections of files, folders or packs. The default is the working folder."""
-    from ruleengine.explain.targets import rule_files
+    from ruleengine.explain.targets import has_tests, rule_files
+    from ruleengine.explain.untested import Untested
+    from ruleengine.interpreter.files import Files
+    from ruleengine.interpreter.loader import load_program
     from ruleengine.model.diagnostics import Error
 
     counts, reported = Counter[str](), set[object]()
-    for location, is_named in rule_files(rules or ["."]):
+    targets, untested = rule_files(rules or ["."]), Untested()
+    for location, is_named in targets:
         try:
-            counts += _test_file(location, is_named, update, limits)
+            # A file with no tests may make sense only where it is included.
+            if is_named or has_tests(location, Files()):
+                program = load_program(location, limits=limits).checked()
+                counts += _test(program, update)
+                if coverage:
+                    untested.add(program, frozenset(target.location.path for target in targets))
         except Error as error:
             show(found for found in error.diagnostics if found not in reported)
             reported.update(error.diagnostics)
             counts["broken"] += 1
+    if coverage:
+        click.echo("\n".join(untested.lines()))
     parts = [f"{counts[name]:,} {name}" for name in ("passed", "failed", "updated") if counts[name]]
     if counts["broken"]:
         parts.append(f"{counts['broken']:,} {'file' if counts['broken'] == 1 else 'files'} with errors")
@@ -41,23 +53,16 @@ def command(rules: Sequence[str], update: bool, limits: Mapping[str, int]) -> No
         raise click.exceptions.Exit(2 if counts["broken"] else 1)
 
 
-def _test_file(location: Location, is_named: bool, update: bool, limits: Mapping[str, int]) -> Counter[str]:
+def _test(program: Program, update: bool) -> Counter[str]:
     from ruleengine.explain import editing, failures
-    from ruleengine.explain.targets import has_tests
-    from ruleengine.interpreter.files import Files
-    from ruleengine.interpreter.loader import load_program
     from ruleengine.interpreter.testing import run_tests
 
-    files = Files()
-    # A file with no tests may make sense only where it is included.
-    if not is_named and not has_tests(location, files):
-        return Counter()
-    program = load_program(location, files, limits=limits).checked()
+    location = program.main
     outcomes = list(run_tests(program))
     failed = [outcome for outcome in outcomes if not outcome.passed]
     updated = [outcome for outcome in failed if update and not outcome.error]
     if updated:
-        data = files.contents[location.path]
+        data = program.files.contents[location.path]
         editing.save(
             location, data, editing.edited(editing.text_of(data, location.name), map(failures.update_of, updated))
         )

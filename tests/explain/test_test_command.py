@@ -70,6 +70,14 @@ def test_a_broken_file_does_not_stop_the_others_and_a_fragment_is_passed_over(tm
     assert invoke("test", "fragment.rules").exit_code == 2
 
 
+def test_coverage_lists_the_rules_that_no_files_tests_use(tmp_path):
+    (tmp_path / "a.rules").write_text("@lexicon\nto : TO\nthe : DT\nof : IN\n@test\nto => to/TO\n")
+    (tmp_path / "b.rules").write_text('@include "a.rules"\n@test\nof => of/IN\n')
+    assert (
+        invoke("test", "--coverage").stdout == "a.rules:3: untested: the : DT\n2 of 3 rules fire in a test\n2 passed\n"
+    )
+
+
 def test_a_bundled_pack_is_tested_by_name():
     result = invoke("test", "starter")
     assert (result.exit_code, result.stdout.endswith(" passed\n")) == (0, True)
