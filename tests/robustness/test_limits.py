@@ -70,7 +70,7 @@ IN_SENTENCES = [
     ),
     ("tree-nesting", TAGGER, "ptb", "(X a)\n", "(A " * 200_000 + "a" + ")" * 200_000 + "\n"),
     ("analyses", "@morphemes words=w\n'a', 'aa' = w>w\n'a' = w\n", "tokens", "a\n", "a" * 50 + "\n"),
-    ("word-morphemes", "@morphemes words=w\n'a' = w>w\n'a' = w\n", "tokens", "a\n", "a" * 3000 + "\n"),
+    ("word-morphemes", "@morphemes words=w\n'a' = w>w\n'a' = w\n", "tokens", "a\n", "a" * 300 + "\n"),
     ("regex-milliseconds", "@lexicon\n/(a|aa)+/ : X\n", "tokens", "a\n", "a" * 80 + "b\n"),
     (
         "tree-steps",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,10 +48,15 @@ def analysis_text(reading: Reading) -> str:
     return f"{'+'.join(filter(None, reading.morphs))}:{reading.category or reading.tag()}"
 
 
+@lru_cache(maxsize=1 << 15)
+def _analyses_text(cohort: Cohort) -> str:
+    return "|".join(sorted({analysis_text(reading) for reading in cohort if reading.morphs}))
+
+
 def analyses_of(batch: Batch) -> Column[str]:
     """Each word's analyses, sorted and joined by `|`."""
     cohorts = batch.cohorts.get("word") or Column[Cohort].filled(len(batch), ())
-    return cohorts.map(lambda cohort: "|".join(sorted({analysis_text(each) for each in cohort if each.morphs})))
+    return cohorts.map(_analyses_text)
 
 
 class MorphsView(View):
