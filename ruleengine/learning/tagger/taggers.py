@@ -21,6 +21,7 @@ from ruleengine.learning.tagger.lexicon import tag_lexicon, word_lexicon
 from ruleengine.learning.tagger.markov import markov_model
 from ruleengine.learning.tagger.templates import Template
 from ruleengine.learning.tagger.transformations import Learned, TransformationLearner
+from ruleengine.linting.formatting import format_text
 from ruleengine.model import slicing
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
@@ -144,7 +145,7 @@ def _learn(whole: Batch, plan: _Plan, settings: Settings, progress: Progress) ->
             legend = (
                 "// Each rule's net gain in the corpus = words put right - words put wrong, and one that it put right."
             )
-            sections.append(_section(plan.header("brill", column), [legend, *lines]))
+            sections.append(format_text(_section(plan.header("brill", column), [legend, *lines]), "<learned rules>"))
             run_batch(load_draft(sections[-1]), tagged)
         room = room and room - len(lines)
     return "\n".join(sections), tagged

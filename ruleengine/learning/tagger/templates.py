@@ -111,7 +111,7 @@ def word_templates(other_column: str | None, after_model: bool) -> list[Template
     """
     shapes = [
         *_CONTEXTS,
-        *("lower:0", "word:0", "shape:0"),
+        *("lower:0", "lower:0 shape:0", "shape:0"),
         *_each("lower:0", _CONTEXTS),
         *_each("shape:0", ("tag:-1", "tag:1", "shape:-1", "shape:1", "tag:-1 tag:1", "shape:-1 shape:1", *_NEAR[-2:])),
         *_MIXED,
@@ -134,7 +134,7 @@ def second_column_templates(first: str) -> list[Template]:
     contexts = (*_CONTEXTS, *_around(first))
     return _built(
         *(f"{first}:0", "lower:0", "shape:0"),
-        *_each(f"{first}:0", ("lower:0", "word:0", "shape:0", *contexts)),
+        *_each(f"{first}:0", ("lower:0", "lower:0 shape:0", "shape:0", *contexts)),
         *_each("lower:0", contexts),
         *_each(f"lower:0 {first}:0", ("tag:-1", "tag:1", f"{first}:-1", f"{first}:1", "tag:1,2,3")),
     )

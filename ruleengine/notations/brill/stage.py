@@ -1,7 +1,7 @@
 """Brill (1995), "Transformation-based error-driven learning and natural language processing": applying the rules.
 
-The words lie in one array with padding between sentences, so an offset is an addition. Each tag keeps a list of
-its places, and a rule looks only at those of the tag that it changes.
+The words lie in one array with padding between sentences, so an offset is a shifted view of it. Codes are as
+narrow as they can be, since comparing a whole array of bytes is quicker than visiting a list of places.
 """
 
 from __future__ import annotations
@@ -25,7 +25,6 @@ from ruleengine.model.tagging import set_tags, trace_shown
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace, mention
 
 _BEYOND = "\0"  # Further than one step past the sentence, where no value matches.
-_EDGES = ("<s>", "</s>")
 
 
 class Look(NamedTuple):
@@ -52,7 +51,9 @@ class _Board:
         self.size = len(batch) + (batch.sentence_count + 1) * padding
         self.columns = {column: self._padded(batch.attribute(column), new_tags)}
         self.tags = self.columns[column]
-        self.places: dict[int, Ints] = {}
+        self.padding, is_word = padding, np.zeros(self.size, bool)
+        is_word[self.slots] = True
+        self.is_word = is_word[padding:-padding]
         self.passing: dict[Is, Bools | int | None] = {}
 
     def _padded(self, column: Column[str], more: Sequence[str] = ()) -> Column[str]:
@@ -84,27 +85,31 @@ class _Board:
 
     def holds(self, look: Look, slots: Ints) -> Bools:
         accepted, codes = self.accepted(look.test), self.attribute(look.test.attribute).codes
-        found = None
-        if accepted is None:
-            return np.full(len(slots), look.negated)
-        for offset in look.offsets:
-            values = codes[offset:].take(slots) if offset >= 0 else codes.take(slots + offset)
-            passes = values == accepted if isinstance(accepted, int) else accepted.take(values)
-            found = passes if found is None else found | passes
-        assert found is not None
+        found = np.zeros(len(slots), bool)
+        for offset in look.offsets if accepted is not None else ():
+            values = codes.take(slots + offset)
+            found |= accepted.take(values) if isinstance(accepted, np.ndarray) else values == accepted
         return ~found if look.negated else found
 
-    def _with_code(self, code: int) -> Ints:
-        if code not in self.places:
-            places = (self.tags.codes == code).nonzero()[0]
-            self.places[code] = np.intersect1d(places, self.slots) if self.tags.values[code] in _EDGES else places
-        return self.places[code]
-
-    def with_tag(self, look: Look | None) -> Ints:
-        accepted = None if look is None else self.accepted(look.test)
-        if isinstance(accepted, np.ndarray):
-            return np.concatenate([self._with_code(code) for code in np.flatnonzero(accepted).tolist()])
-        return self.slots if look is None else self.slots[:0] if accepted is None else self._with_code(accepted)
+    def matches(self, looks: Sequence[Look]) -> Ints:
+        """Looks for one value are compared over the whole board, and the others only where those hold."""
+        codes = [self.accepted(look.test) for look in looks]
+        if any(code is None and not look.negated for look, code in zip(looks, codes, strict=True)):
+            return self.slots[:0]
+        mask, others, first, end = self.is_word, [], self.padding, self.size - self.padding
+        for look, code in zip(looks, codes, strict=True):
+            if isinstance(code, int):
+                values, offset = self.columns[look.test.attribute].codes, look.offsets[0]
+                found = values[first + offset : end + offset] == code
+                for offset in look.offsets[1:]:
+                    found |= values[first + offset : end + offset] == code
+                mask = np.greater(mask, found, out=found) if look.negated else np.bitwise_and(mask, found, out=found)
+            else:
+                others.append(look)
+        slots = mask.nonzero()[0] + first
+        for look in others:
+            slots = slots[self.holds(look, slots)]
+        return slots
 
     def retag(self, slots: Ints, tag: str) -> tuple[Ints, Ints]:
         """The slots that changed, and the tags that they had."""
@@ -112,10 +117,6 @@ class _Board:
         slots = slots[codes.take(slots) != new]
         old = codes.take(slots)
         codes[slots] = new
-        for code in self.places.keys() & old.tolist():
-            self.places[code] = self.places[code][codes.take(self.places[code]) == code]
-        if new in self.places:
-            self.places[new] = np.concatenate([self.places[new], slots])
         return slots, old
 
     def result(self) -> Column[str]:
@@ -135,21 +136,16 @@ class BrillStage(Stage):
         tags = list(dict.fromkeys(rule.new for rule in self.transformations))
         return tags, max((abs(offset) for look in self.looks for offset in look.offsets), default=0) or 1
 
-    def _matches(self, board: _Board, rule: Rule) -> Ints:
-        slots = board.with_tag(self.looks[rule.old] if rule.old >= 0 else None)
-        for number in rule.conditions:
-            look = self.looks[number]
-            if not len(slots) or (not look.negated and board.accepted(look.test) is None):
-                return slots[:0]
-            slots = slots[board.holds(look, slots)]
-        return slots
+    @cached_property
+    def _looks_of(self) -> list[list[Look]]:
+        return [[self.looks[at] for at in (rule.old, *rule.conditions) if at >= 0] for rule in self.transformations]
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         board, before = _Board(batch, self.column, *self._layout), batch.copy() if trace else batch
         last_rule = np.full(len(batch) if trace else 0, -1)
         for number, rule in enumerate(self.transformations):
-            if len(slots := self._matches(board, rule)):
-                changed, old = board.retag(np.sort(slots) if trace else slots, rule.new)
+            if len(slots := board.matches(self._looks_of[number])):
+                changed, old = board.retag(slots, rule.new)
                 if trace and len(changed):
                     words, span = np.searchsorted(board.slots, changed), self.spans[number]
                     old_tags = Column(old, board.tags.values).tolist()
@@ -173,7 +169,7 @@ class BrillStage(Stage):
         for number in self.spans.rows_of(rule):
             board, changer = _Board(batch, self.column, *self._layout), dict[int, tuple[int, str]]()
             for earlier, other in enumerate(self.transformations[:number]):
-                changed, old = board.retag(self._matches(board, other), other.new)
+                changed, old = board.retag(board.matches(self._looks_of[earlier]), other.new)
                 changer |= {
                     slot: (earlier, board.tags.values[tag])
                     for slot, tag in zip(changed.tolist(), old.tolist(), strict=True)

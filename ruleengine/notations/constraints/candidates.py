@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
 from itertools import chain, compress
-from operator import attrgetter
+from operator import attrgetter, or_
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +22,7 @@ from ruleengine.model.readings import Cohort
 # The attribute under which a pattern refers to cohort tests, by their numbers.
 COHORT_TEST = "cohort test"
 
-_MOST_KEPT_TESTS = 512
+_MOST_KEPT_CELLS = 30_000_000
 
 
 class CohortTest(NamedTuple):
@@ -78,59 +80,80 @@ class CandidateRows:
         return Column.gathered(self._reading_of, map(attrgetter(field), self._readings))
 
 
-class Candidates:
-    """A lattice made from these keeps its masks, so it is good only until the next pruning."""
+@dataclass
+class _Tally:
+    passes: Bools  # by candidate, living or not
+    counts: Ints  # by slot: the living candidates that pass
+    prunings: int  # how many of them the counts know of
 
-    def __init__(self, batch: Batch, column: str, tests: Sequence[CohortTest]) -> None:
-        self.rows = rows = CandidateRows(batch, column)
-        self.alive, self.left = np.ones(len(rows), bool), rows.sizes.copy()
+
+class Candidates:
+    """Words stand in the slots of a lattice. That keeps its masks, so it is good only until the next pruning."""
+
+    def __init__(self, batch: Batch, column: str, tests: Sequence[CohortTest], alive: Bools | None = None) -> None:
+        self.rows = CandidateRows(batch, column)
+        self.alive = np.ones(len(self.rows), bool) if alive is None else alive
         self.slots = np.arange(len(batch)) + batch.sentence_of
         self._tests, self._is_end = tests, Lattice.of_words(batch).is_end
-        self._passing: dict[Condition, Ints] = {}
+        self._slot_of, self._word_at = self.slots[self.rows.owners], np.cumsum(~self._is_end) - 1
+        self._left = self._counted(self.alive)
+        self._tallies: dict[Condition, _Tally] = {}
+        self._pruned: list[Ints] = []
 
-    def passing(self, condition: Condition) -> Ints:
-        """The living candidates that pass."""
-        if condition not in self._passing:
-            if len(self._passing) >= _MOST_KEPT_TESTS:
-                self._passing.clear()
-            self._passing[condition] = np.flatnonzero(condition.mask(self.rows))
-        passing = self._passing[condition]
-        living: Ints = passing[self.alive[passing]]
-        return living
+    def _counted(self, candidates: Bools) -> Ints:
+        return np.bincount(self._slot_of[candidates], minlength=len(self._is_end)).astype(np.int32)
 
-    def tally(self, condition: Condition) -> tuple[Ints, Ints]:
-        """The words that have a living candidate that passes, and how many each has."""
-        owners = self.rows.owners[self.passing(condition)]
-        firsts = np.flatnonzero(np.diff(owners, prepend=-1))
-        return owners[firsts], np.diff(firsts, append=len(owners))
+    @property
+    def left(self) -> Ints:
+        """How many candidates each word has."""
+        return self._left.take(self.slots)
+
+    def _tally(self, condition: Condition) -> _Tally:
+        tally = self._tallies.get(condition)
+        if tally is None:
+            if len(self._tallies) * len(self.rows) >= _MOST_KEPT_CELLS:
+                self._tallies.clear()
+            passes = condition.mask(self.rows)
+            tally = self._tallies[condition] = _Tally(passes, self._counted(passes & self.alive), len(self._pruned))
+        elif tally.prunings < len(self._pruned):
+            dead, tally.prunings = np.concatenate(self._pruned[tally.prunings :]), len(self._pruned)
+            np.subtract.at(tally.counts, self._slot_of[dead[tally.passes[dead]]], np.int32(1))
+        return tally
+
+    def passing(self, condition: Condition) -> Bools:
+        """Which candidates pass, living or not."""
+        return self._tally(condition).passes
+
+    def divided_by(self, condition: Condition) -> Ints:
+        """The words of which some candidates pass, but not all."""
+        counts = self._tally(condition).counts
+        return self._word_at.take(np.flatnonzero((counts > 0) & (counts < self._left)))
 
     def lattice(self) -> Lattice:
         return Lattice(self._is_end, self._slots_passing)
 
     def _slots_passing(self, condition: Condition) -> Bools:
-        mask = np.zeros(len(self._is_end), bool)
-        for number in chain.from_iterable(leaf.strings for leaf in leaves(condition)):
-            mask |= self._cohort_mask(self._tests[int(number)])
-        return mask
+        numbers = chain.from_iterable(leaf.strings for leaf in leaves(condition))
+        return reduce(or_, (self._cohort_mask(self._tests[int(number)]) for number in numbers))
 
     def _cohort_mask(self, test: CohortTest) -> Bools:
-        if test.sure or test.unsure:
-            words, counts = self.tally(test.condition)
-            sure = counts == self.left[words]
-            words = words[(sure | (not test.sure)) & ~(sure & test.unsure)]
-        else:
-            words = self.rows.owners[self.passing(test.condition)]
-        mask = np.zeros(len(self._is_end), bool)
-        mask[self.slots[words]] = True
+        counts = self._tally(test.condition).counts
+        mask = counts > 0
+        if test.sure:
+            mask &= counts == self._left
+        if test.unsure:
+            mask &= counts < self._left
         return ~(mask | self._is_end) if test.negated else mask
 
     def prune(self, words: Ints, condition: Condition, keep: bool) -> None:
         """Leaves these words the candidates that pass, or without `keep` those that fail."""
         theirs = self.rows.of_words(words)
-        passes = np.zeros(len(self.alive), bool)
-        passes[self.passing(condition)] = True
-        self.alive[theirs] &= passes[theirs] == keep
-        self.left[words] = np.add.reduceat(self.alive[theirs], bounds_of(self.rows.sizes[words])[:-1], dtype=np.intp)
+        self.remove(theirs[self.alive[theirs] & (self.passing(condition)[theirs] != keep)])
+
+    def remove(self, dead: Ints) -> None:
+        self.alive[dead] = False
+        np.subtract.at(self._left, self._slot_of[dead], np.int32(1))
+        self._pruned.append(dead)
 
     def cohort(self, word: int) -> Cohort:
         start, end = self.rows.bounds[word : word + 2]

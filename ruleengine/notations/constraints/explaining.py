@@ -34,8 +34,7 @@ class Account:
         if not len(turn.words):
             return
         batch, candidates, rule = self._before, turn.candidates, turn.constraint
-        passes = np.zeros(len(candidates.alive), bool)
-        passes[candidates.passing(rule.target)] = True
+        passes = candidates.passing(rule.target)
         self._trace.uses[rule.span] += len(turn.words)
         for local, word in zip(turn.words.tolist(), turn.batch_words[turn.words].tolist(), strict=True):
             own = slice(*candidates.rows.bounds[local : local + 2])
@@ -93,9 +92,11 @@ def near_misses(rule: Span, batch: Batch, turns: Iterable[Turn]) -> Iterator[Nea
 
 def _misses(turn: Turn, pruners: dict[int, list[Span]]) -> Iterator[tuple[int, tuple[float, str, Span | None]]]:
     rule, candidates = turn.constraint, turn.candidates
-    target, size = mention(rule.target_span), len(candidates.left)
-    ever = np.bincount(candidates.rows.owners[rule.target.mask(candidates.rows)], minlength=size)
-    now = np.bincount(candidates.rows.owners[candidates.passing(rule.target)], minlength=size)
+    target, remaining = mention(rule.target_span), candidates.left
+    ever = np.bincount(candidates.rows.owners[candidates.passing(rule.target)], minlength=len(remaining))
+    now = np.bincount(
+        candidates.rows.owners[candidates.passing(rule.target) & candidates.alive], minlength=len(remaining)
+    )
     sides = list(zip(rule.contexts.environments, rule.contexts.sides(turn.lattice), strict=True))
     for local, word in enumerate(turn.batch_words.tolist()):
         slot = candidates.slots[local]
@@ -104,7 +105,7 @@ def _misses(turn: Turn, pruners: dict[int, list[Span]]) -> Iterator[tuple[int, t
         if not ever[local]:
             yield word, (0.1 if failure else 0.4, f"no candidate passes {target}", None)
         elif failure:
-            yield word, (0.8 if 0 < now[local] < candidates.left[local] else 0.5, failure, None)
+            yield word, (0.8 if 0 < now[local] < remaining[local] else 0.5, failure, None)
         elif ever[local] == candidates.rows.sizes[local]:
             outcome = "there is nothing to remove" if rule.selects else "the last one is never removed"
             yield word, (0.9, f"every candidate passes {target}, and {outcome}", None)

@@ -29,12 +29,6 @@ class Constraint(NamedTuple):
     span: Span
     target_span: Span
 
-    def prunable(self, candidates: Candidates) -> Ints:
-        """The words of which some candidates pass the target, but not all."""
-        words, counts = candidates.tally(self.target)
-        mixed: Ints = words[counts < candidates.left[words]]
-        return mixed
-
     def in_context(self, words: Ints, candidates: Candidates, lattice: Lattice) -> Ints:
         for environment, (left, right) in zip(self.contexts.environments, self.contexts.sides(lattice), strict=True):
             slots = candidates.slots[words]
@@ -88,23 +82,25 @@ class ConstraintsStage(Stage):
         candidates, words, round_number = whole, np.arange(len(batch)), 0
         while True:
             round_number += 1
-            before, lattice = candidates.left.copy(), candidates.lattice()
+            before, lattice = candidates.left, candidates.lattice()
             for constraint in self.constraints:
-                found = constraint.prunable(candidates)
+                found = candidates.divided_by(constraint.target)
                 if len(found):
                     found = constraint.in_context(found, candidates, lattice)
                 yield Turn(round_number, constraint, found, candidates, lattice, words)
                 if len(found):
                     candidates.prune(found, constraint.target, constraint.selects)
                     lattice = candidates.lattice()
-            whole.alive[whole.rows.of_words(words)], whole.left[words] = candidates.alive, candidates.left
+            if candidates is not whole:
+                theirs = whole.rows.of_words(words)
+                whole.remove(theirs[whole.alive[theirs] & ~candidates.alive])
             unsettled = np.unique(batch.sentence_of[words[candidates.left != before]])
             if not len(unsettled):
                 return
             if 2 * batch.lengths[unsettled].sum() < len(words):
                 words = ranges(batch.bounds[unsettled], batch.lengths[unsettled])
-                candidates = Candidates(slicing.select(batch, unsettled), self.column, self.cohort_tests)
-                candidates.alive, candidates.left = whole.alive[whole.rows.of_words(words)], whole.left[words]
+                alive = whole.alive[whole.rows.of_words(words)]
+                candidates = Candidates(slicing.select(batch, unsettled), self.column, self.cohort_tests, alive)
 
     def _show_survivors(self, batch: Batch, candidates: Candidates) -> None:
         pruned = candidates.left < candidates.rows.sizes

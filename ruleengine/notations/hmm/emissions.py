@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,9 +59,12 @@ class _Values:
         return self._examples.setdefault(tuple(test.accepts(value) for test in self._open), value)
 
     def told_apart(self, values: Column[str]) -> Column[str]:
-        return (
-            values.map(self._example_of.__getitem__) if self._open else Column(values.encode(self._codes), self._named)
-        )
+        if self._open:
+            return values.map(self._example_of.__getitem__)
+        codes, index = np.zeros(len(values.values), np.intp), values.index
+        for value in self._codes.keys() & index.keys():
+            codes[index[value]] = self._codes[value]
+        return Column(codes.take(values.codes), self._named)
 
 
 class Refinement(NamedTuple):
@@ -142,8 +145,15 @@ class Emitter:
         return {}
 
     @cached_property
-    def _state_of(self) -> Callable[[tuple[str, str, str, str], Look], int | None]:
-        return lru_cache(_MOST_REMEMBERED)(lambda fields, look: self._first_state(Reading(*fields), look))
+    def _state_of(self) -> Callable[[tuple[Any, ...], Look], tuple[int | None, Reading]]:
+        """From all of a reading but its weight. Without weights, the readings that words show are few."""
+
+        @lru_cache(_MOST_REMEMBERED)
+        def find(fields: tuple[Any, ...], look: Look) -> tuple[int | None, Reading]:
+            reading = Reading._make((*fields[:4], 1.0, *fields[4:]))
+            return self._first_state(reading, look), reading
+
+        return find
 
     def offer(self, batch: Batch) -> Offer:
         """The choices of every word. They are worked out once for each kind of word."""
@@ -190,9 +200,10 @@ class Emitter:
         weights: dict[int, float] = {}
         readings: dict[int, Reading] = {}
         for reading in cohort:
-            if (state := self._state(reading, look)) is not None:
+            state, shown = self._state_of(reading[:4] + reading[5:], look)
+            if state is not None:
                 weights[state] = weights.get(state, 0.0) + reading.weight
-                readings.setdefault(state, reading)
+                readings.setdefault(state, shown)
         if self.listed is not None and word >= 0:
             return self._listed(self.listed, word, readings)
         if not weights:
@@ -226,7 +237,7 @@ class Emitter:
     def _any_state(self, cohort: Cohort, look: Look) -> tuple[Choice, ...]:
         """A word of which the model knows nothing. If it has a tag that is no state, it keeps that."""
         keeps = any(reading.tag(self.column) not in ("", "UN") for reading in cohort) and self.listed is None
-        states = [self._state(self._reading(state), look) or state for state in self._bare.values()]
+        states = [self._first_state(self._reading(state), look) or state for state in self._bare.values()]
         unseen = np.ones(len(self.tags)) if self.listed is None else self.listed.unseen
         return tuple(
             Choice(state, _log(unseen[state]), 1 / len(states), cohort[0] if keeps else self._reading(state))
@@ -235,9 +246,6 @@ class Emitter:
 
     def _reading(self, state: int) -> Reading:
         return Reading.tagged(self.column, self.tags[state])
-
-    def _state(self, reading: Reading, look: Look) -> int | None:
-        return self._state_of(reading[:4], look)
 
     def _first_state(self, reading: Reading, look: Look) -> int | None:
         tag = reading.tag(self.column)
