@@ -149,6 +149,11 @@ def depth(value: Value) -> int:
     return 1 + max((depth(inner) for _, inner in value), default=0) if isinstance(value, tuple) else 0
 
 
+def size(value: Value) -> int:
+    """How many values it holds, a shared one counting each time."""
+    return 1 + sum(size(inner) for _, inner in value) if isinstance(value, tuple) else 1
+
+
 def atoms(features: Features, prefix: str = "") -> Iterator[tuple[str, str]]:
     """Each path that leads to an atom, joined by dots, with that atom."""
     for name, value in features:

@@ -18,28 +18,24 @@ if TYPE_CHECKING:
 _TREEBANK_OPTIONS = ("parents", "siblings", "marks", "max_rules", "column", "folds")
 
 
-def _read_siblings(context: click.Context, parameter: click.Parameter, text: str) -> int | None:
-    if text != "all" and not (text.isdecimal() and len(text) < 6):
+def _check_siblings(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
+    if text is not None and text != "all" and not (text.isdecimal() and len(text) < 6):
         raise click.BadParameter("write a whole number, or all")
-    return None if text == "all" else int(text)
+    return text
 
 
 @click.command("grammar")
 @click.option(
     "--parents",
     type=click.IntRange(0),
-    default=1,
-    show_default=True,
     metavar="N",
-    help="Mark a phrase with N above it.",
+    help="Mark a phrase with N phrases above it.  [default: 1; for a small corpus 0]",
 )
 @click.option(
     "--siblings",
-    default="1",
-    show_default=True,
     metavar="N|all",
-    callback=_read_siblings,
-    help="Split long rules into steps that remember N children; all keeps rules whole.",
+    callback=_check_siblings,
+    help="Split long rules into steps that remember N children.  [default: 1; for a small corpus 0]",
 )
 @click.option(
     "--marks/--no-marks", default=True, help="Mark verb forms, base phrases and only children.  [default: on]"
@@ -53,8 +49,8 @@ def _read_siblings(context: click.Context, parameter: click.Parameter, text: str
 @learner
 def command(
     job: Job,
-    parents: int,
-    siblings: int | None,
+    parents: int | None,
+    siblings: str | None,
     marks: bool,
     max_rules: int | None,
     column: str | None,
@@ -62,7 +58,7 @@ def command(
     iterations: int,
 ) -> None:
     """Learn a weighted grammar over tags from CORPUS, a treebank in Penn brackets."""
-    from ruleengine.learning.grammar.reading_off import Settings, learn_grammar
+    from ruleengine.learning.grammar.reading_off import ALL_SIBLINGS, Settings, learn_grammar
 
     for name in _TREEBANK_OPTIONS if reestimate else ["iterations"]:
         if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
@@ -72,8 +68,9 @@ def command(
     if reestimate:
         _reestimate(job, reestimate, iterations)
         return
-    settings = Settings(parents, siblings, marks, max_rules, column or "tag")
-    shown = {"parents": parents, "siblings": "all" if siblings is None else siblings, "no-marks": not marks}
+    remembered = None if siblings is None else ALL_SIBLINGS if siblings == "all" else int(siblings)
+    settings = Settings(parents, remembered, marks, max_rules, column or "tag")
+    shown = {"parents": parents, "siblings": siblings, "no-marks": not marks}
     job.run(
         lambda corpus, progress: learn_grammar(corpus, settings, progress),
         shown | {"max-rules": max_rules, "column": column},

@@ -124,6 +124,7 @@ class _Agenda:
         if number is None:
             if label.features and max(map(unification.depth, label.features)) > self.bounds.depth:
                 raise TooLarge("feature-nesting")
+            self._spend(sum(unification.size(each) - 1 for each in label.features))
             number = self.numbers[label] = len(self.chart.labels)
             self.chart.labels.append(label)
         edge = (number, start, end)

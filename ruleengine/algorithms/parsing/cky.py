@@ -40,7 +40,10 @@ class Parser:
     def parse(self, sentences: Sequence[Words]) -> list["ChartForest | TooLarge"]:
         forests: dict[int, ChartForest | TooLarge] = {}
         for numbers, chart in self.charts(sentences, BEST):
-            group = chart if isinstance(chart, TooLarge) else Group(self, [sentences[n] for n in numbers], chart)
+            try:
+                group = chart if isinstance(chart, TooLarge) else Group(self, [sentences[n] for n in numbers], chart)
+            except TooLarge as refusal:
+                group = refusal
             for member, number in enumerate(numbers):
                 forests[number] = group if isinstance(group, TooLarge) else ChartForest(group, member)
         return [forests[number] for number in range(len(sentences))]

@@ -72,8 +72,11 @@ class Items:
 
     def number(self, item: Item) -> int:
         if item not in self._numbers:
-            if max(unification.depth(atom.features) for atom in categories.atoms(item[0])) > self.bounds.depth:
+            features = [atom.features for atom in categories.atoms(item[0])]
+            if max(map(unification.depth, features)) > self.bounds.depth:
                 raise TooLarge("feature-nesting")
+            if sum(map(unification.size, features)) - len(features) > self.bounds.edges // 10:
+                raise TooLarge("chart-size")
             self._numbers[item] = len(self.items)
             self.items.append(item)
         return self._numbers[item]

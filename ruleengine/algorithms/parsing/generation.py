@@ -6,7 +6,9 @@ from itertools import count
 
 from ruleengine.algorithms.parsing import graphs
 from ruleengine.algorithms.parsing.binarised import EMPTY, Binarised
+from ruleengine.algorithms.parsing.forest import TooLarge
 from ruleengine.algorithms.parsing.grammar import Grammar
+from ruleengine.model.limits import limit
 
 Words = tuple[str, ...]
 
@@ -19,12 +21,12 @@ class _Stream:
     strings: list[Words] = field(default_factory=list)
 
 
-def sentences(grammar: Grammar, words: Callable[[int], Iterable[str]]) -> Iterator[Words]:
-    """`words` gives the words, at least one, that a terminal stands for."""
+def sentences(grammar: Grammar, words: Callable[[int], Iterable[str]], most: int | None = None) -> Iterator[Words]:
+    """`words` gives the words, at least one, that a terminal stands for. `most` ends the list at that many words."""
     generator = _Generator(grammar, words)
     if grammar.start in grammar.nullable:
         yield ()
-    for length in generator.lengths_of_sentences():
+    for length in generator.lengths_of_sentences(most):
         stream = generator.stream(grammar.start, length)
         for index in count():
             if not _has(stream, index):
@@ -79,7 +81,7 @@ class _Generator:
         pair = self.binarised.halves[state]
         return [part for part, other in (pair, pair[::-1]) if other in self.binarised.nullable]
 
-    def lengths_of_sentences(self) -> Iterator[int]:
+    def lengths_of_sentences(self, most: int | None) -> Iterator[int]:
         binarised = self.binarised
         pairs = [(state, *pair) for state, pair in binarised.halves.items() if state in self.useful]
         made = [state for state in range(self.grammar.nonterminals, binarised.symbols) if state in self.useful]
@@ -89,7 +91,9 @@ class _Generator:
             return [step[0] for step in binarised.upward.get(state, ()) if step[0] in self.useful]
 
         # Everything is at most two parts, so if nothing is up to twice as long as the longest, nothing is longer.
-        while length <= 2 * longest:
+        while length <= min(2 * longest, most or length):
+            if length > limit("sentence-words"):
+                raise TooLarge("sentence-words")
             for state in graphs.reachable(made, above):
                 self.lengths[state] |= 1 << length
                 self.mirrored[state] |= 1

@@ -17,6 +17,9 @@ from ruleengine.notations.cfg.writing import grammar_lines
 from ruleengine.syntax.quoting import is_name, quote
 
 START = "_TOP"
+ALL_SIBLINGS = -1
+# A smaller corpus sees too few of the rules that this much context needs, and leaves many sentences without a parse.
+_WORDS_FOR_SIBLINGS, _WORDS_FOR_PARENTS = 10_000, 40_000
 _NAMES = {",": "comma", ".": "stop", ":": "colon", "``": "quote", "''": "unquote", "$": "dollar", "#": "hash"}
 
 # A symbol is its name in the grammar, or a tag after this sign.
@@ -26,8 +29,10 @@ _Production = tuple[str, tuple[str, ...]]
 
 @dataclass(frozen=True)
 class Settings:
-    parents: int = 1
-    siblings: int | None = 1  # None keeps every rule whole
+    """`parents` and `siblings` are chosen by the size of the corpus where they are None."""
+
+    parents: int | None = None
+    siblings: int | None = None
     marks: bool = True
     max_rules: int | None = None
     column: str = "tag"
@@ -35,6 +40,8 @@ class Settings:
 
 def learn_grammar(corpus: Batch, settings: Settings, progress: Progress = silent) -> str:
     """The text of a @cfg section."""
+    parents = int(len(corpus) >= _WORDS_FOR_PARENTS) if settings.parents is None else settings.parents
+    siblings = int(len(corpus) >= _WORDS_FOR_SIBLINGS) if settings.siblings is None else settings.siblings
     counts = Counter[_Production]()
     tags = corpus.attribute(settings.column).tolist()
     for sentence in tracked(range(corpus.sentence_count), "reading rules off trees", progress):
@@ -42,13 +49,16 @@ def learn_grammar(corpus: Batch, settings: Settings, progress: Progress = silent
         phrases = corpus.phrases_of(sentence)
         _check(corpus, sentence, tags[start:end], [phrase.label for phrase in phrases])
         if phrases:
-            counts.update(_productions(nodes_of(phrases, tags[start:end]), settings))
+            counts.update(_productions(nodes_of(phrases, tags[start:end]), parents, siblings, settings.marks))
     if not counts:
         raise InputError("the corpus has no phrases to learn from: give trees in Penn brackets")
     grammar, symbols = _weighted(_commonest(counts, settings.max_rules))
     phrases_named = set(symbols[: grammar.nonterminals])
     names = [_tag_test(symbol[1:], phrases_named) if symbol[0] == _TAG else symbol for symbol in symbols]
-    lines = [*_legend(settings, grammar), f"@cfg start={START} terminals=tags tags=chosen marks=hide"]
+    lines = [
+        *_legend(parents, siblings, settings.marks, grammar),
+        f"@cfg start={START} terminals=tags tags=chosen marks=hide",
+    ]
     return "\n".join([*lines, *grammar_lines(grammar, names, True, 6)]) + "\n"
 
 
@@ -70,24 +80,22 @@ def _name(label: str) -> str:
     )
 
 
-def _productions(nodes: list[Node], settings: Settings) -> Iterator[_Production]:
-    marked = marks.marks_of(nodes) if settings.marks else {}
+def _productions(nodes: list[Node], parents: int, siblings: int, with_marks: bool) -> Iterator[_Production]:
+    marked = marks.marks_of(nodes) if with_marks else {}
     symbols: dict[Node, str] = {}
     for node in reversed(nodes):
         if not node.children:
             symbols[node] = _TAG + node.label
             continue
         own = [] if node.label in ("", "ROOT", "TOP") and node in nodes[:2] else marked.get(node, [])
-        symbols[node] = (
-            "^".join([_name(node.label), *_ancestors(node, settings.parents), *own]) if node.label else START
-        )
+        symbols[node] = "^".join([_name(node.label), *_ancestors(node, parents), *own]) if node.label else START
         right = tuple(symbols[child] for child in node.children)
         left = symbols[node]
-        if settings.siblings is not None:
+        if siblings != ALL_SIBLINGS:
             # The rest of a rule forgets the parent, so that the kinds of a label pool their counts.
             stem = "^".join(["_" + (_name(node.label) if node.label else "_TOP"), *own])
             for place in range(1, len(right) - 1):
-                history = node.children[max(0, place - settings.siblings) : place]
+                history = node.children[max(0, place - siblings) : place]
                 rest = (
                     "^".join([stem, "after", *(_NAMES.get(child.label) or _name(child.label) for child in history)])
                     if history
@@ -135,13 +143,13 @@ def _tag_test(tag: str, phrases: set[str]) -> str:
     return tag if bare and tag not in phrases else f"[tag={quote(tag)}]"
 
 
-def _legend(settings: Settings, grammar: Grammar) -> Iterator[str]:
+def _legend(parents: int, siblings: int, with_marks: bool, grammar: Grammar) -> Iterator[str]:
     yield "// Trees show each name up to its first ^, and leave out the phrases whose names begin with _."
-    if settings.parents:
+    if parents:
         yield "// NP^S is an NP whose parent is an S."
-    if settings.siblings:
-        yield "// _NP^after^DT is the rest of an NP, after a DT."
-    if settings.marks:
+    if siblings != ALL_SIBLINGS:
+        yield "// _NP^after^DT is the rest of an NP, after a DT." if siblings else "// _NP is the rest of an NP."
+    if with_marks:
         yield from (f"// {line}" for line in marks.LEGEND)
     if grammar.loops:
         yield "// The treebank has phrases that hold nothing but one of their own kind."

@@ -112,12 +112,9 @@ def ambiguous_categories(unit: CategoriesUnit) -> Iterator[Finding]:
     }
     words = [[word for kind, word in kinds.items() if category in kind] for category in lexical]
     items = Items(stage.combiner, Bounds())
+    sentences = generation.sentences(grammar, lambda terminal: words[terminal - grammar.nonterminals], _LONGEST_TRIED)
     with suppress(TooLarge):
-        for sentence in islice(
-            generation.sentences(grammar, lambda at: words[at - grammar.nonterminals]), _SENTENCES_TRIED
-        ):
-            if len(sentence) > _LONGEST_TRIED:
-                return
+        for sentence in islice(sentences, _SENTENCES_TRIED):
             if Derivations(items, list(map(stage.look_up, sentence))).count() < 2:
                 continue
             tokens = [{"word": word} for word in sentence]

@@ -125,7 +125,7 @@ class CategoriesStage(Stage):
         return words
 
     def sentences(self, lexicons: Sequence[Lexicon] = ()) -> Iterator[Sequence[str]]:
+        words = self.words_by_category()
         with results.refusing("listing this grammar's sentences"):
             grammar, lexical = combinatory.as_grammar(self.combiner, Bounds())
-        words = self.words_by_category()
-        return generation.sentences(grammar, lambda terminal: words[lexical[terminal - grammar.nonterminals]])
+            yield from generation.sentences(grammar, lambda terminal: words[lexical[terminal - grammar.nonterminals]])

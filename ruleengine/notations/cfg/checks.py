@@ -65,9 +65,10 @@ def _meant_as_phrases(unit: CfgUnit) -> Iterator[Symbol]:
                     continue
                 if name in ("I", "A", "O") or any(lexicon.lists(name) for lexicon in lexicons):
                     continue
-                phrase_like = bool(_PHRASE_NAME.fullmatch(name)) or (among_phrases and not name.islower())
+                usual_tag = name in unit.stage.signature.expected_tags
+                phrase_like = _PHRASE_NAME.fullmatch(name) or (among_phrases and not name.islower() and not usual_tag)
                 misspelt = among_phrases and len(unused) < _SPELLING_HINTS and not flow.fed and closest(name, unused)
-                if (names_no_tags and phrase_like) or (misspelt and name not in unit.stage.signature.expected_tags):
+                if (names_no_tags and phrase_like) or (misspelt and not usual_tag):
                     yield symbol
 
 

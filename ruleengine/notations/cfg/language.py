@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from itertools import islice, takewhile
+from itertools import chain, islice
 
 from ruleengine.algorithms.parsing import agenda, generation, grounding
 from ruleengine.algorithms.parsing.forest import Bounds, Leaf, TooLarge
@@ -61,15 +61,20 @@ class Language:
             tagging.show_first(batch, cohorts, lexicon.column)
         return [list(word) for word in self.stage.index.words(batch, self.stage.tries_candidates)]
 
-    def sentences(self, choose: Callable[[Leaf], Iterable[str]] | None = None) -> Iterator[tuple[str, ...]]:
-        words = choose or self.words.__getitem__
-        if not self.grammar.has_features:
-            by_terminal: dict[int, list[Leaf]] = {}
+    def sentences(self) -> Iterator[tuple[str, ...]]:
+        return self._generate(self.words.__getitem__, None)
+
+    def _generate(self, words: Callable[[Leaf], Iterable[str]], most: int | None) -> Iterator[tuple[str, ...]]:
+        grammar = self.grammar
+        leaves: dict[int, list[Leaf]] = {}
+        if grammar.has_features:
+            grammar, labels = grounding.ground(agenda.parse_anything(grammar, Bounds(), self.words))
+            for terminal in range(grammar.nonterminals, len(labels)):
+                leaves[terminal] = [Leaf(labels[terminal].symbol, 1, labels[terminal].features[0])]
+        else:
             for leaf in self.words:
-                by_terminal.setdefault(leaf.terminal, []).append(leaf)
-            return generation.sentences(self.grammar, lambda at: (w for leaf in by_terminal[at] for w in words(leaf)))
-        grammar, labels = grounding.ground(agenda.parse_anything(self.grammar, Bounds(), self.words))
-        return generation.sentences(grammar, lambda at: words(Leaf(labels[at].symbol, 1, labels[at].features[0])))
+                leaves.setdefault(leaf.terminal, []).append(leaf)
+        return generation.sentences(grammar, lambda terminal: chain.from_iterable(map(words, leaves[terminal])), most)
 
     def ambiguous(self, most: int) -> Iterator[tuple[str, ...]]:
         """Those of the shortest sentences that have several parses. Of words that behave alike, one is tried."""
@@ -86,8 +91,9 @@ class Language:
             kind = frozenset((kinds[leaf.terminal], leaf.features) for leaf in leaves)
             return examples.setdefault((kind, len(leaves)), word)
 
-        every = filter(None, self.sentences(lambda leaf: map(example, self.words[leaf])))
-        sentences = islice(takewhile(lambda sentence: len(sentence) <= _LONGEST_TRIED, every), most)
+        sentences = islice(
+            filter(None, self._generate(lambda leaf: map(example, self.words[leaf]), _LONGEST_TRIED)), most
+        )
         while some := list(islice(sentences, _AT_ONCE)):
             counts = self._counts([[self.leaves[word] for word in sentence] for sentence in some])
             yield from (sentence for sentence, count in zip(some, counts, strict=True) if count > 1)

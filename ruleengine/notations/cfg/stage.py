@@ -109,7 +109,8 @@ class CfgStage(Stage):
         if trace is not None:
             from ruleengine.notations.cfg.explaining import record
 
-            record(trace, before, batch, sentences, verdicts)
+            with results.refusing("drawing this chart"):
+                record(trace, before, batch, sentences, verdicts)
 
     def rules(self) -> Iterable[Span]:
         return self.written_rules
@@ -144,9 +145,6 @@ def _show_readings(batch: Batch, sentences: Sequence[Sentence], verdicts: Sequen
     for first, sentence, verdict in zip(batch.bounds.tolist(), sentences, verdicts, strict=False):
         for step in verdict.best:
             if step.rule == NO_RULE:
-                source = sentence.source(step)
-                # Any candidate passes a test of the word alone, which is no reason to drop the present one.
-                if source.tag or step.features or source.reading.feats or source.reading.lemma:
-                    readings[first + step.start] = source.reading
+                readings[first + step.start] = sentence.source(step).reading
     column = Column.of(readings)
     tagging.show(batch, column, np.logical_not(column.equals(NO_READING)))

@@ -85,6 +85,13 @@ def positive_tests(condition: Condition) -> Iterator[Is]:
             yield from positive_tests(part)
 
 
+def _tells_candidates_apart(terminal: Terminal) -> bool:
+    """False if the terminal, where it matched no tag, tested the word alone: that is no reason to change its tag."""
+    tests = list(leaves(terminal.condition))
+    of_word = (attributes.function_of_word(test.attribute) or test.attribute in (*_TAGS, "label") for test in tests)
+    return bool(terminal.linked) or not all(of_word) or tests != list(positive_tests(terminal.condition))
+
+
 class TerminalIndex:
     def __init__(self, terminals: Sequence[Terminal], first: int) -> None:
         self.terminals, self.first = terminals, first
@@ -120,7 +127,8 @@ class TerminalIndex:
         rows = _Readings(batch, examples[owners], readings)
         distinct: list[Word] = [{} for _ in examples]
         for index, leaf, tag in self._matches(rows):
-            distinct[owners[index]].setdefault(leaf, Source(tag, readings[index]))
+            picks = tag or _tells_candidates_apart(self.terminals[leaf.terminal - self.first])
+            distinct[owners[index]].setdefault(leaf, Source(tag, readings[index] if picks else NO_READING))
         return [distinct[kind] for kind in kinds.tolist()]
 
     def add_phrases(self, words: list[Word], batch: Batch, labels: frozenset[str]) -> None:

@@ -30,7 +30,7 @@ def learn(tmp_path, corpus, *options):
     return result.stdout
 
 
-@pytest.mark.parametrize("options", ["", "--parents 2 --siblings 2", "--parents 0 --siblings 0", "--siblings all"])
+@pytest.mark.parametrize("options", ["", "--parents 2 --siblings 2", "--parents 1 --siblings 1", "--siblings all"])
 def test_trees_come_back_with_the_treebanks_labels(tmp_path, options):
     rules = learn(tmp_path, TREES, *options.split())
     assert rules == learn(tmp_path, TREES, *options.split())
@@ -47,7 +47,9 @@ def test_weights_are_relative_frequencies(tmp_path):
     assert "NP -> N [0.8] | NP [0.2]\nS -> NP V [0.75] | NP V V [0.25]\n" in rules
     assert "4 sentences" in rules and "--parents 0 --siblings all --no-marks" in rules
     assert codes(rules) == []
-    assert learn(tmp_path, corpus, "--max-rules", 4).endswith("NP^S^base -> N [1]\nS -> NP^S^base V [1]\n")
+    assert learn(tmp_path, corpus, "--max-rules", 4, "--parents", 1).endswith(
+        "NP^S^base -> N [1]\nS -> NP^S^base V [1]\n"
+    )
 
 
 def test_markovisation_covers_rules_that_were_never_seen(tmp_path):

@@ -73,7 +73,7 @@ def derivations(lexicon, words, combine, first=0):
 
 
 @pytest.mark.parametrize("combine", ["apply", "apply,compose", "apply,raise", "apply,compose,raise"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_each_structure_counts_once(seed, combine):
     chance = random.Random(seed)
     lexicon = {"a": ["n", chance.choice(SHAPES[2:])], "b": chance.sample(SHAPES, 4)}

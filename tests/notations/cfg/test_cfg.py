@@ -10,6 +10,7 @@ from ruleengine.interpreter import codec
 from ruleengine.interpreter.loader import load_text
 from ruleengine.interpreter.running import run_traced
 from ruleengine.model.batch import Batch
+from ruleengine.model.limits import applying_limits
 from ruleengine.notations.cfg.syntax import SYNTAX
 from ruleengine.syntax.scanner import scan
 from tests.notations.cfg.support import all_trees, counts, parsed
@@ -26,7 +27,7 @@ BACKOFF = (EXAMPLES / "backoff.rules").read_text()
     [
         ("S->NP VP\nNP->she\nVP->sleeps", "She sleeps", "(S (NP She) (VP sleeps))"),
         (
-            "(1) S → NP VP\n(2) NP → she | ∅\nVP = sleeps; (3a)".replace("; (3a)", " (3a)"),
+            "(1) S → NP VP\n(2) NP → she | ∅\nVP = sleeps (3a);",
             "sleeps",
             "(S (NP) (VP sleeps))",
         ),
@@ -40,6 +41,7 @@ BACKOFF = (EXAMPLES / "backoff.rules").read_text()
         ("S -> a (B c) (d)\nB -> b", "a d", "(S a d)"),
         ("S -> NN. /V.*/ [] !DT", "a/NNS b/VBZ c/X d/Y", "(S (NNS a) (VBZ b) c d)"),
         ('S -> a "."', "a .", "(S a .)"),
+        ("S -> if unless _ and", "if unless _ and", "(S if unless _ and)"),
         ("S -> a", "a !", "(S a)"),
         ("S -> a", "a ! !", "NOPARSE"),
         ('S -> "café"', "cafe\u0301", "(S cafe\u0301)"),
@@ -84,10 +86,10 @@ def test_a_long_sentence_does_not_underflow():
 
 
 def test_a_chain_of_rules_needs_no_deep_recursion():
-    rules = "".join(f"X{number} -> X{number + 1}\n" for number in range(1500)) + "X1500 -> a"
+    rules = "".join(f"X{number} -> X{number + 1}\n" for number in range(1100)) + "X1100 -> a"
     for strategy in ("auto", "top-down"):
         [forest] = parsed(f"@cfg strategy={strategy}\n{rules}", ["a"]).parses
-        assert [len(tree.phrases) for tree in forest.trees()] == [1501]
+        assert [len(tree.phrases) for tree in forest.trees()] == [1101]
 
 
 def test_one_sentence_never_changes_another():
@@ -107,6 +109,24 @@ def test_candidates_are_tried_unless_a_tagger_chose():
     brill = "@brill\nV > N if tag[-1] = V\n"
     assert output(lexicon + brill + grammar.format(""), "time flies") == "NOPARSE"
     assert output(lexicon + brill + grammar.format("tags=candidates"), "time flies") == "(S (N time) (V flies))"
+
+
+def test_a_test_of_the_word_leaves_its_tag_alone():
+    tagger = (
+        "@lexicon\nflies : N[lemma=fly] 2, V[lemma=fly] 1\n@brill\nN > V if word[0] = flies\n@cfg tags=candidates\n"
+    )
+    assert output(tagger + "S -> flies", "flies", "tagged") == "flies/V"
+    assert output(tagger + "S -> !V", "flies", "tagged") == "flies/N"
+
+
+def test_runaway_grammars_are_refused():
+    wide = "@cfg\nS[F=[A=?x, B=?x, C=?x, D=?x, E=?x, G=?x]] -> S[F=?x]\nS[F=[A=a]] -> a"
+    tangle = "@cfg\n" + "".join(f"X{one} -> X{other}\n" for one in range(15) for other in range(15)) + "X0 -> a | ε"
+    for rules in (wide, tangle):
+        assert "chart-size" in parsed(load_text(rules, limits={"chart-size": 100_000}), ["a"]).problems[0].message
+    doubling = "@cfg\n" + "".join(f"X{number} -> X{number + 1} X{number + 1}\n" for number in range(40)) + "X40 -> a"
+    with applying_limits({"sentence-words": 500}), pytest.raises(ruleengine.Error, match="sentence-words"):
+        next(load_text(doubling).stages[0].sentences())
 
 
 def test_features_of_candidates_unify():

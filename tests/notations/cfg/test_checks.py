@@ -21,6 +21,7 @@ def test_bundled_files_have_no_findings(name):
     ("rules", "expected"),
     [
         (TOY, []),
+        (TOY + "NP -> Det NNS", []),
         (TOY + "NP -> IBM | Todd | I", []),
         ("@cfg\nS -> NP VBD\nNP -> DT NN | PRP", []),
         (TOY + "NP -> PP N\n@test from=tagged\nit/PP dog/NN saw/VBD the/DT dog/NN => x", []),

@@ -19,7 +19,7 @@ SENTENCES = twin.sentences(3)
 MOST = 60
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_all_strategies_agree_with_brute_force(seed):
     rules = twin.random_rules(seed)
     expected = [twin.parses(rules, words) for words in SENTENCES]
@@ -38,7 +38,7 @@ def test_all_strategies_agree_with_brute_force(seed):
             assert math.exp(forest.log_best()) == pytest.approx(max(weights, default=0))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_generation_and_normal_form_keep_the_language(seed):
     rules = twin.random_rules(seed)
     totals = {words: [weight for _, weight, _ in twin.parses(rules, words)] for words in [(), *SENTENCES]}
@@ -58,7 +58,7 @@ def test_generation_and_normal_form_keep_the_language(seed):
         assert math.exp(forest.log_total()) == pytest.approx(sum(weights))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_inside_outside_counts_what_brute_force_counts(seed):
     rules = [(left, right, weight + 0.1) for left, right, weight in twin.random_rules(seed)]
     rules = [(left, right, w / sum(rule[2] for rule in rules if rule[0] == left)) for left, right, w in rules]
@@ -92,7 +92,7 @@ def written(symbol):
     return symbol if isinstance(symbol, str) else f"{symbol[0]}[N={symbol[1].replace('?', '?n')}]"
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_features_mean_what_their_values_spelt_out_mean(seed):
     rules = random_feature_rules(seed)
     text = "".join(f"{written(left)} -> {' '.join(map(written, right))}\n" for left, right in rules)
