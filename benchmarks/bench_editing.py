@@ -55,10 +55,12 @@ def fresh_run(folder, text):
     return harness.run([*harness.COMMAND, "run", folder / "main.rules", "--from", "lines", "-t", TEXT])
 
 
-def in_playground(connection, text, view=""):
+def in_playground(address, text, view=""):
+    connection = http.client.HTTPConnection(urlsplit(address).netloc)
     body = json.dumps({"main": "main.rules", "texts": {"main.rules": text}, "input": TEXT, "view": view})
     connection.request("POST", "/api/run", body, {"Content-Type": "application/json"})
     reply = json.loads(connection.getresponse().read())
+    connection.close()
     if reply.get("error") or reply["failure"]:
         raise SystemExit(f"the playground refused: {reply}")
     return reply
@@ -67,9 +69,9 @@ def in_playground(connection, text, view=""):
 def benchmarks():
     with tempfile.TemporaryDirectory() as name, serving(name) as address:
         folder, edits = Path(name), count()
-        connection, editor = http.client.HTTPConnection(urlsplit(address).netloc), Client(folder)
+        editor = Client(folder)
         printed = fresh_run(folder, rules("")).output.decode().splitlines()
-        shown = [sentence["output"] for sentence in in_playground(connection, rules(""), "matches")["sentences"]]
+        shown = [sentence["output"] for sentence in in_playground(address, rules(""), "matches")["sentences"]]
         agreement = harness.same(shown, printed)
         editor.write("main.rules", rules(""))
         for kind, moves in (("a changed rule", False), ("a new first line, which moves every section", True)):
@@ -78,7 +80,7 @@ def benchmarks():
             for turn in range(EDITS):
                 edit = next(edits)
                 text = rules(f"_{os.getpid()}_{edit}", edit + 1 if moves else 0)
-                page.append(elapsed(in_playground, connection, text)[0])
+                page.append(elapsed(in_playground, address, text)[0])
                 server.append(elapsed(editor.write, "main.rules", text)[0])
                 if turn % 3 == 0:
                     fresh.append(fresh_run(folder, text).wall)
@@ -90,6 +92,13 @@ def benchmarks():
                 peer = "`ruleengine run` of the edited file, `en` cached"
                 ours, theirs = statistics.median(times), statistics.median(fresh)
                 yield harness.faster(f"{title}: {kind}", method, peer, ours, theirs, 5, agreement * (times is page))
+            if not moves:
+                unchanged = statistics.median(fresh_run(folder, rules("")).wall for _ in range(5))
+                method = "the same edits, against a run that has nothing to compile, and neither lints nor tests"
+                peer = "`ruleengine run`, every section cached"
+                yield harness.faster(
+                    "Playground: an edit against a cached run", method, peer, statistics.median(page), unchanged
+                )
         editor.stop()
 
 
