@@ -10,7 +10,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ruleengine.algorithms.categories import innermost
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.program import Program
@@ -50,15 +49,12 @@ def stem_table(corpus: Batch, rules: str | os.PathLike[str]) -> str:
     """The text of the table that the rules name. The table that is there now plays no part."""
     counts = Counter(map(_Word, *(corpus.column(name).tolist() for name in _Word._fields)))
     usual = list(_usual(counts))
-    own = _own_stems(rules)
-    stems = [stem for stem in _stems(counts) if (stem[0], stem[1].partition("[")[0]) not in own]
+    stems = _without_known(_stems(counts), rules, {word.form.lower() for word in counts})
     whole: dict[tuple[str, str], None] = {}
     # Words in lower case come first, since they also settle many that begin with a capital.
     for words in ([word for word in usual if word.form == word.form.lower()], usual):
-        found = _analysed(words, rules, _table([*whole, *stems]))
-        whole |= dict.fromkeys(
-            _row(word) for word, *given in zip(words, *found, strict=True) if _is_needed(word, *given, counts)
-        )
+        found = zip(words, *_analysed(words, rules, _table([*whole, *stems])), strict=True)
+        whole |= dict.fromkeys(_row(word) for word, lemma, feats in found if _is_needed(word, lemma, feats, counts))
     return _table([*whole, *stems])
 
 
@@ -134,16 +130,21 @@ def _loaded(rules: str | os.PathLike[str], table: str) -> Program:
     return load_program(path, Files({os.path.join(os.path.dirname(path), TABLE): table})).checked()
 
 
-def _own_stems(rules: str | os.PathLike[str]) -> set[tuple[str, str]]:
-    """The stems that the rules list themselves, each with its class."""
+def _without_known(
+    stems: list[tuple[str, str]], rules: str | os.PathLike[str], forms: set[str]
+) -> list[tuple[str, str]]:
+    """Leaves out what the rules list, and prefixed verbs such as forgive unless the corpus shows them to be regular."""
     stage = _loaded(rules, _table([])).stages[-1]
     assert isinstance(stage, MorphemesStage)
-    kinds = (stage.lexicon.kinds[kind] for kind in stage.lexicon.kind_of)
-    return {
-        (form, innermost(kind.category).name)
-        for form, kind in zip(stage.lexicon.forms, kinds, strict=True)
-        if kind.stem
-    }
+
+    def is_known(lemma: str, kind: str) -> bool:
+        words = [word for word in stage.morphology.exact(lemma) if word.reading.category == kind]
+        sizes = [
+            sum(bool(morph.form) for morph in word.morphs) for word in words if stage.morphology.lemma(word) == lemma
+        ]
+        return 1 in sizes or bool(sizes and kind == "verb" and lemma.removesuffix("e") + "ed" not in forms)
+
+    return [(lemma, category) for lemma, category in stems if not is_known(lemma, category.partition("[")[0])]
 
 
 def _analysed(words: list[_Word], rules: str | os.PathLike[str], table: str) -> tuple[list[str], list[str]]:

@@ -120,25 +120,27 @@ class Analyser:
                     check_tries(len(tails))
 
     def _walk(self, moves: tuple[Move, ...], slot: Slot, text: str, ahead: Sequence[str]) -> list[Found]:
-        """The keys of the trie that can be written at the start of the text."""
+        """The keys of the trie that can be written at the start of the text. Most of the time is spent here."""
         found: list[Found] = []
         prefixes, keys = slot.trie.prefixes, slot.trie.keys
         agenda = [("", 0, moves, 0)]
         for prefix, at, moves, assumed in agenda:
-            for symbol, written, length, state, more, excluded in moves:
-                longer = prefix + symbol
-                if longer not in prefixes or (length > 1 and not text.startswith(written, at)):
-                    continue
-                if assumed & excluded or (symbol >= FIRST_MARK and clings(prefix[-8:], symbol)):
-                    continue
-                end = at + length
-                if longer in keys:
-                    found.append((longer, end, state, assumed | more))
-                onward = state.moves.get(ahead[end])
-                if onward is None:
-                    onward = self.cascade.moves(state, ahead[end])
-                if onward:
-                    agenda.append((longer, end, onward, assumed | more))
+            for move in moves:
+                if (longer := prefix + move[0]) in prefixes:
+                    symbol, written, length, state, more, excluded = move
+                    if (length > 1 and not text.startswith(written, at)) or assumed & excluded:
+                        continue
+                    if symbol >= FIRST_MARK and clings(prefix[-8:], symbol):
+                        continue
+                    end = at + length
+                    if longer in keys:
+                        found.append((longer, end, state, assumed | more))
+                    try:
+                        onward = state.moves[ahead[end]]
+                    except KeyError:
+                        onward = self.cascade.moves(state, ahead[end])
+                    if onward:
+                        agenda.append((longer, end, onward, assumed | more))
             if len(agenda) > CROWDED:
                 check_tries(len(agenda))
         return found

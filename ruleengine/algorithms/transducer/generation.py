@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import groupby
 
 from ruleengine.algorithms.transducer.inventory import Morphs
 from ruleengine.algorithms.transducer.letters import decomposed
 from ruleengine.algorithms.transducer.limits import check_morphemes
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.paradigms import Adding, Analysis
-from ruleengine.algorithms.transducer.restrictions import LemmaOrder
+from ruleengine.algorithms.transducer.restrictions import LemmaOrder, Subset, allowing
 from ruleengine.algorithms.transducer.rules import Pairs, carries
 
 MEMO_SIZE = 1 << 14
@@ -20,6 +21,7 @@ class Generator:
         self.lexicon = morphology.lexicon
         self.inventory = morphology.inventory
         self._cores = lru_cache(MEMO_SIZE)(self._find_cores)
+        self._citation_order = Subset(morphology.tactics, allowing(morphology.tactics, self.lexicon.citation))
         self._lemma_order = LemmaOrder(morphology.tactics)
 
     def from_text(self, text: str, wanted: Pairs = ()) -> list[Analysis]:
@@ -63,20 +65,24 @@ class Generator:
         return None
 
     def _of_lemma(self, lemma: str, wanted: Pairs, guessing: bool, loosely: bool) -> list[Analysis]:
-        found: list[Analysis] = []
-        shortest = 0
-        for core in self._cores(lemma, guessing):
-            # A guess takes in as much of the lemma as it can.
-            if guessing and found and len(core) > shortest:
+        """A guess takes in as much of the lemma as it can, so the whole lemma is tried first."""
+        whole = self.inventory.guessed(lemma) if guessing and not self.lexicon.citation else []
+        found = [word for morph in whole for word in self._words((morph,), lemma, wanted, loosely)]
+        if found:
+            return found
+        for _, cores in groupby(self._cores(lemma, guessing), len):
+            found += [word for core in cores for word in self._words(core, lemma, wanted, loosely)]
+            if guessing and found:
                 break
-            words = self.morphology.paradigms.words([[morph] for morph in core], Adding.EITHER, wanted, loosely)
-            found += [word for word in words if self.morphology.lemma(word) == lemma]
-            shortest = len(core)
         return found
+
+    def _words(self, core: Morphs, lemma: str, wanted: Pairs, loosely: bool) -> list[Analysis]:
+        words = self.morphology.paradigms.words([[morph] for morph in core], Adding.EITHER, wanted, loosely)
+        return [word for word in words if self.morphology.lemma(word) == lemma]
 
     def _find_cores(self, lemma: str, guessing: bool) -> list[Morphs]:
         """The written morphemes that may make up this lemma, the fewest first."""
-        cited = self.morphology.exact(lemma, guessing) if self.lexicon.citation else []
+        cited = self.morphology.exact(lemma, guessing, self._citation_order) if self.lexicon.citation else []
         sequences = [word.morphs for word in cited if carries(word.reading.features, self.lexicon.citation)]
         if not (guessing and sequences):
             sequences += self._spelling_lemma(lemma, guessing)

@@ -1,6 +1,6 @@
 """Finds morphemes by form, guesses stems, and puts listed forms in the place of their runs."""
 
-from collections import defaultdict
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -33,7 +33,7 @@ class Inventory:
 
     @cached_property
     def trie(self) -> Trie:
-        return Trie(self.lexicon.keys + self.lexicon.listed_keys)
+        return Trie([*self._sorted_keys, *self.lexicon.listed_keys])
 
     @cached_property
     def listed_by_key(self) -> dict[str, list[Listed]]:
@@ -43,20 +43,12 @@ class Inventory:
         return index
 
     @cached_property
-    def by_key(self) -> dict[str, list[int]]:
-        index: dict[str, list[int]] = defaultdict(list)
-        for entry, key in enumerate(self.lexicon.keys):
-            index[key].append(entry)
-        index[""] = [entry for entry in index[""] if entry not in self.lexicon.guesses]
-        return dict(index)
+    def _sorted_keys(self) -> list[str]:
+        return list(map(self.lexicon.keys.__getitem__, self.lexicon.by_key))
 
-    @cached_property
-    def by_kind(self) -> list[list[int]]:
-        index: list[list[int]] = [[] for _ in self.lexicon.kinds]
-        for entry, kind in enumerate(self.lexicon.kind_of):
-            if entry not in self.lexicon.guesses:
-                index[kind].append(entry)
-        return index
+    def entries(self, key: str) -> Sequence[int]:
+        start = bisect_left(self._sorted_keys, key)
+        return self.lexicon.by_key[start : bisect_right(self._sorted_keys, key, start)]
 
     @cached_property
     def by_lemma(self) -> dict[str, list[int]]:
@@ -81,7 +73,7 @@ class Inventory:
     def known(self, form: str) -> list[Morph]:
         letters = split(form)
         keys = {"".join(letters), "".join(self.lexicon.casing.set_aside(letters))}
-        entries = sorted(entry for key in keys for entry in self.by_key.get(key, ()))
+        entries = sorted(entry for key in keys for entry in self.entries(key))
         return [self.lexicon.morph(entry) for entry in entries]
 
     def guessed(self, form: str) -> list[Morph]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from string import ascii_lowercase
 from typing import NamedTuple
 
@@ -57,11 +58,16 @@ class Listed:
 
 @dataclass(frozen=True)
 class Lexicon:
-    """Entries are columns, in the order of the file. `keys` are the forms as the transducer reads them."""
+    """Entries are columns, in the order of the file. `keys` are the forms as the transducer reads them.
+
+    `by_key` sorts the entries other than guesses, and `by_kind` groups them, so that a warm start need not.
+    """
 
     forms: tuple[str, ...]
     keys: tuple[str, ...]
     kind_of: tuple[int, ...]
+    by_key: tuple[int, ...]
+    by_kind: tuple[tuple[int, ...], ...]
     lemmas: dict[int, str]
     guesses: dict[int, str]
     listed: tuple[Listed, ...]
@@ -96,10 +102,17 @@ def build(
     casing = Casing("ı" in alphabet or decomposed("İ") in alphabet)
     alphabet |= {casing.small(letter) or letter for letter in alphabet} | set(ascii_lowercase)
     affixes = {form for form, kind in zip(forms, kind_of, strict=True) if not kinds[kind].stem}
+    keys = tuple(_key(form, kinds[kind].stem, casing) for form, kind in zip(forms, kind_of, strict=True))
+    written = [number for number, entry in enumerate(entries) if not entry.guess]
+    grouped = {
+        kind: list(group) for kind, group in groupby(sorted(written, key=kind_of.__getitem__), kind_of.__getitem__)
+    }
     return Lexicon(
         forms=forms,
-        keys=tuple(_key(form, kinds[kind].stem, casing) for form, kind in zip(forms, kind_of, strict=True)),
+        keys=keys,
         kind_of=kind_of,
+        by_key=tuple(sorted(written, key=keys.__getitem__)),
+        by_kind=tuple(tuple(grouped.get(kind, ())) for kind in range(len(kinds))),
         lemmas={number: entry.lemma for number, entry in enumerate(entries) if entry.lemma},
         guesses={number: entry.form for number, entry in enumerate(entries) if entry.guess},
         listed=tuple(listed),

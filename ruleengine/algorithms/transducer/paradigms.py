@@ -71,10 +71,14 @@ class Paradigms:
         return found
 
     def _of_kind(self, kind: int) -> list[Morph]:
-        return list(map(self.inventory.lexicon.morph, self.inventory.by_kind[kind]))
+        return list(map(self.inventory.lexicon.morph, self.inventory.lexicon.by_kind[kind]))
 
     def _find_addable(self, following: frozenset[int], adding: Adding) -> list[int]:
-        return [kind for kind in sorted(following) if adding.allows(self.kinds[kind]) and self.inventory.by_kind[kind]]
+        return [
+            kind
+            for kind in sorted(following)
+            if adding.allows(self.kinds[kind]) and self.inventory.lexicon.by_kind[kind]
+        ]
 
     def _find_frames(self, choices: tuple[Kinds, ...], adding: Adding, wanted: Pairs, loosely: bool) -> list[Frame]:
         frames, demand = [], self._demand(wanted, loosely)

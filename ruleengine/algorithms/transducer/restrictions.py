@@ -6,6 +6,7 @@ from functools import cache
 from ruleengine.algorithms import categories
 from ruleengine.algorithms.transducer.lexicon import Kind
 from ruleengine.algorithms.transducer.morphotactics import WORD_START, Order
+from ruleengine.algorithms.transducer.rules import Pairs
 
 
 class LemmaOrder(Order):
@@ -63,6 +64,12 @@ def trimmed(order: Order, allowed: frozenset[int]) -> frozenset[int]:
         agenda += (more := before.get(shape, set()) - ending)
         ending |= more
     return frozenset(kind for kind in reached if order.shape(kind) in ending)
+
+
+def allowing(order: Order, wanted: Pairs) -> frozenset[int]:
+    """The kinds that can be part of a word with these features."""
+    barred = {kind for name, value in wanted for kind, own in final_values(order, name).items() if own != value}
+    return trimmed(order, frozenset(range(len(order.kinds))) - barred)
 
 
 def final_values(order: Order, name: str) -> dict[int, str]:

@@ -23,7 +23,7 @@ def _words(morphology: Morphology, morphs: Morphs) -> list[Analysis]:
 
 def sampled(morphology: Morphology, tries: int) -> list[Analysis]:
     """Words drawn by seeded walks, the shortest first. A small lexicon is covered whole."""
-    random, order, by_kind = Random(0), morphology.tactics, morphology.inventory.by_kind
+    random, order, by_kind = Random(0), morphology.tactics, morphology.lexicon.by_kind
     options: dict[int, list[list[int]]] = {}
     drawn: set[Morphs] = set()
     for _ in range(tries):
@@ -59,7 +59,7 @@ def shortest(morphology: Morphology, tries: int) -> Iterator[Analysis]:
     def following(morphs: Morphs) -> Morphs:
         shape = order.shape(morphs[-1].kind) if morphs else WORD_START
         if shape not in after:
-            entries = (entry for kind in order.after_shape(shape) for entry in morphology.inventory.by_kind[kind])
+            entries = (entry for kind in order.after_shape(shape) for entry in morphology.lexicon.by_kind[kind])
             after[shape] = tuple(sorted(map(lexicon.morph, entries), key=lambda morph: (len(morph.form), morph)))
         return after[shape]
 

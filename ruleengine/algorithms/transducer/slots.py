@@ -70,7 +70,7 @@ class Slots:
         return slot
 
     def _trie(self, kinds: Collection[int]) -> Trie:
-        entries = [self.inventory.by_kind[kind] for kind in sorted(kinds)]
+        entries = [self.lexicon.by_kind[kind] for kind in sorted(kinds)]
         if sum(map(len, entries)) > SMALL_TRIE:
             return self.inventory.trie
         own = [self.lexicon.keys[entry] for entry in chain.from_iterable(entries)]
@@ -85,7 +85,7 @@ class Slots:
         for run in runs:
             if len(run.kinds) < SILENT_MORPHEMES:
                 kinds = self.order.following(run.kinds[-1]) if run.kinds else following
-                empty = (self.inventory.by_kind[kind] for kind in sorted(kinds) if self.lexicon.kinds[kind].empty)
+                empty = (self.lexicon.by_kind[kind] for kind in sorted(kinds) if self.lexicon.kinds[kind].empty)
                 runs += [self.longer(run, self.lexicon.morph(entry)) for entry in chain.from_iterable(empty)]
                 check_tries(len(runs))
         return runs
@@ -104,7 +104,7 @@ class Runs(dict[str, list[Run]]):
 
     def __missing__(self, key: str) -> list[Run]:
         runs = []
-        for entry in self.inventory.by_key.get(key, ()):
+        for entry in self.inventory.entries(key):
             morph = self.inventory.lexicon.morph(entry)
             runs.append(Run((morph,), (morph.kind,), morph.form in self.inventory.runs))
         for listed in self.inventory.listed_by_key.get(key, ()):

@@ -142,8 +142,10 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
         compiler.citation(),
         compiler.names("stems", atoms),
     )
-    spans = compiler.rule_spans, compiler.form_spans, [rule.span for rule in listed]
-    sources = Sources(*map(SpanTable.of, spans), tuple(stage.spans for stage in spelling))
+    rules, forms = SpanTable.of(compiler.rule_spans), SpanTable.of(compiler.form_spans)
+    sources = Sources(
+        rules, forms, SpanTable.of(rule.span for rule in listed), tuple(stage.spans for stage in spelling)
+    )
     hidden, after_tagger = frozenset(compiler.names("hide")), not _TAGGERS.isdisjoint(context.kinds_above())
     return MorphemesStage(_signature(lexicon, hidden, after_tagger), lexicon, sources, hidden, after_tagger)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, repeat, starmap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -69,8 +69,15 @@ class MorphemesStage(Stage):
 
     def tokens(self, batch: Batch) -> Column[Token]:
         """Each word with the tags that it keeps."""
-        tags = batch.attribute("xpos").combine(batch.attribute("upos"), self._kept)
-        return batch.attribute("word").combine(tags, lambda word, kept: (word, kept))
+        words, tags = batch.attribute("word"), self._tags(batch)
+        if len(tags.values) == 1:
+            return Column(words.codes, list(zip(words.values, repeat(tags.values[0]))))
+        return words.combine(tags, lambda word, kept: (word, kept))
+
+    def _tags(self, batch: Batch) -> Column[tuple[str, str]]:
+        if not batch.has("tag"):
+            return Column.filled(len(batch), UNTAGGED)
+        return batch.attribute("xpos").combine(batch.attribute("upos"), self._kept)
 
     def _kept(self, xpos: str, upos: str) -> tuple[str, str]:
         """Tags that came with the input count only if they are of the kind that the morphemes give."""
@@ -80,26 +87,31 @@ class MorphemesStage(Stage):
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         before, tokens = batch.copy() if trace else batch, self.tokens(batch)
-        found = [self._cohort(batch, tokens, code) for code in range(len(tokens.values))]
-        cohorts = Column.gathered(tokens.codes, found)
+        cohorts = Column.gathered(tokens.codes, self._cohorts(batch, tokens))
+        tagged = ~self._tags(batch).equals(UNTAGGED)
         earlier = batch.cohorts.get("word")
         set_candidates(batch, cohorts if earlier is None else cohorts.otherwise(earlier))
-        _show(batch, cohorts, tokens.test(lambda token: token[1] != UNTAGGED))
+        _show(batch, cohorts, tagged)
         batch.given |= {"morphs"}
         if trace:
             from ruleengine.notations.morphemes.tracing import record
 
             record(self, before, batch, trace)
 
-    def _cohort(self, batch: Batch, tokens: Column[Token], code: int) -> Cohort:
-        try:
-            return self.chooser.cohort(*tokens.values[code])
-        except LimitError as error:
-            finding = error.diagnostics[0]
-            named = finding._replace(message=finding.message.replace("this word", tokens.values[code][0][:80], 1))
-            for sentence in np.unique(batch.sentence_of[tokens.codes == code]).tolist():
-                batch.report(sentence, named)
-            return ()
+    def _cohorts(self, batch: Batch, tokens: Column[Token]) -> list[Cohort]:
+        """A word that passes a limit is reported and has no analysis; the others go on."""
+        found: list[Cohort] = []
+        remaining = iter(tokens.values)
+        while True:
+            try:
+                found += starmap(self.chooser.cohort, remaining)
+                return found
+            except LimitError as error:
+                finding, word = error.diagnostics[0], tokens.values[len(found)][0]
+                named = finding._replace(message=finding.message.replace("this word", word[:80], 1))
+                for sentence in np.unique(batch.sentence_of[tokens.codes == len(found)]).tolist():
+                    batch.report(sentence, named)
+                found.append(())
 
     def rules(self) -> Iterable[Span]:
         return dict.fromkeys(chain(self.sources.rules, self.sources.listed))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -45,8 +44,8 @@ class Account:
     @property
     def stem(self) -> Span:
         kinds = self.stage.lexicon.kinds
-        stems = (morph for morph in self.analysis.morphs if morph.form and kinds[morph.kind].in_lemma)
-        return self.stage.sources.rules[next(stems, self.analysis.morphs[0]).entry]
+        first = min(self.analysis.morphs, key=lambda morph: (not kinds[morph.kind].stem, not morph.form))
+        return self.stage.sources.rules[first.entry]
 
     def rules(self) -> Iterator[Span]:
         sources = self.stage.sources
@@ -126,8 +125,8 @@ def record(stage: MorphemesStage, before: Batch, after: Batch, trace: Trace) -> 
         tokens.values, found, np.bincount(tokens.codes, minlength=len(found)).tolist(), strict=True
     ):
         used = {span for account in accounts for span in (*account.rules(), *account.alternatives())}
-        trace.uses.update(Counter(dict.fromkeys(used, count)))
-        if not accounts:
+        trace.uses.update(dict.fromkeys(used if count else (), count))
+        if count and not accounts:
             trace.unknown[word] += count
     layers = {
         name: (before.column(name).tolist(), after.column(name).tolist()) for name in ("xpos", "upos", "lemma", "feats")
