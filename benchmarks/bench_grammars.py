@@ -24,7 +24,7 @@ def atis():
     sentences = [text.split() for _, text in listed]
     grammar = nltk.CFG.fromstring(path.read_text("latin-1"))
     parser, vocabulary = (
-        nltk.LeftCornerChartParser(grammar),
+        nltk.LeftCornerChartParser(grammar, max_time=None),
         {part for each in grammar.productions() for part in each.rhs()},
     )
 

@@ -170,7 +170,7 @@ def test_samples_accept_what_nltk_accepts(name, tmp_path):
     if name == "drt.fcfg":
         return  # NLTK's default reader rejects its terms.
     if name.endswith(".fcfg"):
-        parser = nltk.FeatureChartParser(without_semantics(nltk.grammar.FeatureGrammar.fromstring(text)))
+        parser = nltk.FeatureChartParser(without_semantics(nltk.grammar.FeatureGrammar.fromstring(text)), max_time=None)
     else:
-        parser = nltk.ChartParser((nltk.PCFG if name.endswith(".pcfg") else nltk.CFG).fromstring(text))
+        parser = nltk.ChartParser((nltk.PCFG if name.endswith(".pcfg") else nltk.CFG).fromstring(text), max_time=None)
     assert [nltk_accepts(parser, words) for words in sentences] == list(map(bool, ours))
