@@ -33,8 +33,8 @@ _CLASSES = (
 _CATEGORY_OF = {tag: category for category, _, tags in _CLASSES for tag in tags}
 _SHORT_SYLLABLE = re.compile(r"(?:.*-|out|over|re|un|under|up)?(?:[^aeiou]*|s?qu)[aeiou][bdgklmnprtvz]")
 _AUXILIARIES = ("be", "have", "do")
-# A misspelling of an inflected word would be generated as one of its forms, so only common ones are kept.
-_LEAST_MISSPELLINGS = 3
+# A misspelling or a stray verb form would be generated beside the right one, so only common ones are kept.
+_LEAST_IRREGULAR = 3
 
 
 class _Word(NamedTuple):
@@ -105,7 +105,8 @@ def _is_needed(word: _Word, lemma: str, feats: str, counts: Counter[_Word]) -> b
     """A verb's person, number and voice depend on its sentence, so only other words are listed for their features."""
     if word.xpos not in _CATEGORY_OF:
         return (lemma, feats) != (word.lemma, word.feats) and (counts[word] > 1 or lemma != word.lemma)
-    if "Typo" in word.feats and counts[word] < _LEAST_MISSPELLINGS and word.lemma not in _AUXILIARIES:
+    doubtful = "Typo" in word.feats or word.xpos.startswith("V")
+    if doubtful and counts[word] < _LEAST_IRREGULAR and word.lemma not in _AUXILIARIES:
         return False
     return lemma != word.lemma or (feats != word.feats and counts[word] > 1 and not word.xpos.startswith("V"))
 

@@ -130,9 +130,10 @@ class MorphemesStage(Stage):
         from ruleengine.notations.morphemes.requests import parse_request
 
         text, wanted = parse_request(request)
-        words = [] if wanted is None else self.generator.from_lemma(text, wanted)
-        if not words and (wanted is None or "+" in text):
+        if wanted is None or ("+" in text and all(text.split("+"))):
             words = self.generator.from_text(text, wanted or ())
+        else:
+            words = self.generator.from_lemma(text, wanted)
         spellings = (self.morphology.spellings(word.morphs, word.reading.features) for word in words)
         return sorted(set(chain.from_iterable(spellings)) - {""})
 
