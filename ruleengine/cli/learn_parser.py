@@ -66,12 +66,10 @@ def _recorded(tagger: str | None) -> str | PurePath | None:
 
 
 def _with_tags(corpus: Batch, tagger: Program | None, jackknife: bool, progress: Progress) -> Batch:
-    from ruleengine.learning.parser.retagging import retagged
+    from ruleengine.learning.parser.retagging import jackknifed, retagged
     from ruleengine.learning.parser.treebank import check_heads
 
     check_heads(corpus)
     if jackknife:
-        from ruleengine.learning.tagger.taggers import learn_tagger_with_tags
-
-        return learn_tagger_with_tags(corpus, progress)[1]
+        return jackknifed(corpus, progress)
     return retagged(corpus, tagger) if tagger else corpus

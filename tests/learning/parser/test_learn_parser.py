@@ -118,6 +118,12 @@ def test_the_command_learns_from_a_taggers_tags(tmp_path):
     assert "upos" not in text and "NN" not in text and scores(both, corpus)["las"] == 100
 
 
+def test_jackknifing_refuses_a_partly_tagged_corpus(tmp_path):
+    [corpus] = saved(tmp_path, a_conllu=treebank(3, 0) + conllu("a/_/2/x b/NN/0/root"))
+    result = invoke("learn", "parser", corpus, "--jackknife")
+    assert result.exit_code == 2 and "needs a tag on every word" in result.stderr
+
+
 def test_jackknifing_needs_no_tagger(tmp_path):
     [corpus] = saved(tmp_path, a_conllu=treebank(30, 0))
     text = invoke("learn", "parser", corpus, "--jackknife", "--method", "list").stdout
