@@ -127,19 +127,15 @@ class TreeBuilder(Builder):
         tree = Tree(self._pair(head) if isinstance(head, Tree) else head, items, self.span_of(opening, closing))
         if tree.head.test.primary and tree.head.test.primary[:2] in (("name", "_"), ("name", "...")):
             self.fail(tree.head.span, "a tree begins with its head", "write [HEAD, dependent, _, ...]")
-        if tree.head.many:
-            self.fail(tree.head.span, "a head is one word", f"write ?{tree.head.variable}")
         for extra in tree.markers("_")[1:]:
             self.fail(extra.span, "a head has only one place", "remove one _")
         return tree
 
     def _pair(self, pair: Tree) -> Term:
-        match pair.items:
-            case (Dependent(Term() as tag, (), False, ""),) if not pair.head.tag and not tag.many:
-                return replace(pair.head, tag=tag)
-            case _:
-                message = "a list at the head of a tree is a pair [word, TAG]"
-                self.fail(pair.span, message, "a head is a word, not a tree")
+        tag = pair.dependents[0].head if pair.dependents else None
+        if tag is None or pair.items != (Dependent(tag),) or pair.head.tag or tag.many:
+            self.fail(pair.span, "a list at the head of a tree is a pair [word, TAG]", "a head is a word, not a tree")
+        return replace(pair.head, tag=tag)
 
     def dependent(
         self, edge: str | None, relations: tuple[Value, ...] | None, node: Term | Tree, optional: Token | None

@@ -9,7 +9,7 @@ from ruleengine.matching.conditions import AllOf
 from ruleengine.matching.trees.index import RuleIndex
 from ruleengine.matching.trees.nodes import Node, Sentences
 from ruleengine.matching.trees.order import from_the_top, plant
-from ruleengine.matching.trees.patterns import TreePattern
+from ruleengine.matching.trees.patterns import TreePattern, others_of
 from ruleengine.matching.trees.search import Bindings, Search
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError
@@ -18,7 +18,7 @@ from ruleengine.model.trace import NearMiss, mention
 
 
 class TreeMatch(NamedTuple):
-    """`words` is the whole subtree. A head variable captures its word, and any other its subtrees."""
+    """`words` is the whole subtree. A head captures its word (with `??`, its `...` too), a dependent its subtrees."""
 
     pattern: int
     sentence: int
@@ -66,11 +66,13 @@ def _places(roots: Iterable[Node]) -> list[int]:
 
 
 def _captures(pattern: TreePattern, bindings: Bindings) -> tuple[Capture, ...]:
-    return tuple(
-        Capture(name, (nodes[0].place,) if role == "head" else tuple(_places(nodes)))
-        for name, role in pattern.roles.items()
-        if role != "value" and (nodes := bindings.get(name))
-    )
+    captures = []
+    for name, role in pattern.roles.items():
+        if role != "value" and (nodes := bindings.get(name)):
+            others = bindings.get(others_of(name), ()) if role == "phrase" else ()
+            words = _places(nodes) if role in ("subtree", "many") else sorted([nodes[0].place, *_places(others)])
+            captures.append(Capture(name, tuple(words)))
+    return tuple(captures)
 
 
 def near_miss(pattern: TreePattern, node: Node, sentence: int) -> NearMiss | None:

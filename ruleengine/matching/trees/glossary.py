@@ -45,12 +45,12 @@ class Glossary:
         return len(self.sources)
 
     @cached_property
-    def by_words(self) -> dict[str, list[int]]:
-        """Rows by their source in lower case."""
+    def by_words(self) -> dict[str, tuple[int, ...]]:
+        """Rows by their source in lower case; in tuples, which the garbage collector need not visit again."""
         rows: dict[str, list[int]] = {}
         for row, source in enumerate(self.sources):
             rows.setdefault(lower(source), []).append(row)
-        return rows
+        return {source: tuple(found) for source, found in rows.items()}
 
     def fitting(self, spellings: Sequence[str], first: Word) -> list[int]:
         """The rows for any of these spellings whose conditions hold; those spelt exactly so come first."""

@@ -49,10 +49,10 @@ class RuleIndex:
 
     def filed_under(self, word: Word) -> tuple[int, ...]:
         """In order, without the rules in `unfiled`."""
-        rules = word.rules.get(id(self))
+        rules = word.rules.get(self)
         if rules is None:
             found = {rule for name, filed in self._filed.items() for rule in filed.get(word[name], ())}
-            rules = word.rules[id(self)] = tuple(sorted(found))
+            rules = word.rules[self] = tuple(sorted(found))
         return rules
 
     def candidates(self, words: Iterable[Word]) -> set[int]:

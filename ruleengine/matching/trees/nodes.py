@@ -60,7 +60,9 @@ class Sentences:
 
     def __init__(self, layer: Batch, source: Batch, inherit: bool = False, seal: bool = False) -> None:
         """`inherit` loads the attributes in `INHERITED`; `seal` seals the words that earlier sections wrote."""
-        self.layer, self.words = layer, Words()
+        self.layer = layer
+        # One table serves all the stages that a batch goes through, so each attribute is computed once.
+        self.words = source.columns["form"].derive("tree words", Words)
         places = layer.position if layer is source else layer.number("source")
         written = layer.attribute(TRANSLATED).equals("yes")
         inherited: Iterable[tuple[str, ...]] = repeat(())
@@ -70,13 +72,12 @@ class Sentences:
             inherited = (() if is_new else value for is_new, value in zip(written.tolist(), values, strict=True))
         columns = [layer.column(name).tolist() for name in _COLUMNS]
         distinct = Column.of(zip(*columns, (written & seal).tolist(), inherited, strict=False))
-        self.codes = distinct.codes
-        self.distinct = [self.words[Fields(*value)] for value in distinct.values]
-        self._codes, self._bounds, self._sources = self.codes.tolist(), layer.bounds.tolist(), places.tolist()
+        self._distinct = [self.words[Fields(*value)] for value in distinct.values]
+        self._codes, self._bounds, self._sources = distinct.codes.tolist(), layer.bounds.tolist(), places.tolist()
         self._heads, self._joins = layer.number("head").tolist(), layer.number("joins").tolist()
 
     def words_of(self, sentence: int) -> Iterator[Word]:
-        return map(self.distinct.__getitem__, self._codes[self._bounds[sentence] : self._bounds[sentence + 1]])
+        return map(self._distinct.__getitem__, self._codes[self._bounds[sentence] : self._bounds[sentence + 1]])
 
     def nodes(self, sentence: int) -> list[Node]:
         part = slice(*self._bounds[sentence : sentence + 2])

@@ -14,8 +14,8 @@ from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.syntax.nodes import Marker, TokenTest, Value
 from ruleengine.syntax.trees import Dependent, Guard, Term, Tree
 
-# What a variable stands for: a head word, a subtree, several subtrees, or an attribute's value.
-Role = Literal["head", "subtree", "many", "value"]
+# What a variable stands for: a head word, a head with its `...`, a subtree, several subtrees, or an attribute's value.
+Role = Literal["head", "phrase", "subtree", "many", "value"]
 
 ROOT_OTHERS = "..."
 
@@ -56,6 +56,11 @@ class Part:
     def plan(self) -> tuple[Part, ...]:
         """The dependents in the order that they choose: marked ones first, and of those `??X` last."""
         return tuple(sorted(self.dependents or (), key=lambda part: 2 if not part.marked else part.many))
+
+    @cached_property
+    def needed(self) -> tuple[Test, ...]:
+        """Tests that some dependent must pass."""
+        return tuple(part.test for part in self.plan if not part.optional)
 
     def walk(self, required: bool = False) -> Iterator[Part]:
         yield self
@@ -136,12 +141,13 @@ class _Compiler:
         node, term = dependent.node, dependent.head
         if dependent.edge:
             self.refuse(node.span, f"{dependent.edge} places a word, so it belongs on the right side", "remove it")
+        role: Role = ("many" if term.many else "subtree") if node is term else "phrase" if term.many else "head"
         if term.variable:
-            self.bind(term.variable, "head" if node is not term else "many" if term.many else "subtree", term.span)
+            self.bind(term.variable, role, term.span)
         conditions, links = self.word(term)
         if dependent.relations:
             conditions.insert(0, self.resolver.values("rel", dependent.relations))
-        part = Part(all_of(conditions), term.span, term.variable, tuple(links), side=side, many=term.many)
+        part = Part(all_of(conditions), term.span, term.variable, tuple(links), side=side, many=role == "many")
         if dependent.relations:
             part = replace(part, marked=True, span=dependent.relations[0].span.to(term.span))
         if isinstance(node, Tree):

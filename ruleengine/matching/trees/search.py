@@ -158,4 +158,9 @@ def _settled(bindings: Bindings) -> bool:
 
 def match(pattern: TreePattern, node: Node) -> Bindings | None:
     """The first way in which the pattern matches at this word."""
+    if needed := pattern.root.needed:
+        words = [child.word for child in node.left + node.right]
+        for test in needed:
+            if not any(map(test, words)):
+                return None
     return next(Search(pattern).matches(node), None)

@@ -35,26 +35,34 @@ class Word(dict[str, str]):
 
     def __init__(self, fields: Fields) -> None:
         self.fields = fields
-        self.rules: dict[int, tuple[int, ...]] = {}  # what each index has filed under this word
+        self.rules: dict[object, tuple[int, ...]] = {}  # what each index has filed under this word
 
     def __missing__(self, name: str) -> str:
-        value = self[name] = "" if self.fields.sealed and name in LEXICAL else self.value(name)
+        value = self[name] = "" if self.fields.sealed and name in LEXICAL else _reader(name)(self.fields)
         return value
 
     def value(self, name: str) -> str:
         """The attribute, even of a sealed word."""
-        fields = self.fields
-        if function := attributes.function_of_word(name):
-            return function(nfc(fields.form))
-        if name == "lemma":
-            return nfc(fields.lemma or fields.form)
-        if name == "tag":
-            return nfc(fields.xpos or fields.upos)
-        if name in ("upos", "xpos", "rel"):
-            return nfc(getattr(fields, name))
-        if name in INHERITED:
-            return fields.inherited[INHERITED.index(name)] if fields.inherited else ""
-        return nfc(parse_features(fields.feats).get(name, "")) if name != "label" else ""
+        return _reader(name)(self.fields)
+
+
+@lru_cache(maxsize=1024)
+def _reader(name: str) -> Callable[[Fields], str]:
+    if function := attributes.function_of_word(name):
+        return lambda fields: function(nfc(fields.form))
+    if name in INHERITED:
+        return lambda fields: fields.inherited[INHERITED.index(name)] if fields.inherited else ""
+    return _STORED.get(name) or (lambda fields: nfc(parse_features(fields.feats).get(name, "")))
+
+
+_STORED: dict[str, Callable[[Fields], str]] = {
+    "lemma": lambda fields: nfc(fields.lemma or fields.form),
+    "tag": lambda fields: nfc(fields.xpos or fields.upos),
+    "upos": lambda fields: nfc(fields.upos),
+    "xpos": lambda fields: nfc(fields.xpos),
+    "rel": lambda fields: nfc(fields.rel),
+    "label": lambda fields: "",
+}
 
 
 class Words(dict[Fields, Word]):

@@ -62,7 +62,7 @@ NOTATION = Notation(
     compile_rewrite,
     {
         "table": TABLE,
-        "key": Option("what the table's entries are compared with", "word", ("word", "lemma")),
+        "key": Option("with lemma, the words of the table's entries match lemmas too", "word", ("word", "lemma")),
         "once": Option(ONCE, "no", YES_NO),
         "capitalize": Option(CAPITALIZE, "yes", YES_NO),
     },

@@ -30,6 +30,8 @@ from ruleengine.model.text import lower
 from ruleengine.model.trace import NearMiss, Trace
 
 _END = Node(Word(Fields()), 0)
+# A word and its lemma may differ only in case, which would double the spellings of a run at each word.
+_MOST_SPELLINGS = 64
 
 
 class Rule(NamedTuple):
@@ -68,12 +70,10 @@ class RewriteStage(TranslationStage):
         return RuleIndex(required(rule.matcher.body) for rule in self.own_rules)
 
     @cached_property
-    def entry_lengths(self) -> dict[str, list[int]]:
-        """By their first word, the lengths of the entries, the longest first."""
-        lengths = defaultdict(set)
-        for source in self.glossary.by_words:
-            lengths[source.partition(" ")[0]].add(source.count(" ") + 1)
-        return {first: sorted(found, reverse=True) for first, found in lengths.items()}
+    def beginnings(self) -> frozenset[str]:
+        """The first word of each entry, its first two, and so on, in lower case."""
+        entries = (source.split(" ") for source in self.glossary.by_words)
+        return frozenset(" ".join(words[:length]) for words in entries for length in range(1, len(words) + 1))
 
     def rules(self) -> Iterable[Span]:
         return [*(rule.span for rule in self.own_rules), *self.glossary.spans]
@@ -124,11 +124,14 @@ class RewriteStage(TranslationStage):
 
     def _entry_misses(self, row: int, work: _Work, sentence: int) -> Iterator[NearMiss]:
         wanted, nodes = lower(self.glossary.sources[row]).split(" "), work.nodes(sentence)
-        keys, rule = [lower(node.word.value(self.key)) for node in nodes], self.glossary.spans[row]
+        keys = [(node.word.value("lower"), lower(node.word.value(self.key))) for node in nodes] + [("", "")] * len(
+            wanted
+        )
+        rule = self.glossary.spans[row]
         found = list(work.entries_in(sentence))
         for start, node in enumerate(nodes):
             place = (sentence, node.source, node.source + 1)
-            same = next((at for at, word in enumerate(wanted) if keys[start + at : start + at + 1] != [word]), None)
+            same = next((at for at, word in enumerate(wanted) if word not in keys[start + at]), None)
             rivals = [other.rule for other in found if other.start <= start < other.end]
             if same is not None:
                 yield NearMiss(*place, 0.7 * same / len(wanted), f"the entry wants {wanted[same]} here")
@@ -203,17 +206,21 @@ class _Work:
         """The leftmost, longest entries, over the words that this section's rules did not write."""
         stage, nodes = self.stage, self._nodes.get(sentence)
         words = [node.word for node in nodes] if nodes is not None else list(self.sentences.words_of(sentence))
-        keys = [word[stage.key] for word in words]
+        keys = [list(dict.fromkeys([word["word"], word[stage.key]])) for word in words]
         if nodes is not None:
-            keys = [key if node.place >= 0 else "" for key, node in zip(keys, nodes, strict=True)]
-        free = 0
-        for start, key in enumerate(keys):
-            for length in stage.entry_lengths.get(lower(key), ()) if start >= free else ():
-                run = keys[start : start + length]
-                if len(run) == length and (rows := stage.glossary.fitting([" ".join(run)], words[start])):
-                    free = start + length
-                    yield _Found(start, free, stage.glossary.spans[rows[0]], (stage.glossary.output(rows[0]),), {})
+            keys = [key if node.place >= 0 else [] for key, node in zip(keys, nodes, strict=True)]
+        start = 0
+        while start < len(words):
+            runs, found = [""], None
+            for end in range(start + 1, len(words) + 1):
+                longer = (f"{run} {key}" if run else key for run in runs for key in keys[end - 1] if key)
+                if not (runs := [run for run in longer if lower(run) in stage.beginnings][:_MOST_SPELLINGS]):
                     break
+                if rows := stage.glossary.fitting(runs, words[start]):
+                    found = _Found(start, end, stage.glossary.spans[rows[0]], (stage.glossary.output(rows[0]),), {})
+            if found:
+                yield found
+            start = found.end if found else start + 1
 
     def replace(self, sentence: int, matches: Sequence[_Found]) -> list[Node]:
         """Gives the words that now stand where the matches stood."""

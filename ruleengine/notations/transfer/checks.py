@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal, replacement
 from ruleengine.framework.references import Reference, name_checks
-from ruleengine.matching.trees.patterns import Part
+from ruleengine.matching.trees.patterns import Part, TreePattern
 from ruleengine.notations.transfer.shadows import shadowed_trees, shadowed_words
-from ruleengine.notations.transfer.shapes import Shape, canonical, uses
+from ruleengine.notations.transfer.shapes import canonical, uses
 from ruleengine.notations.transfer.stage import TransferStage
 from ruleengine.notations.transfer.syntax import TransferRule
 from ruleengine.syntax.nodes import Attribute, TokenTest
@@ -56,24 +56,25 @@ def _tests(unit: Transfer) -> Iterator[Reference]:
     good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]",
 )
 def dropped_words(unit: Transfer) -> Iterator[Finding]:
-    for pattern, shape, _, _ in unit.stage.tree_rules:
-        used = uses(shape, pattern) if shape else None
-        for part in pattern.root.walk() if used is not None else ():
-            if used is None or part.variable.startswith("_"):
-                continue
-            if part.variable and part.variable not in used:
-                message = f"the right side does not use ?{part.variable}, so its words are deleted"
-                yield Finding(
-                    part.span, message, f"place it on the right, or name it ?_{part.variable} if that is meant"
-                )
-            elif part.others and part.variable and canonical(part.others[-1], pattern) not in used:
-                message = f"the right side has no ... for ?{part.variable}, so its other dependents are deleted"
-                yield Finding(
-                    part.span, message, f"add ... on the right, or name it ?_{part.variable} if that is meant"
-                )
-            elif part is pattern.root and part.others and part.others[0] not in used:
-                message = "the right side has no ..., so the other dependents of this word are deleted"
-                yield Finding(part.span, message, "add ... on the right, or write ??_others? in its place on the left")
+    for pattern, shape, *_ in unit.stage.tree_rules:
+        if shape:
+            used = uses(shape, pattern)
+            yield from filter(None, (_dropped(part, pattern, used) for part in pattern.root.walk()))
+
+
+def _dropped(part: Part, pattern: TreePattern, used: Container[str]) -> Finding | None:
+    name = part.variable
+    if name.startswith("_"):
+        return None
+    meant = f"name it ?_{name} if that is meant"
+    if name and name not in used:
+        message = f"the right side does not use ?{name}, so its words are deleted"
+        return Finding(part.span, message, f"place it on the right, or {meant}")
+    if part.others and (name or part is pattern.root) and canonical(part.others[-1], pattern) not in used:
+        message = "the right side has no ... for this word, so its other dependents are deleted"
+        hint = meant if name else "write ??_others? in its place on the left"
+        return Finding(part.span, message, f"add ... on the right, or {hint}")
+    return None
 
 
 @check(
@@ -92,19 +93,6 @@ def shadowed_rule(unit: Transfer) -> Iterator[Finding]:
         yield Finding(later, message, f"move it above {place}, or remove it", related=earlier, fix=fix)
 
 
-def _rebuilds(part: Part, shape: Shape) -> bool:
-    if not part.variable or shape.output != (((), part.variable, 0)) or shape.edge or shape.reordered:
-        return False
-    dependents = part.dependents or ()
-    return (
-        shape.place is None
-        and bool(part.others) == bool(shape.others)
-        and len(shape.others) < 2
-        and len(dependents) == len(shape.dependents)
-        and all(map(_rebuilds, dependents, shape.dependents))
-    )
-
-
 @check(
     "no-change",
     reason="The right side builds the very tree that the left side matched. Without `_`, every word keeps its side.",
@@ -112,8 +100,8 @@ def _rebuilds(part: Part, shape: Shape) -> bool:
     good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]",
 )
 def no_change(unit: Transfer) -> Iterator[Finding]:
-    for pattern, shape, _, span in unit.stage.tree_rules:
-        if shape and _rebuilds(pattern.root, shape):
+    for _, _, _, edits, span in unit.stage.tree_rules:
+        if edits == ():
             hint = "to move a dependent, mark the head's place with _"
             yield Finding(span, "this rule changes nothing", hint, fix=removal(span, safe=True))
 

@@ -13,9 +13,10 @@ from ruleengine.matching.trees.translating import CAPITALIZE, ONCE, translation_
 from ruleengine.matching.trees.words import INHERITED
 from ruleengine.matching.trees.writing import compile_output, refuse
 from ruleengine.model.diagnostics import RulesError
-from ruleengine.notations.transfer.shapes import compile_shape, uses
-from ruleengine.notations.transfer.stage import TransferStage, TreeRule, WordRule
+from ruleengine.notations.transfer.shapes import compile_shape, keeps_tree, uses
+from ruleengine.notations.transfer.stage import TransferStage
 from ruleengine.notations.transfer.syntax import SYNTAX, TransferRule
+from ruleengine.notations.transfer.work import TreeRule, WordRule
 from ruleengine.syntax.nodes import Marker
 from ruleengine.syntax.trees import Dependent, Term, Tree
 
@@ -45,12 +46,14 @@ def compile_rule(rule: TransferRule, resolver: Resolver) -> TreeRule | WordRule:
         return WordRule(pattern, tuple(compile_output(term, pattern.roles) for term in target), rule.span)
     if not isinstance(target, Tree):
         if not target:
-            return TreeRule(pattern, None, {}, rule.span)
+            return TreeRule(pattern, None, {}, None, rule.span)
         target = Tree(target[0], (Marker("_", rule.span), *map(Dependent, target[1:])), rule.span)
     if not isinstance(rule.source, Tree) and not target.markers("..."):
         target = replace(target, items=(*target.items, Marker("...", target.span)))
     shape = compile_shape(target, pattern)
-    return TreeRule(pattern, shape, {name: n for name, n in uses(shape, pattern).items() if n > 1}, rule.span)
+    repeats = {name: count for name, count in uses(shape, pattern).items() if count > 1}
+    edits = tuple(part.output for part in shape.walk() if part.output.settings)
+    return TreeRule(pattern, shape, repeats, edits if keeps_tree(pattern.root, shape) else None, rule.span)
 
 
 def compile_transfer(section: Section[TransferRule], context: Context) -> TransferStage:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ruleengine.matching.trees.patterns import ROOT_OTHERS, TreePattern, others_of
+from ruleengine.matching.trees.patterns import ROOT_OTHERS, Part, TreePattern, others_of
 from ruleengine.matching.trees.writing import Output, compile_output, refuse, setting
 from ruleengine.syntax.trees import Dependent, Tree
 
@@ -69,4 +69,19 @@ def uses(shape: Shape, pattern: TreePattern) -> Counter[str]:
     """How often the right side places each variable and each `...`."""
     return Counter(
         canonical(name, pattern) for part in shape.walk() for name in (part.output.variable, *part.others) if name
+    )
+
+
+def keeps_tree(part: Part, shape: Shape) -> bool:
+    """Whether the shape puts every word back where it was, so that the rule at most sets attributes."""
+    dependents = part.dependents or ()
+    return (
+        bool(part.variable)
+        and shape.output.variable == part.variable
+        and shape.place is None
+        and not (shape.edge or shape.reordered or shape.output.joins)
+        and all(setting.attribute != "word" for setting in shape.output.settings)
+        and len(shape.others) == bool(part.others)
+        and len(dependents) == len(shape.dependents)
+        and all(map(keeps_tree, dependents, shape.dependents))
     )

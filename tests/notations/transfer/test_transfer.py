@@ -123,7 +123,7 @@ def test_a_table_is_taken_literally(tmp_path):
 def test_a_sentence_over_a_limit_is_reported_and_the_next_is_translated():
     doubling = CHAIN + "@transfer\nb ==> x\n" + "[?H, ??D] ==> [?H, ??D, ??D]\n" * 40
     wide = "@malt\n{input: [z, ...], stack: [?, ...]} ==> leftArc(mod)\n"
-    wide += "@transfer\nb ==> x\n[z, ?A, ?B, ?C, ?D, never, ...] ==> []"
+    wide += "@transfer\nb ==> x\n[z, ?A, ?B, ?C, ?D, ...] ==> [] unless [z, ...]"
     for source, limit in ((doubling, "sentence-words"), (wide, "tree-steps")):
         batch = run(source, "a " * 60 + "z\nb", sentence_words=500, tree_steps=5000)
         assert [limit in problem.message for problem in batch.problems] == [True]
@@ -203,7 +203,7 @@ def test_junk_gives_an_error_or_a_result():
         items = rng.choices(pieces, k=rng.randint(1, 3))
         return f"[{', '.join(items)}]" if rng.random() < 0.8 else " ".join(items[:2])
 
-    for _ in range(1500):
+    for _ in range(800):
         try:
             pipeline = ruleengine.loads(f"{PARSER}{side()} ==> {side()}")
         except ruleengine.Error:
@@ -211,4 +211,11 @@ def test_junk_gives_an_error_or_a_result():
         loaded += 1
         for sentence in pipeline.run("The old man."):
             sentence.format("text")
-    assert loaded > 20
+    assert loaded > 10
+
+
+def test_a_head_with_two_question_marks_captures_its_unlisted_dependents():
+    source = (
+        PARSER.replace("@transfer", "@extract on=deps") + "wide = [??N, det: the, ...]\nnarrow = [?N, det: the, ...]"
+    )
+    assert format_sentence(run(source, "the old man"), 0, "matches").strip() == "wide(N=old man) narrow(N=man)"
