@@ -18,6 +18,7 @@ from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.testing import run_tests
 from ruleengine.linting.linter import lint_program
+from ruleengine.linting.mending import reloaded
 from ruleengine.linting.roots import roots
 
 LEARNED = ("en/tagger.rules", "en/parser.rules")
@@ -31,10 +32,13 @@ class Pack:
     def __init__(self, name):
         files = [target.location for target in rule_files([name]) if target.location.name not in LEARNED]
         self.written = [location.name for location in files]
-        self.roots = [load_program(location).checked() for location in roots([name])]
-        self.tested = [load_program(location).checked() for location in files if has_tests(location, Files())]
+        load = cache(lambda location: load_program(location).checked())
+        self.roots = list(map(load, roots([name])))
+        self.tested = [load(location) for location in files if has_tests(location, Files())]
         self.findings = {program: self.lint(program) for program in self.roots}
         self.failures = {program: failures(program) for program in self.tested}
+        if any(self.finds(self.written[0], [])):
+            raise SystemExit(f"a slip is found in {name} where none was planted")
 
     def lint(self, program):
         return Counter(found.code for found in lint_program(program, self.written))
@@ -47,15 +51,13 @@ class Pack:
     def finds(self, name, edits):
         """Whether `lint` says anything new, and whether it does or a test newly fails."""
         program = next(program for program in self.roots if name in program.sources)
-        files = Files({program.paths[name]: edited(program.sources[name].text, edits)})
-        load = cache(lambda location: load_program(location, files, keep_syntax=True))
+        texts = {name: edited(program.sources[name].text, edits)}
+        load = cache(lambda program: reloaded(program, texts))
         affected = [program for program in self.roots if name in program.sources]
-        if any(not load(root.main).is_sound or self.lint(load(root.main)) - self.findings[root] for root in affected):
+        if any(not load(root).is_sound or self.lint(load(root)) - self.findings[root] for root in affected):
             return True, True
         tested = sorted((one for one in self.tested if name in one.sources), key=lambda one: one.main.name != name)
-        return False, any(
-            not load(one.main).is_sound or failures(load(one.main)) - self.failures[one] for one in tested
-        )
+        return False, any(not load(one).is_sound or failures(load(one)) - self.failures[one] for one in tested)
 
 
 def planted(seed, each):
@@ -79,7 +81,7 @@ def measure(seed=1, each=16, show_missed=False):
         for kind, edits, by_lint, by_either in planted(seed, each):
             counts[kind].update(planted=1, lint=by_lint, either=by_either)
             if show_missed and not by_either:
-                print(f"{edits[0].span}: {kind}: {edits[0].text.strip()[:60]}", flush=True)
+                print(f"{edits[0].span}: {kind}: {edits[0].text.strip()[:40]}", flush=True)
         os.chdir(harness.ROOT)
     return {**counts, "all": sum(counts.values(), Counter())}
 

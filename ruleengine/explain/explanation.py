@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ruleengine.explain.parts import Part, decisions_of, parts_of
 from ruleengine.formats.views import format_sentence, make_view
 from ruleengine.interpreter.program import Placed, Program
-from ruleengine.interpreter.running import require, run_traced
+from ruleengine.interpreter.running import require, run_traced, skipping_slow
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import applying_limits
@@ -86,7 +87,14 @@ def explain_batch(
 def explain_batches(
     program: Program, batches: Iterable[Batch], view: str | None = None, figures: bool = True
 ) -> Iterator[Explanation]:
+    """Each batch is left as it was, except that its `problems` are those of the run."""
+
+    def explain(whole: Batch, rest: Batch) -> list[Explanation]:
+        explanations = explain_batch(program, rest, view, first, figures)
+        whole.problems = rest.problems
+        return explanations
+
     first = 0
     for batch in batches:
-        yield from explain_batch(program, batch, view, first, figures)
+        yield from skipping_slow(batch, partial(explain, batch))
         first += batch.sentence_count

@@ -60,7 +60,7 @@ def _reasons(program: Program, line: Line) -> list[str]:
 
 
 def table_lines(program: Program, table: Table, indent: str = "  ") -> Iterator[str]:
-    """Columns with nothing in them are left out. A star marks the steps that are part of the result."""
+    """Columns with nothing in them are left out. A star marks the steps of the result, unless all are."""
     used = [at for at in range(len(table.columns)) if any(line.cells[at] for line in table.lines)]
     cells = [[list(map(printable, line.cells[at].split("\n"))) for at in used] for line in table.lines]
     names = [printable(table.columns[at]) for at in used]
@@ -68,7 +68,7 @@ def table_lines(program: Program, table: Table, indent: str = "  ") -> Iterator[
         max([cell_len(name), *(w for row in cells for text in row[at] if (w := cell_len(text)) <= _WIDEST_COLUMN)])
         for at, name in enumerate(names)
     ]
-    starred = any(line.chosen for line in table.lines)
+    starred = len({bool(line.chosen) for line in table.lines}) > 1
 
     def row(texts: Sequence[str], star: bool = False) -> str:
         padded = (
@@ -81,7 +81,7 @@ def table_lines(program: Program, table: Table, indent: str = "  ") -> Iterator[
     yield click.style(row([*names, "rule" if any(line.rules or line.note for line in table.lines) else ""]), dim=True)
     for line, texts in zip(table.lines, cells, strict=True):
         for depth, parts in enumerate(zip_longest(*texts, _reasons(program, line), fillvalue="")):
-            yield row(parts, line.chosen and not depth)
+            yield row(parts, starred and line.chosen and not depth)
     if table.left_out:
         yield f"{indent}… and {table.left_out:,} more; --rows all shows them"
 

@@ -22,6 +22,7 @@ Reader = Callable[[Unit[Any, Any]], Iterable[Reference]]
 
 _EDGES = ("<s>", "</s>", "<none>", "")
 _COLUMNS = ("xpos", "upos")
+_NO_FEATURES = ("capture", "translated")  # Stages list these among their values for other purposes.
 _TAG_SHAPE = re.compile(r"[A-Z][A-Z0-9$+-]+|[A-Z]")
 
 
@@ -127,7 +128,7 @@ class _Names:
         name, flow = attribute.name, self.flow
         if name == "sure" or "feats" in flow.fed:
             return
-        features = [given for given in flow.given if is_feature(given)]
+        features = [given for given in flow.given if is_feature(given) and given not in _NO_FEATURES]
         if name not in flow.given:
             choice = closest(name, [*features, *NAMED, "suffix3", "prefix3"])
             if features or (choice and _is_slip(name, choice)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -86,9 +86,14 @@ def run_batch(program: Program, batch: Batch) -> Batch:
 
 def run_skipping(program: Program, batch: Batch) -> Batch:
     """As `run_batch`, but a sentence on which an expression runs out of time is left out and reported."""
+    return skipping_slow(batch, lambda rest: run_batch(program, rest))
+
+
+def skipping_slow(batch: Batch, work: Callable[[Batch], Item]) -> Item:
+    """`work` on a copy of the batch, less the sentences on which an expression runs out of time."""
     for _ in range(_MOST_SLOW_WORDS):
         try:
-            return run_batch(program, batch.copy())
+            return work(batch.copy())
         except SlowExpressionError as error:
             holds_word = batch.attribute("word").equals(error.text) | batch.attribute("lower").equals(error.text)
             slow, [cause] = np.unique(batch.sentence_of[holds_word]), error.diagnostics
@@ -99,7 +104,7 @@ def run_skipping(program: Program, batch: Batch) -> Batch:
             rest = select(batch, np.setdiff1d(np.arange(batch.sentence_count), slow))
             rest.problems, rest.tally = batch.problems, batch.tally
             batch = rest
-    return run_batch(program, batch)
+    return work(batch)
 
 
 def run_traced(program: Program, batch: Batch, figures: bool = False) -> list[StageRun]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from ruleengine.explain.parts import COLUMNS, arcs_of
 from ruleengine.framework.checks import Finding
 from ruleengine.interpreter.program import Program
-from ruleengine.interpreter.running import run_traced
+from ruleengine.interpreter.running import run_traced, skipping_slow
 from ruleengine.linting.general import HARMFUL_RULE, NEVER_FIRED
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Span
@@ -106,10 +106,11 @@ def _count(program: Program, gold: Batch, problems: list[Diagnostic]) -> Coverag
         Coverage(Counter(words=len(gold), sentences=gold.sentence_count)),
         _Judge(gold, program.tag_column),
     )
+    coverage.size["raw"] += any(origin.text is not None and origin.comments is None for origin in gold.origins)
     for run in run_traced(program, batch):
         coverage.uses.update(run.trace.uses)
         # A word is unknown once, however many stages do not know it.
-        coverage.unknown |= run.trace.unknown
+        coverage.unknown |= Counter({word: n for word, n in run.trace.unknown.items() if any(map(str.isalpha, word))})
         if run.placed.stage and "translation" in run.placed.stage.signature.gives:
             coverage.untranslated = run.trace.untranslated
         judge.column = getattr(run.placed.stage, "column", judge.column)
@@ -128,7 +129,7 @@ def cover_batch(program: Program, batch: Batch) -> tuple[Coverage, list[Diagnost
     total, problems = Coverage(), list(batch.problems)
     for first in range(0, batch.sentence_count, _SENTENCES_AT_ONCE):
         part = select(batch, range(first, min(first + _SENTENCES_AT_ONCE, batch.sentence_count)))
-        total.add(_count(program, part, problems))
+        total.add(skipping_slow(part, lambda rest: _count(program, rest, problems)))
     return total, problems
 
 
@@ -148,9 +149,12 @@ def countable(program: Program) -> Iterator[tuple[Span, bool]]:
 
 def coverage_findings(program: Program, coverage: Coverage) -> Iterator[Diagnostic]:
     idle = Span("")
+    # A corpus that comes split into words says nothing about the rules that split text.
+    splitters = [placed.stage for placed in program.placed if placed.kind == "tokens" and not coverage.size["raw"]]
+    untried = {rule for stage in splitters if stage for rule in stage.rules()}
     for span, is_alternative in countable(program):
         within_idle = span.file == idle.file and idle[1:3] <= span[1:3] and span[3:] <= idle[3:]
-        if not coverage.uses[span] and not within_idle:
+        if not coverage.uses[span] and not within_idle and span not in untried:
             idle, what = span, "alternative" if is_alternative else "rule"
             yield NEVER_FIRED.diagnostic(Finding(span, f"this {what} never fired on the corpus"))
         elif coverage.spoilt[span] > coverage.right[span]:

@@ -28,6 +28,12 @@ LONE_FEATURE = documented(
 
 _SETTING = re.compile(r"[\[,] *(?:\+(\w+)|(\w+) *!?= *([\w$-]*))")
 _OPEN_CLASSES = ("lemma", "stem", "word", "lower", "shape")
+# Values of Universal Dependencies that lie one letter from another value of their feature.
+_STANDARD = frozenset(
+    {"Ind", "Cnd", "Int", "Abl", "Abs", "Abe", "All", "Ill", "Ade", "Add", "Ins", "Ine", "Del", "Dem"}
+)
+_STANDARD |= {"Rel", "Pres", "Prs", "Per", "Ter", "Tem", "Sub", "Sup", "Def", "Gen", "Ben", "Nom", "Com", "Loc", "Voc"}
+_STANDARD |= {"Dat", "Lat", "Past", "Pass", "Fin", "Imp", "Inf", "Pot", "Opt", "Prog", "Prosp", "Dis", "Des"}
 _LARGEST_FILE = 200_000  # Longer files come from learners, which make no slips.
 
 
@@ -61,7 +67,7 @@ def lone_features(program: Program) -> Iterator[Finding]:
             counts[feature][name] += 1
     for file, text in written.items():
         for feature, name, at in _settings_in(text):
-            if counts[feature][name] > 1 or is_conventional(name) or function_of_word(name):
+            if counts[feature][name] > 1 or name in _STANDARD or is_conventional(name) or function_of_word(name):
                 continue
             near = [
                 other for other, count in counts[feature].most_common() if count > 1 and one_slip_apart(name, other)

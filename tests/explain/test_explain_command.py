@@ -75,6 +75,15 @@ def test_no_parse_comes_with_its_reason():
     )
 
 
+@pytest.mark.parametrize("command", [["explain", "--brief"], ["lint", "--corpus", "-"]])
+def test_a_sentence_with_a_slow_expression_is_reported_and_the_rest_goes_on(tmp_path, command):
+    (tmp_path / "a.rules").write_text("@lexicon\n/(a|aa)+/ : X\n")
+    arguments = [*command, tmp_path / "a.rules", "--from", "lines", "--limit", "regex-milliseconds=20"]
+    result = invoke(*arguments, input="a\n" + "a" * 80 + "b\naa\n")
+    assert (result.exit_code, result.stderr.count("error[limit]")) == (1, 1)
+    assert "aa/X" in result.stdout or "2 sentences" in result.stdout
+
+
 class Page(HTMLParser):
     def __init__(self):
         super().__init__()

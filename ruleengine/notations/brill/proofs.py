@@ -100,7 +100,8 @@ class RuleIndex:
             )
             for key in [(rarest.attribute, value) for value in rarest.strings] if rarest else [None]:
                 self._rules[key].append(number)
-        self._derived = {key[0]: derive for key in self._rules if key and (derive := function_of_word(key[0]))}
+        self._needs = [[{(test.attribute, value) for value in test.strings} for test in tests] for tests in options]
+        self._derived = {name: derive for name, _ in frequency if (derive := function_of_word(name))}
 
     def _keys(self, premises: Sequence[Look]) -> Iterator[tuple[str, str] | None]:
         yield None
@@ -112,5 +113,7 @@ class RuleIndex:
 
     def within(self, premises: Sequence[Look], first: int, last: int) -> list[int]:
         """Candidates among the rules from `first` up to `last`, in order."""
-        lists = (self._rules.get(key, []) for key in self._keys(premises))
-        return sorted({rule for rules in lists for rule in rules[bisect_left(rules, first) : bisect_left(rules, last)]})
+        keys = set(self._keys(premises))
+        lists = (self._rules.get(key, []) for key in keys)
+        found = {rule for rules in lists for rule in rules[bisect_left(rules, first) : bisect_left(rules, last)]}
+        return sorted(rule for rule in found if not any(map(keys.isdisjoint, self._needs[rule])))

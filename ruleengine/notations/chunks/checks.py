@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from itertools import islice
 
 from ruleengine.framework.checks import Finding, Trial, Unit, check, documented, from_analysis, removal
 from ruleengine.framework.pattern_checks import (
@@ -21,6 +24,7 @@ from ruleengine.framework.slips import LONE_TAG, lone_tags
 from ruleengine.matching.conditions import AllOf, Is, Not, any_of, leaves
 from ruleengine.matching.logic import Domain, Example, can_match, includes, matches_wherever, satisfiable, value_of
 from ruleengine.matching.logic.covering import keys_of
+from ruleengine.matching.steps import Step
 from ruleengine.notations.chunks.stage import ChunksStage, Rule
 from ruleengine.notations.chunks.syntax import ChunkRule
 from ruleengine.syntax.nodes import Macro
@@ -42,19 +46,38 @@ class _Rivals:
     def __init__(self, cascade: Sequence[Rule]) -> None:
         options = [[keys for test in required(rule.matcher.body) for keys in keys_of(test)] for rule in cascade]
         frequency = Counter(key for sets in options for keys in sets for key in keys)
-        self.needs = [required(rule.matcher.body) for rule in cascade]
+        self.cascade, self.needs = cascade, options
         self.index: dict[tuple[str, str] | None, list[int]] = defaultdict(list)
         for number, sets in enumerate(options):
             for key in min(sets, key=lambda keys: sum(map(frequency.__getitem__, keys)), default=None) or [None]:
                 self.index[key].append(number)
-        self.attributes = {key[0] for key in self.index if key}
+        self.attributes = {name for name, _ in frequency}
 
     def before(self, later: int, example: Example) -> list[int]:
         tokens = list(map(value_of, example.tokens))
-        keys = [None, *((name, token(name)) for token in tokens for name in self.attributes)]
-        found = sorted({number for key in keys for number in self.index.get(key, ()) if number < later})
-        fitting = (number for number in found if all(any(map(test.holds, tokens)) for test in self.needs[number]))
-        return list(fitting)[:_MOST_RIVALS]
+        keys = {None, *((name, token(name)) for token in tokens for name in self.attributes)}
+        lists = (self.index.get(key, []) for key in keys)
+        found = {number for numbers in lists for number in numbers[: bisect_left(numbers, later)]}
+        possible = sorted(number for number in found if not any(map(keys.isdisjoint, self.needs[number])))
+        everywhere = set(range(len(tokens) + 1))
+        fitting = (number for number in possible if _ends(self.cascade[number].matcher.body, everywhere, tokens))
+        return list(islice(fitting, _MOST_RIVALS))
+
+
+def _ends(step: Step, starts: set[int], tokens: Sequence[Callable[[str], str]]) -> set[int]:
+    """Where matches from these places may end. Edges and upper counts are not looked at: a proof follows."""
+    if step.kind == "test":
+        return {at + 1 for at in starts if at < len(tokens) and step.condition.holds(tokens[at])}
+    if step.kind == "...":
+        return set(range(min(starts, default=len(tokens) + 1), len(tokens) + 1))
+    if step.kind == "choice":
+        return set().union(*(_ends(part, starts, tokens) for part in step.parts))
+    if step.kind != "repeat":
+        return reduce(lambda places, part: _ends(part, places, tokens), step.parts, starts)
+    reached, fresh = set() if step.least else set(starts), starts
+    while fresh := _ends(step.parts[0], fresh, tokens) - reached:
+        reached |= fresh
+    return reached
 
 
 class _Shadows:

@@ -21,7 +21,7 @@ from ruleengine.syntax.quoting import spelled
 
 LexiconUnit = Unit[Entry, LexiconStage]
 
-_CATCH_ALL = ("(?s).*", "(?s).+", ".*", ".+")
+_CATCH_ALL = (".*", ".+")
 _MOST_WORDS_OF_A_WRITTEN_LEXICON = 1000
 _MOST_RIVALS = 40
 
@@ -58,13 +58,14 @@ def _guesses(unit: LexiconUnit) -> list[tuple[str, Finding]]:
     covers = cache(lambda wide, narrow: implies(narrow, wide, domain).proved)
     is_empty = cache(lambda condition: satisfiable(condition, domain).refuted)
     earlier: dict[tuple[str, str], list[tuple[Key, Condition]]] = defaultdict(list)
+    catch_all = _CATCH_ALL if unit.stage.key == "word" else _CATCH_ALL[:1]  # Any other key may be empty.
     keys = [(key, entry) for entry in unit.section.rules for key in entry.keys if key.kind in ("regex", "suffix")]
     for key, entry in sorted(keys, key=lambda pair: (pair[0].kind, not pair[0].text and not pair[0].attributes)):
         condition, fix = (
             all_of(map(resolver.attribute, key.attributes)),
             removal(entry.span) if len(entry.keys) == 1 else None,
         )
-        rivals = [*earlier[key[:2]][:_MOST_RIVALS], *(pair for text in _CATCH_ALL for pair in earlier["regex", text])]
+        rivals = [*earlier[key[:2]][:_MOST_RIVALS], *(pair for text in catch_all for pair in earlier["regex", text])]
         earlier[key[:2]].append((key, condition))
         if is_empty(_with_own_suffix(key, condition) if unit.stage.key == "word" else condition):
             message = "this can never be used: no word that it fits meets its conditions"

@@ -14,6 +14,11 @@ from ruleengine.notations.tokens.words import Split, WordRules
 TokensUnit = Unit[KeepRule | SplitRule, TokensStage]
 
 
+def _single_splits(unit: TokensUnit) -> set[Span]:
+    """A rule for a whole set may lose one member and still fire."""
+    return {rule.span for rule in unit.section.rules if isinstance(rule, SplitRule) and rule.token.kind != "set"}
+
+
 @check(
     "duplicate-rule",
     reason="A word or expression is kept twice. The second changes nothing, and may stand where another was meant.",
@@ -38,7 +43,7 @@ def _kept_twice(unit: TokensUnit) -> Iterator[Finding]:
 )
 def _split_twice(unit: TokensUnit) -> Iterator[Finding]:
     seen: dict[tuple[bool, str], Split] = {}
-    own = set(unit.stage.own_rules)
+    own = _single_splits(unit)
     for split in unit.stage.words.splits:
         first = seen.setdefault((bool(split.words), lower(split.text) if split.words else split.text), split)
         if first.rule != split.rule and split.rule in own:
@@ -58,7 +63,7 @@ def _split_twice(unit: TokensUnit) -> Iterator[Finding]:
     good="@tokens\nsplit without ==> with out",
 )
 def _never_one_token(unit: TokensUnit) -> Iterator[Finding]:
-    own = set(unit.stage.own_rules)
+    own = _single_splits(unit)
     for split in unit.stage.words.splits:
         if split.words and split.rule in own:
             alone = WordRules((), (split,))
