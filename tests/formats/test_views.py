@@ -175,15 +175,8 @@ def test_views_are_found_by_name_and_extension():
         make_view("tre")
 
 
-@pytest.mark.parametrize(
-    ("rules", "text", "expected"),
-    [
-        ("@lexicon column=upos\n* : X\n", "a/DT b/NN", "a/X b/X"),
-        ("@lexicon column=chunk\na : B-NP\n* : O\n", "a b", "a/B-NP b/O"),
-    ],
-)
-def test_tagged_shows_the_column_that_the_rules_fill(rules, text, expected):
-    assert output(rules, text, "tagged") == expected
+def test_tagged_shows_the_column_that_the_rules_fill():
+    assert output("@lexicon column=upos\n* : X\n", "1\ta\t_\t_\tDT\t_\t_\t_\t_\t_\n", "tagged") == "a/X"
 
 
 def test_parses_reach_the_views_for_people_and_programs():

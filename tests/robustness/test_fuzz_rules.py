@@ -60,8 +60,14 @@ def recording(faults, text):
         signal.signal(signal.SIGPROF, previous)
 
 
+def shortened(text):
+    return re.sub(r"(.)\1{99,}", lambda run: f"<{len(run[0])} times {run[1]}>", text)[:4000]
+
+
 def assert_no_faults(faults):
-    assert not faults, "\n\n".join(f"FAULT {key}: {cause}\n{text[:4000]!r}" for key, (cause, text) in faults.items())
+    assert not faults, "\n\n".join(
+        f"FAULT {key}: {cause}\n{shortened(text)!r}" for key, (cause, text) in faults.items()
+    )
 
 
 def exercise(path, text):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -23,7 +23,6 @@ from ruleengine.model.arrays import bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.readings import Cohort, Reading, tags_of
-from ruleengine.model.stage import Signature
 
 
 class TokensView(View):
@@ -73,24 +72,18 @@ def _after_slash(tag: str) -> str:
 
 
 class TaggedView(View):
-    def __init__(
-        self, signatures: Sequence[Signature] = (), parses: int | None = 1, fields: Sequence[str] = ()
-    ) -> None:
-        super().__init__(signatures, parses, fields)
-        taggers = [signature for signature in signatures if signature.view == "tagged"]
-        self._shows_chunks = bool(taggers) and "chunk" in taggers[-1].values
-        self.needs = frozenset({"chunk" if self._shows_chunks else "tag"})
+    needs = frozenset({"tag"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return weave_lines(batch, [plain(batch.column("form")), self._tags(batch)])
 
     def _tags(self, batch: Batch) -> Strand:
-        return strand(batch.column("chunk") if self._shows_chunks else self.tags(batch), _after_slash)
+        return strand(self.tags(batch), _after_slash)
 
 
 class CandidatesView(TaggedView):
     def _tags(self, batch: Batch) -> Strand:
-        column = "chunk" if self._shows_chunks else self.tag_column
+        column = self.tag_column
         return strand(batch.candidates(column), lambda cohort: _after_slash("|".join(tags_of(cohort, column))))
 
 
