@@ -25,17 +25,18 @@ class Templates:
         self.members = members
         self._sizes = sizes
         spans = [math.prod(sizes[slot] for slot in slots) for slots in members]
-        self._kind = np.int32 if sum(spans) < 1 << 31 else np.int64  # Narrow keys are quicker to make and compare.
+        # Narrow keys are quicker to make and to compare.
+        self._kind: type[np.signedinteger[Any]] = np.int32 if sum(spans) < 1 << 31 else np.int64
         self.offsets: Keys = np.array(list(accumulate(spans, initial=0)), self._kind)
         self._strides = [[math.prod(sizes[s] for s in slots[:at]) for at in range(len(slots))] for slots in members]
         # Longest first, so that the templates with an nth slot are a prefix.
         order = sorted(range(len(members)), key=lambda template: -len(members[template]))
         self._first_offsets = self.offsets[order].reshape(-1, 1)
         self._unsorted = np.argsort(order)
-        self._digits = []
+        self._digits: list[tuple[NDArray[np.intp], Keys]] = []
         for at in range(max(map(len, members), default=0)):
             having = [template for template in order if len(members[template]) > at]
-            strides = np.array([[self._strides[template][at]] for template in having], self._kind)
+            strides: Keys = np.array([[self._strides[template][at]] for template in having], self._kind)
             self._digits.append((np.array([members[template][at] for template in having], np.intp), strides))
 
     def keys(self, codes: Keys) -> Keys:
@@ -107,4 +108,5 @@ def _home(keys: Keys, level: int, bits: int) -> Keys:
     width = 8 * keys.itemsize
     mixed = keys.view(f"u{keys.itemsize}") * pow(_GOLDEN >> (64 - width) | 1, level + 1, 1 << width)
     mixed >>= width - bits
-    return mixed.view(keys.dtype)
+    homes: Keys = mixed.view(keys.dtype)
+    return homes

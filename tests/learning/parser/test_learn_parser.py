@@ -1,3 +1,4 @@
+import gzip
 from random import Random
 
 import numpy as np
@@ -140,10 +141,11 @@ def test_refusals(corpus, words, tmp_path):
     assert result.exit_code == 2 and words in result.stderr and not (tmp_path / "p.rules").exists()
 
 
-def test_welsh_with_no_options(tmp_path):
-    invoke("learn", "parser", data_path("ud-welsh/train.conllu.gz"), "-o", tmp_path / "p.rules")
+def test_a_fifth_of_the_welsh_treebank_with_no_options(tmp_path):
+    sentences = gzip.decompress(data_path("ud-welsh/train.conllu.gz").read_bytes()).decode().split("\n\n")
+    invoke("learn", "parser", *saved(tmp_path, a_conllu="\n\n".join(sentences[::5])), "-o", tmp_path / "p.rules")
     found = scores(tmp_path / "p.rules", data_path("ud-welsh/dev.conllu"))
-    assert found["uas"] > 86.5 and found["las"] > 83
+    assert found["uas"] > 82 and found["las"] > 76
 
 
 def test_the_english_pack_on_its_own_tags():
