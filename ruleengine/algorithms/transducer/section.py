@@ -22,7 +22,8 @@ Passage: TypeAlias = tuple[tuple[str, ...], "State", int]
 class State(NamedTuple):
     place: int = AT_START
     capital: bool = False
-    contexts: Threads = frozenset()
+    # Left contexts that began at the last letter, which many states share, and those that began before it.
+    contexts: tuple[Threads, Threads] = (frozenset(), frozenset())
     promises: frozenset[Threads] = frozenset()
     bans: Threads = frozenset()
     rewriting: int = -1
@@ -79,12 +80,10 @@ class Section:
                 promises.append(progress)
             elif progress is not None:
                 return []
-        contexts, openings = self.matcher.begin(place, symbol)
-        for thread in state.contexts:
-            outcome = self.matcher.read_left(thread, place, symbol)
-            contexts += outcome.contexts
-            openings += outcome.openings
-        carried = State(0, False, frozenset(contexts), frozenset(promises))
+        read = self.matcher.read_left
+        fresh, begun, older = (read(one, place, symbol) for one in (self.matcher.fresh, *state.contexts))
+        openings = fresh.openings + begun.openings + older.openings
+        carried = State(0, False, (fresh.contexts, begun.contexts | older.contexts), frozenset(promises))
         if not openings and not state.bans and not state.letters_left and not state.place and not state.capital:
             return [Step((symbol,), carried)]
         steps = (self._step(state, carried, place, symbol, openings, *pair) for pair in self._choices(state, openings))
@@ -92,13 +91,13 @@ class Section:
 
     def may_insert(self, state: State) -> bool:
         """Whether something may be inserted before the next letter."""
-        return bool(state.place) or self.matcher.may_insert(state.contexts)
+        return bool(state.place) or any(map(self.matcher.may_insert, (self.matcher.fresh, *state.contexts)))
 
     def _choices(self, state: State, openings: Sequence[Opening]) -> Iterator[tuple[Choice | None, Choice | None]]:
         """At most one insertion and one replacement begin at a place, and neither inside another replacement."""
         insertions: list[Choice | None] = [None]
         replacements: list[Choice | None] = [None]
-        for opening in () if state.letters_left else sorted(openings, key=lambda opening: opening.rule):
+        for opening in () if state.letters_left else sorted(dict.fromkeys(openings), key=lambda opening: opening.rule):
             kind = replacements if self.lengths[opening.rule] else insertions
             kind.extend(Choice(opening.rule, *offer) for offer in opening.offers)
         return ((insertion, replacement) for insertion in insertions for replacement in replacements)

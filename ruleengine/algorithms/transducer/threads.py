@@ -5,7 +5,7 @@ are passed over for nothing.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -36,7 +36,7 @@ class Opening(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    contexts: tuple[Thread, ...]
+    contexts: Threads
     openings: tuple[Opening, ...]
 
 
@@ -51,10 +51,16 @@ class Program:
         self.ends = self.begins + 1 + len(rule.underlying)
         rewritten = [at for at in range(self.begins, self.ends) if isinstance(self.items[at], Letter)]
         self.last_rewritten = max(rewritten, default=-1)
+        self.awaited = [self._awaited(position) for position in range(self.begins + 1)]
         self.last_use = {item.variable: self.begins for item in rule.written if isinstance(item, Letter)}
         for at, item in enumerate(self.items):
             if isinstance(item, Letter):
                 self.last_use[item.variable] = max(at, self.last_use.get(item.variable, 0))
+
+    def _awaited(self, position: int) -> tuple[str, ...] | None:
+        """The letters that alone can take a thread on from here, where they can be listed."""
+        item = next((item for item in self.items[position:] if isinstance(item, Letter)), None)
+        return None if item is None or item.unlisted or item.repeated else tuple(dict.fromkeys(item.letters))
 
     def settle(self, position: int, place: int, near_join: bool) -> Iterator[int]:
         """The positions reached without a letter: before a letter item, at the left context's end, or at the end."""
@@ -88,33 +94,30 @@ class Matcher:
     def __init__(self, rules: Sequence[Rule], alphabet: Sequence[str]) -> None:
         self.programs = [Program(rule) for rule in rules]
         self.alphabet = alphabet
-        self.begin = lru_cache(MEMO_SIZE)(self._begin)
-        self.read_left = lru_cache(MEMO_SIZE)(self._read_left)
+        self.fresh = frozenset(Thread(number, 0, (), False) for number in range(len(rules)))
+        self.read_left = lru_cache(MEMO_SIZE)(self._read_contexts)
         self.read_right = lru_cache(MEMO_SIZE)(self._read_right)
-        self.starters = cache(self._starters)
-        self.inserts_unprompted = any(self._ready_to_insert(Thread(at, 0, (), False)) for at in range(len(rules)))
+        self.may_insert = lru_cache(MEMO_SIZE)(self._may_insert)
+        self._read_context = lru_cache(MEMO_SIZE)(self._read_left)
+        self._by_letter = lru_cache(MEMO_SIZE // 16)(self._index)
 
-    def _starters(self, place: int) -> tuple[dict[str, list[Thread]], list[Thread]]:
-        """Fresh threads by the letter that they must read first, and those that no one letter picks out."""
+    def _index(self, threads: Threads) -> tuple[dict[str, list[Thread]], list[Thread]]:
+        """The threads by the letter that they must read next, and those that no one letter picks out."""
         by_letter: dict[str, list[Thread]] = {}
         rest = []
-        for number, program in enumerate(self.programs):
-            thread = Thread(number, 0, (), False)
-            first = next((item for item in program.items if isinstance(item, Letter)), None)
-            if next(program.settle(0, place, False), None) is None:
-                continue
-            if first is None or first.unlisted or first.repeated:
+        for thread in sorted(threads):
+            letters = self.programs[thread.rule].awaited[thread.position]
+            if letters is None:
                 rest.append(thread)
-                continue
-            for letter in dict.fromkeys(first.letters):
+            for letter in letters or ():
                 by_letter.setdefault(letter, []).append(thread)
         return by_letter, rest
 
-    def _begin(self, place: int, letter: str) -> Outcome:
-        """What comes of the matches that start at this place."""
-        by_letter, rest = self.starters(place)
-        outcomes = [self._read_left(thread, place, letter) for thread in by_letter.get(letter, []) + rest]
-        contexts = tuple(thread for outcome in outcomes for thread in outcome.contexts)
+    def _read_contexts(self, threads: Threads, place: int, letter: str) -> Outcome:
+        """What comes of threads that are still in their left contexts."""
+        by_letter, rest = self._by_letter(threads)
+        outcomes = [self._read_context(thread, place, letter) for thread in by_letter.get(letter, []) + rest]
+        contexts = frozenset().union(*(outcome.contexts for outcome in outcomes))
         return Outcome(contexts, tuple(opening for outcome in outcomes for opening in outcome.openings))
 
     def _read_left(self, thread: Thread, place: int, letter: str) -> Outcome:
@@ -129,7 +132,7 @@ class Matcher:
             progress = self.read_right(ahead, place, letter)
             if progress is None or progress:
                 openings.append(Opening(thread.rule, progress, tuple(self._offers(ahead, place, letter))))
-        return Outcome(tuple(contexts), tuple(openings))
+        return Outcome(frozenset(contexts), tuple(openings))
 
     def _read_right(self, thread: Thread, place: int, letter: str) -> Progress:
         program = self.programs[thread.rule]
@@ -175,9 +178,9 @@ class Matcher:
         """Whether the thread has letters of UNDERLYING still to read."""
         return thread.position <= self.programs[thread.rule].last_rewritten
 
-    def may_insert(self, contexts: Iterable[Thread]) -> bool:
+    def _may_insert(self, threads: Threads) -> bool:
         """Whether an insertion may follow these threads at a place that is neither a join nor the word's start."""
-        return self.inserts_unprompted or any(map(self._ready_to_insert, contexts))
+        return any(map(self._ready_to_insert, threads))
 
     def _ready_to_insert(self, thread: Thread) -> bool:
         program = self.programs[thread.rule]
