@@ -5,6 +5,7 @@ another sample.
 """
 
 import argparse
+import gc
 import os
 import random
 import tempfile
@@ -25,39 +26,43 @@ LEARNED = ("en/tagger.rules", "en/parser.rules")
 
 
 def failures(program):
-    return {outcome.case.input for outcome in run_tests(program) if not outcome.passed}
+    return (outcome.case.input for outcome in run_tests(program) if not outcome.passed)
+
+
+def findings(program, name):
+    """Those in the file of the slip alone, which saves time and can only lower the count."""
+    return Counter(found.code for found in lint_program(program, [name]))
 
 
 class Pack:
     def __init__(self, name):
         files = [target.location for target in rule_files([name]) if target.location.name not in LEARNED]
-        self.written = [location.name for location in files]
         load = cache(lambda location: load_program(location).checked())
-        self.roots = list(map(load, roots([name])))
+        programs = list(map(load, roots([name])))
+        self.roots = {file.name: next(one for one in programs if file.name in one.sources) for file in files}
         self.tested = [load(location) for location in files if has_tests(location, Files())]
-        self.findings = {program: self.lint(program) for program in self.roots}
-        self.failures = {program: failures(program) for program in self.tested}
-        if any(self.finds(self.written[0], [])):
-            raise SystemExit(f"a slip is found in {name} where none was planted")
-
-    def lint(self, program):
-        return Counter(found.code for found in lint_program(program, self.written))
+        self.findings = cache(lambda name: findings(self.roots[name], name))
+        self.failures = cache(lambda program: set(failures(program)))
 
     def sites(self):
-        for name in self.written:
-            program = next(program for program in self.roots if name in program.sources)
+        for name, program in self.roots.items():
             yield from slips.sites(program.sources[name], program)
 
     def finds(self, name, edits):
         """Whether `lint` says anything new, and whether it does or a test newly fails."""
-        program = next(program for program in self.roots if name in program.sources)
-        texts = {name: edited(program.sources[name].text, edits)}
+        texts = {name: edited(self.roots[name].sources[name].text, edits)}
         load = cache(lambda program: reloaded(program, texts))
-        affected = [program for program in self.roots if name in program.sources]
-        if any(not load(root).is_sound or self.lint(load(root)) - self.findings[root] for root in affected):
+        root = load(self.roots[name])
+        if not root.is_sound or findings(root, name) - self.findings(name):
             return True, True
-        tested = sorted((one for one in self.tested if name in one.sources), key=lambda one: one.main.name != name)
-        return False, any(not load(one).is_sound or failures(load(one)) - self.failures[one] for one in tested)
+        for program in sorted(
+            (one for one in self.tested if name in one.sources), key=lambda one: one.main.name != name
+        ):
+            if not load(program).is_sound or any(
+                case not in self.failures(program) for case in failures(load(program))
+            ):
+                return False, True
+        return False, False
 
 
 def planted(seed, each):
@@ -67,14 +72,18 @@ def planted(seed, each):
         pack = Pack(folder.name)
         for kind, span, make in pack.sites():
             places[kind].append((pack, span, make))
+    if any(pack.finds(next(iter(pack.roots)), [])):
+        raise SystemExit("a slip is found where none was planted")
+    gc.freeze()
     for kind in sorted(places):
         for pack, span, make in rng.sample(places[kind], min(each, len(places[kind]))):
             edits = make(rng)
             yield kind, edits, *pack.finds(span.file, edits)
 
 
-def measure(seed=1, each=16, show_missed=False):
+def measure(seed=1, each=15, show_missed=False):
     counts = defaultdict(Counter)
+    gc.set_threshold(200_000, 20, 50)  # as the command does
     with tempfile.TemporaryDirectory() as folder:
         os.environ["RULEENGINE_CACHE"] = folder
         os.chdir(folder)  # So that no folder here hides a bundled pack of the same name.
@@ -100,7 +109,7 @@ def benchmarks():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--each", type=int, default=16)
+    parser.add_argument("--each", type=int, default=15)
     for flag in ("--table", "--missed", "--json"):
         parser.add_argument(flag, action="store_true")
     options = parser.parse_args()

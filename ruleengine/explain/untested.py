@@ -17,8 +17,10 @@ from ruleengine.model.diagnostics import Error, Span
 def _uses(program: Program, group: CaseGroup) -> Iterator[Span]:
     """Analysis is the inverse of generation, so a generated word counts for the rules that analyse it."""
     if group.generate:
-        forms = (form for case in group.cases for form in case.expected.replace("|", " ").split())
-        batch = Batch.of_words([[form] for form in forms if form != "?"])
+        runs = [spelling.split() for case in group.cases for spelling in case.expected.split("|")]
+        # A space may part two words, or lie within one.
+        forms = {" ".join(run[at : at + size]) for run in runs for at in range(len(run)) for size in (1, 2, 3)}
+        batch = Batch.of_words([[form] for form in sorted(forms) if form != "?"])
     else:
         batch = input_batch(program, group, group.cases)
     return (span for run in run_traced(program, batch) for span, count in run.trace.uses.items() if count)
