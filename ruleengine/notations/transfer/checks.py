@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal, replacement
 from ruleengine.framework.references import Reference, name_checks
+from ruleengine.matching.conditions import leaves
 from ruleengine.matching.trees.patterns import Part, TreePattern
+from ruleengine.model.diagnostics import Span, closest
 from ruleengine.notations.transfer.shadows import shadowed_trees, shadowed_words
 from ruleengine.notations.transfer.shapes import canonical, uses
 from ruleengine.notations.transfer.stage import TransferStage
 from ruleengine.notations.transfer.syntax import TransferRule
-from ruleengine.syntax.nodes import Attribute, TokenTest
+from ruleengine.syntax.nodes import Attribute, TokenTest, Value
+from ruleengine.syntax.quoting import spelled
 from ruleengine.syntax.trees import Term, Tree, terms_in, trees_in
 
 Transfer = Unit[TransferRule, TransferStage]
@@ -77,6 +81,10 @@ def _dropped(part: Part, pattern: TreePattern, used: Container[str]) -> Finding 
     return None
 
 
+def _shadowed_trees(unit: Transfer) -> list[tuple[Span, Span]]:
+    return list(shadowed_trees(unit.stage.tree_rules))
+
+
 @check(
     "shadowed-rule",
     reason="""A word is translated by the first word rule or entry that matches it, and a word that a tree rule has
@@ -86,7 +94,7 @@ def _dropped(part: Part, pattern: TreePattern, used: Container[str]) -> Finding 
 )
 def shadowed_rule(unit: Transfer) -> Iterator[Finding]:
     own = {rule.span for rules in (unit.stage.tree_rules, unit.stage.word_rules) for rule in rules}
-    for earlier, later in (*shadowed_trees(unit.stage.tree_rules), *shadowed_words(unit.stage)):
+    for earlier, later in (*unit.shared(_shadowed_trees), *shadowed_words(unit.stage)):
         what, place = "rule" if later in own else "entry", earlier.seen_from(later)
         message = f"this {what} can never apply: the one at {place} takes every word that it matches"
         fix = removal(later) if later in own else None
@@ -125,6 +133,54 @@ def glued_relation(unit: Transfer) -> Iterator[Finding]:
                     yield Finding(name.span, message, f"did you mean {fixed}?", fix=replacement(name.span, fixed))
 
 
+@check(
+    "duplicate-rule",
+    reason="A tree rule that stands twice in a row is applied twice, which is seldom meant.",
+    bad=_PARSER + "[?N, det: the, ...] ==> [?N[+def], ...]\n[?N, det: the, ...] ==> [?N[+def], ...]",
+    good=_PARSER + "[?N, det: the, ...] ==> [?N[+def], ...]",
+)
+def duplicate_rule(unit: Transfer) -> Iterator[Finding]:
+    shadowed = {later for _, later in unit.shared(_shadowed_trees)}
+    for first, second in pairwise(rule.span for rule in unit.stage.tree_rules):
+        if second not in shadowed and unit.bench.excerpt(first).split() == unit.bench.excerpt(second).split():
+            message = f"this rule repeats {first.seen_from(second)}"
+            yield Finding(second, message, "remove it, unless it is to apply twice", related=first, fix=removal(second))
+
+
+def _written_names(rule: TransferRule) -> Iterator[tuple[str, Value]]:
+    for side in [rule.target] if isinstance(rule.target, Tree) else rule.target:
+        yield from (("rel", name) for tree in trees_in(side) for item in tree.dependents for name in item.relations)
+        for attribute in (attribute for term in terms_in(side) for attribute in term.test.attributes):
+            if attribute.name in ("rel", "upos", "xpos") and attribute.values[0].kind == "name":
+                yield attribute.name, attribute.values[0]
+
+
+def _is_read(name: str, unit: Transfer) -> bool:
+    stages = [other.stage for other in (unit, *unit.below) if isinstance(other.stage, TransferStage)]
+    patterns = (rule.pattern for stage in stages for rules in (stage.tree_rules, stage.word_rules) for rule in rules)
+    return any(
+        name in leaf.strings for pattern in patterns for part in pattern.parts() for leaf in leaves(part.condition)
+    )
+
+
+@check(
+    "misspelt-value",
+    reason="""The right side gives a relation or tag that is one slip away from a known one, and that no tree or word
+    rule asks for. Later rules will pass over the word.""",
+    bad=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, aomd: ?A, ...]",
+    good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, amod: ?A, ...]",
+)
+def misspelt_value(unit: Transfer) -> Iterator[Finding]:
+    for attribute, (_, name, span) in (pair for rule in unit.section.rules for pair in _written_names(rule)):
+        known = unit.flow.given.get(attribute) or frozenset()
+        if len(name) > 1 and name not in known and name not in ("dep", "fixed") and (meant := closest(name, known)):
+            shorter, longer = sorted((name, meant), key=len)
+            one_dropped = any(longer[:at] + longer[at + 1 :] == shorter for at in range(len(longer)))
+            if (one_dropped or sorted(name) == sorted(meant)) and not _is_read(name, unit):
+                message = f"nothing above gives {name}, and no rule asks for it"
+                yield Finding(span, message, f"did you mean {meant}?", fix=replacement(span, spelled(meant)))
+
+
 CHECKS = [
     documented(
         "unbound-variable",
@@ -142,5 +198,7 @@ CHECKS = [
     shadowed_rule,
     no_change,
     glued_relation,
+    duplicate_rule,
+    misspelt_value,
     *name_checks(_tests),
 ]

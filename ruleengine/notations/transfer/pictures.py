@@ -11,6 +11,7 @@ from ruleengine.model.features import parse_features
 from ruleengine.syntax.trees import JOINS_LEFT, JOINS_RIGHT
 
 _LEVELS = 3
+_WIDTH = 48
 
 
 def _attributes(fields: Fields) -> dict[str, str]:
@@ -42,4 +43,6 @@ def _tree(node: Node, earlier: Mapping[Node, Fields] | None, levels: int) -> str
         [f"{child.word.fields.rel or 'dep'}: {_tree(child, earlier, levels - 1)}" for child in side]
         for side in (node.left, node.right)
     )
-    return f"[{', '.join([word_picture(node, earlier), *left, '_', *right])}]"
+    items = [word_picture(node, earlier), *left, "_", *right]
+    one_line = ", ".join(items)
+    return "[" + (one_line if len(one_line) <= _WIDTH else ",\n".join(items).replace("\n", "\n  ")) + "]"
