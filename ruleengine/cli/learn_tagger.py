@@ -29,7 +29,7 @@ def tagging_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--method",
             type=click.Choice(["both", "brill", "hmm"]),
-            help="What follows the lexicon: an @hmm, @brill rules, or both.  [default: both]",
+            help="What follows the lexicon: an @hmm, @brill rules, or both.  [default: both; for chunks, brill]",
         ),
     ):
         command = option(command)
@@ -40,7 +40,7 @@ def learn_tags(
     job: Job,
     learn: Callable[..., str],
     column: str | None,
-    method: str | None,
+    method: str,
     templates: str | None,
     max_rules: int | None,
     min_gain: int | None,
@@ -51,7 +51,7 @@ def learn_tags(
     if method == "hmm" and (templates or min_gain or max_rules is not None):
         raise click.UsageError("--method hmm learns no Brill rules, so it takes no options about them")
     program = load_checked(templates) if templates else None
-    settings = Settings(method or "both", templates_in(program) if program else None, max_rules, min_gain)
+    settings = Settings(method, templates_in(program) if program else None, max_rules, min_gain)
     recorded: dict[str, object] = {
         "column": column,
         "method": settings.method,
@@ -89,12 +89,12 @@ def _reestimate(job: Job, rules: str, iterations: int) -> None:
     "--iterations", type=click.IntRange(1), metavar="N", help=f"Rounds of --reestimate.  [default: {_ITERATIONS}]"
 )
 @learner
-def command(job: Job, reestimate: str | None, iterations: int | None, **settings: Any) -> None:
+def command(job: Job, method: str | None, reestimate: str | None, iterations: int | None, **settings: Any) -> None:
     """Learn a tagger from CORPUS: CoNLL-U, word/TAG text, trees, or a file of columns."""
     from ruleengine.learning.tagger.taggers import learn_tagger
 
     if reestimate:
-        if settings.pop("method") not in (None, "hmm") or job.folds or any(v is not None for v in settings.values()):
+        if method not in (None, "hmm") or job.folds or any(v is not None for v in settings.values()):
             raise click.UsageError(
                 "--reestimate changes only an @hmm, and of the other options takes only --iterations"
             )
@@ -102,4 +102,4 @@ def command(job: Job, reestimate: str | None, iterations: int | None, **settings
     elif iterations:
         raise click.UsageError("--iterations counts the rounds of --reestimate, which is not given")
     else:
-        learn_tags(job, learn_tagger, **settings)
+        learn_tags(job, learn_tagger, method=method or "both", **settings)

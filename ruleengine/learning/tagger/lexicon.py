@@ -136,7 +136,9 @@ def _grouped(entries: Mapping[str, list[tuple[Label, float]]], counts: Mapping[s
     listed = {label for entry in entries.values() for label, _ in entry}
     words_of: dict[str, list[str]] = defaultdict(list)
     for word, weights in entries.items():
-        words_of[_entry(weights + [item for item in counts[word].items() if item[0] not in listed])].append(word)
+        words_of[_entry(weights + [item for item in counts.get(word, {}).items() if item[0] not in listed])].append(
+            word
+        )
     for entry, words in words_of.items():
         line = ""
         for word in sorted(words):
@@ -174,8 +176,14 @@ def word_lexicon(words: Iterable[str], labels: Iterable[Label]) -> list[str]:
     ]
 
 
-def tag_lexicon(tags: Iterable[str], labels: Iterable[Label]) -> list[str]:
-    """For a lexicon that looks up a tag, of which there are few and nearly all are known."""
+def tag_lexicon(tags: Iterable[str], labels: Iterable[Label], every_label: bool) -> list[str]:
+    """For a lexicon that looks up a tag, of which there are few and nearly all are known.
+
+    `every_label` keeps even the rarest, which an @hmm below will name.
+    """
     counts = _counted(tags, labels)
     entries = {tag: _smoothed(seen, {}, {}) for tag, seen in counts.items()}
-    return [*_grouped(entries, counts), f"* : {written(_ranked(sum(counts.values(), Counter()))[0][0])}"]
+    return [
+        *_grouped(entries, counts if every_label else {}),
+        f"* : {written(_ranked(sum(counts.values(), Counter()))[0][0])}",
+    ]

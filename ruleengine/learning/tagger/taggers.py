@@ -27,8 +27,6 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 
-METHODS = ("both", "brill", "hmm")
-
 _FOLDS = 10
 _EXAMPLE_REACH = 2
 
@@ -97,7 +95,7 @@ def learn_chunker(
     key = column or next((name for name in ("xpos", "upos") if corpus.has(name)), None)
     if key and not corpus.has(key):
         raise _lacking(corpus, f"tags in the {key} column", "leave out --column")
-    return _learn(corpus, _Plan("chunk", key=key), settings or Settings(), progress)[0]
+    return _learn(corpus, _Plan("chunk", key=key), settings or Settings("brill"), progress)[0]
 
 
 def _lacking(corpus: Batch, what: str, hint: str) -> InputError:
@@ -159,7 +157,7 @@ def _first_stages(corpus: Batch, plan: _Plan, method: str) -> str:
     tags = corpus.attribute(plan.column).tolist()
     labels = zip(tags, corpus.attribute(plan.second).tolist() if plan.second else [""] * len(tags), strict=True)
     if plan.key:
-        entries = tag_lexicon(corpus.attribute(plan.key).tolist(), labels)
+        entries = tag_lexicon(corpus.attribute(plan.key).tolist(), labels, every_label=method != "brill")
     else:
         entries = word_lexicon(corpus.attribute("word").tolist(), labels)
     text = _section(plan.header("lexicon") + (f" key={plan.key}" if plan.key else ""), entries)

@@ -94,10 +94,9 @@ class Runs:
     def _extended(self, runs: Sequence[tuple[Word, ...]]) -> Table:
         table = self._table
         forms, starts, ends, roles, tokens, sizes, inner, rules = zip(*chain.from_iterable(runs), strict=True)
+        olds: list[Field[Any]] = [table.forms, table.tokens, table.rules]
         fields: list[Field[Any]] = []
-        for numbering, old, values in zip(
-            self._fields, (table.forms, table.tokens, table.rules), (forms, tokens, rules), strict=True
-        ):
+        for numbering, old, values in zip(self._fields, olds, (forms, tokens, rules), strict=True):
             codes, new = numbering.numbers(values)
             fields.append(Field(np.append(old.codes, codes), np.append(old.values, np.fromiter(new, object, len(new)))))
         bounds = np.append(table.bounds[:-1], table.bounds[-1] + bounds_of(list(map(len, runs))))

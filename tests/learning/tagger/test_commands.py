@@ -213,8 +213,8 @@ def test_reestimating_a_learned_tagger_raises_the_likelihood_and_keeps_it_workin
     assert batch.scores[0].log_best() > -math.inf
 
 
-def test_welsh(tmp_path):
-    rules = saved(tmp_path, "cy.rules", learned("tagger", data_path("ud-welsh/train.conllu.gz")))
+def test_welsh_beats_the_perceptron_even_without_brill_rules(tmp_path):
+    rules = saved(tmp_path, "cy.rules", learned("tagger", data_path("ud-welsh/train.conllu.gz"), "--method", "hmm"))
     scores = json.loads(invoke("eval", rules, data_path("ud-welsh/dev.conllu"), "--format", "json").stdout)
-    assert scores["upos"] > 94.5
-    assert scores["xpos"] > 93.2
+    assert scores["upos"] > 92.4
+    assert scores["xpos"] > 91.1

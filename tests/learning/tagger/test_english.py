@@ -1,0 +1,37 @@
+"""The pack `en`: that one command rebuilds it, and how well it does."""
+
+import gzip
+import json
+import shutil
+
+from ruleengine.learning.english import rebuild
+from tests.support import ROOT, data_path, invoke, output
+
+PACK = ROOT / "rules" / "en"
+
+
+def test_the_pack_is_under_five_megabytes():
+    assert sum(path.stat().st_size for path in PACK.iterdir()) < 5_000_000
+
+
+def test_the_pack_is_rebuilt_from_a_treebank_alone(tmp_path):
+    rows = [
+        ("Dogs", "dog", "NOUN", "NNS", "Number=Plur", 2, "nsubj"),
+        ("barked", "bark", "VERB", "VBD", "Tense=Past", 0, "root"),
+        (".", ".", "PUNCT", ".", "_", 2, "punct"),
+    ]
+    sentence = "".join("\t".join(map(str, (number, *row, "_", "_"))) + "\n" for number, row in enumerate(rows, 1))
+    corpus, pack = tmp_path / "train.conllu.gz", shutil.copytree(PACK, tmp_path / "en")
+    corpus.write_bytes(gzip.compress(f"{sentence}\n".encode() * 20))
+    rebuild(str(corpus), pack)
+    assert all((pack / name).stat().st_size < 20_000 for name in ("tagger.rules", "parser.rules", "words.tsv"))
+    deps = output(f'@include "{pack.as_posix()}/main.rules"', "Dogs barked.", "deps")
+    assert deps == "nsubj(barked-2, Dogs-1) root(ROOT-0, barked-2) punct(barked-2, .-3)"
+
+
+def test_accuracy():
+    dev = data_path("ewt/dev.conllu.gz")
+    scores = json.loads(invoke("eval", "en", dev, "--format", "json").stdout)
+    scores["token_f1"] = json.loads(invoke("eval", "en/tokens", dev, "--raw", "--format", "json").stdout)["token_f1"]
+    targets = {"upos": 94.5, "xpos": 93.8, "lemma": 96.5, "uas": 82, "las": 77.5, "token_f1": 98.5}
+    assert {name: scores[name] for name, target in targets.items() if scores[name] < target} == {}
