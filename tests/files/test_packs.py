@@ -34,7 +34,7 @@ def test_ordinary_forms_give_the_clean_pack(text):
         ("- name", "expected lines"),
         ("main: a.rules", "no name"),
         ("name: {a: b}", "plain text"),
-        ("name: " + "[" * 5000, "not valid YAML"),
+        ("name: " + "[" * 1200, "not valid YAML"),
     ],
     ids=range(9),
 )

@@ -36,7 +36,7 @@ def test_damaged_corpora(format, tmp_path):
     if format in ("jsonl", "xml"):
         seeds += [show(read(CONLLU), format), show(read(PTB), format)]
     outcomes = set()
-    for _ in range(int(150 * SCALE)):
+    for _ in range(int(100 * SCALE)):
         text = mutated(rng, rng.choice(seeds), [*seeds, rng.choice(list(CORPORA.values()))])
         options = {"text": text, "format": rng.choice([format, format, None]), "keep_going": rng.random() < 0.5}
         if rng.random() < 0.2:

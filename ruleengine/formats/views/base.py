@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.stage import Signature
+
+Result = TypeVar("Result")
 
 _SENTENCES_THAT_NAME_FIELDS = 100
 
@@ -51,6 +55,18 @@ class View:
         first, second = ("upos", "xpos") if self.tag_column == "upos" else ("xpos", "upos")
         tags = batch.column(first)
         return tags.otherwise(batch.column(second)) if second in batch.columns else tags
+
+
+def within_limits(batch: Batch, sentence: int, results: Iterable[Result]) -> Iterator[Result]:
+    """Results that are worked out on request. If that passes a limit they stop, and the sentence is reported."""
+    try:
+        yield from results
+    except LimitError as error:
+        batch.report(sentence, error.diagnostics[0])
+
+
+def unless_refused(batch: Batch, sentence: int, work: Callable[[], Result]) -> Result | None:
+    return next(within_limits(batch, sentence, (each() for each in [work])), None)
 
 
 def sentence_numbers(batch: Batch, first: int) -> list[str]:

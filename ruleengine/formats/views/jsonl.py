@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ruleengine.formats.readers.sentences import CARRIED, SENTENCE_KEYS, TEXT_KEYS, Record
-from ruleengine.formats.views.base import View, sentence_numbers
+from ruleengine.formats.views.base import View, sentence_numbers, unless_refused
 from ruleengine.formats.views.results import matches_of, offsets_of
 from ruleengine.formats.views.sentences import candidate_tags, carried_columns, sentence_texts, translations
 from ruleengine.formats.views.weaving import Strand, either, last_words, numbered, strand, weave, weave_sentences
@@ -46,14 +46,15 @@ def _stretch(batch: Batch, sentence: int, words: Sequence[int]) -> dict[str, Any
 def _results(batch: Batch, sentence: int) -> Iterator[tuple[str, Any]]:
     if batch.parses is not None:
         forest = batch.parses[sentence]
-        yield "parses", forest.count() if forest.parsed() else 0
+        yield "parses", unless_refused(batch, sentence, forest.count) if forest.parsed() else 0
         if not forest.parsed():
             yield "reason", forest.reason()
     if batch.scores is not None:
         scores = batch.scores[sentence]
-        for key, logarithm in (("log_prob", scores.log_best()), ("log_inside", scores.log_total())):
+        inside = unless_refused(batch, sentence, scores.log_total)
+        for key, logarithm in (("log_prob", scores.log_best()), ("log_inside", inside)):
             # Rounded, since the last digits may depend on the other sentences of the batch.
-            yield key, float(f"{logarithm:.10g}") if math.isfinite(logarithm) else None
+            yield key, float(f"{logarithm:.10g}") if logarithm is not None and math.isfinite(logarithm) else None
     if batch.matches is not None:
         matches = []
         for match in matches_of(batch, sentence):

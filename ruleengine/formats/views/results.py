@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from ruleengine.formats.views.base import View
+from ruleengine.formats.views.base import Result, View, unless_refused
 from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
 from ruleengine.model.results import Match
 
 NO_MATCH = "NOMATCH"
+REFUSED = "?"
 
 
 def matches_of(batch: Batch, sentence: int) -> Sequence[Match]:
@@ -52,11 +53,16 @@ def whole_number(count: int) -> str:
     return f"{whole_number(high)}{low:0500d}"
 
 
+def _lines(batch: Batch, works: Iterable[Callable[[], Result]], show: Callable[[Result], str]) -> str:
+    results = (unless_refused(batch, sentence, work) for sentence, work in enumerate(works))
+    return "".join(f"{REFUSED if result is None else show(result)}\n" for result in results)
+
+
 class CountView(View):
     needs = frozenset({"parses"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        yield "".join(f"{whole_number(forest.count())}\n" for forest in batch.parses or ())
+        yield _lines(batch, (forest.count for forest in batch.parses or ()), whole_number)
 
 
 def probability_text(logarithm: float) -> str:
@@ -79,4 +85,4 @@ class InsideView(View):
     needs = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        yield "".join(f"{probability_text(scores.log_total())}\n" for scores in batch.scores or ())
+        yield _lines(batch, (scores.log_total for scores in batch.scores or ()), probability_text)

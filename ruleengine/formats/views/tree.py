@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ruleengine.formats.views.base import View
+from ruleengine.formats.views.base import View, within_limits
 from ruleengine.formats.views.nesting import nest
 from ruleengine.formats.views.weaving import Strand, either, one_line, plain
 from ruleengine.model.arrays import Ints, bounds_of
@@ -81,7 +81,8 @@ class TreeView(View):
                 yield others[sentence]
             elif forest.parsed():
                 words = batch.words_of(sentence)
-                yield from ((words, parse) for parse in islice(forest.trees(), self.parses))
+                parses = within_limits(batch, sentence, islice(forest.trees(), self.parses))
+                yield from ((words, parse) for parse in parses)
             else:
                 yield NO_PARSE
             if self.parses != 1:
