@@ -15,6 +15,9 @@ from ruleengine.algorithms.transducer.limits import check_tries
 from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Place, Rule
 from ruleengine.algorithms.transducer.threads import MEMO_SIZE, Matcher, Opening, Progress, Thread, Threads
 
+_LARGE_GROUP = 32
+_MOST_GROUPS = 4
+
 # What is written, the next state, and what that assumes.
 Passage: TypeAlias = tuple[tuple[str, ...], "State", int]
 
@@ -22,8 +25,7 @@ Passage: TypeAlias = tuple[tuple[str, ...], "State", int]
 class State(NamedTuple):
     place: int = AT_START
     capital: bool = False
-    # Left contexts that began at the last letter, which many states share, and those that began before it.
-    contexts: tuple[Threads, Threads] = (frozenset(), frozenset())
+    contexts: tuple[Threads, ...] = ()  # the left contexts under way, in groups
     promises: frozenset[Threads] = frozenset()
     bans: Threads = frozenset()
     rewriting: int = -1
@@ -43,6 +45,15 @@ class Step(NamedTuple):
     state: State
     assumed: int = 0
     applied: tuple[Choice, ...] = ()
+
+
+def _grouped(groups: Sequence[Threads]) -> tuple[Threads, ...]:
+    """Many states share a large group, which is then worked out once. Joining the small ones keeps the states few."""
+    large = [group for group in groups if len(group) > _LARGE_GROUP]
+    small: Threads = frozenset().union(*(group for group in groups if len(group) <= _LARGE_GROUP))
+    if len(large) > _MOST_GROUPS:
+        return (small.union(*large),)
+    return (*dict.fromkeys(large), small)
 
 
 class Section:
@@ -81,9 +92,10 @@ class Section:
             elif progress is not None:
                 return []
         read = self.matcher.read_left
-        fresh, begun, older = (read(one, place, symbol) for one in (self.matcher.fresh, *state.contexts))
-        openings = fresh.openings + begun.openings + older.openings
-        carried = State(0, False, (fresh.contexts, begun.contexts | older.contexts), frozenset(promises))
+        fresh, *begun = outcomes = [read(one, place, symbol) for one in (self.matcher.fresh, *state.contexts)]
+        openings = tuple(opening for outcome in outcomes for opening in outcome.openings)
+        contexts = (fresh.contexts, *_grouped([outcome.contexts for outcome in begun]))
+        carried = State(0, False, contexts, frozenset(promises))
         if not openings and not state.bans and not state.letters_left and not state.place and not state.capital:
             return [Step((symbol,), carried)]
         steps = (self._step(state, carried, place, symbol, openings, *pair) for pair in self._choices(state, openings))
