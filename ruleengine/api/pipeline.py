@@ -26,7 +26,8 @@ class Pipeline:
     def run(self, text: str, format: str | None = None) -> list[Sentence]:
         """`format` is as `--from`, and is guessed from the text if left out."""
         if not isinstance(text, str):
-            raise InputError(f"run takes one string, not a {type(text).__name__}: use pipe")
+            advice = ": decode it" if isinstance(text, bytes) else ": use pipe" if isinstance(text, Iterable) else ""
+            raise InputError(f"run takes one string, not a {type(text).__name__}{advice}")
         return list(self._sentences(read_for(self._program, Input(text=text, format=format))))
 
     def pipe(self, items: Corpus | Iterable[Item]) -> Iterator[Sentence]:
@@ -53,11 +54,15 @@ def load(
     rules: str | os.PathLike[str], *, until: str | None = None, limits: Mapping[str, int] | None = None
 ) -> Pipeline:
     """Loads a `.rules` file, a pack folder, or a bundled pack such as `en` or `en/tagger`."""
+    if isinstance(rules, str) and rules.lstrip().startswith(("@", "//")) and "\n" in rules:
+        raise InputError("load takes the name of a file or pack: use loads for the text of rules")
     return Pipeline(load_program(rules, limits=limits).checked().until(until))
 
 
 def loads(source: str, *, until: str | None = None, limits: Mapping[str, int] | None = None) -> Pipeline:
     """Loads rules from a string. The paths in them are relative to the working folder."""
+    if not isinstance(source, str):
+        raise InputError(f"loads takes rules as a string, not a {type(source).__name__}: use load for a file")
     return Pipeline(load_text(source, limits=limits).checked().until(until))
 
 

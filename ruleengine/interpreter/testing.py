@@ -37,14 +37,24 @@ def collapsed(text: str) -> str:
     return " ".join(text.split())
 
 
+def _read(program: Program, group: CaseGroup, case: Case, text: str) -> list[Batch]:
+    try:
+        return list(read_for(program, Input(text=text, format=group.format, name="this test")))
+    except InputError as error:
+        # The reader's own advice names options of the command line.
+        hint = f"this section has from={group.format}"
+        raise InputError(Diagnostic(case.span, "bad-input", error.diagnostics[0].message, hint)) from None
+
+
 def input_batch(program: Program, group: CaseGroup, cases: Sequence[Case]) -> Batch:
     """One sentence for each case, before any stage has run. `program` is cut to the stages above the group."""
     texts = [without_ligatures(case.input) for case in cases]
     if group.format in (None, "text", "lines"):
         batch = program.tokeniser.split_each(texts, one_sentence=True)[0]
     else:
-        sources = (Input(text=text, format=group.format, name="this test") for text in texts)
-        batch = concatenate([batch for source in sources for batch in read_for(program, source)])
+        batch = concatenate(
+            [batch for pair in zip(cases, texts, strict=True) for batch in _read(program, group, *pair)]
+        )
     if batch.sentence_count != len(cases):
         raise InputError(Diagnostic(cases[0].span, "bad-input", "a test's input must be one sentence"))
     return batch

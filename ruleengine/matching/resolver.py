@@ -7,9 +7,10 @@ from collections.abc import Iterable, Mapping
 from typing import Protocol
 
 from ruleengine.matching.conditions import Condition, Is, Not, all_of, any_of
-from ruleengine.model.diagnostics import Diagnostic
+from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.stage import Signature
 from ruleengine.model.text import lower
+from ruleengine.syntax.expressions import check_literals
 from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 
 _TAG_ATTRIBUTES = ("tag", "xpos", "upos", "chunk", "label", "candidates")
@@ -36,9 +37,12 @@ class Scope(Protocol):
         """The tags that stages above assign and the labels that they define."""
 
 
-def _dotted(name: str) -> str | None:
+def _dotted(name: str, span: Span) -> str | None:
     stem = name.rstrip(".")
-    return re.escape(stem) + "." * (len(name) - len(stem)) if name not in (stem, ".") else None
+    if name in (stem, "."):
+        return None
+    check_literals(re.escape(stem), span)
+    return re.escape(stem) + "." * (len(name) - len(stem))
 
 
 class Resolver:
@@ -84,10 +88,10 @@ class Resolver:
     def values(self, attribute: str, values: Iterable[Value]) -> Is:
         """`attribute = a | b | /c/ | $D`. Variables are left to the caller."""
         strings, expressions = set(), []
-        for kind, text, _ in self.expanded(values):
+        for kind, text, span in self.expanded(values):
             if kind == "regex":
                 expressions.append(text)
-            elif kind == "name" and attribute in _TAG_ATTRIBUTES and (dotted := _dotted(text)):
+            elif kind == "name" and attribute in _TAG_ATTRIBUTES and (dotted := _dotted(text, span)):
                 expressions.append(dotted)
             elif kind != "variable":
                 strings.add("|".join(sorted(text.split("|"))) if attribute == "candidates" else text)
@@ -106,11 +110,11 @@ class Resolver:
         return name in self.own or name in self.scope.known()
 
     def _primary(self, value: Value) -> Condition:
-        kind, text, _ = value
+        kind, text, span = value
         if kind == "string":
             return Is("word", frozenset([text]))
         places = ("xpos", "upos", "label", "chunk") if self.column == "chunk" else ("xpos", "upos", "label")
-        expression = text if kind == "regex" else _dotted(text)
+        expression = text if kind == "regex" else _dotted(text, span)
         if expression is not None:
             if kind == "name" or not (self.own or self.scope.known()):
                 self.expected_tags.add(text)

@@ -21,7 +21,7 @@ LIMITS = {
     "rule-nesting": Limit(50, "levels of brackets in a rule, of macros, or of includes"),
     "tree-nesting": Limit(10_000, "levels in a tree that is read"),
     "feature-nesting": Limit(10, "levels in a feature structure"),
-    "repetition": Limit(1000, "as a count in `{m,n}`"),
+    "repetition": Limit(1000, "as a count in `{m,n}`, or as characters of fixed text in an expression"),
     "automaton-size": Limit(100_000, "states in one pattern or transducer"),
     "tree-steps": Limit(5_000_000, "steps to match one tree pattern at one word"),
     "word-morphemes": Limit(64, "morphemes in one word"),

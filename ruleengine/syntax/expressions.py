@@ -20,6 +20,12 @@ def compiled(expression: str) -> regex.Pattern[str]:
     return regex.compile(expression)
 
 
+def check_literals(expression: str, span: Span | None) -> None:
+    """The engine prepares its search for a fixed text in cubic time, which no time-out interrupts."""
+    plain = re.sub(r"\\.|\[(?:\\.|[^]\\[])*\]", "x", expression)
+    check_limit("repetition", max(map(len, re.split(r"[|*+.]", plain))), "a fixed text in this pattern", span)
+
+
 def check_expression(expression: str, span: Span) -> str:
     # The engine unrolls counted repeats when it compiles, nested ones multiplied.
     unrolled = 1.0
@@ -27,6 +33,7 @@ def check_expression(expression: str, span: Span) -> str:
         check_limit("repetition", float(count), "a count in this expression", span)
         unrolled = unrolled * max(float(count), 1) if grouped else max(unrolled, float(count))
     check_limit("automaton-size", unrolled, "this expression", span)
+    check_literals(expression, span)
     try:
         compiled(expression)
     except Exception as error:  # The engine's parser also raises KeyError, RecursionError and others.

@@ -19,6 +19,8 @@ _DESCRIPTIONS = {
     "$END": "the end of the rule",
 }
 _ARROW = re.compile(r"[-=:]+>|>|::=|:=|=|:")
+_NLTK_CHUNK = re.compile(r":\s*\{\s*<")
+_WORD = re.compile(r"^[\w&+#@%]*")
 _MOST_LISTED = 5
 
 
@@ -33,7 +35,9 @@ def _listed(things: list[str]) -> str:
     return things[0] if len(things) == 1 else f"{', '.join(things[:-1])} or {things[-1]}"
 
 
-def _hint(found: str, rest: str, signs: list[str], wants_name: bool) -> str:
+def _hint(found: str, before: str, rest: str, signs: list[str], wants_name: bool) -> str:
+    if _NLTK_CHUNK.match(rest):
+        return "NLTK's NP: {<DT>?<NN.*>+} is written NP = DT? /NN.*/+"
     arrows = [sign for sign in signs if _ARROW.fullmatch(sign)]
     if arrows and (arrow := _ARROW.match(rest)):
         return f"write {arrows[0]} in place of {arrow[0]}"
@@ -42,7 +46,9 @@ def _hint(found: str, rest: str, signs: list[str], wants_name: bool) -> str:
     if found == "#":
         return 'a comment after a rule begins with //; for the sign itself write "#"'
     if wants_name and (found in KEYWORDS or (len(found) == 1 and not is_name(found) and found not in "()[]{}")):
-        return f"if {found} is meant as a word, write {quote(found)}"
+        start = "" if found in KEYWORDS or found in "*?,|" else _WORD.findall(before[::-1])[0][::-1]
+        word = start + found + _WORD.findall(rest[1:])[0] if start else found
+        return f"if {word} is meant as a word, write {quote(word)}"
     return ""
 
 
@@ -73,5 +79,6 @@ def explain_mistake(error: UnexpectedInput, rule: RuleText, parser: Lark, exampl
         return refusal(span, "this regular expression is never closed", 'add a /; for the sign itself write "/"')
     if rule.unclosed:
         return refusal(rule.unclosed, "this bracket is never closed", "close it where its contents end")
-    shown = found if found.isprintable() else quote(found)
-    return refusal(span, f"unexpected {shown}{expected}", _hint(found, rest, signs, "NAME" in names) or shape)
+    shown = found if found.isprintable() and not found.endswith(":") else quote(found)
+    hint = _hint(found, rule.text[:start], rest, signs, "NAME" in names)
+    return refusal(span, f"unexpected {shown}{expected}", hint or shape)

@@ -72,3 +72,16 @@ def test_threads_share_a_pipeline():
 def test_every_refusal_is_an_error_of_ours(call):
     with pytest.raises(ruleengine.Error):
         call()
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda: ruleengine.load("@lexicon\na : X"), "use loads"),
+        (lambda: ruleengine.loads(b"@lexicon"), "as a string"),
+        (lambda: ruleengine.loads("").run(b"a"), "decode it"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_gets_advice(call, advice):
+    with pytest.raises(ruleengine.Error, match=advice):
+        call()

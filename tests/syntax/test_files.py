@@ -101,3 +101,28 @@ def test_broken_headers(line):
 
 def test_a_test_is_literal():
     assert_tests_pass("@lexicon\n* : N\n@test from=tokens\n// a comment\n@me x => @me/N   x/N\n#a // => #a/N ///N")
+
+
+@pytest.mark.parametrize(
+    ("rules", "advice"),
+    [
+        ("@gazetteer\nAT&T : ORG", 'write "AT&T"'),
+        ("@gazetteer\nC++ : LANGUAGE", 'write "C++"'),
+        ("@gazetteer\nA & B : ORG", 'write "&"'),
+        ("@chunks\nNP: {<DT>?<NN>}", "is written NP = DT?"),
+    ],
+)
+def test_advice_on_a_stray_sign_fits_what_was_meant(rules, advice):
+    [error] = errors(rules)
+    assert advice in str(error)
+
+
+@pytest.mark.parametrize("test", ["9" * 5000 + "...", "/" + "9" * 5000 + "/", "/" + r"\.[9]" * 2500 + "/"], ids=len)
+def test_a_very_long_fixed_text_in_a_pattern_is_refused_before_it_is_searched_for(test):
+    [error] = errors(f"@chunks\nX = {test}")
+    assert (error.code, error.line) == ("limit", 2)
+
+
+def test_bad_input_in_a_test_is_reported_at_its_line_in_the_terms_of_the_file():
+    with pytest.raises(AssertionError, match=r"(?s):3:1: error\[bad-input\]: b has no tag.*from=tagged"):
+        assert_tests_pass("@test from=tagged\na/X => a\nb => b")

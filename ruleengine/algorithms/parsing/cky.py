@@ -82,18 +82,23 @@ class Group:
         self.sentences = sentences
         self.parsed: list[bool] = np.isfinite(chart.roots).tolist()
         self.best = viterbi.best_trees(chart) if parser.binarised.cycles_cost else None
+        self._totals: dict[Semiring, list[float] | None] = {}
 
     def chart(self, semiring: Semiring, member: int | None = None) -> Chart:
         layout = Layout(self.parser.binarised, self.sentences if member is None else [self.sentences[member]])
         return Chart(layout, self.parser.closure(semiring))
 
-    @cached_property
-    def rough_counts(self) -> list[float]:
-        return list(self.chart(ROUGH_COUNT).roots.tolist())
-
-    @cached_property
-    def log_insides(self) -> list[float]:
-        return list(self.chart(INSIDE).roots.tolist())
+    def total(self, semiring: Semiring, member: int) -> float:
+        """Summed for all the sentences at once, or for each alone if together they pass a limit."""
+        if semiring not in self._totals:
+            try:
+                self._totals[semiring] = self.chart(semiring).roots.tolist()
+            except TooLarge:
+                if len(self.sentences) == 1:
+                    raise
+                self._totals[semiring] = None
+        totals = self._totals[semiring]
+        return float(self.chart(semiring, member).roots[0]) if totals is None else totals[member]
 
 
 class ChartForest(StateForest):
@@ -109,11 +114,11 @@ class ChartForest(StateForest):
         return self.group.parsed[self.member]
 
     def count(self) -> int:
-        rough = self.group.rough_counts[self.member] if self.parsed else 0
+        rough = self.group.total(ROUGH_COUNT, self.member) if self.parsed else 0
         return int(rough if rough < EXACT_FLOATS else self.group.chart(COUNT, self.member).roots[0])
 
     def log_inside(self) -> float:
-        return self.group.log_insides[self.member] if self.parsed else -math.inf
+        return self.group.total(INSIDE, self.member) if self.parsed else -math.inf
 
     def best(self) -> list[Step]:
         if self.group.best is not None:

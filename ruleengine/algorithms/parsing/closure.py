@@ -28,6 +28,7 @@ class Closure:
         self.counts: Ints = np.zeros(binarised.size, dtype=np.int64)
         self._empties = StateForest(binarised, (binarised.grammar.start, 0, 0), bounds)
         self._lock = threading.RLock()
+        self._tangled: set[int] = set()  # states whose chains passed the limit, so that later sentences need not try
 
     def empty(self, state: int) -> Any:
         """The sum over the state's trees that cover no words."""
@@ -99,7 +100,7 @@ class Closure:
         first = frozenset([source] if source in loops else [])
         sums = {(source, first): semiring.one}
         pending = [(-ranks.get(source, len(ranks)), len(first), source, 0, first)]
-        work = 0
+        work = self.bounds.edges if source in self._tangled else 0
         while pending:
             rank, _, state, _, passed = heapq.heappop(pending)
             value = sums.pop((state, passed))
@@ -109,6 +110,7 @@ class Closure:
                     continue
                 work += 1
                 if work > self.bounds.edges:
+                    self._tangled.add(source)
                     raise TooLarge("chart-size")
                 onward = passed if ranks[target] == -rank else frozenset()
                 key = (target, onward | {target} if target in loops else onward)

@@ -4,6 +4,7 @@ What composition made is never the functor of a rule of the same direction (Eisn
 never the functor of an application (Hockenmaier and Bisk 2010).
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -161,7 +162,7 @@ def functor_entries(tree: Sequence[Step]) -> list[int]:
     return entries
 
 
-def as_grammar(combiner: Combiner, bounds: Bounds) -> tuple[Grammar, list[Category]]:
+def as_grammar(combiner: Combiner, bounds: Bounds, most_pairs: float = math.inf) -> tuple[Grammar, list[Category]]:
     """A context-free grammar with the same derivations, and the lexical category that each terminal stands for."""
     items = Items(combiner, bounds)
     lexical = list(dict.fromkeys(combiner.entries))
@@ -181,11 +182,12 @@ def as_grammar(combiner: Combiner, bounds: Bounds) -> tuple[Grammar, list[Catego
             wanting.setdefault(shape.argument, []).append(number)
             partners += offering.get(shape.argument, ())
         for pair in dict.fromkeys(pair for other in partners for pair in ((number, other), (other, number))):
+            most_pairs -= 1
             rules += [(made, pair, 1.0) for _, made in items.joins(*pair)]
         rules += [(made, (number,), 1.0) for _, made in items.raisings(number)]
         if combiner.is_goal(category):
             rules.append((-1, (number,), 1.0))
-        if len(rules) > bounds.edges // 10 + len(lexical):
+        if most_pairs < 0 or len(rules) > bounds.edges // 10 + len(lexical):
             raise TooLarge("chart-size")
     grammar, symbols = build(-1, rules, str)
     return grammar, [lexical[-2 - symbol] for symbol in symbols[grammar.nonterminals :]]

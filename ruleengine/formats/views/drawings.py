@@ -7,7 +7,7 @@ from itertools import islice
 
 from ruleengine.drawing import html, latex, sheet
 from ruleengine.drawing.analysis import Analysis, analysis_of
-from ruleengine.formats.views.base import View
+from ruleengine.formats.views.base import View, within_limits
 from ruleengine.formats.views.translation import TextView
 from ruleengine.model.batch import Batch
 from ruleengine.model.slicing import select
@@ -31,10 +31,11 @@ def sentence_html(batch: Batch, sentence: int) -> str:
 class _DrawingView(View):
     def analyses(self, batch: Batch) -> Iterator[Analysis]:
         """One for each sentence, or for each of its parses that was asked for."""
-        for analysis in analyses_of(batch):
+        for sentence, analysis in enumerate(analyses_of(batch)):
             yield analysis
             if self.parses != 1 and analysis.tree and analysis.forest is not None:
-                yield from map(analysis.with_only, islice(analysis.forest.trees(), 1, self.parses))
+                others = within_limits(batch, sentence, islice(analysis.forest.trees(), 1, self.parses))
+                yield from map(analysis.with_only, others)
 
 
 class HtmlView(_DrawingView):

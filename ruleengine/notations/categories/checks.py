@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from ruleengine.algorithms import categories
 from ruleengine.algorithms.categories import Category, Functor
 from ruleengine.algorithms.parsing import combinatory, generation, graphs
-from ruleengine.algorithms.parsing.combinatory import Derivations, Items
+from ruleengine.algorithms.parsing.combinatory import Combiner, Derivations, Items
 from ruleengine.algorithms.parsing.forest import Bounds, TooLarge
 from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.algorithms.parsing.results import has_several_parses, listed
@@ -22,6 +23,8 @@ CategoriesUnit = Unit[Rule, CategoriesStage]
 
 _SENTENCES_TRIED = 2000
 _LONGEST_TRIED = 30
+_PAIRS_TRIED = 6000
+_PAIRS_FOR_EACH_CATEGORY = 4
 _TOY = "@categories\nTodd = np\nsleeps = s\\np\n"
 
 
@@ -30,6 +33,41 @@ def _as_grammar(unit: CategoriesUnit) -> tuple[Grammar, list[Category]] | None:
         return combinatory.as_grammar(unit.stage.combiner, Bounds())
     except TooLarge:
         return None
+
+
+def _not_combined(combiner: Combiner, most_pairs: int) -> set[Category] | None:
+    """The entries that are in no derivation of a goal, or None if there are too many combinations to tell."""
+    try:
+        grammar, lexical = combinatory.as_grammar(combiner, Bounds(), most_pairs)
+    except TooLarge:
+        return None
+    return {each for terminal, each in enumerate(lexical, grammar.nonterminals) if terminal not in grammar.useful}
+
+
+def _signed_atoms(category: Category, given: bool = True) -> Iterator[tuple[str, bool]]:
+    if isinstance(category, Functor):
+        yield from _signed_atoms(category.result, given)
+        yield from _signed_atoms(category.argument, not given)
+    else:
+        yield category.name, given
+
+
+def _unbalanced(lexical: list[Category], goals: tuple[Category, ...]) -> set[Category]:
+    """In a sentence each atom is given as often as it is wanted (van Benthem's count invariant)."""
+    signs = {each: set(_signed_atoms(each)) for each in lexical}
+    present = {sign for goal in goals for sign in _signed_atoms(goal, given=False)}.union(*signs.values())
+    return {each for each in lexical if any((name, not given) not in present for name, given in signs[each])}
+
+
+def _unusable(combiner: Combiner, lexical: list[Category]) -> set[Category]:
+    """Composition and raising multiply the combinations, so they are tried only where application leaves a doubt."""
+    most_pairs = _PAIRS_TRIED + _PAIRS_FOR_EACH_CATEGORY * len(lexical)
+    if combiner.applies and (combiner.composes or combiner.raises):
+        unbalanced = _unbalanced(lexical, combiner.goals)
+        if _not_combined(replace(combiner, composes=False, raises=False), most_pairs) == unbalanced:
+            return unbalanced
+    unusable = _not_combined(combiner, most_pairs)
+    return _unbalanced(lexical, combiner.goals) if unusable is None else unusable
 
 
 def _cause(category: Category, made: set[str], wanted: set[str]) -> tuple[str, str]:
@@ -53,21 +91,22 @@ def _cause(category: Category, made: set[str], wanted: set[str]) -> tuple[str, s
     good=_TOY + "writes = (s\\np)/np",
 )
 def unusable_entry(unit: CategoriesUnit) -> Iterator[Finding]:
-    if (closure := unit.shared(_as_grammar)) is None:
+    combiner = unit.stage.combiner
+    lexical = list(dict.fromkeys(combiner.entries))
+    if not (unusable := _unusable(combiner, lexical)):
         return
-    (grammar, lexical), combiner = closure, unit.stage.combiner
-    unusable = {each for terminal, each in enumerate(lexical, grammar.nonterminals) if terminal not in grammar.useful}
+    has_sentences = len(unusable) < len(lexical)
     parts = graphs.reachable(lexical, lambda each: (each.result, each.argument) if isinstance(each, Functor) else ())
     arguments = [part.argument for part in parts if isinstance(part, Functor)]
     made = {categories.innermost(each).name for each in lexical}
     wanted = {atom.name for each in (*arguments, *combiner.goals) for atom in categories.atoms(each)}
     causes = {category: _cause(category, made, wanted) for category in unusable}
-    if not grammar.useful:
+    if not has_sentences:
         goals = listed(categories.show(goal, features=True) for goal in combiner.goals)
         hint = "check goal= and combine=, and the direction of each slash"
         yield Finding(unit.section.span_of("goal"), f"no sequence of these words makes {goals}", hint)
     for entry, category in enumerate(combiner.entries):
-        if category in unusable and (grammar.useful or causes[category][0]):
+        if category in unusable and (has_sentences or causes[category][0]):
             cause, hint = causes[category]
             message = f"{categories.show(category, features=True)} can be part of no sentence"
             hint = hint or "check its slashes and features, or add the entries that it needs"

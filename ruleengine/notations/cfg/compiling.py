@@ -169,7 +169,11 @@ class Compiler:
             total = sum(kinds.values())
             if abs(total - 1) > WEIGHT_TOLERANCE and any(abs(each - 1) > WEIGHT_TOLERANCE for each in kinds.values()):
                 message = f"the weights of {self.names[left]} sum to {total:.6g}, not 1; they are used as written"
-                hint = "an alternative without a weight counts 1"
+                hint = (
+                    "an alternative without a weight counts 1"
+                    if total > 1
+                    else "they need to sum to 1 to be probabilities"
+                )
                 self.context.report(Diagnostic(firsts[left].left.span, "weight-sum", message, hint, "warning"))
 
     def stage(self) -> CfgStage:

@@ -170,3 +170,10 @@ def test_mistakes_and_junk_are_refused():
             loaded += 1
             assert counts(program, ["a"])[0]
     assert loaded > 30
+
+
+def test_a_misspelt_atom_is_found_among_too_many_combinations_to_try():
+    shapes = [f"({one}/{two})\\{three}" for one, two, three in product("snpq", repeat=3)]
+    entries = [*"snpq", *shapes, *(f"s/({shape})" for shape in shapes), "s/pn", "s/n[a=x]/p"]
+    rules = "@categories combine=compose,raise,apply\n" + "".join(f"w{n} = {e}\n" for n, e in enumerate(entries))
+    assert codes(rules) == [("unusable-entry", len(entries))]

@@ -338,3 +338,20 @@ def test_why_a_rule_was_not_used(rules, line, text, reason):
     [rule] = [span for span in stage.rules() if span.line == line]
     misses = stage.why_not(rule, Batch.of_words([text.split()]))
     assert reason in max(misses, key=lambda miss: miss.closeness).reason
+
+
+@pytest.mark.parametrize(
+    ("view", "refused", "counted"),
+    [("count", "?", "1"), ("inside", "?", "0.5"), ("jsonl", '"parses": null', '"parses": 1')],
+)
+def test_a_sum_that_passes_a_limit_refuses_that_sentence_alone(tmp_path, view, refused, counted):
+    tangle = "".join(f"X{one} -> X{other} [0.01]\n" for one in range(25) for other in range(25))
+    path = tmp_path / "tangle.rules"
+    path.write_text(f'@cfg\nS -> X0 [0.5] | "b" [0.5]\n{tangle}X24 -> "a" [0.75]\n')
+    result = invoke("run", path, "--from", "lines", "--to", view, "--limit", "chart-size=100000", input="b\na\nb\n")
+    first, second, third = result.stdout.splitlines()
+    assert counted in first
+    assert refused in second
+    assert counted in third
+    assert ":2: error[limit]" in result.stderr
+    assert result.exit_code == 1
