@@ -16,12 +16,14 @@ from ruleengine.model.diagnostics import Span, closest
 from ruleengine.model.text import lower
 from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 from ruleengine.syntax.quoting import spelled
+from ruleengine.syntax.trees import Term, Tree, terms_in, trees_in
 
 Reference = TokenTest | Attribute
 Reader = Callable[[Unit[Any, Any]], Iterable[Reference]]
 
 _EDGES = ("<s>", "</s>", "<none>", "")
 _COLUMNS = ("xpos", "upos")
+_SOURCE_LAYERS = {"rel": "deps", "xpos": "xpos", "upos": "upos"}
 _NO_FEATURES = ("capture", "translated")  # Stages list these among their values for other purposes.
 _TAG_SHAPE = re.compile(r"[A-Z][A-Z0-9$+-]+|[A-Z]")
 
@@ -53,6 +55,9 @@ class _Names:
         """What plain text can bring to any of these places; None unless a stage above gives it, and can list it."""
         above, places = self.unit.flow, tuple(places)
         used = [place for place in places if place in above.given or place in above.closed]
+        if "translation" in above.layers:
+            # A translation stage adds a few values to those of the source, which may come from the input.
+            used = [place for place in used if place not in _SOURCE_LAYERS or _SOURCE_LAYERS[place] in above.layers]
         if not used or any(place in above.fed for place in places):
             return None
         lists = [self.flow.expected(place) for place in places if place in self.flow.given]
@@ -161,6 +166,21 @@ def unknown_names(
                 if not findings:
                     innocent.add(key)
     return found
+
+
+def tree_references(sides: Iterable[Term | Tree]) -> Iterator[Reference]:
+    """What tree patterns ask of their input."""
+    for side in sides:
+        for test in (half.test for term in terms_in(side) for half in (term, term.tag) if half):
+            if test.primary and test.attributes:
+                # A bare word matches the lemma too, so `go[word=went]` is no contradiction.
+                yield from (TokenTest(test.primary, (), test.primary.span), dataclasses.replace(test, primary=None))
+            else:
+                yield test
+        for tree in trees_in(side):
+            yield from (
+                Attribute("rel", item.relations, item.relations[0].span) for item in tree.dependents if item.relations
+            )
 
 
 def _all_tests(unit: Unit[Any, Any]) -> Iterable[Reference]:

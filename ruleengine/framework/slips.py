@@ -39,6 +39,8 @@ def lone_tags(unit: Unit[Any, Any], given: Iterable[tuple[str, Span]], others: I
     for tag, span in places:
         if counts[tag] == 1 and tag not in known and not is_conventional(tag):
             near = [other for other in (*known, *counts) if one_slip_apart(tag, other)]
+            if any(_same_chunk(tag, other) for other in near):
+                continue
             if near and unit.bench.occurrences(tag) == 1:
                 choice = max(sorted(near), key=unit.bench.occurrences)
                 if choice in known or is_conventional(choice) or unit.bench.occurrences(choice) > 2:
@@ -47,6 +49,11 @@ def lone_tags(unit: Unit[Any, Any], given: Iterable[tuple[str, Span]], others: I
                         replacement(span, spelled(choice)),
                     )
                     yield Finding(span, message, f"did you mean {spelled(choice)}?", fix=fix)
+
+
+def _same_chunk(tag: str, other: str) -> bool:
+    """As `B-NP` and `I-NP`, which belong together."""
+    return {tag[:2], other[:2]} <= {"B-", "I-", "E-", "S-"} and tag[2:] == other[2:]
 
 
 def one_slip_apart(slip: str, meant: str) -> bool:

@@ -12,11 +12,11 @@ from ruleengine.framework.pattern_checks import (
     redundant_alternatives,
     unused_macros,
 )
-from ruleengine.framework.references import name_checks
+from ruleengine.framework.references import Reference, name_checks, tests_within, tree_references
 from ruleengine.model.diagnostics import Span
 from ruleengine.notations.extract.reporting import ExtractStage
 from ruleengine.notations.extract.stage import SequenceExtractStage
-from ruleengine.notations.extract.syntax import ExtractRule
+from ruleengine.notations.extract.syntax import DependencyRule, ExtractRule
 
 ExtractUnit = Unit[ExtractRule, ExtractStage]
 
@@ -44,4 +44,12 @@ def _duplicates(unit: ExtractUnit) -> Iterator[Finding]:
             yield Finding(span, message, "remove it", related=first, fix=removal(span))
 
 
-CHECKS = [*from_analysis(_analyse, PATTERN_CODES), unused_macros, _duplicates, *name_checks(own=macro_names)]
+def _reads(unit: ExtractUnit) -> Iterator[Reference]:
+    for rule in unit.section.rules:
+        if isinstance(rule, DependencyRule):
+            yield from tree_references([rule.tree, *(guard.tree for guard in rule.guards)])
+        else:
+            yield from tests_within([rule])
+
+
+CHECKS = [*from_analysis(_analyse, PATTERN_CODES), unused_macros, _duplicates, *name_checks(_reads, own=macro_names)]

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal, replacement
-from ruleengine.framework.references import Reference, name_checks
+from ruleengine.framework.references import Reference, name_checks, tree_references
 from ruleengine.matching.conditions import leaves
 from ruleengine.matching.trees.patterns import Part, TreePattern
 from ruleengine.model.diagnostics import Span, closest
@@ -15,7 +14,7 @@ from ruleengine.notations.transfer.shadows import shadowed_trees, shadowed_words
 from ruleengine.notations.transfer.shapes import canonical, uses
 from ruleengine.notations.transfer.stage import TransferStage
 from ruleengine.notations.transfer.syntax import TransferRule
-from ruleengine.syntax.nodes import Attribute, TokenTest, Value
+from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.quoting import spelled
 from ruleengine.syntax.trees import Term, Tree, terms_in, trees_in
 
@@ -39,17 +38,7 @@ def _left_sides(rule: TransferRule) -> list[Term | Tree]:
 
 
 def _tests(unit: Transfer) -> Iterator[Reference]:
-    for side in (side for rule in unit.section.rules for side in _left_sides(rule)):
-        for test in (half.test for term in terms_in(side) for half in (term, term.tag) if half):
-            if test.primary and test.attributes:
-                # A bare word matches the lemma too, so `go[word=went]` is no contradiction.
-                yield from (TokenTest(test.primary, (), test.primary.span), replace(test, primary=None))
-            else:
-                yield test
-        for tree in trees_in(side):
-            yield from (
-                Attribute("rel", item.relations, item.relations[0].span) for item in tree.dependents if item.relations
-            )
+    return tree_references(side for rule in unit.section.rules for side in _left_sides(rule))
 
 
 @check(

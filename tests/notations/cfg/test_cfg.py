@@ -355,3 +355,9 @@ def test_a_sum_that_passes_a_limit_refuses_that_sentence_alone(tmp_path, view, r
     assert counted in third
     assert ":2: error[limit]" in result.stderr
     assert result.exit_code == 1
+
+
+@pytest.mark.parametrize("column", ["xpos", "upos"])
+def test_a_tree_shows_the_tags_of_a_stage_below_the_grammar(column):
+    rules = f"@lexicon column={column}\ndogs : N\nran : V\n@cfg\nS -> N V\n@brill column={column}\nN > X"
+    assert output(rules, "dogs ran\nran", "tree", "lines") == "(S (X dogs) (V ran))\nNOPARSE"
