@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from ruleengine import __version__
+from ruleengine.cli.process import tune_for_batches
 
 # Listed here so that `--help` imports none of them.
 COMMANDS = {
@@ -85,10 +86,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    # No stage multiplies large matrices, and starting the threads for that slows every run.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A batch makes many objects and no cycles, so frequent searches for cycles are wasted.
-    gc.set_threshold(200_000, 20, 50)
+    tune_for_batches()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -1,0 +1,29 @@
+"""Settings for a process that only runs ruleengine. The library never makes them in somebody else's."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from contextlib import suppress
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+
+
+def tune_for_batches() -> None:
+    # No stage multiplies large matrices, and starting the threads for that slows every run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A batch makes many objects and no cycles, so frequent searches for cycles are wasted.
+    gc.set_threshold(200_000, 20, 50)
+    if sys.platform == "linux":
+        _keep_freed_memory()
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, which must then clear its pages for the next one."""
+    with suppress(ImportError, OSError, AttributeError):
+        from ctypes import CDLL
+
+        set_option = CDLL(None).mallopt
+        set_option(_TRIM_THRESHOLD, 128 << 20)
+        set_option(_MMAP_THRESHOLD, 16 << 20)
