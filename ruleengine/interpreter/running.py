@@ -13,7 +13,7 @@ from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
 from ruleengine.model.limits import applying_limits
-from ruleengine.model.retagged import TAG_COLUMNS, retagged
+from ruleengine.model.retagged import TAG_LAYERS, retagged
 from ruleengine.model.slicing import select
 from ruleengine.model.stage import Stage
 from ruleengine.model.trace import Trace
@@ -62,7 +62,7 @@ def require(batch: Batch, layers: Iterable[str], who: str, span: Span | None = N
 
 def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, trace: Trace | None) -> None:
     signature = stage.signature
-    retags = batch.parses and "parses" not in signature.gives and not signature.gives.isdisjoint(TAG_COLUMNS)
+    retags = batch.parses and "parses" not in signature.gives and not signature.gives.isdisjoint(TAG_LAYERS)
     parsed = batch.copy() if retags else None
     try:
         require(batch, signature.needs, placed.title, placed.span)

@@ -9,7 +9,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.results import Parse, Parses
 from ruleengine.model.trace import Change
 
-TAG_COLUMNS = ("xpos", "upos")
+TAG_LAYERS = frozenset({"xpos", "upos", "candidates"})
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def retagged(before: Batch, after: Batch) -> list[Parses]:
     for sentence, forest in enumerate(parses):
         new_tags = {
             (place, old): new
-            for column in TAG_COLUMNS
+            for column in ("xpos", "upos")
             for place, (old, new) in enumerate(
                 zip(before.words_of(sentence, column), after.words_of(sentence, column), strict=True)
             )

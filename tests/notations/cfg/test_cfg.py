@@ -361,3 +361,8 @@ def test_a_sum_that_passes_a_limit_refuses_that_sentence_alone(tmp_path, view, r
 def test_a_tree_shows_the_tags_of_a_stage_below_the_grammar(column):
     rules = f"@lexicon column={column}\ndogs : N\nran : V\n@cfg\nS -> N V\n@brill column={column}\nN > X"
     assert output(rules, "dogs ran\nran", "tree", "lines") == "(S (X dogs) (V ran))\nNOPARSE"
+
+
+def test_a_tree_shows_what_constraints_below_the_grammar_leave():
+    rules = "@lexicon\ndogs : N, V\nran : V\n@cfg\nS -> N V\n@constraints\nremove N"
+    assert output(rules, "dogs ran", "tree") == "(S (V dogs) (V ran))"
