@@ -88,6 +88,15 @@ class Stretch:
                 cut += 1 if self.inner[cut] else most
         return np.sort(np.append(bounds, np.array(cuts, np.intp))), cuts
 
+    def _respelled(self, batch: Batch) -> Ints:
+        """The words, but the last, of tokens such as `du` whose words do not spell them, and so stand apart."""
+        sizes, forms, tokens = batch.numbers["token_size"], batch.column("form"), batch.column("token")
+        firsts = np.flatnonzero(sizes > 1)
+        _, examples, kinds = np.unique(self.rows[firsts], return_index=True, return_inverse=True)
+        differs = ["".join(forms.tolist(at, at + sizes[at])) != tokens[at] for at in firsts[examples].tolist()]
+        firsts = firsts[np.array(differs, bool)[kinds]]
+        return ranges(firsts, sizes[firsts] - 1)
+
     def batch(self, bounds: Ints, cuts: list[int], file: str, offset: int, line: int) -> Batch:
         words = slice(0, int(bounds[-1]))
         rows = self.rows[words]
@@ -103,6 +112,7 @@ class Stretch:
                 self._table.tokens.of(rows),
                 self.token_size[words].copy(),
             )
+            batch.numbers["joined"][self._respelled(batch)] = 0
         if any((rules := self._table.rules.of(rows)).values):
             batch.token_rules = rules
         for cut in cuts:

@@ -106,3 +106,10 @@ def test_a_sentence_over_the_limit_is_cut_with_a_notice():
     with pytest.warns(UserWarning, match="sentence-words"):
         sentences = ruleengine.loads("", limits={"sentence-words": 2}).run("a b c d e")
     assert list(map(len, sentences)) == [2, 2, 1]
+
+
+def test_the_words_of_a_token_are_written_apart_unless_they_spell_it():
+    rules = "@tokens\nsplit du ==> de le\nsplit /(\\w+)(n't)/\n@extract\nall = []+\n@rewrite\npain ==> vin"
+    assert output(rules, "don't du pain, du!") == "don't de le vin, de le!"
+    assert output(rules, "don't du pain", "matches") == "all(don't de le pain)"
+    assert "1-2\tdu\t_\t_\t_\t_\t_\t_\t_\tSpaceAfter=No" in output(rules, "du!", "conllu")
