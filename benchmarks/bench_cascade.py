@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from itertools import chain
 
 import ruleengine
-from benchmarks import harness
+from benchmarks import corpora, harness
 from ruleengine.syntax.quoting import quote
 
 WORDS = 1_000_000
@@ -91,7 +91,7 @@ def chunks(many):
 def porter():
     from nltk.stem import PorterStemmer
 
-    words = harness.data("porter/voc.txt").read_text().split()
+    words = corpora.data("porter/voc.txt").read_text().split()
     sentences = [words[at : at + 20] for at in range(0, len(words), 20)]
     pipeline, method = ruleengine.load("porter"), f"{len(words):,} distinct words, from lists to lines; CPU time"
     ours, result = harness.timed(lambda: printed(pipeline, sentences, "stems"), 5)
@@ -113,8 +113,8 @@ def porter():
 
 
 def benchmarks():
-    many = harness.ewt(words=WORDS)
-    yield brill(harness.ewt(), many)
+    many = corpora.ewt(words=WORDS)
+    yield brill(corpora.ewt(), many)
     yield chunks(many)
     yield from porter()
 

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 import ruleengine
-from benchmarks import harness
+from benchmarks import corpora, harness
 
 WORDS = 1_000_000
 
@@ -102,7 +102,7 @@ def benchmarks():
     except ImportError:
         yield harness.missing("Gazetteer and token patterns", "spaCy")
         return
-    sentences = [[word for word, _ in sentence] for sentence in harness.ewt(words=WORDS)]
+    sentences = [[word for word, _ in sentence] for sentence in corpora.ewt(words=WORDS)]
     vocabulary = spacy.blank("en").vocab
     yield gazetteer(sentences, vocabulary)
     yield patterns(sentences, vocabulary)

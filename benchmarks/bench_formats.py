@@ -2,13 +2,13 @@
 
 import gzip
 
-from benchmarks import harness
+from benchmarks import corpora, harness
 from ruleengine.formats.reading import Input, read_batches
 from ruleengine.formats.views import make_view
 
 
 def text_of(relative):
-    with gzip.open(harness.data(relative), "rt", encoding="utf-8") as file:
+    with gzip.open(corpora.data(relative), "rt", encoding="utf-8") as file:
         return file.read()
 
 

@@ -1,24 +1,21 @@
-"""Chart parsing beside NLTK's parsers, and how it grows with the grammar."""
+"""Chart parsing beside NLTK's parsers."""
 
 import math
-import os
 import tempfile
 from pathlib import Path
-from unittest.mock import patch
 
 import nltk
 
 import ruleengine
-from benchmarks import harness
+from benchmarks import corpora, harness
 from ruleengine.api.sentence import place_of
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.running import run_batch
-from ruleengine.linting.linter import lint_program
 from ruleengine.model.batch import Batch
 
 
 def atis():
-    path = harness.data("grammars/large/atis.cfg")
+    path = corpora.data("grammars/large/atis.cfg")
     lines = path.with_name("atis_sentences.txt").read_text("latin-1").splitlines()
     listed = [line.split(":", 1) for line in lines if line[:1].isdigit()]
     sentences = [text.split() for _, text in listed]
@@ -47,11 +44,11 @@ def atis():
 
 
 def viterbi():
-    dev = map(nltk.Tree.fromstring, harness.data("gum/dev.ptb").read_text("utf-8").splitlines())
+    dev = map(nltk.Tree.fromstring, corpora.data("gum/dev.ptb").read_text("utf-8").splitlines())
     sentences = [tags for tree in dev if 10 <= len(tags := [tag for _, tag in tree.pos()]) <= 15][:3]
     with tempfile.TemporaryDirectory() as folder:
         rules, pcfg = Path(folder, "gum.rules"), Path(folder, "gum.pcfg")
-        harness.run([*harness.COMMAND, "learn", "grammar", harness.data("gum/train.ptb.gz"), "-o", rules])
+        harness.run([*harness.COMMAND, "learn", "grammar", corpora.data("gum/train.ptb.gz"), "-o", rules])
         harness.run([*harness.COMMAND, "convert", rules, "-o", pcfg])
         grammar, pipeline = nltk.PCFG.fromstring(pcfg.read_text("utf-8")), ruleengine.load(pcfg)
     parser = nltk.ViterbiParser(grammar, max_time=None)
@@ -72,19 +69,9 @@ def viterbi():
     )
 
 
-def linting():
-    path = harness.data("grammars/large/commandtalk.cfg.gz")
-    with patch.dict(os.environ, RULEENGINE_CACHE="off"):
-        loading, program = harness.timed(lambda: load_program(path, keep_syntax=True), 1)
-    checking, _ = harness.timed(lambda: lint_program(program), 1)
-    method = "28,851 productions, with no cache; linting includes loading"
-    return harness.slower("Linting the CommandTalk grammar", method, "loading it", loading + checking, loading, 3)
-
-
 def benchmarks():
     yield atis()
     yield viterbi()
-    yield linting()
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ import gc
 import os
 import random
 import sys
+import tempfile
+from pathlib import Path
 
 import ruleengine
 from benchmarks import harness
@@ -42,6 +44,7 @@ NOTATIONS = {
         "",
     ),
     "brill": (TAGGER + "@brill\n", lambda n: f"{tag(n)} > {tag(n + 3)} if word[-1] = {word(n + 1)}", ""),
+    "templates": (TAGGER + "@templates\n", lambda n: f"#t{n}(A,B): A > B if word[-1] = {word(n + 1)}", ""),
     "gazetteer": ("@gazetteer\n", lambda n: f"{word(n)} {word(n + 1)} : NAME", ""),
     "chunks": (TAGGER + "@chunks repeat=no\n", lambda n: f'X = "{word(n)}" {tag(n + 1)}+', ""),
     "extract": (TAGGER + "@extract\n", lambda n: f'm{n} = "{word(n)}" (next: {tag(n + 1)}+)', ""),
@@ -51,7 +54,14 @@ NOTATIONS = {
     "malt": (TAGGER + "@malt\n", lambda n: f"if s0.word = {word(n)} and i0.tag = {tag(n + 1)} ==> leftArc(dep)", ""),
     "transfer": (PARSER + "@transfer\n", lambda n: f"[{word(n)}, dep: ?X, ...] ==> [x{word(n)}, _, ?X, ...]", ""),
     "rewrite": ("@rewrite\n", lambda n: f"{word(n)} {word(n + 1)} ==> x{word(n)}", ""),
+    "inflect": (
+        "@morphemes words=w\n'' = n[Number=Sing]\n's' = n[Number=Plur]\n",
+        lambda n: f"'{word(n)}' = w>n",
+        "",
+    ),
 }
+# @inflect has no rules of its own: those that grow are the morphology's.
+INFLECTING = '@rewrite\n(A: []) ==> ?A[Number=Plur]\n@inflect using="{}"\n'
 
 
 def text(words):
@@ -61,13 +71,16 @@ def text(words):
     return "\n".join(" ".join(pairs[at : at + 5]) for at in range(0, len(pairs), 5))
 
 
-def times(kind, count, sample):
+def times(kind, count, sample, morphology):
     above, rule, below = NOTATIONS[kind]
     source = above + "".join(rule(number) + "\n" for number in range(count)) + below
 
     def load():
         cache.forget()
-        return ruleengine.loads(source)
+        if kind != "inflect":
+            return ruleengine.loads(source)
+        morphology.write_text(source)
+        return ruleengine.loads(INFLECTING.format(morphology))
 
     best = [float("inf")] * 2
     for attempt in range(3):
@@ -84,7 +97,11 @@ def benchmarks():
     os.environ["RULEENGINE_CACHE"] = "off"
     for kind in [name for name in sys.argv[1:] if name in NOTATIONS] or NOTATIONS:
         sample = text(2_000 if kind in ("cfg", "categories") else 20_000)
-        for what, few, many in zip(("load", "run"), times(kind, FEW, sample), times(kind, MANY, sample), strict=True):
+        with tempfile.TemporaryDirectory() as folder:
+            measured = [times(kind, count, sample, Path(folder, "morphology.rules")) for count in (FEW, MANY)]
+        for what, few, many in zip(("load", "run"), *measured, strict=True):
+            if (what, kind) == ("run", "templates"):  # They are no stage.
+                continue
             method = "no cache" if what == "load" else f"{len(sample.split()):,} words"
             yield harness.slower(
                 f"Ten times the rules: {what} `@{kind}`", f"{method}; CPU time", "1,000 rules", many, few, 12

@@ -1,12 +1,12 @@
 """How long linting takes, against loading the same rules with no cache. Both are whole processes."""
 
-from benchmarks import harness
+from benchmarks import corpora, harness
 
 NO_CACHE = {"RULEENGINE_CACHE": "off"}
 
 
 def benchmarks():
-    for name, rules in (("`en`", "en"), ("CommandTalk", harness.data("grammars/large/commandtalk.cfg.gz"))):
+    for name, rules in (("`en`", "en"), ("CommandTalk", corpora.data("grammars/large/commandtalk.cfg.gz"))):
         loading = harness.run([*harness.COMMAND, "run", rules, "-t", ""], env=NO_CACHE)
         linting = harness.run([*harness.COMMAND, "lint", rules], env=NO_CACHE)
         method = "CPU time of `lint` over that of `run` on no text, both with no cache"

@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 from random import Random
 
-from benchmarks import harness
+from benchmarks import corpora, harness
 
 STEMS = 50_000
 TOKENS = 1_000_000
@@ -96,8 +96,8 @@ def benchmarks():
     if not harness.program("flookup") or not harness.program("foma"):
         yield harness.missing("Morphological analysis", "foma")
         return
-    sentences = harness.ewt(words=TOKENS)
-    stems = lexicon_of(harness.ewt())
+    sentences = corpora.ewt(words=TOKENS)
+    stems = lexicon_of(corpora.ewt())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_grammars(folder, stems)

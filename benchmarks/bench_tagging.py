@@ -1,6 +1,5 @@
 """Learning Brill rules beside NLTK, the English tagger beside NLTK, and constraints beside vislcg3."""
 
-import gzip
 import json
 import random
 import sys
@@ -9,7 +8,7 @@ from collections import Counter, defaultdict
 from itertools import islice, pairwise
 from pathlib import Path
 
-from benchmarks import harness
+from benchmarks import corpora, harness
 from ruleengine.interpreter.loader import load_text
 from ruleengine.learning.tagger.templates import templates_in
 from ruleengine.learning.tagger.transformations import TransformationLearner
@@ -38,7 +37,7 @@ def brill_learning():
     from nltk.tag import BrillTaggerTrainer, DefaultTagger, UnigramTagger
     from nltk.tag.brill import brill24
 
-    corpus = harness.ewt()
+    corpus = corpora.ewt()
     sentences, others = corpus[: len(corpus) // 4], corpus[len(corpus) // 4 :]
     first = UnigramTagger(
         model={word: tags[0] for word, tags in tags_by_word(others).items()}, backoff=DefaultTagger("NN")
@@ -71,21 +70,15 @@ def brill_learning():
     )
 
 
-def raw_text():
-    with gzip.open(harness.data("ewt/train.conllu.gz"), "rt", encoding="utf-8") as file:
-        lines = (line for line in file if line.startswith(("# newpar", "# text = ")))
-        return "".join("\n\n" if line.startswith("# newpar") else f"{line[9:-1]} " for line in lines) * 5
-
-
 def english_tagger(folder):
     from nltk.tag.perceptron import PerceptronTagger
 
     random.seed(0)
     peer = PerceptronTagger(load=False)
-    peer.train(harness.ewt())
+    peer.train(corpora.ewt())
     model, text = folder / "model.json", folder / "text.txt"
     model.write_text(json.dumps(peer.encode_json_obj()), encoding="utf-8")
-    text.write_text(raw_text(), encoding="utf-8")
+    corpora.write_ewt_text(text, 1_000_000)
     ours = harness.run([*harness.COMMAND, "run", "en/tagger", text], repeats=4)
     theirs = harness.run([sys.executable, Path(__file__).with_name("nltk_tagger.py"), model], stdin=text)
     our_tokens, their_tokens = Counter(ours.output.split()), Counter(theirs.output.split())
@@ -94,7 +87,7 @@ def english_tagger(folder):
         raise SystemExit(f"the two taggers share only {shared:.1%} of their words and tags")
     return harness.faster(
         "`run en/tagger`",
-        f"{our_tokens.total():,} words from raw text to word/TAG (EWT train, five times), whole process; CPU time",
+        f"{our_tokens.total():,} words from raw text to word/TAG (EWT train, repeated), whole process; CPU time",
         "NLTK's tokenisers and perceptron tagger, trained on EWT",
         ours.cpu,
         theirs.cpu,
@@ -130,7 +123,7 @@ def constraints(folder):
     if not harness.program("vislcg3"):
         return harness.missing("Fifty constraints", "vislcg3")
     sentences = [
-        [(word, tag) for word, tag in sentence if word.isalnum() and tag.isalpha()] for sentence in harness.ewt()
+        [(word, tag) for word, tag in sentence if word.isalnum() and tag.isalpha()] for sentence in corpora.ewt()
     ]
     sentences = list(filter(None, sentences))
     lexicon = tags_by_word(sentences)

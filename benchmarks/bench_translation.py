@@ -4,7 +4,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from benchmarks import harness
+from benchmarks import corpora, harness
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.running import run_batch
 from ruleengine.model.batch import Batch
@@ -18,7 +18,7 @@ def with_dictionary(folder, words, size):
 
 
 def benchmarks():
-    sentences = [[word for word, _ in sentence] for sentence in harness.ewt("dev")]
+    sentences = [[word for word, _ in sentence] for sentence in corpora.ewt("dev")]
     counts = Counter(word for sentence in sentences for word in sentence if word.islower())
     times, outputs = {50: [], 50_000: []}, {}
     with tempfile.TemporaryDirectory() as folder:

@@ -122,24 +122,6 @@ def program(name):
     return shutil.which(name)
 
 
-def data(relative):
-    folder = os.environ.get("RULEENGINE_DATA")
-    if not folder:
-        raise SystemExit("set RULEENGINE_DATA to the folder of public corpora")
-    return Path(folder) / relative
-
-
-def ewt(part="train", words=None):
-    """Sentences of (word, Penn tag), repeated until there are that many words."""
-    import gzip
-
-    with gzip.open(data(f"ewt/{part}.conllu.gz"), "rt", encoding="utf-8") as file:
-        blocks = [[line.split("\t") for line in block.split("\n")] for block in file.read().strip().split("\n\n")]
-    sentences = [[(cells[1], cells[4]) for cells in block if cells[0].isdigit()] for block in blocks]
-    size = sum(map(len, sentences))
-    return sentences * (-(-words // size) if words else 1)
-
-
 def main(benchmarks):
     """Prints each result as it comes; with --json, for `make bench`."""
     for result in benchmarks():

@@ -1,10 +1,5 @@
 import os
-import re
-import signal
-import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +7,8 @@ from ruleengine.formats.reading import Input
 from ruleengine.interpreter.loader import load_text
 from ruleengine.model.diagnostics import Error
 from ruleengine.parallel.mapping import Workers, map_parts
-from tests.support import COMMAND, invoke, spawn
+from tests.parallel.workers import first_child, local_cluster, output_with_a_kill
+from tests.support import invoke, spawn
 
 RULES = '@include porter\n@lexicon table="words.tsv"\n* : N\n@chunks\nX = D N+\n'
 
@@ -33,22 +29,6 @@ def expected(job):
     return spawn("run", *job, "--to", "conllu").stdout
 
 
-def children_of(process):
-    return [
-        int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()
-    ]
-
-
-def output_with_a_kill(arguments, victim):
-    """The output is larger than a pipe, so the run cannot end before the kill."""
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE) as process:
-        first = process.stdout.read(1000)
-        os.kill(victim(process), signal.SIGKILL)
-        output = first + process.stdout.read()
-    assert process.returncode == 0
-    return output
-
-
 def test_two_jobs_print_the_same_bytes(job, expected):
     assert expected.count(b"# sent_id") == 40_000
     assert spawn("run", *job, "--to", "conllu", "--jobs", 2).stdout == expected
@@ -56,10 +36,7 @@ def test_two_jobs_print_the_same_bytes(job, expected):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
 def test_a_killed_process_changes_nothing(job, expected):
-    assert (
-        output_with_a_kill(["run", *job, "--to", "conllu", "--jobs", 2], lambda process: children_of(process)[0])
-        == expected
-    )
+    assert output_with_a_kill(["run", *job, "--to", "conllu", "--jobs", 2], first_child) == expected
 
 
 def die(*_):
@@ -87,56 +64,9 @@ def test_a_folder_gets_one_file_a_part(job, tmp_path):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler and two workers on loopback, started as the manual says."""
     pytest.importorskip("distributed")
-    dask, log = [sys.executable, "-m", "dask"], tmp_path / "scheduler.log"
-    with log.open("w") as sink:
-        processes = [
-            subprocess.Popen(
-                [
-                    *dask,
-                    "scheduler",
-                    "--host",
-                    "127.0.0.1",
-                    "--port",
-                    "0",
-                    "--no-dashboard",
-                    "--dashboard-address",
-                    "127.0.0.1:0",
-                ],
-                stderr=sink,
-            )
-        ]
-
-    def wait_for(pattern, times=1):
-        for _ in range(1200):
-            if len(found := re.findall(pattern, log.read_text())) >= times:
-                return found[0]
-            time.sleep(0.1)
-        raise AssertionError(log.read_text())
-
-    try:
-        address = wait_for(r"Scheduler at:\s+(tcp://\S+)")
-        worker = [
-            *dask,
-            "worker",
-            address,
-            "--host",
-            "127.0.0.1",
-            "--nthreads",
-            "1",
-            "--no-nanny",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        processes += [subprocess.Popen(worker, stderr=subprocess.DEVNULL, cwd=tmp_path) for _ in range(2)]
-        wait_for("Starting worker compute stream", 2)
-        yield address, processes[1]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    with local_cluster(tmp_path) as started:
+        yield started
 
 
 def test_a_cluster_prints_the_same_bytes_even_if_a_worker_is_killed(job, expected, cluster):
