@@ -78,8 +78,9 @@ class Stems:
         if test.kind in ("and", "or", "not"):
             parts = [self.holds(part, words, end) for part in test.parts] or [np.ones(len(words), bool)]
             passes = np.logical_or.reduce(parts) if test.kind == "or" else np.logical_and.reduce(parts)
-            return ~passes if test.kind == "not" else passes
-        if test.kind == "measure":
+            if test.kind == "not":
+                passes = ~passes
+        elif test.kind == "measure":
             passes = COMPARISONS[test.text](self.measure[last] - self.base[0][words], test.number)
         elif test.kind == "vowel":
             passes = self.vowels_before[last] > self.base[1][words]
