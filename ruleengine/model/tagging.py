@@ -79,11 +79,13 @@ def _with_tag(cohort: Cohort, column: str, other: str, tag: str, other_tag: str)
     return min(fitting, key=lambda reading: reading.tag(other) != other_tag, default=NO_READING)
 
 
-def trace_shown(trace: Trace, before: Batch, after: Batch, rules: Column[Span | None], skip: str = "") -> None:
+def trace_shown(
+    trace: Trace, before: Batch, after: Batch, rules: Column[Span | None], skip: str = "", default: str = ""
+) -> None:
     """Records what else changed in each word, under its rule: the other tag, the lemma and the features."""
     for name in ("xpos", "upos", "lemma", "feats"):
         old, new = before.column(name), after.column(name)
         if name != skip and old is not new:
             words = np.flatnonzero(new.differs(old))
             parts = old.take(words).tolist(), new.take(words).tolist()
-            trace.change_words(after, name, words, rules.take(words).tolist(), *parts)
+            trace.change_words(after, name, words, rules.take(words).tolist(), *parts, default)

@@ -82,8 +82,9 @@ def account_for(stage: HmmStage, offer: Offer, chosen: Ints, before: Batch, afte
     old, new = before.column(column), after.column(column)
     changed = np.flatnonzero(new.differs(old))
     parts = rules.take(changed).tolist(), old.take(changed).tolist(), new.take(changed).tolist()
-    trace.change_words(after, column, changed, *parts, default="the best path, by a transition that no line lists")
-    trace_shown(trace, before, after, rules, skip=column)
+    unlisted = "the best path, by a transition that no line lists"
+    trace.change_words(after, column, changed, *parts, default=unlisted)
+    trace_shown(trace, before, after, rules, skip=column, default=unlisted)
     if trace.wants_figures:
         trace.figures += _trellises(path)
 

@@ -130,13 +130,14 @@ class LexiconStage(Stage):
             trace.uses.update(dict.fromkeys(spans, count))
         rules: Column[Span | None] = Column.gathered(codes, [spans[0] if spans else None for spans in owners])
         listed = [state.candidates(self.column).map(self._listing) for state in (before, batch)]
+        no_entry = "no entry fits the word"
         for layer, (old, new) in (
             ("candidates", listed),
             (self.column, [before.column(self.column), batch.column(self.column)]),
         ):
             parts = rules.take(words).tolist(), old.take(words).tolist(), new.take(words).tolist()
-            trace.change_words(batch, layer, words, *parts, default="no entry fits the word")
-        trace_shown(trace, before, batch, rules, skip=self.column)
+            trace.change_words(batch, layer, words, *parts, default=no_entry)
+        trace_shown(trace, before, batch, rules, skip=self.column, default=no_entry)
         if self.key == "word":
             keys = before.attribute("word")
             trace.unknown.update(keys.take(~keys.test(self.lists)).tolist())

@@ -282,6 +282,14 @@ def test_the_trellis_and_the_lines_behind_the_tags():
     }
 
 
+def test_all_that_an_unlisted_transition_changes_says_so():
+    rules = "@lexicon\nx : A[upos=P, lemma=p] 2, B[upos=Q, lemma=q] 1\nz : A 90\n@hmm\nA -> A 1, B 9\nB -> B 9"
+    *_, run = run_traced(load_text(rules).checked(), Batch.of_words([["x"]]))
+    assert {change.layer: change.note for change in run.trace.changes} == dict.fromkeys(
+        ["xpos", "upos", "lemma"], "the best path, by a transition that no line lists"
+    )
+
+
 def test_why_a_line_was_not_used():
     stage = load_text(WEATHER).checked().stages[0]
     cold_emissions = list(stage.rules())[-1]
