@@ -7,6 +7,8 @@ exists. Each node costs a few array operations, whatever the input.
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,9 +18,11 @@ from ruleengine.matching.conditions import Condition
 from ruleengine.matching.lattice import Lattice
 from ruleengine.matching.program import assemble, sweep
 from ruleengine.matching.steps import Step, around, single_condition
-from ruleengine.model.arrays import Bools
+from ruleengine.model.arrays import Bools, Ints
 
 Values = NDArray[Any]
+# A repeat within a round: the identity of its item, and which visit to it, since counted repeats come back.
+Place = tuple[int, int]
 
 # A repeat of several items is iterated to a fixed point; past this many rounds a sweep keeps the time linear.
 _ROUNDS = 48
@@ -35,7 +39,8 @@ def streamlined(step: Step) -> Step:
 
 class _Reach:
     def __init__(self, lattice: Lattice) -> None:
-        self.lattice, self.rounds_left = lattice, _ROUNDS
+        self.lattice = lattice
+        self.whole_rounds = 0  # those that settle the repeats inside them, and so multiply with nesting
 
     def through(self, step: Step, after: Values) -> Values:
         if step.kind == "test":
@@ -79,21 +84,58 @@ class _Reach:
         return after
 
     def fixed_point(self, item: Step, after: Values) -> Values:
-        best = after
-        while True:
-            self.rounds_left -= 1
-            wider: Values = np.maximum(best, self.through(item, best))
-            unsettled = np.flatnonzero(wider != best)
-            best = wider
-            if not len(unsettled):
-                return best
-            if self.rounds_left <= 0:
+        """Rounds go on only in the sentences that still change."""
+        best, lattice, gaps = after.copy(), self.lattice, np.arange(len(after))
+        # Where `...` stops depends on all that follows it, so what follows cannot be worked out bit by bit.
+        stepwise, inner = all(step.kind != "..." for step in item.walk()), dict[Place, Values]()
+        values = after
+        for _ in range(1 + _ROUNDS):
+            this = _Round(lattice, inner)
+            if stepwise:
+                values = this.fixed_point(item, values)
+            else:
+                self.whole_rounds += 1
+                values = this.widened(values, self.through(item, values))
+            unsettled, inner = gaps[this.changed], this.values
+            if not len(unsettled) or (not stepwise and self.whole_rounds >= _ROUNDS):
                 break
+            if stepwise and 2 * len(unsettled) < len(lattice.last_gaps):
+                best[gaps] = values
+                lattice, kept = lattice.around(np.flatnonzero(this.changed))
+                gaps, values, inner = gaps[kept], values[kept], {place: old[kept] for place, old in inner.items()}
+        best[gaps] = values
+        if len(unsettled):
+            self._sweep(item, after, best, unsettled)
+        return best
+
+    def _sweep(self, item: Step, after: Values, best: Values, unsettled: Ints) -> None:
         program = assemble(around(Step("repeat"), item))
         for sentence in np.unique(self.lattice.sentence_at(unsettled)).tolist():
             first, last = int(self.lattice.first_gaps[sentence]), int(self.lattice.last_gaps[sentence])
             best[first : last + 1] = sweep(program, self.lattice, after[first : last + 1].tolist(), first)
-        return best
+
+
+class _Round(_Reach):
+    """Each repeat takes one step from where the round before left it, so nesting does not multiply the rounds."""
+
+    def __init__(self, lattice: Lattice, earlier: Mapping[Place, Values]) -> None:
+        super().__init__(lattice)
+        self._earlier, self._visits = earlier, Counter[int]()
+        self.values: dict[Place, Values] = {}
+        self.changed = np.zeros(len(lattice), bool)
+
+    def fixed_point(self, item: Step, after: Values) -> Values:
+        self._visits[id(item)] += 1
+        place = id(item), self._visits[id(item)]
+        if place in self._earlier:
+            after = np.maximum(after, self._earlier[place])
+        self.values[place] = self.widened(after, self.through(item, after))
+        return self.values[place]
+
+    def widened(self, old: Values, new: Values) -> Values:
+        self.changed |= new > old
+        wider: Values = np.maximum(old, new)
+        return wider
 
 
 def _over_runs(passes: Bools, after: Values) -> Values:
