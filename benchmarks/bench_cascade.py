@@ -70,7 +70,9 @@ def brill(gold, many):
 def chunks(many):
     from nltk import RegexpParser
 
-    pipeline = ruleengine.loads("@chunks repeat=no\nNP = DT? /JJ.*/* /NN.*/+\nPP = IN NP\nVP = /VB.*/ (NP | PP)+")
+    # A bare IN would also match the word IN, which the corpus holds.
+    rules = "NP = [tag=DT]? /JJ.*/* /NN.*/+\nPP = [tag=IN] NP\nVP = /VB.*/ (NP | PP)+"
+    pipeline = ruleengine.loads(f"@chunks repeat=no\n{rules}")
     parser = RegexpParser("NP: {<DT>?<JJ.*>*<NN.*>+}\nPP: {<IN><NP>}\nVP: {<VB.*><NP|PP>+}", root_label="ROOT")
 
     def line(item):

@@ -49,7 +49,7 @@ NOTATIONS = {
     "chunks": (TAGGER + "@chunks repeat=no\n", lambda n: f'X = "{word(n)}" {tag(n + 1)}+', ""),
     "extract": (TAGGER + "@extract\n", lambda n: f'm{n} = "{word(n)}" (next: {tag(n + 1)}+)', ""),
     "cfg": ("@cfg\nS -> W S | W\n", lambda n: f'W -> "{word(n)}" | "{word(n)}" "{word(n + 1)}"', ""),
-    "categories": ("@categories\n", lambda n: f"{word(n)} = s/s, s", ""),
+    "categories": ("@categories\n", lambda n: f"{word(n)} = s/s | s", ""),
     "heads": ("@chunks repeat=no\nX0 = [] []\nX1 = X0+\n@heads\n", lambda n: f"X{n} : right {word(n)}, X0", ""),
     "malt": (TAGGER + "@malt\n", lambda n: f"if s0.word = {word(n)} and i0.tag = {tag(n + 1)} ==> leftArc(dep)", ""),
     "transfer": (PARSER + "@transfer\n", lambda n: f"[{word(n)}, dep: ?X, ...] ==> [x{word(n)}, _, ?X, ...]", ""),
