@@ -173,7 +173,7 @@ class Batch:
         self.given |= {"phrases"}
 
     def phrases_of(self, sentence: int) -> list[Phrase]:
-        return self.phrases.of_sentence(sentence, int(self.bounds[sentence]))
+        return self.phrases.of_sentence(sentence, self.bounds)
 
     def set_dependencies(self, head: Ints, rel: Column[str]) -> None:
         self.numbers["head"], self.columns["rel"] = head, rel

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,13 +25,14 @@ class Phrase(NamedTuple):
 class Phrases:
     """Rows are sorted by sentence, then in preorder; `start` and `end` index the batch's words. A row may be empty."""
 
-    __slots__ = ("depth", "end", "feats", "label", "sentence", "start")
+    __slots__ = ("_listed", "depth", "end", "feats", "label", "sentence", "start")
 
     def __init__(
         self, sentence: Ints, start: Ints, end: Ints, depth: Ints, label: Column[str], feats: Column[str] | None = None
     ) -> None:
         self.sentence, self.start, self.end, self.depth, self.label = sentence, start, end, depth, label
         self.feats = Column.filled(len(start), "") if feats is None else feats
+        self._listed: tuple[Ints, list[int], list[Phrase]] | None = None
 
     def __len__(self) -> int:
         return len(self.start)
@@ -94,18 +96,17 @@ class Phrases:
             np.repeat(new_bounds[:-1] - bounds[sentences], counts),
         )
 
-    def of_sentence(self, sentence: int, first_word: int) -> list[Phrase]:
-        first, last = np.searchsorted(self.sentence, [sentence, sentence + 1])
-        rows = self.take(slice(first, last))
-        columns: Iterable[tuple[str, int, int, int, str]] = zip(
-            rows.label.tolist(),
-            (rows.start - first_word).tolist(),
-            (rows.end - first_word).tolist(),
-            rows.depth.tolist(),
-            rows.feats.tolist(),
-            strict=True,
-        )
-        return list(map(Phrase._make, columns))
+    def of_sentence(self, sentence: int, bounds: Ints) -> list[Phrase]:
+        """Whoever asks for one sentence goes on to the next, so the rows of all are made at once."""
+        if self._listed is None or self._listed[0] is not bounds:
+            first = bounds[self.sentence]
+            numbers = (part.tolist() for part in (self.start - first, self.end - first, self.depth))
+            rows = map(
+                partial(tuple.__new__, Phrase), zip(self.label.tolist(), *numbers, self.feats.tolist(), strict=True)
+            )
+            self._listed = bounds, np.searchsorted(self.sentence, np.arange(len(bounds))).tolist(), list(rows)
+        _, firsts, listed = self._listed
+        return listed[firsts[sentence] : firsts[sentence + 1]]
 
     def wrapped(self, new: Phrases) -> Phrases:
         """With new phrases, each a run of what was top-level when it was made. They come oldest first."""
