@@ -91,17 +91,13 @@ class Binarised:
         return np.array([production.left for production in self.grammar.productions], dtype=np.int64)
 
     @cached_property
-    def phrasal_rules(self) -> Lists:
-        """For each nonterminal, its rules whose right side is not just a terminal."""
-        terminals = range(self.grammar.nonterminals, self.symbols)
-        return Lists(
-            [[rule for rule in rules if self.bodies[rule] not in terminals] for rules in self.grammar.rules_of]
-        )
+    def rules_by_left(self) -> Lists:
+        return Lists(self.grammar.rules_of)
 
     @cached_property
-    def lexical_rules(self) -> Lists:
-        """For each terminal, the rules whose right side is just that."""
-        steps = (self.upward.get(symbol, ()) for symbol in range(self.symbols))
+    def rules_by_body(self) -> Lists:
+        """For each state, the rules whose whole right side it is."""
+        steps = (self.upward.get(state, ()) for state in range(self.size))
         return Lists([[rule for _, rule, _ in each if rule != NO_RULE] for each in steps])
 
     @cached_property

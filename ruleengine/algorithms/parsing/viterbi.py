@@ -67,19 +67,28 @@ def _descend(chart: Chart, level: _Level) -> _Level:
 
 def _best_rules(chart: Chart, symbols: Ints, starts: Ints, ends: Ints) -> Ints:
     binarised = chart.layout.binarised
-    # A word list may be long, so rules of one terminal are found from the word, not from the symbol.
-    owners, rules = binarised.phrasal_rules.expand(symbols)
-    first, last = (np.searchsorted(chart.layout.positions, starts, side) for side in ("left", "right"))
-    words, leaves = spread(first, last - first)
-    readings, lexical = binarised.lexical_rules.expand(chart.layout.terminals[leaves])
-    fits = binarised.lefts[lexical] == symbols[words[readings]]
-    owners, rules = np.concatenate([owners, words[readings][fits]]), np.concatenate([rules, lexical[fits]])
+    owners, rules = _possible_rules(chart, symbols, starts, ends)
     bodies, begin, end = binarised.body_array[rules], starts[owners], ends[owners]
     below = np.where(bodies == EMPTY, np.where(begin == end, 0.0, np.inf), chart.look_up(bodies, begin, end))
     tight = below + binarised.costs[rules] == chart.look_up(symbols, starts, ends)[owners]
     best = np.full(len(symbols), len(binarised.bodies))
     np.minimum.at(best, owners[tight], rules[tight])
     return best
+
+
+def _possible_rules(chart: Chart, symbols: Ints, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """A symbol's own rules, or, if it has more than its span has items (as a word list does), those of the items."""
+    binarised = chart.layout.binarised
+    cells = chart.key(np.zeros_like(symbols), starts, ends)
+    first, last = np.searchsorted(chart.keys, (cells, cells + binarised.size))
+    by_items = (binarised.rules_by_left.counts[symbols] > last - first) & (ends > starts)
+    few, many = np.flatnonzero(~by_items), np.flatnonzero(by_items)
+    owners, own = binarised.rules_by_left.expand(symbols[few])
+    spans, items = spread(first[many], (last - first)[many])
+    bodies, found = binarised.rules_by_body.expand(chart.keys[items] % binarised.size)
+    askers = many[spans[bodies]]
+    fits = binarised.lefts[found] == symbols[askers]
+    return np.concatenate([few[owners], askers[fits]]), np.concatenate([own, found[fits]])
 
 
 def _best_splits(chart: Chart, firsts: Ints, lasts: Ints, starts: Ints, ends: Ints) -> Ints:
