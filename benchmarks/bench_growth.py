@@ -7,6 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 import ruleengine
 from benchmarks import harness
 from ruleengine.interpreter import cache
@@ -64,16 +66,19 @@ NOTATIONS = {
 INFLECTING = '@rewrite\n(A: []) ==> ?A[Number=Plur]\n@inflect using="{}"\n'
 
 
-def text(words):
-    """Pairs of neighbouring words from the whole range, so that ten times the rules fire ten times as often."""
+def text(words, vocabulary):
+    """Pairs of neighbouring words. From the whole range, they make ten times the rules fire ten times as often."""
     chooser = random.Random(1)
-    pairs = [f"{word(number)} {word(number + 1)}" for number in (chooser.randrange(MANY) for _ in range(words // 2))]
+    numbers = (chooser.randrange(vocabulary - 1) for _ in range(words // 2))
+    pairs = [f"{word(number)} {word(number + 1)}" for number in numbers]
     return "\n".join(" ".join(pairs[at : at + 5]) for at in range(0, len(pairs), 5))
 
 
-def times(kind, count, sample, morphology):
+def times(kind, count, attempt, sample, morphology):
     above, rule, below = NOTATIONS[kind]
     source = above + "".join(rule(number) + "\n" for number in range(count)) + below
+    # A word of its own keeps each attempt's rules out of every memo.
+    source = source.replace("\n", f" // {attempt}\n")
 
     def load():
         cache.forget()
@@ -82,30 +87,29 @@ def times(kind, count, sample, morphology):
         morphology.write_text(source)
         return ruleengine.loads(INFLECTING.format(morphology))
 
-    best = [float("inf")] * 2
-    for attempt in range(3):
-        # A word of its own keeps each attempt's rules out of every memo.
-        source = source.replace("\n", f" // {attempt}\n") if attempt else source
-        gc.collect()
-        loading, pipeline = harness.timed(load, 1)
-        running, _ = harness.timed(lambda pipeline=pipeline: list(map(str, pipeline.run(sample, "lines"))), 1)
-        best = list(map(min, best, (loading, running)))
-    return best
+    gc.collect()
+    loading, pipeline = harness.timed(load, 1)
+    return loading, harness.timed(lambda: list(map(str, pipeline.run(sample, "lines"))), 1)[0]
 
 
 def benchmarks():
     os.environ["RULEENGINE_CACHE"] = "off"
     for kind in [name for name in sys.argv[1:] if name in NOTATIONS] or NOTATIONS:
-        sample = text(2_000 if kind in ("cfg", "categories") else 20_000)
+        # A grammar gives up at once on a word that it lacks, so both sizes must know every word.
+        is_grammar = kind in ("cfg", "categories")
+        sample = text(2_000, FEW) if is_grammar else text(20_000, MANY)
         with tempfile.TemporaryDirectory() as folder:
-            measured = [times(kind, count, sample, Path(folder, "morphology.rules")) for count in (FEW, MANY)]
-        for what, few, many in zip(("load", "run"), *measured, strict=True):
+            # The sizes take turns, so that a slow spell of the machine falls on both.
+            attempts = [
+                [times(kind, count, attempt, sample, Path(folder, "morphology.rules")) for count in (FEW, MANY)]
+                for attempt in range(3)
+            ]
+        for what, few, many in zip(("load", "run"), *np.min(attempts, axis=0).tolist(), strict=True):
             if (what, kind) == ("run", "templates"):  # They are no stage.
                 continue
-            method = "no cache" if what == "load" else f"{len(sample.split()):,} words"
-            yield harness.slower(
-                f"Ten times the rules: {what} `@{kind}`", f"{method}; CPU time", "1,000 rules", many, few, 12
-            )
+            words = f"{len(sample.split()):,} words" + " that both sizes know" * is_grammar
+            method = f"{'no cache' if what == 'load' else words}; CPU time, best of 3"
+            yield harness.slower(f"Ten times the rules: {what} `@{kind}`", method, "1,000 rules", many, few, 12)
 
 
 if __name__ == "__main__":
