@@ -16,13 +16,14 @@ from ruleengine.files.streams import PIECE_SIZE, Source, cannot_read
 from ruleengine.formats.cutting import Stretch, stretches
 from ruleengine.formats.guessing import guess_format, needs_more
 from ruleengine.formats.merging import merged
-from ruleengine.formats.readers.block import NEWLINE, Block, Layout, ascii_shadow, without
+from ruleengine.formats.readers.block import NEWLINE, Block, Layout, without
 from ruleengine.formats.readers.iob import iob_layout
 from ruleengine.formats.readers.ptb import ptb_layout
 from ruleengine.formats.readers.tokens import batch_of_lists, tagged_layout
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span, did_you_mean
 from ruleengine.model.limits import limit, over_limit
+from ruleengine.model.splitting import ascii_shadow
 from ruleengine.model.stage import Tokeniser
 
 __all__ = ["FORMATS", "Input", "batch_of_lists", "files_of", "read_batches"]

@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.slicing import select
+from ruleengine.model.splitting import code_points, spaces_among, words_between
 from ruleengine.model.stage import Tokeniser
 from ruleengine.model.tagging import set_tags
 
-NEWLINE, TAB, SPACE = 10, 9, 32
-
-_ODD_SPACE = re.compile(r"[^\S\t\n ]")
-_IS_SPACE = np.array([code < 128 and chr(code).isspace() for code in range(256)])
+NEWLINE, TAB = 10, 9
 
 
 class Layout(NamedTuple):
@@ -84,24 +80,12 @@ class Words(NamedTuple):
     line: Ints
 
 
-def ascii_shadow(text: str) -> NDArray[np.uint8]:
-    """One byte a character, so that an array of positions in it indexes the text."""
-    return np.frombuffer(text.encode("ascii", "replace"), np.uint8)
-
-
 def split_words(text: str) -> Words:
-    shadow = ascii_shadow(text)
-    blank = np.ones(len(shadow) + 2, bool)
-    blank[1:-1] = shadow <= SPACE
-    words = text.split()
-    edges = np.flatnonzero(blank[1:] != blank[:-1])
-    if sum(map(len, words)) != len(blank) - np.count_nonzero(blank) or not text.isascii():
-        blank[1:-1] = _IS_SPACE[ascii_shadow(_ODD_SPACE.sub(" ", text))]
-        edges = np.flatnonzero(blank[1:] != blank[:-1])
-    start = edges[0::2]
-    line_ends = np.searchsorted(start, np.flatnonzero(shadow == NEWLINE))
-    line = np.cumsum(np.bincount(line_ends, minlength=len(start) + 1))[: len(start)]
-    return Words(Column.of(words), start, edges[1::2], line)
+    points = code_points(text)
+    spaces = spaces_among(points)
+    words, start, end = words_between(text, spaces)
+    line_ends = np.searchsorted(start, spaces[points[spaces] == NEWLINE])
+    return Words(words, start, end, np.cumsum(np.bincount(line_ends, minlength=len(start) + 1))[: len(start)])
 
 
 def bounds_where_changed(keys: Ints) -> Ints:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.formats.readers.block import NEWLINE, Block, Layout, ascii_shadow, give_tags, split_words
+from ruleengine.formats.readers.block import NEWLINE, Block, Layout, give_tags, split_words
 from ruleengine.model.arrays import Bools, Ints, bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.phrases import Phrases
+from ruleengine.model.splitting import ascii_shadow
 
 TRACE_TAG = "-NONE-"
 

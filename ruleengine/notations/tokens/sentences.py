@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
 from itertools import repeat
 
 import numpy as np
@@ -11,25 +10,9 @@ from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit, over_limit
+from ruleengine.model.splitting import code_points, spaces_among, words_between
 from ruleengine.notations.tokens.runs import Runs
 from ruleengine.notations.tokens.words import CLOSER, MARK, QUOTE, WIDE_MARK
-
-_LAST_SPACE = 0x3000
-
-
-@cache
-def _spaces() -> Bools:
-    """By code point, those at which `str.split` splits. The last entry stands for all higher ones."""
-    table = np.zeros(_LAST_SPACE + 2, bool)
-    candidates = (*range(0xA1), 0x1680, *range(0x2000, 0x2060), _LAST_SPACE)
-    table[[point for point in candidates if chr(point).isspace()]] = True
-    return table
-
-
-def _code_points(text: str) -> Ints:
-    if text.isascii():
-        return np.frombuffer(text.encode("ascii"), np.int8)
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.int32)
 
 
 class Stretch:
@@ -37,14 +20,14 @@ class Stretch:
 
     def __init__(self, text: str, runs: Runs) -> None:
         self.text = text
-        points = _code_points(text)
-        low = np.flatnonzero((points <= 0x20) | (points >= 0x7F))
-        spaces = low[_spaces().take(points[low], mode="clip")]
-        run_starts = np.append(0, spaces + 1)[np.diff(spaces, prepend=-1, append=len(text)) > 1]
+        points = code_points(text)
+        spaces = spaces_among(points)
+        between, run_starts, _ = words_between(text, spaces)
         following = points.take(spaces + 1, mode="clip")
         self.line_ends = spaces[(points[spaces] == 10) | ((points[spaces] == 13) & (following != 10))]
 
-        numbers, self._table = runs.look_up(text.split())
+        numbers, self._table = runs.look_up(between.values)
+        numbers = numbers.take(between.codes)
         firsts = self._table.bounds.take(numbers)
         counts = self._table.bounds[1:].take(numbers) - firsts
         self.rows = rows = ranges(firsts, counts)
