@@ -12,6 +12,7 @@ from ruleengine.algorithms.transducer.derivable import Derivable
 from ruleengine.algorithms.transducer.samples import shortest
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal
 from ruleengine.model.diagnostics import LimitError, Span, did_you_mean
+from ruleengine.notations.morphemes.directions import lone_direction
 from ruleengine.notations.morphemes.stage import MorphemesStage
 from ruleengine.notations.morphemes.syntax import MorphemeRule
 
@@ -180,6 +181,7 @@ def ambiguous(unit: MorphemesUnit) -> Iterator[Finding]:
 
 CHECKS = [
     dead,
+    lone_direction,
     silent_cycle,
     duplicate,
     shadowed_guess,

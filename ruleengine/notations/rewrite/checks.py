@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal
 from ruleengine.framework.references import Reference, name_checks, tests_within
@@ -127,6 +128,23 @@ def dead_rule(unit: Rewrite) -> Iterator[Finding]:
             )
 
 
+@check(
+    "duplicate-rule",
+    "notice",
+    reason="""A rule stands twice in a row. One pass replaces every match, so the second is of use only where the first
+    makes new ones.""",
+    bad="@rewrite\nsa ==> son if _ amie\nsa ==> son if _ amie",
+    good="@rewrite\nsa ==> son if _ amie\nma ==> mon if _ amie",
+)
+def duplicate_rule(unit: Rewrite) -> Iterator[Finding]:
+    known = unit.context.known()
+    for first, second in pairwise(unit.section.rules):
+        is_shadowed = not second.contexts and all(_words(second.pattern, known))
+        if not is_shadowed and unit.bench.excerpt(first.span).split() == unit.bench.excerpt(second.span).split():
+            message = f"this rule repeats {first.span.seen_from(second.span)}"
+            yield Finding(second.span, message, "remove it, unless a second pass is meant", related=first.span)
+
+
 CHECKS = [
     documented(
         "unbound-variable",
@@ -136,6 +154,7 @@ CHECKS = [
     ),
     dropped_words,
     shadowed_rule,
+    duplicate_rule,
     dead_rule,
     *name_checks(_tests),
 ]
