@@ -86,8 +86,8 @@ def compare(folder, name, method, sentences, at_least=None):
     (folder / "sentences.txt").write_text("".join(" ".join(words) + "\n" for words in sentences))
     (folder / "tokens.txt").write_text("".join(f"{word}\n" for words in sentences for word in words))
     command = [*harness.COMMAND, "run", folder / "words.rules", folder / "sentences.txt", "--from", "tokens"]
-    ours = harness.run(command, repeats=2)
-    theirs = harness.run(["flookup", folder / "words.bin"], stdin=folder / "tokens.txt", repeats=2)
+    ours = harness.run(command, repeats=7)
+    theirs = harness.run(["flookup", folder / "words.bin"], stdin=folder / "tokens.txt", repeats=7)
     agreement = harness.same(ours.output.decode().split(), list(flookup_analyses(theirs.output)))
     return harness.faster(name, method, "flookup", ours.cpu, theirs.cpu, at_least, agreement)
 
@@ -102,7 +102,9 @@ def benchmarks():
         folder = Path(name)
         write_grammars(folder, stems)
         forms = inflected(folder, stems)
-        grammar = f"{STEMS:,} stems and five spelling rules, compiled beforehand; CPU time of the whole process"
+        grammar = (
+            f"{STEMS:,} stems and five spelling rules, compiled beforehand; CPU time of the whole process, best of 7"
+        )
         text = [[word.lower() for word, _ in sentence] for sentence in sentences]
         method = f"{sum(map(len, text)):,} tokens (EWT train in lower case, repeated), {grammar}"
         yield compare(folder, "Morphological analysis of running text", method, text, at_least=1)

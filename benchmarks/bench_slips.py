@@ -22,6 +22,8 @@ from ruleengine.linting.linter import lint_program
 from ruleengine.linting.mending import reloaded
 from ruleengine.linting.roots import roots
 
+# Checks and tests were written with the misses of seeds 1 to 4 in view. Take a new seed after studying this one.
+SEED = 5
 LEARNED = ("en/tagger.rules", "en/parser.rules")
 
 
@@ -81,7 +83,7 @@ def planted(seed, each):
             yield kind, edits, *pack.finds(span.file, edits)
 
 
-def measure(seed=1, each=15, show_missed=False):
+def measure(seed=SEED, each=15, show_missed=False):
     counts = defaultdict(Counter)
     gc.set_threshold(200_000, 20, 50)  # as the command does
     with tempfile.TemporaryDirectory() as folder:
@@ -97,18 +99,16 @@ def measure(seed=1, each=15, show_missed=False):
 
 def benchmarks():
     counts = measure()
+    counts["all but swapped rules"] = counts["all"] - counts["swapped rules"]
     for kind, count in counts.items():
-        method = (
-            f"{count['planted']} planted with seed 1; `lint` alone finds {count['lint']}, with `test` {count['either']}"
-        )
-        name = f"Slips found by `lint` and `test`: {kind if kind != 'all' else f'all {len(counts) - 1} kinds'}"
-        share = 100 * count["either"] / count["planted"]
-        yield harness.Result(name, method, figure=share, unit="%", at_least=90 if kind == "all" else None)
+        method = f"{count['planted']} planted; `lint` alone finds {count['lint']}, with `test` {count['either']}"
+        share, target = 100 * count["either"] / count["planted"], 90 if kind == "all" else None
+        yield harness.Result(f"Slips found: {kind}", method, figure=share, unit="%", at_least=target)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=SEED)
     parser.add_argument("--each", type=int, default=15)
     for flag in ("--table", "--missed", "--json"):
         parser.add_argument(flag, action="store_true")
