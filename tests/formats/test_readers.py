@@ -149,6 +149,7 @@ BROKEN = [
     ("tagged", "a/X b\n", 0, "b has no tag"),
     ("jsonl", '{"text": "a}\n', 0, "not JSON"),
     ("jsonl", '{"id": 1, "txt": "a"}\n', 0, "which field"),
+    ("jsonl", '{"id": 2}\n', 0, "which field"),
     ("jsonl", '{"tokens": [{"word": "a", "head": 5}]}\n', 0, "from 0 to 1"),
     ("jsonl", '{"tokens": [{"word": "a"}], "phrases": [{"label": "X", "first": 1, "last": 2}]}\n', 0, "outside"),
     ("jsonl", '{"text": "a", "x": ' + "[" * 500 + "]" * 500 + "}\n", 0, "nested too deeply"),

@@ -122,8 +122,6 @@ def _item(record: Any, block: Block, index: int) -> _Text | Sentence:
     ):
         return checked_sentence(record, block, index)
     field = _field_among(list(record), wanted)
-    if field is None and wanted is None and len(record) == 1:
-        field = next(iter(record))
     if field is None:
         raise Malformed(*_no_field(list(record), wanted))
     value, others = record[field], _others(record, field)
