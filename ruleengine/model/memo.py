@@ -7,7 +7,7 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
-_MOST_WORDS = 50_000
+_MOST_WORDS = 1 << 15
 _LONGEST_WORD = 100
 
 

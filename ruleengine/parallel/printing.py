@@ -67,6 +67,7 @@ def _pieces_here(
         yield from _rendered(program, batch, printing, view, sentences)
         sentences += batch.sentence_count
         note(_account(batch))
+        del batch  # Or two whole batches would be in memory while the next one runs.
 
 
 def _printed(program: Program, batch: Batch, printing: Printing) -> tuple[bytes, Account]:

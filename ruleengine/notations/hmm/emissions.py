@@ -22,7 +22,7 @@ from ruleengine.model.memo import WordMemo
 from ruleengine.model.readings import Cohort, Reading
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
 
-_MOST_REMEMBERED = 50_000
+_MOST_REMEMBERED = 1 << 15
 _PACK = struct.Struct("dd").pack
 
 # The values of a word's attributes, as far as states tell them apart.

@@ -24,7 +24,7 @@ from ruleengine.notations.lexicon.guesser import Guesser
 
 UNKNOWN = "UN"
 
-_MOST_REMEMBERED = 1 << 16
+_MOST_REMEMBERED = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
