@@ -28,6 +28,13 @@ def growing_input(folder):
         for words in (200_000, 2_000_000)
     )
     method = "`run en` on 2,000,000 words against 200,000, about a fifth of them never seen before"
+    rate = 2_000_000 / large.wall
+    yield Result(
+        "`run en`, many new words",
+        "2,000,000 words, a fifth never seen before; whole process",
+        figure=rate,
+        unit=" words/s",
+    )
     yield harness.slower("Ten times the input: time", method, "200,000 words", large.wall, small.wall, 11)
     sizes = f"{large.megabytes:.0f} MB", f"{small.megabytes:.0f} MB"
     yield Result(
@@ -35,11 +42,16 @@ def growing_input(folder):
     )
 
 
-def two_jobs(text, one):
-    two = run_en(text, "--jobs", 2, cores=[], repeats=2)
+def best_of_one_and_two_jobs(text):
+    """They take turns, so that a slow spell of the machine falls on both."""
+    turns = [(run_en(text, cores=[]), run_en(text, "--jobs", 2, cores=[])) for _ in range(3)]
+    return (min(runs, key=lambda process: process.wall) for runs in zip(*turns, strict=True))
+
+
+def two_jobs(text, one, two):
     killed = output_with_a_kill(["run", "en", text, "--to", "conllu", "--jobs", 2], first_child)
     harness.same([two.output, killed], [one.output] * 2)
-    return harness.faster("`--jobs 2`", f"{METHOD}, best of 2", "one job", two.wall, one.wall, 1.7, AGREEMENT)
+    return harness.faster("`--jobs 2`", f"{METHOD}, best of 3", "one job", two.wall, one.wall, 1.7, AGREEMENT)
 
 
 def two_dask_workers(text, one):
@@ -67,10 +79,10 @@ def benchmarks():
     with tempfile.TemporaryDirectory() as name:
         yield from growing_input(Path(name))
         text = corpora.write_ewt_text(Path(name, "text.txt"), WORDS)
-        one = run_en(text, cores=[], repeats=2)
+        one, two = best_of_one_and_two_jobs(text)
         sizes = f"{text.stat().st_size / WORDS:.1f} bytes a word in and {len(one.output) / WORDS:.0f} out"
         yield Result("`run en`, one job", f"{METHOD}; {sizes}", figure=WORDS / one.wall, unit=" words/s")
-        yield two_jobs(text, one)
+        yield two_jobs(text, one, two)
         yield two_dask_workers(text, one)
         yield from serial_share(text, one)
 

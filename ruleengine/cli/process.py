@@ -19,6 +19,11 @@ def tune_for_batches() -> None:
         _keep_freed_memory()
 
 
+def dask_setup(worker: object) -> None:
+    """Dask calls this in a worker that is started with `--preload ruleengine.cli.process`."""
+    tune_for_batches()
+
+
 def _keep_freed_memory() -> None:
     """glibc hands each large array back to the system, which must then clear its pages for the next one."""
     with suppress(ImportError, OSError, AttributeError):

@@ -12,6 +12,7 @@ from pathlib import Path
 from tests.support import COMMAND
 
 DASK = [sys.executable, "-m", "dask"]
+PRELOAD = ["--preload", "ruleengine.cli.process"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -46,7 +47,7 @@ def local_cluster(folder):
         processes = [subprocess.Popen([*DASK, "scheduler", "--port", "0", *LOOPBACK], stderr=sink)]
     try:
         address = _wait_for(log, r"Scheduler at:\s+(tcp://\S+)")
-        worker = [*DASK, "worker", address, "--nthreads", "1", "--no-nanny", *LOOPBACK]
+        worker = [*DASK, "worker", address, "--nthreads", "1", "--no-nanny", *PRELOAD, *LOOPBACK]
         processes += [subprocess.Popen(worker, stderr=subprocess.DEVNULL, cwd=folder) for _ in range(2)]
         _wait_for(log, "Starting worker compute stream", 2)
         yield address, processes[1]
