@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -63,7 +63,7 @@ class Matcher:
 
     @cached_property
     def _required(self) -> list[Condition]:
-        return list(dict.fromkeys(_required(self._body)))
+        return list(dict.fromkeys(self._body.required()))
 
     @cached_property
     def _sides(self) -> list[tuple[Step, Step]]:
@@ -130,15 +130,6 @@ class Matcher:
     def path(self, lattice: Lattice, start: int, end: int) -> Path:
         """The captures and alternatives of a match. A capture that matched nothing is left out."""
         return path_of(self.program, lattice, start, end)
-
-
-def _required(step: Step) -> Iterator[Condition]:
-    """Tests that some item of every match passes."""
-    if step.kind == "test":
-        yield step.condition
-    elif step.kind == "series" or (step.kind == "repeat" and step.least):
-        for part in step.parts:
-            yield from _required(part)
 
 
 def leftmost(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:

@@ -32,6 +32,14 @@ class Step(NamedTuple):
             yield step
             stack.extend(reversed(step.parts))
 
+    def required(self) -> Iterator[Condition]:
+        """Tests that some item of every match passes."""
+        if self.kind == "test":
+            yield self.condition
+        elif self.kind == "series" or (self.kind == "repeat" and self.least):
+            for part in self.parts:
+                yield from part.required()
+
     def mirrored(self) -> Step:
         """The pattern that matches the same runs read from the right."""
         if self.kind in ("<s>", "</s>"):

@@ -18,7 +18,6 @@ from ruleengine.matching.conditions import ANYTHING, Condition, Not, leaves
 from ruleengine.matching.logic import ANY_WORD, can_match, implies, includes, satisfiable
 from ruleengine.matching.patterns import Matcher
 from ruleengine.matching.resolver import Resolver
-from ruleengine.matching.steps import Step
 from ruleengine.model.attributes import function_of_word
 from ruleengine.notations.constraints.stage import ConstraintsStage
 from ruleengine.notations.constraints.syntax import SURE, ConstraintRule
@@ -50,14 +49,6 @@ class _Context(NamedTuple):
         return any(step.kind in ("<s>", "</s>") for side in self.loosened.environments[0][:2] for step in side.walk())
 
 
-def _required(step: Step) -> Iterator[Condition]:
-    if step.kind == "test":
-        yield step.condition
-    elif step.kind == "series" or (step.kind == "repeat" and step.least):
-        for part in step.parts:
-            yield from _required(part)
-
-
 def _contexts(unit: ConstraintsUnit) -> list[list[_Context]]:
     resolver = _Loosening(unit.context, column=None if unit.stage.column == "tag" else unit.stage.column)
 
@@ -66,7 +57,7 @@ def _contexts(unit: ConstraintsUnit) -> list[list[_Context]]:
         matcher = Matcher.compile(any_word, [written._replace(negated=False)], resolver, written.span)
         tests = [*tests_in(written.left), *tests_in(written.right)]
         is_plain = not any(test.negated or any(part.name == SURE for part in test.attributes) for test in tests)
-        required = frozenset(test for side in matcher.environments[0][:2] for test in _required(side))
+        required = frozenset(test for side in matcher.environments[0][:2] for test in side.required())
         return _Context(written, matcher, is_plain, frozenset(map(resolver.test, tests)), required)
 
     return [list(map(context, rule.contexts)) for rule in unit.section.rules]
