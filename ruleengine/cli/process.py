@@ -7,14 +7,15 @@ import os
 import sys
 from contextlib import suppress
 
+from ruleengine.interpreter.collecting import RARE_THRESHOLDS
+
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 
 
 def tune_for_batches() -> None:
     # No stage multiplies large matrices, and starting the threads for that slows every run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A batch makes many objects and no cycles, so frequent searches for cycles are wasted.
-    gc.set_threshold(200_000, 20, 50)
+    gc.set_threshold(*RARE_THRESHOLDS)
     if sys.platform == "linux":
         _keep_freed_memory()
 

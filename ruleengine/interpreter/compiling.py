@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from ruleengine.interpreter import cache
+from ruleengine.interpreter.collecting import rare_cycle_collection
 from ruleengine.interpreter.context import BrokenAboveError, SectionContext
 from ruleengine.interpreter.program import Placed
 from ruleengine.model.diagnostics import Diagnostic, Error
@@ -20,18 +18,6 @@ from ruleengine.syntax.source import Source
 
 if TYPE_CHECKING:
     from ruleengine.framework.notation import Section
-
-
-@contextmanager
-def _no_cycle_collection() -> Iterator[None]:
-    """Syntax trees hold no cycles, and searching them for some makes loading worse than linear."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class SectionCompiler:
@@ -47,7 +33,7 @@ class SectionCompiler:
 
         found, raw = notation(self.raw.kind), self.raw
         options = read_options(raw.kind, self.header, found.options, problems)
-        with applying_limits(self.limits), _no_cycle_collection():
+        with applying_limits(self.limits), rare_cycle_collection():
             rules, rows = found.syntax_for(options).parse(raw, problems), []
             try:
                 if self.table and "table" in found.options:
@@ -70,7 +56,7 @@ class SectionCompiler:
         if not sound or _has_error(context.diagnostics):
             return None
         try:
-            with _no_cycle_collection():
+            with rare_cycle_collection():
                 stage = notation(self.raw.kind).compile(self.parsed, context)
         except BrokenAboveError:
             return None

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ruleengine.formats.reading import Input, read_batches
+from ruleengine.interpreter.collecting import rare_cycle_collection
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
@@ -83,7 +84,7 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
 
 def run_batch(program: Program, batch: Batch) -> Batch:
     """Changes the batch and returns it."""
-    with applying_limits(program.limits):
+    with applying_limits(program.limits), rare_cycle_collection():
         for placed in program.placed:
             _run_stage(program, placed, _stage_of(placed), batch, None)
     return batch

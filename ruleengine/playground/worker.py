@@ -11,6 +11,7 @@ import traceback
 from pathlib import Path
 from typing import Any
 
+from ruleengine.interpreter.collecting import RARE_THRESHOLDS
 from ruleengine.model.diagnostics import Error
 from ruleengine.model.limits import applying_limits
 from ruleengine.playground.actions import Actions
@@ -36,7 +37,7 @@ def main(seconds: float, limits: dict[str, int]) -> None:
     # Ctrl-C reaches the server too, which then ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Each edit makes many objects and few cycles, and a search for cycles walks all the loaded rules.
-    gc.set_threshold(200_000, 20, 50)
+    gc.set_threshold(*RARE_THRESHOLDS)
     actions = Actions(Folder(Path.cwd()))
     print("ready", flush=True)
     with applying_limits(limits):
