@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from io import TextIOWrapper
 from itertools import chain
 from typing import NamedTuple, TextIO
 
@@ -76,10 +77,10 @@ def _printed(program: Program, batch: Batch, printing: Printing) -> tuple[bytes,
     return text.encode("utf-8", "backslashreplace"), _account(batch)
 
 
-def _pieces_from_workers(results: Iterable[tuple[bytes, Account]], view: View, note: Note) -> Iterator[str]:
+def _pieces_from_workers(results: Iterable[tuple[bytes, Account]], view: View, note: Note) -> Iterator[bytes]:
     sentences = 0
     for output, account in results:
-        yield (renumbered(output, sentences) if view.numbered else output).decode()
+        yield renumbered(output, sentences) if view.numbered else output
         sentences += account.sentences
         note(account)
 
@@ -99,6 +100,19 @@ def _write(view: View, pieces: Iterator[str], stream: TextIO) -> None:
     stream.writelines(view.document(chain([next(pieces, "")], pieces)))
 
 
+def _write_encoded(view: View, pieces: Iterator[bytes], stream: TextIO) -> None:
+    """Only one process writes, so it skips decoding and encoding again where the stream would change nothing."""
+    reworks_pieces = type(view).document is not View.document
+    if reworks_pieces or not isinstance(stream, TextIOWrapper) or stream.encoding != "utf-8" or os.linesep != "\n":
+        _write(view, map(bytes.decode, pieces), stream)
+        return
+    first = next(pieces, b"")
+    stream.write(view.header())
+    stream.flush()
+    stream.buffer.writelines(chain([first], pieces))
+    stream.write(view.footer())
+
+
 def print_stream(
     program: Program, sources: Sequence[Input], workers: Workers, printing: Printing, stream: TextIO, note: Note
 ) -> None:
@@ -110,10 +124,10 @@ def print_stream(
     view = printing.make_view(program)
     # A pipe cannot be read twice, once for the names of its fields and once by the workers.
     if workers.are_elsewhere and not (printing.view == "csv" and any(map(is_stream, sources))):
-        pieces = _pieces_from_workers(map_batches(program, sources, workers, _printed, printing), view, flush_and_note)
+        results = map_batches(program, sources, workers, _printed, printing)
+        _write_encoded(view, _pieces_from_workers(results, view, flush_and_note), stream)
     else:
-        pieces = _pieces_here(program, batches, printing, view, flush_and_note)
-    _write(view, pieces, stream)
+        _write(view, _pieces_here(program, batches, printing, view, flush_and_note), stream)
 
 
 def _write_part(

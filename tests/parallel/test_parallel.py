@@ -34,6 +34,15 @@ def test_two_jobs_print_the_same_bytes(job, expected):
     assert spawn("run", *job, "--to", "conllu", "--jobs", 2).stdout == expected
 
 
+@pytest.mark.parametrize("name", ["out.xml", "out.svg", "out.csv", "out.conllu.gz"])
+def test_two_jobs_write_the_same_document(job, name, tmp_path):
+    for jobs in (1, 2):
+        (tmp_path / str(jobs)).mkdir()
+        arguments = ["-t", "The café closed. The dogs left.", "-o", tmp_path / str(jobs) / name, "--jobs", jobs]
+        assert spawn("run", job[0], *arguments).returncode == 0
+    assert (tmp_path / "2" / name).read_bytes() == (tmp_path / "1" / name).read_bytes()
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
 def test_a_killed_process_changes_nothing(job, expected):
     assert output_with_a_kill(["run", *job, "--to", "conllu", "--jobs", 2], first_child) == expected
