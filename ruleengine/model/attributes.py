@@ -16,7 +16,7 @@ STORED = ("lemma", "stem", "upos", "xpos", "rel")
 NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
 
 _AFFIX = re.compile(r"(prefix|suffix)([1-9][0-9]{0,3})")
-_REMEMBERED = {"lower": WordMemo(text.lower), "shape": WordMemo(text.shape)}
+_SHAPES = WordMemo(text.shape)
 
 
 class Rows(Protocol):
@@ -56,9 +56,12 @@ def from_form(form: Column[str], name: str) -> Column[str]:
 
 
 def _derive(form: Column[str], name: str) -> Column[str]:
-    affix = _AFFIX.fullmatch(name)
+    words, affix = normalised(form), _AFFIX.fullmatch(name)
+    if name == "lower":
+        lowered = [word.lower() if word.isascii() else text.lower(word) for word in words.values]
+        return Column(words.codes, words.values) if lowered == words.values else Column.gathered(words.codes, lowered)
     if not affix:
-        return normalised(form).map(_REMEMBERED[name].__getitem__)
+        return words.map(_SHAPES.__getitem__)
     lower, length = from_form(form, "lower"), int(affix[2])
     cut, part = (text.prefix, slice(length)) if affix[1] == "prefix" else (text.suffix, slice(-length, None))
     return Column.gathered(lower.codes, [word[part] if word.isascii() else cut(word, length) for word in lower.values])

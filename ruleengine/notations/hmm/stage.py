@@ -27,7 +27,7 @@ from ruleengine.notations.hmm.local import best_options, local_scores
 from ruleengine.notations.hmm.viterbi import best_path
 
 # Sentences are decoded together until their arcs come to this many, which bounds the memory.
-_ARCS_AT_ONCE = 3_000_000
+_ARCS_AT_ONCE = 700_000
 
 
 @dataclass(frozen=True, eq=False)
