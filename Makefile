@@ -19,7 +19,9 @@ check: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Compiled first, as an installed package is and as the peers are.
 bench: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q ruleengine
 	$(BIN)/python -m benchmarks.report
 
 # Learns the pack `en` again, from the training part of the English Web Treebank.

@@ -22,24 +22,20 @@ runpy.run_module("ruleengine", run_name="__main__")
 """
 
 
-def growing_input(folder):
+def growing_input(folder, new_words):
     small, large = (
-        run_en(corpora.write_ewt_text(folder / f"{words}.txt", words, True), keep_output=False, repeats=2)
+        run_en(corpora.write_ewt_text(folder / f"{words}.txt", words, new_words), keep_output=False)
         for words in (200_000, 2_000_000)
     )
-    method = "`run en` on 2,000,000 words against 200,000, about a fifth of them never seen before"
-    rate = 2_000_000 / large.wall
-    yield Result(
-        "`run en`, many new words",
-        "2,000,000 words, a fifth never seen before; whole process",
-        figure=rate,
-        unit=" words/s",
-    )
-    yield harness.slower("Ten times the input: time", method, "200,000 words", large.wall, small.wall, 11)
+    name = "Ten times the input" + ", with new words" * new_words
+    kind = "about a fifth of them never seen before" if new_words else "EWT train repeated"
+    method = f"`run en` on 2,000,000 words against 200,000, {kind}"
+    yield harness.slower(f"{name}: time", method, "200,000 words", large.wall, small.wall, 11)
     sizes = f"{large.megabytes:.0f} MB", f"{small.megabytes:.0f} MB"
-    yield Result(
-        "Ten times the input: memory", method, "200,000 words", *sizes, large.megabytes / small.megabytes, at_most=1.2
-    )
+    yield Result(f"{name}: memory", method, "200,000 words", *sizes, large.megabytes / small.megabytes, at_most=1.2)
+    if new_words:
+        method = f"2,000,000 words, {kind}; whole process"
+        yield Result("`run en`, one job, with new words", method, figure=2_000_000 / large.wall, unit=" words/s")
 
 
 def best_of_one_and_two_jobs(text):
@@ -52,6 +48,14 @@ def two_jobs(text, one, two):
     killed = output_with_a_kill(["run", "en", text, "--to", "conllu", "--jobs", 2], first_child)
     harness.same([two.output, killed], [one.output] * 2)
     return harness.faster("`--jobs 2`", f"{METHOD}, best of 3", "one job", two.wall, one.wall, 1.7, AGREEMENT)
+
+
+def two_jobs_at_length(folder):
+    """Each job works out the common words for itself, which weighs less in a longer run."""
+    text = corpora.write_ewt_text(folder / "long.txt", 3 * WORDS)
+    one, two = (run_en(text, "--jobs", jobs, cores=[], keep_output=False) for jobs in (1, 2))
+    method = f"the same on {3 * WORDS:,} words, run once"
+    return harness.faster("`--jobs 2`, a longer run", method, "one job", two.wall, one.wall, 1.7)
 
 
 def two_dask_workers(text, one):
@@ -77,12 +81,14 @@ def serial_share(text, one):
 def benchmarks():
     harness.run([*harness.COMMAND, "run", "en", "-t", "Fill the cache."])
     with tempfile.TemporaryDirectory() as name:
-        yield from growing_input(Path(name))
+        for new_words in (False, True):
+            yield from growing_input(Path(name), new_words)
         text = corpora.write_ewt_text(Path(name, "text.txt"), WORDS)
         one, two = best_of_one_and_two_jobs(text)
         sizes = f"{text.stat().st_size / WORDS:.1f} bytes a word in and {len(one.output) / WORDS:.0f} out"
         yield Result("`run en`, one job", f"{METHOD}; {sizes}", figure=WORDS / one.wall, unit=" words/s")
         yield two_jobs(text, one, two)
+        yield two_jobs_at_length(Path(name))
         yield two_dask_workers(text, one)
         yield from serial_share(text, one)
 
