@@ -243,6 +243,18 @@ def test_right_to_left_words_run_leftward_but_a_rule_keeps_its_sides(visit):
     assert source < target
 
 
+def test_a_slow_run_leaves_the_status_line_alone(visit):
+    page, held = visit(TAGGER, "the can rusts"), []
+    page.route("**/run", lambda route: held.append(route))
+    page.click("#save")
+    expect(page.locator("#status")).to_have_text("Saved main.rules")
+    page.fill("#input", "the can")
+    expect(page.locator("#stop")).to_be_visible()
+    held[0].continue_()
+    expect(page.locator("#stop")).to_be_hidden()
+    expect(page.locator("#status")).to_have_text("Saved main.rules")
+
+
 def test_the_gallery_opens_an_example_and_the_theme_switches(visit, folder):
     page = visit()
     page.get_by_role("button", name=re.compile(r"^@cfg")).click()

@@ -32,10 +32,7 @@ const request = () => ({
 });
 
 const run = coalesced(async (outdated) => {
-  const slow = setTimeout(() => {
-    say("Running…");
-    byId("stop").hidden = false;
-  }, SLOW_RUN);
+  const slow = setTimeout(() => (byId("running").hidden = false), SLOW_RUN);
   try {
     const reply = await call("run", request());
     if (!outdated()) showReport(reply);
@@ -43,8 +40,7 @@ const run = coalesced(async (outdated) => {
     if (!outdated()) results.showFailure(error.message);
   } finally {
     clearTimeout(slow);
-    if (!byId("stop").hidden) say("");
-    byId("stop").hidden = true;
+    byId("running").hidden = true;
     if (!outdated()) byId("results").ariaBusy = "false";
   }
 }, PAUSE_IN_TYPING);
