@@ -67,15 +67,23 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
+def _compressing(stream: BinaryIO) -> BinaryIO:
+    """Equal text gives equal bytes: the header has no name and no time, and a flush leaves no mark."""
+    import gzip
+
+    class Unflushed(gzip.GzipFile):
+        def flush(self, zlib_mode: int = 0) -> None:
+            pass
+
+    return cast(BinaryIO, Unflushed("", "wb", 6, stream, mtime=0))
+
+
 @contextmanager
 def atomic_write(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> Iterator[TextIO]:
     """`atomic_bytes` as UTF-8 text, compressed if the name ends in `.gz`."""
     with atomic_bytes(path, inputs=inputs) as stream, ExitStack() as stack:
         if os.fspath(path).lower().endswith(".gz"):
-            import gzip
-
-            # With no name and no time in the header, equal runs give equal files.
-            stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream, mtime=0)))
+            stream = stack.enter_context(_compressing(stream))
         text = io.TextIOWrapper(stream, encoding="utf-8", errors="backslashreplace", newline="")
         stack.callback(text.detach)
         yield text

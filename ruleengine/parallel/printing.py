@@ -109,7 +109,8 @@ def _write_encoded(view: View, pieces: Iterator[bytes], stream: TextIO) -> None:
     first = next(pieces, b"")
     stream.write(view.header())
     stream.flush()
-    stream.buffer.writelines(chain([first], pieces))
+    for piece in chain([first], pieces):
+        stream.buffer.write(piece)
     stream.write(view.footer())
 
 

@@ -21,7 +21,9 @@ def test_text_is_utf8_with_its_own_line_ends_and_gzip_is_reproducible(tmp_path):
     write_text(tmp_path / "a.txt", "é\r\n\n")
     assert (tmp_path / "a.txt").read_bytes() == "é\r\n\n".encode()
     write_text(tmp_path / "a.gz", "é")
-    write_text(tmp_path / "b.gz", "é")
+    with atomic_write(tmp_path / "b.gz") as stream:
+        stream.write("é")
+        stream.flush()
     assert gzip.decompress((tmp_path / "a.gz").read_bytes()) == "é".encode()
     assert (tmp_path / "a.gz").read_bytes() == (tmp_path / "b.gz").read_bytes()
 
