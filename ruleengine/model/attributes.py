@@ -43,9 +43,7 @@ def function_of_word(name: str) -> Callable[[str], str] | None:
 
 
 def normalised(column: Column[str]) -> Column[str]:
-    # Kept as None where nothing changes: a column that held itself would wait for the cycle collector.
-    changed = column.derive("nfc", lambda: None if text.is_nfc("\n".join(column.values)) else column.map(text.nfc))
-    return column if changed is None else changed
+    return column.derive("nfc", lambda: column if text.is_nfc("\n".join(column.values)) else column.map(text.nfc))
 
 
 def from_form(form: Column[str], name: str) -> Column[str]:

@@ -134,7 +134,7 @@ class Batch:
 
     def _either(self, first: str, second: str) -> Column[str]:
         preferred, fallback = self.column(first), self.column(second)
-        if all(preferred.values) or not any(fallback.values):
+        if preferred is fallback or all(preferred.values) or not any(fallback.values):
             return attributes.normalised(preferred)
         if not any(preferred.values):
             return attributes.normalised(fallback)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import count, repeat
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ T = TypeVar("T", bound=Hashable)
 U = TypeVar("U", bound=Hashable)
 V = TypeVar("V", bound=Hashable)
 Derived = TypeVar("Derived")
+
+# A column that held itself would keep its arrays until the cycle collector ran, which a steady run never prompts.
+_ITSELF = object()
 
 
 class Column(Generic[T]):
@@ -61,8 +64,10 @@ class Column(Generic[T]):
     def derive(self, key: Hashable, make: Callable[[], Derived]) -> Derived:
         """`make()`, computed once for this column."""
         if key not in self._derived:
-            self._derived[key] = make()
-        derived: Derived = self._derived[key]
+            made = make()
+            self._derived[key] = _ITSELF if made is self else made
+        kept = self._derived[key]
+        derived: Derived = cast("Derived", self) if kept is _ITSELF else kept
         return derived
 
     @property

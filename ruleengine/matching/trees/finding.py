@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ruleengine.matching.conditions import AllOf
 from ruleengine.matching.trees.index import RuleIndex
 from ruleengine.matching.trees.nodes import Node, Sentences
-from ruleengine.matching.trees.order import from_the_top, plant
+from ruleengine.matching.trees.order import fell, from_the_top, plant
 from ruleengine.matching.trees.patterns import TreePattern, others_of
 from ruleengine.matching.trees.search import Bindings, Search
 from ruleengine.model.batch import Batch
@@ -40,11 +40,12 @@ class TreeFinder:
         for sentence in range(batch.sentence_count):
             if candidates := self._index.candidates(sentences.words_of(sentence)):
                 nodes = sentences.nodes(sentence)
-                plant(nodes)
+                top = plant(nodes)
                 try:
                     yield from [found for rule in sorted(candidates) for found in self._in(rule, sentence, nodes)]
                 except LimitError as error:
                     batch.report(sentence, error.diagnostics[0])
+                fell([top, *nodes])
 
     def _in(self, rule: int, sentence: int, nodes: list[Node]) -> Iterator[TreeMatch]:
         pattern = self._patterns[rule]

@@ -27,18 +27,21 @@ class Node:
         self.left: list[Node] = []
         self.right: list[Node] = []
         self.host: Node | None = None  # the ancestor among whose dependents it stands, if its arc crosses another
-        self.heir: Node | None = None  # once it is removed: the word that takes its dependents, or itself for none
+        self.heir: Node | None = None  # once it is removed: the word that takes its dependents, or `NO_HEIR`
 
     def governor(self) -> Node | None:
         """Its head, looking past removed words."""
         passed, head = [self], self.parent
         while head is not None and head.heir is not None:
-            if head.heir is head:
+            if head.heir is NO_HEIR:
                 passed.append(head)
-            head = head.parent if head.heir is head else head.heir
+            head = head.parent if head.heir is NO_HEIR else head.heir
         for node in passed:
             node.parent = head
         return head
+
+
+NO_HEIR = Node(Word(Fields()), 0)
 
 
 def forms(nodes: Iterable[Node]) -> str:

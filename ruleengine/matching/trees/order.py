@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ruleengine.matching.trees.nodes import Node
 from ruleengine.matching.trees.words import Fields, Word
@@ -21,6 +21,13 @@ def plant(nodes: Sequence[Node]) -> Node:
         _break_cycles(top, nodes)
         _find_hosts(top)
     return top
+
+
+def fell(nodes: Iterable[Node]) -> None:
+    """Drops the links from heads to dependents: with them, a batch's trees would wait for the cycle collector."""
+    for node in nodes:
+        node.left.clear()
+        node.right.clear()
 
 
 def from_the_top(root: Node) -> Iterator[Node]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
-from ruleengine.matching.trees.nodes import Node
+from ruleengine.matching.trees.nodes import NO_HEIR, Node
 from ruleengine.matching.trees.words import Fields, Word, Words, edited
 from ruleengine.model.attributes import is_feature
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, did_you_mean
@@ -137,7 +137,7 @@ def replace_run(
         for node in nodes:
             result += [node, *apply(output, node, words, bindings)]
     for node in dropped:
-        node.heir = heir or node
+        node.heir = heir or NO_HEIR
     if heir:
         result[0].joins |= run[0].joins & JOINS_LEFT
         result[-1].joins |= run[-1].joins & JOINS_RIGHT

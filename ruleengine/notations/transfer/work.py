@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from ruleengine.matching.trees.nodes import Node, forms
-from ruleengine.matching.trees.order import harvest, in_order, plant
+from ruleengine.matching.trees.order import fell, harvest, in_order, plant
 from ruleengine.matching.trees.patterns import TreePattern
 from ruleengine.matching.trees.search import Bindings, match
 from ruleengine.matching.trees.translating import Account
@@ -75,14 +75,17 @@ class Work:
 
     def translate(self, nodes: list[Node], agenda: set[int], account: Account | None) -> list[Node] | None:
         """The sentence's new words, or None if no rule applied."""
-        top = plant(nodes)
+        top, planted = plant(nodes), nodes
         if rebuilt := self.rebuild(top, agenda, account, len(nodes)):
             nodes = harvest(top)
         for root in top.right:
             root.parent = None
         choices = [self.choice(node) for node in nodes] if self.stage.word_rules or len(self.stage.glossary) else []
-        if not any(choices):
-            return nodes if rebuilt else None
+        result = self._chosen(nodes, choices, account) if any(choices) else nodes if rebuilt else None
+        fell({top, *planted, *nodes})
+        return result
+
+    def _chosen(self, nodes: list[Node], choices: list[Choice | None], account: Account | None) -> list[Node]:
         result = []
         for node, choice in zip(nodes, choices, strict=True):
             new = replace_run([node], choice.outputs, choice.bindings, self.words, id) if choice else [node]
