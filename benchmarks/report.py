@@ -18,6 +18,7 @@ PAGE = """\
 
 `make bench` writes this page. Each figure is a ratio to a peer that was measured in the same run, on {hardware}, with
 {versions}. A ratio is "times as fast" unless its target is an upper bound.
+On a shared machine times vary widely from run to run, so a figure near its target can fall on either side of it.
 
 | Benchmark | Ours | Peer | Figure | Target | Method | Agreement |
 | --- | --- | --- | --- | --- | --- | --- |
