@@ -75,15 +75,16 @@ class Work:
 
     def translate(self, nodes: list[Node], agenda: set[int], account: Account | None) -> list[Node] | None:
         """The sentence's new words, or None if no rule applied."""
-        top, planted = plant(nodes), nodes
-        if rebuilt := self.rebuild(top, agenda, account, len(nodes)):
-            nodes = harvest(top)
+        top = plant(nodes)
+        rebuilt = self.rebuild(top, agenda, account, len(nodes))
+        ordered = harvest(top) if rebuilt else nodes
         for root in top.right:
             root.parent = None
-        choices = [self.choice(node) for node in nodes] if self.stage.word_rules or len(self.stage.glossary) else []
-        result = self._chosen(nodes, choices, account) if any(choices) else nodes if rebuilt else None
-        fell({top, *planted, *nodes})
-        return result
+        choices = [self.choice(node) for node in ordered] if self.stage.word_rules or len(self.stage.glossary) else []
+        replaced = any(choices)
+        result = self._chosen(ordered, choices, account) if replaced else ordered
+        fell({top, *nodes, *ordered})
+        return result if rebuilt or replaced else None
 
     def _chosen(self, nodes: list[Node], choices: list[Choice | None], account: Account | None) -> list[Node]:
         result = []
