@@ -17,11 +17,33 @@ class Reading(NamedTuple):
     weight: float = 1.0  # its count in the lexicon
     morphs: tuple[str, ...] = ()  # only analyses from @morphemes have these, empty morphemes included
     category: str = ""  # what the morphemes combine to
+    tags: tuple[str, ...] = ()  # all its tags in order, where an analyser or a stream gave them: ("n", "pl")
+    subreadings: tuple[Reading, ...] = ()  # the other parts of a compound or a word with clitics, the nearest first
+    head: str = ""  # whether this part is written "first" or "last" among its parts; "" if only their levels are known
+    analysis: str = ""  # the analyser's own string, `ev<n><pl>` or `cat+N+Pl`; "" once a rule has changed the tags
 
     def tag(self, column: str = "tag") -> str:
         if column == "upos":
             return self.upos
         return self.xpos or self.upos if column == "tag" else self.xpos
+
+    def ordered_tags(self) -> tuple[str, ...]:
+        """`tags`; for a reading from a lexicon or a treebank, its tags and then its features as `Name=Value`."""
+        if self.tags:
+            return self.tags
+        return tuple(dict.fromkeys(filter(None, (self.xpos, self.upos, *self.feats.split("|")))))
+
+    def parts(self) -> tuple[Reading, ...]:
+        """This reading and its sub-readings, in the order in which they are written."""
+        levels = (self, *self.subreadings)
+        return levels if self.head == "first" else levels[::-1]
+
+    def headed(self, head: str) -> Reading:
+        """With its "first" or "last" part as the main one."""
+        if not self.subreadings or self.head in ("", head):
+            return self
+        main, *others = (*self.subreadings[::-1], Reading(*self[:4], tags=self.tags))
+        return main._replace(weight=self.weight, subreadings=tuple(others), head=head, analysis=self.analysis)
 
     @staticmethod
     def tagged(column: str, tag: str, weight: float = 1.0) -> Reading:
