@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test check bench en assets
+.PHONY: demo kernels test test-plain check bench en assets
 
 demo: $(VENV)/.installed
 	$(BIN)/ruleengine run starter -t "The old man sent a letter to London." --to table
@@ -10,8 +10,15 @@ demo: $(VENV)/.installed
 	$(BIN)/ruleengine lint starter
 	$(BIN)/ruleengine test starter
 
-test: $(VENV)/.installed-dev
+# Compiles the kernels that have changed.
+kernels: $(VENV)/.installed-dev
+	$(BIN)/python build_kernels.py
+
+test: kernels
 	$(BIN)/pytest -q -n auto
+
+test-plain: $(VENV)/.installed-dev
+	RULEENGINE_KERNELS=plain $(BIN)/pytest -q -n auto -m kernels
 
 check: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -20,7 +27,7 @@ check: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 # Compiled first, as an installed package is and as the peers are.
-bench: $(VENV)/.installed-dev
+bench: kernels
 	$(BIN)/python -m compileall -q ruleengine
 	$(BIN)/python -m benchmarks.report
 

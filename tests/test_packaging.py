@@ -1,4 +1,4 @@
-"""The package works outside the checkout, installed from a wheel and from a git URL."""
+"""The package works outside the checkout, installed from a wheel, an sdist or a git URL, with or without a compiler."""
 
 import os
 import shutil
@@ -19,14 +19,27 @@ def from_wheel(folder):
     return next(folder.glob("*.whl"))
 
 
+def from_sdist(folder):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "sdist", "-d", folder], cwd=ROOT, check=True)
+    return next(folder.glob("*.tar.gz"))
+
+
 def from_git(folder):
     if not (ROOT / ".git").exists() or not shutil.which("git"):
         pytest.skip("this is not a git checkout")
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [from_wheel, from_git])
-def test_installed_package_runs_a_bundled_pack(source, tmp_path):
+@pytest.mark.timeout(900)
+@pytest.mark.parametrize(("source", "compiler"), [(from_wheel, True), (from_sdist, False), (from_git, True)])
+def test_installed_package_runs_a_bundled_pack(source, compiler, tmp_path, monkeypatch):
+    if compiler and not shutil.which("cc"):
+        pytest.skip("there is no C compiler")
+    if not compiler:
+        monkeypatch.setenv("CC", str(tmp_path / "no-compiler"))
+    if source is from_git:
+        # A clone has nothing compiled yet. How well it is compiled does not matter here.
+        monkeypatch.setenv("CFLAGS", "-O0")
     target = tmp_path / "installed"
     subprocess.run([*PIP, "install", *OFFLINE, "--target", target, source(tmp_path)], check=True)
     options = {
@@ -40,4 +53,6 @@ def test_installed_package_runs_a_bundled_pack(source, tmp_path):
         [target / "bin/ruleengine", "run", "starter", "-t", "The old man smiled."], **options
     )
     assert "nsubj(smiled-4, man-3)" in result
+    version = subprocess.check_output([target / "bin/ruleengine", "--version"], **options)
+    assert version.endswith("(compiled kernels)\n" if compiler else "(plain Python kernels)\n")
     assert (target / "ruleengine/py.typed").exists()

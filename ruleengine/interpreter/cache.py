@@ -20,7 +20,7 @@ from ruleengine.model.stage import Stage
 _MOST_IN_MEMORY = 128
 _MOST_FILES = 4000
 _MOST_BYTES = 1 << 30
-_SHARED_CODE = ("model", "files", "syntax", "matching", "algorithms", "framework", "interpreter")
+_SHARED_CODE = ("model", "kernels", "files", "syntax", "matching", "algorithms", "framework", "interpreter")
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
 
@@ -52,7 +52,7 @@ def _code_in(folder: str) -> Iterator[bytes]:
         if entry.name.endswith((".py", ".lark")):
             with open(entry.path, "rb", buffering=0) as file:
                 yield file.read()
-        elif entry.is_dir() and entry.name != "__pycache__":
+        elif entry.is_dir() and entry.name not in ("__pycache__", "_compiled"):
             yield from _code_in(entry.path)
 
 

@@ -15,13 +15,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ruleengine.kernels.viterbi import TIE
 from ruleengine.model.arrays import Floats, Ints, bounds_of, ranges
 
 # Stands for the logarithm of 0. Being finite, it still ranks the paths of a sentence that has no possible one.
 IMPOSSIBLE = -1e9
-
-# Floats this close are a tie, which the earlier candidate wins whatever order the sums were made in.
-TIE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruleengine.kernels.viterbi import best_paths
 from ruleengine.model import tagging
 from ruleengine.model.arrays import Floats, Ints, bounds_of
 from ruleengine.model.batch import Batch
@@ -24,9 +25,8 @@ from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.hmm.emissions import Emitter, Offer
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Lattice, Options, Table
 from ruleengine.notations.hmm.local import best_options, local_scores
-from ruleengine.notations.hmm.viterbi import best_path
 
-# Sentences are decoded together until their arcs come to this many, which bounds the memory.
+# Sentences are scored together until their arcs come to this many, which bounds the memory.
 _ARCS_AT_ONCE = 700_000
 
 
@@ -81,7 +81,9 @@ class HmmStage(Stage):
         """The choice that each word takes."""
         if self.local:
             return best_options(offer.options, self.local_scores(offer))
-        return np.concatenate([best_path(part, self.table) for part in self._parts(offer.options)])
+        options, table = offer.options, self.table
+        candidates = (options.firsts, options.sizes, options.states, options.emissions)
+        return best_paths(options.sentence_bounds, *candidates, table.scores, table.histories)
 
     def local_scores(self, offer: Offer) -> Floats:
         shares = np.array([choice.share for choice in offer.choices], float)
