@@ -109,6 +109,8 @@ class _Names:
 
     def attribute(self, attribute: Attribute) -> Iterator[tuple[str, Finding]]:
         name = attribute.name
+        if self.resolver.thesaurus_for(name):
+            return
         if is_feature(name):
             yield from self.feature(attribute)
             return

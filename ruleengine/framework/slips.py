@@ -28,6 +28,9 @@ class _NothingAbove:
     def members(self, reference: Value) -> tuple[Value, ...]:
         return ()
 
+    def stages_above(self, kind: str) -> tuple[()]:
+        return ()
+
     def known(self) -> frozenset[str]:
         return frozenset()
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
+from ruleengine.matching import isa
 from ruleengine.matching.conditions import Condition, Is, Not, all_of, any_of
 from ruleengine.model.diagnostics import Diagnostic, Span
-from ruleengine.model.stage import Signature
+from ruleengine.model.stage import Signature, Stage
 from ruleengine.model.text import lower
+from ruleengine.model.thesaurus import Thesaurus, last_thesaurus
 from ruleengine.syntax.expressions import check_literals
 from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 
@@ -35,6 +37,9 @@ class Scope(Protocol):
 
     def known(self) -> frozenset[str]:
         """The tags that stages above assign and the labels that they define."""
+
+    def stages_above(self, kind: str) -> Sequence[Stage]:
+        """Those of one kind, in order. Use them through a protocol or a type from a lower layer."""
 
 
 def _dotted(name: str, span: Span) -> str | None:
@@ -80,6 +85,9 @@ class Resolver:
         return Not(all_of(parts)) if test.negated else all_of(parts)
 
     def attribute(self, attribute: Attribute) -> Condition:
+        if thesaurus := self.thesaurus_for(attribute.name):
+            kind = isa.by_sense_or_lemma(thesaurus, self._senses_below(thesaurus, attribute.values))
+            return Not(kind) if attribute.negated else kind
         condition = self.values(attribute.name, attribute.values)
         if attribute.or_absent:
             condition = Is(condition.attribute, condition.strings | {""})
@@ -87,6 +95,8 @@ class Resolver:
 
     def values(self, attribute: str, values: Iterable[Value]) -> Is:
         """`attribute = a | b | /c/ | $D`. Variables are left to the caller."""
+        if thesaurus := self.thesaurus_for(attribute):
+            return isa.by_lemma(thesaurus, self._senses_below(thesaurus, values))
         strings, expressions = set(), []
         for kind, text, span in self.expanded(values):
             if kind == "regex":
@@ -96,6 +106,14 @@ class Resolver:
             elif kind != "variable":
                 strings.add("|".join(sorted(text.split("|"))) if attribute == "candidates" else text)
         return Is(self.attribute_name(attribute), frozenset(strings), tuple(expressions))
+
+    def thesaurus_for(self, attribute: str) -> Thesaurus | None:
+        """With no thesaurus above, `isa` is a feature like any other."""
+        return last_thesaurus(self.scope.stages_above("thesaurus")) if attribute == "isa" else None
+
+    def _senses_below(self, thesaurus: Thesaurus, values: Iterable[Value]) -> list[int]:
+        named = [value for value in self.expanded(values) if value.kind != "variable"]
+        return isa.senses_below(thesaurus, named, self.scope.report)
 
     def attribute_name(self, name: str) -> str:
         """The name under which a batch gives this attribute."""

@@ -18,6 +18,7 @@ KINDS = (
     "hmm",
     "brill",
     "templates",
+    "thesaurus",
     "gazetteer",
     "chunks",
     "extract",
