@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ruleengine.drawing.markup import is_right_to_left
 from ruleengine.model.batch import Batch
-from ruleengine.model.phrases import Phrase
 from ruleengine.model.readings import tags_of
 from ruleengine.model.results import Match, Parse, Parses
 
@@ -102,50 +101,3 @@ def _tree(batch: Batch, sentence: int, words: Sequence[Word]) -> tuple[Parse | N
         return next(forest.trees()) if forest.parsed() else None, forest
     phrases = batch.phrases_of(sentence)
     return Parse(phrases, [word.tag for word in words]) if phrases else None, None
-
-
-class Node(NamedTuple):
-    """A phrase, or else the word `start` with its tag as the label."""
-
-    label: str
-    start: int
-    end: int
-    depth: int
-    children: list[int]
-    is_word: bool = False
-    feats: str = ""
-
-
-def nodes_of(tree: Parse) -> list[Node]:
-    """The tree in preorder under one root, which is `ROOT` if there are several top items. Any depth is safe."""
-    tops = [phrase for phrase in tree.phrases if not phrase.depth]
-    phrases = tree.phrases
-    if len(tops) != 1 or (tops[0].start, tops[0].end) != (0, len(tree.tags)):
-        phrases = [Phrase("ROOT", 0, len(tree.tags)), *(phrase._replace(depth=phrase.depth + 1) for phrase in phrases)]
-    nodes: list[Node] = []
-    opened: list[Node] = []
-    placed = 0
-
-    def add(node: Node) -> None:
-        if opened:
-            opened[-1].children.append(len(nodes))
-        nodes.append(node)
-
-    def add_words(until: int) -> None:
-        nonlocal placed
-        for word in range(placed, until):
-            add(Node(tree.tags[word], word, word + 1, len(opened), [], is_word=True))
-        placed = max(placed, until)
-
-    def close_to(depth: int) -> None:
-        while len(opened) > depth:
-            add_words(opened[-1].end)
-            opened.pop()
-
-    for phrase in phrases:
-        close_to(phrase.depth)
-        add_words(phrase.start)
-        add(Node(phrase.label, phrase.start, phrase.end, len(opened), [], feats=phrase.feats))
-        opened.append(nodes[-1])
-    close_to(0)
-    return nodes

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from ruleengine.drawing.analysis import Analysis, Node, nodes_of
+from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.markup import GAP, Canvas, Part, Picture, width_of
 from ruleengine.model.results import Parse
+from ruleengine.model.trees import Node, nodes_of
 
 _STEP = 27
 _SIGN_ROOM = 22
@@ -53,7 +54,7 @@ def _sign(parent: str, children: Sequence[str]) -> str | None:
 
 def _signs(nodes: Sequence[Node]) -> list[str | None]:
     """Empty for a word, and for the category that its entry gives it."""
-    below = ([nodes[child].label for child in node.children] for node in nodes)
+    below = ([child.label for child in node.children] for node in nodes)
     return [
         "" if node.is_word or labels == [""] else _sign(node.label, labels)
         for node, labels in zip(nodes, below, strict=True)
@@ -69,17 +70,17 @@ def is_derivation(tree: Parse) -> bool:
 def draw_derivation(analysis: Analysis, tree: Parse) -> Picture:
     nodes = nodes_of(tree)
     widths = [GAP + width_of(word.form, "word") for word in analysis.words[: len(tree.tags)]]
-    rows = [0] * len(nodes)
-    for index, node in reversed(list(enumerate(nodes))):
-        rows[index] = bool(node.label) + max((rows[child] for child in node.children), default=0)
+    rows: dict[Node, int] = {}
+    for node in reversed(nodes):
+        rows[node] = bool(node.label) + max((rows[child] for child in node.children), default=0)
         lacking = GAP + _SIGN_ROOM + width_of(node.label, "label") - sum(widths[node.start : node.end])
         for word in range(node.start, node.end):
             widths[word] += max(lacking, 0) / (node.end - node.start)
     edges = [0.0, *accumulate(widths)]
     # Slashes say left and right of the written order, so a mirrored derivation would contradict its own categories.
     canvas = Canvas(edges[-1], mirrored=False)
-    for node, row, sign in zip(nodes, rows, _signs(nodes), strict=True):
-        left, right, y = edges[node.start] + GAP / 2, edges[node.end] - GAP / 2, row * _STEP
+    for node, sign in zip(nodes, _signs(nodes), strict=True):
+        left, right, y = edges[node.start] + GAP / 2, edges[node.end] - GAP / 2, rows[node] * _STEP
         middle, room = (left + right) / 2, width_of(sign or "", "relation")
         if node.is_word:
             form = analysis.words[node.start].form
@@ -90,4 +91,4 @@ def draw_derivation(analysis: Analysis, tree: Parse) -> Picture:
         canvas.text(right - room / 2, y + 4, sign or "", "relation")
         part = Part("tag" if node.is_word else "phrase", node.start, node.end, node.label)
         canvas.text(middle, y + 17, node.label.translate(_BRACKETS), "label" if sign else "tag", part)
-    return canvas.picture("Derivation", rows[0] * _STEP + 18)
+    return canvas.picture("Derivation", rows[nodes[0]] * _STEP + 18)

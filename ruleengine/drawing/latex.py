@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ruleengine.drawing.analysis import Analysis, nodes_of
+from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.arcs import arcs_of
 from ruleengine.drawing.words import columns_of
 from ruleengine.model.results import Parse
+from ruleengine.model.trees import nodes_of
 
 DOCUMENT_START = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ruleengine.drawing.analysis import Analysis, Node, nodes_of
+from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.markup import GAP, LINE, Canvas, Part, Picture, width_of
 from ruleengine.model.results import Parse
+from ruleengine.model.trees import Node, nodes_of
 
 _LEVEL = 40
 _TOP = 18
@@ -14,18 +15,18 @@ _TOP = 18
 
 def draw_tree(analysis: Analysis, tree: Parse) -> Picture:
     nodes = nodes_of(tree)
-    labels = [GAP + width_of(node.label, "tag" if node.is_word else "label") for node in nodes]
-    own = [
-        max(label, GAP + width_of(analysis.words[node.start].form, "word")) if node.is_word else label
-        for node, label in zip(nodes, labels, strict=True)
-    ]
-    widths = _widths(nodes, own)
+    own = {node: GAP + width_of(node.label, "tag" if node.is_word else "label") for node in nodes}
+    widths: dict[Node, float] = {}
+    for node in reversed(nodes):
+        if node.is_word:
+            own[node] = max(own[node], GAP + width_of(analysis.words[node.start].form, "word"))
+        widths[node] = max(own[node], sum(widths[child] for child in node.children))
     centres = _centres(nodes, own, widths)
-    canvas = Canvas(widths[0], analysis.right_to_left)
+    canvas = Canvas(widths[nodes[0]], analysis.right_to_left)
     deepest = max(node.depth + (not node.is_word) for node in nodes)
     foot = _TOP + deepest * _LEVEL + (LINE + 3 if any(tree.tags) else 0)
-    for node, x in zip(nodes, centres, strict=True):
-        y = _TOP + node.depth * _LEVEL
+    for node in nodes:
+        x, y = centres[node], _TOP + node.depth * _LEVEL
         if node.is_word:
             _draw_word(canvas, node, analysis.words[node.start].form, (x, y), foot)
             continue
@@ -46,23 +47,16 @@ def _draw_word(canvas: Canvas, node: Node, form: str, place: tuple[float, float]
     canvas.text(x, foot, form, "word", Part("word", node.start, node.end, form))
 
 
-def _widths(nodes: Sequence[Node], own: Sequence[float]) -> list[float]:
-    widths = list(own)
-    for index in reversed(range(len(nodes))):
-        widths[index] = max(own[index], sum(widths[child] for child in nodes[index].children))
-    return widths
-
-
-def _centres(nodes: Sequence[Node], own: Sequence[float], widths: Sequence[float]) -> list[float]:
+def _centres(nodes: Sequence[Node], own: dict[Node, float], widths: dict[Node, float]) -> dict[Node, float]:
     """Each label midway between its outer children, but within its own subtree's strip, so that none overlap."""
-    lefts = [0.0] * len(nodes)
-    for index, node in enumerate(nodes):
-        left = lefts[index] + (widths[index] - sum(widths[child] for child in node.children)) / 2
+    lefts = {nodes[0]: 0.0}
+    for node in nodes:
+        left = lefts[node] + (widths[node] - sum(widths[child] for child in node.children)) / 2
         for child in node.children:
             lefts[child], left = left, left + widths[child]
-    centres = [left + width / 2 for left, width in zip(lefts, widths, strict=True)]
-    for index in reversed(range(len(nodes))):
-        if children := nodes[index].children:
-            middle, half = (centres[children[0]] + centres[children[-1]]) / 2, own[index] / 2
-            centres[index] = min(max(middle, lefts[index] + half), lefts[index] + widths[index] - half)
+    centres = {node: lefts[node] + widths[node] / 2 for node in nodes}
+    for node in reversed(nodes):
+        if node.children:
+            middle, half = (centres[node.children[0]] + centres[node.children[-1]]) / 2, own[node] / 2
+            centres[node] = min(max(middle, lefts[node] + half), lefts[node] + widths[node] - half)
     return centres

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ruleengine.evaluation.counts import commonest
 from ruleengine.evaluation.details import KNOWN, PHRASE_SCORES, TAG_SCORES, UNKNOWN
 from ruleengine.evaluation.summary import Data
+from ruleengine.model.terminal import tabulate
 
 _TITLES = {
     "token_f1": "tokens F",
@@ -49,11 +50,7 @@ def report(data: Data, top: int) -> str:
 def _table(rows: Iterable[Sequence[Cell]], left: Sequence[int] = (0,)) -> list[str]:
     """Columns are set to the right, except those in `left`."""
     shown = [[f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
-    padded = (
-        [(str.ljust if at in left else str.rjust)(cell, widths[at]) for at, cell in enumerate(row)] for row in shown
-    )
-    return ["  ".join(row).rstrip() for row in padded]
+    return tabulate(shown, right=set(range(max(map(len, shown), default=0))).difference(left))
 
 
 def _scores(details: Data) -> Iterator[str]:

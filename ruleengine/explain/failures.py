@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import click
-from rich.cells import cell_len
 
 from ruleengine.explain.blame import blamed, differing, items_of
 from ruleengine.explain.explanation import Explanation, explain_batch, place_of, rule_text
 from ruleengine.explain.tables import CHANGE_COLUMNS, Table, change_lines
-from ruleengine.explain.terminal import printable, table_lines
+from ruleengine.explain.terminal import table_lines
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import run_traced
 from ruleengine.interpreter.testing import Outcome, collapsed, input_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Edit, Error, Fix
+from ruleengine.model.terminal import display_width, printable
 
 _MOST_DECISIONS = 12
 
@@ -39,7 +39,7 @@ def _side(label: str, items: Sequence[str], marked: set[int], colour: str) -> It
     styled = (click.style(item, fg=colour, bold=True) if at in marked else item for at, item in enumerate(shown))
     yield f"  {label:<9} {' '.join(styled)}".rstrip()
     if marked:
-        carets = (("^" if at in marked else " ") * cell_len(item) for at, item in enumerate(shown))
+        carets = (("^" if at in marked else " ") * display_width(item) for at, item in enumerate(shown))
         yield f"  {'':<9} {' '.join(carets)}".rstrip()
 
 

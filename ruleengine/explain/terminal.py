@@ -7,12 +7,12 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 import click
-from rich.cells import cell_len
 
 from ruleengine.explain.explanation import Explanation, place_of, rule_text
 from ruleengine.explain.tables import Line, Table, about_words, inquiry_tables, parts_table, stage_tables, verdict_of
 from ruleengine.explain.why_not import Inquiry
 from ruleengine.interpreter.program import Placed, Program
+from ruleengine.model.terminal import printable, tabulate
 from ruleengine.model.text import lower, nfc
 
 _LONGEST_RULE = 110
@@ -44,13 +44,6 @@ class Selection(NamedTuple):
                 yield account.placed, [table.shortened(self.rows) for table in tables if table.lines]
 
 
-def printable(text: str) -> str:
-    """Input must not move the cursor or recolour the terminal."""
-    return "".join(
-        letter if letter >= " " and not "\x7f" <= letter <= "\x9f" else repr(letter)[1:-1] for letter in text
-    )
-
-
 def _reasons(program: Program, line: Line) -> list[str]:
     rules = [
         f"{click.style(printable(place_of(rule)), fg='cyan')}  {printable(rule_text(program, rule, _LONGEST_RULE))}"
@@ -62,26 +55,22 @@ def _reasons(program: Program, line: Line) -> list[str]:
 def table_lines(program: Program, table: Table, indent: str = "  ") -> Iterator[str]:
     """Columns with nothing in them are left out. A star marks the steps of the result, unless all are."""
     used = [at for at in range(len(table.columns)) if any(line.cells[at] for line in table.lines)]
-    cells = [[list(map(printable, line.cells[at].split("\n"))) for at in used] for line in table.lines]
-    names = [printable(table.columns[at]) for at in used]
-    widths = [
-        max([cell_len(name), *(w for row in cells for text in row[at] if (w := cell_len(text)) <= _WIDEST_COLUMN)])
-        for at, name in enumerate(names)
-    ]
     starred = len({bool(line.chosen) for line in table.lines}) > 1
-
-    def row(texts: Sequence[str], star: bool = False) -> str:
-        padded = (
-            text + " " * max(width - cell_len(text), 0) for text, width in zip([*texts], [*widths, 0], strict=True)
-        )
-        return (indent + ("* " if star else "  " * starred) + "  ".join(padded)).rstrip()
-
+    ruled = any(line.rules or line.note for line in table.lines)
+    rows: list[Sequence[str]] = [[*(printable(table.columns[at]) for at in used), "rule" * ruled]]
+    stars = [False]
+    for line in table.lines:
+        cells = (map(printable, line.cells[at].split("\n")) for at in used)
+        for depth, row in enumerate(zip_longest(*cells, _reasons(program, line), fillvalue="")):
+            rows.append(row)
+            stars.append(bool(line.chosen) and not depth)
+    heading, *body = (
+        (indent + ("* " if star else "  ") * starred + text).rstrip()
+        for star, text in zip(stars, tabulate(rows, widest=_WIDEST_COLUMN), strict=True)
+    )
     if table.title:
         yield indent + printable(table.title)
-    yield click.style(row([*names, "rule" if any(line.rules or line.note for line in table.lines) else ""]), dim=True)
-    for line, texts in zip(table.lines, cells, strict=True):
-        for depth, parts in enumerate(zip_longest(*texts, _reasons(program, line), fillvalue="")):
-            yield row(parts, starred and line.chosen and not depth)
+    yield from (click.style(heading, dim=True), *body)
     if table.left_out:
         yield f"{indent}… and {table.left_out:,} more; --rows all shows them"
 

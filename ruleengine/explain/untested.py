@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ruleengine.explain.explanation import place_of, rule_text
-from ruleengine.explain.terminal import printable
 from ruleengine.interpreter.program import CaseGroup, Program
 from ruleengine.interpreter.running import run_traced
 from ruleengine.interpreter.testing import input_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Error, Span
+from ruleengine.model.terminal import printable
 
 
 def _uses(program: Program, group: CaseGroup) -> Iterator[Span]:

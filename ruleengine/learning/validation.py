@@ -13,6 +13,7 @@ from ruleengine.learning.progress import Progress, silent, within
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Error
 from ruleengine.model.slicing import select
+from ruleengine.model.terminal import tabulate
 
 
 def cross_validate(
@@ -34,4 +35,4 @@ def table(scores: Sequence[Mapping[str, float]]) -> str:
     rows = [(str(number), [fold[name] for name in names]) for number, fold in enumerate(scores, 1)]
     rows += [("mean", list(map(mean, columns))), ("sd", list(map(stdev, columns)))]
     cells = [["fold", *names], *([label, *(f"{figure:.2f}" for figure in figures)] for label, figures in rows)]
-    return "\n".join(f"{label:<4}" + "".join(f"{cell:>12}" for cell in rest) for label, *rest in cells)
+    return "\n".join(tabulate(cells, right=range(1, len(names) + 1)))

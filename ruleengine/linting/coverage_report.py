@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ruleengine.explain.explanation import place_of, rule_text
-from ruleengine.explain.terminal import printable
 from ruleengine.interpreter.program import Program
 from ruleengine.linting.coverage import Coverage, countable
 from ruleengine.linting.ownership import own_files
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.terminal import printable, tabulate
 
 _COMMONEST = 20
 
@@ -44,12 +44,12 @@ def coverage_lines(program: Program, coverage: Coverage) -> Iterator[str]:
     fired = sum(bool(coverage.uses[rule]) for rule in rules)
     yield f"{program.main.name} on {size}: {fired:,} of {len(rules):,} rules fired"
     has_gold = bool(coverage.right or coverage.wrong)
-    yield f"{'fired':>9}" + f"{'right':>9}{'wrong':>9}" * has_gold + "  rule"
+    rows = [["fired", *["right", "wrong"] * has_gold, "rule"]]
     for span, is_alternative in spans:
-        judged = coverage.right[span] or coverage.wrong[span]
-        marks = (f"{coverage.right[span]:>9,}{coverage.wrong[span]:>9,}" if judged else " " * 18) * has_gold
-        text = f"{place_of(span)}  {'    | ' * is_alternative}{rule_text(program, span, 90)}"
-        yield f"{coverage.uses[span]:>9,}{marks}  {printable(text)}"
+        marks = coverage.right[span], coverage.wrong[span]
+        text = printable(f"{place_of(span)}  {'    | ' * is_alternative}{rule_text(program, span, 90)}")
+        rows.append([f"{coverage.uses[span]:,}", *[f"{mark:,}" * any(marks) for mark in marks] * has_gold, text])
+    yield from tabulate(rows, right=range(len(rows[0]) - 1))
     for name, words in (("unknown", coverage.unknown), ("untranslated", coverage.untranslated)):
         if words:
             yield printable(

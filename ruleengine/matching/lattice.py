@@ -14,10 +14,10 @@ from ruleengine.matching.conditions import Condition
 from ruleengine.matching.rows import PhraseRows
 from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch
+from ruleengine.model.memo import Memo
 
 Edges = tuple[Ints, Ints]
 
-_MOST_KEPT_MASKS = 256
 _NO_EDGES: Edges = (np.zeros(0, np.intp), np.zeros(0, np.intp))
 
 
@@ -28,7 +28,7 @@ class Lattice:
         self, is_end: Bools, test: Callable[[Condition], Bools], spans: Callable[[Condition], Edges] | None = None
     ) -> None:
         self.is_end, self._test, self._spans = is_end, test, spans
-        self._masks: dict[Condition, Bools] = {}
+        self._masks: Memo[Condition, Bools] = Memo()
         self._edges: dict[Condition, Edges | None] = {}
 
     @staticmethod
@@ -84,11 +84,7 @@ class Lattice:
 
     def mask(self, condition: Condition) -> Bools:
         mask = self._masks.get(condition)
-        if mask is None:
-            if len(self._masks) * max(len(self) >> 17, 1) >= _MOST_KEPT_MASKS:
-                self._masks.clear()
-            mask = self._masks[condition] = self._test(condition)
-        return mask
+        return self._masks.keep(condition, self._test(condition), len(self)) if mask is None else mask
 
     def edges(self, condition: Condition) -> Edges | None:
         """Sorted by their first gap."""

@@ -10,13 +10,13 @@ from typing import Protocol
 from ruleengine.model import text
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
-from ruleengine.model.memo import WordMemo
+from ruleengine.model.memo import memoized
 
 STORED = ("lemma", "stem", "upos", "xpos", "rel")
 NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
 
 _AFFIX = re.compile(r"(prefix|suffix)([1-9][0-9]{0,3})")
-_SHAPES = WordMemo(text.shape)
+_shape = memoized(text.shape)
 
 
 class Rows(Protocol):
@@ -59,7 +59,7 @@ def _derive(form: Column[str], name: str) -> Column[str]:
         lowered = [word.lower() if word.isascii() else text.lower(word) for word in words.values]
         return Column(words.codes, words.values) if lowered == words.values else Column.gathered(words.codes, lowered)
     if not affix:
-        return words.map(_SHAPES.__getitem__)
+        return words.map(_shape)
     lower, length = from_form(form, "lower"), int(affix[2])
     cut, part = (text.prefix, slice(length)) if affix[1] == "prefix" else (text.suffix, slice(-length, None))
     return Column.gathered(lower.codes, [word[part] if word.isascii() else cut(word, length) for word in lower.values])

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
+
+from ruleengine.model.terminal import display_width
 
 Severity = Literal["error", "warning", "notice"]
 
@@ -92,17 +93,9 @@ class Diagnostic(NamedTuple):
         shown = "".join(letter if letter.isprintable() else " " for letter in text[first:last])
         quoted = [f"{span.line:>5} | {shown}"]
         if span.column:
-            carets = "^" * max(1, _width(text[start : min(end, last)]))
-            quoted.append(f"{'':>{max(5, len(str(span.line)))}} | {' ' * _width(text[first:start])}{carets}")
+            carets = "^" * max(1, display_width(text[start : min(end, last)]))
+            quoted.append(f"{'':>{max(5, len(str(span.line)))}} | {' ' * display_width(text[first:start])}{carets}")
         return quoted
-
-
-def _width(text: str) -> int:
-    """Terminal cells, so that the caret stays under its letter after accents and Chinese characters."""
-    return sum(
-        0 if unicodedata.category(letter) in ("Mn", "Me") else 2 if unicodedata.east_asian_width(letter) in "WF" else 1
-        for letter in text
-    )
 
 
 class Error(Exception):

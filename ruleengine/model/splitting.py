@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.column import Column
+from ruleengine.model.hashing import GOLDEN, first_occurrences
 
 _LAST_SPACE = 0x3000
 _FEW_WORDS = 2000
 _FIRST_BYTES = np.array([(1 << 8 * size) - 1 for size in range(9)], np.uint64)
-_ODD = 0x9E3779B97F4A7C15
 
 
 @cache
@@ -63,22 +63,9 @@ def _interned(text: str, start: Ints, end: Ints) -> Column[str]:
     eights = np.ndarray(len(shadow) - 7, "<u8", shadow, strides=(1,))
     heads = eights[start] & _FIRST_BYTES.take(size, mode="clip")
     tails = eights[start + 8] & _FIRST_BYTES.take(size - 8, mode="clip")
-    first = _first_alike(heads, tails, np.flatnonzero(packs))
+    first = first_occurrences(heads * GOLDEN + tails)
+    alike = packs & packs.take(first) & (heads == heads.take(first)) & (tails == tails.take(first))
+    first = np.where(alike, first, np.arange(len(first)))
     is_new = first == np.arange(len(first))
     words = map(text.__getitem__, map(slice, start[is_new].tolist(), end[is_new].tolist()))
     return Column.gathered((np.cumsum(is_new) - 1).take(first), words)
-
-
-def _first_alike(heads: NDArray[np.uint64], tails: NDArray[np.uint64], waiting: Ints) -> Ints:
-    """For each waiting row, the first with the same two numbers. Rows that lose a cell to others are hashed anew."""
-    first, multiplier = np.arange(len(heads)), _ODD
-    while len(waiting):
-        head, tail, bits = heads.take(waiting), tails.take(waiting), len(waiting).bit_length()
-        homes = ((head * multiplier + tail) * multiplier >> 64 - bits).view(np.int64)
-        cells = np.full(1 << bits, len(first))
-        np.minimum.at(cells, homes, waiting)
-        owners = cells.take(homes)
-        first[waiting] = owners
-        waiting = waiting[(heads.take(owners) != head) | (tails.take(owners) != tail)]
-        multiplier = multiplier * _ODD % (1 << 64)
-    return first

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ruleengine.drawing.analysis import analysis_of, nodes_of
+from ruleengine.drawing.analysis import analysis_of
 from ruleengine.drawing.arcs import arcs_of, draw_arcs
 from ruleengine.drawing.derivations import draw_derivation, is_derivation
 from ruleengine.drawing.latex import DOCUMENT_END, DOCUMENT_START, analysis_latex
@@ -21,6 +21,7 @@ from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrase, Phrases
 from ruleengine.model.results import Capture, Match, Parse
+from ruleengine.model.trees import nodes_of
 
 AWKWARD = ["<script>", '"&', "</svg>", "]]>", "a\\b", "[x]", "*", "$5_%#", "{~^}", "a,b=c", "--"]
 
@@ -79,7 +80,7 @@ def test_a_right_to_left_sentence_begins_at_the_right():
 def test_several_top_items_get_a_root_and_empty_phrases_keep_their_place():
     tree = Parse([Phrase("NP", 0, 1), Phrase("Det", 0, 0, 1), Phrase("Gap", 2, 2)], ["N", "V"])
     nodes = nodes_of(tree)
-    assert [(node.label, [nodes[child].label for child in node.children]) for node in nodes if not node.is_word] == [
+    assert [(node.label, [child.label for child in node.children]) for node in nodes if not node.is_word] == [
         ("ROOT", ["NP", "V", "Gap"]),
         ("NP", ["Det", "N"]),
         ("Det", []),

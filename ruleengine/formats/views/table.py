@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable
 
 from ruleengine.formats.readers.sentences import as_text
 from ruleengine.formats.views.base import View
@@ -11,31 +11,13 @@ from ruleengine.formats.views.sentences import candidate_tags, lines_of, sentenc
 from ruleengine.formats.views.words import analyses_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.terminal import printable, tabulate
 
-# A terminal would obey these, rather than show them.
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_LINE_BREAKS = re.compile(r"[\t-\r\x1c-\x1f\x85\u2028\u2029]")
 
 
 def _visible(text: str) -> str:
-    return _CONTROLS.sub(lambda found: " " if found[0].isspace() else repr(found[0])[1:-1], text)
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    from rich.cells import cell_len
-
-    return cell_len(text)
-
-
-def _aligned(columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    padded = []
-    for heading, cells in columns.items():
-        shown = [heading, *(cell or "_" for cell in cells)]
-        widths = list(map(_width, shown))
-        widest = max(widths)
-        padded.append([text + " " * (widest - width) for text, width in zip(shown, widths, strict=True)])
-    return ("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    return printable(_LINE_BREAKS.sub(" ", text))
 
 
 class TableView(View):
@@ -54,7 +36,8 @@ class TableView(View):
                 shown.pop("chunk", None)
             remarks = [(name, lines[sentence]) for name, lines in notes.items() if lines and lines[sentence]]
             remarks += ((name, as_text(value)) for name, value in (batch.origins[sentence].fields or {}).items())
-            lines = [_visible(" ".join(text.split())), *_aligned(shown)]
+            rows = ([cell or "_" for cell in row] for row in zip(*shown.values(), strict=True))
+            lines = [_visible(" ".join(text.split())), *tabulate([list(shown), *rows])]
             output.append("\n".join([*lines, *(_visible(f"{name}: {remark}") for name, remark in remarks)]) + "\n\n")
         yield "".join(output)
 

@@ -3,7 +3,7 @@
 The marks of verbs and possessives need Penn's labels; in other treebanks they never apply.
 """
 
-from ruleengine.learning.grammar.treebank import Node
+from ruleengine.model.trees import Node
 
 LEGEND = (
     "^only has one phrase as its only child (^only2: so has that child), ^base is an NP of words alone,",
@@ -43,7 +43,7 @@ def marks_of(nodes: list[Node]) -> dict[Node, list[str]]:
             forms[node],
             "base" * (is_np and not any(child.children for child in children)),
             "poss" * (is_np and children[-1].label == "POS"),
-            "time" * (is_np and "TMP" in node.functions),
+            "time" * (is_np and "TMP" in node.feats.split("|")),
             ["", "only"][heights[node]] if heights[node] < 2 else f"only{heights[node]}",
         ]
         marks[node] = list(filter(None, found))

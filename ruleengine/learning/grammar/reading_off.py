@@ -9,10 +9,11 @@ from functools import cache
 from ruleengine.algorithms.parsing.builder import build
 from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.learning.grammar import marks
-from ruleengine.learning.grammar.treebank import Node, nodes_of
+from ruleengine.learning.grammar.treebank import training_tree
 from ruleengine.learning.progress import Progress, silent, tracked
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError
+from ruleengine.model.trees import Node
 from ruleengine.notations.cfg.writing import grammar_lines
 from ruleengine.syntax.quoting import is_name, quote
 
@@ -49,7 +50,7 @@ def learn_grammar(corpus: Batch, settings: Settings, progress: Progress = silent
         phrases = corpus.phrases_of(sentence)
         _check(corpus, sentence, tags[start:end], [phrase.label for phrase in phrases])
         if phrases:
-            counts.update(_productions(nodes_of(phrases, tags[start:end]), parents, siblings, settings.marks))
+            counts.update(_productions(training_tree(phrases, tags[start:end]), parents, siblings, settings.marks))
     if not counts:
         raise InputError("the corpus has no phrases to learn from: give trees in Penn brackets")
     grammar, symbols = _weighted(_commonest(counts, settings.max_rules))
@@ -82,13 +83,18 @@ def _name(label: str) -> str:
 
 def _productions(nodes: list[Node], parents: int, siblings: int, with_marks: bool) -> Iterator[_Production]:
     marked = marks.marks_of(nodes) if with_marks else {}
+    ancestors: dict[Node, list[str]] = {nodes[0]: []}
+    for node in nodes:
+        if node.children:
+            above = [_name(node.label), *ancestors[node]][:parents] if node.label else []
+            ancestors.update(dict.fromkeys(node.children, above))
     symbols: dict[Node, str] = {}
     for node in reversed(nodes):
         if not node.children:
             symbols[node] = _TAG + node.label
             continue
         own = [] if node.label in ("", "ROOT", "TOP") and node in nodes[:2] else marked.get(node, [])
-        symbols[node] = "^".join([_name(node.label), *_ancestors(node, parents), *own]) if node.label else START
+        symbols[node] = "^".join([_name(node.label), *ancestors[node], *own]) if node.label else START
         right = tuple(symbols[child] for child in node.children)
         left = symbols[node]
         if siblings != ALL_SIBLINGS:
@@ -105,14 +111,6 @@ def _productions(nodes: list[Node], parents: int, siblings: int, with_marks: boo
                 left = rest
             right = right[-2:]
         yield left, right
-
-
-def _ancestors(node: Node, most: int) -> list[str]:
-    names: list[str] = []
-    while node.parent and node.parent.label and len(names) < most:
-        node = node.parent
-        names.append(_name(node.label))
-    return names
 
 
 def _commonest(counts: Counter[_Production], most: int | None) -> list[tuple[_Production, int]]:

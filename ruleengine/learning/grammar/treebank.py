@@ -2,50 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from ruleengine.model.phrases import Phrase
+from ruleengine.model.results import Parse
+from ruleengine.model.trees import Node, nodes_of
 
 TRACE = "-NONE-"
 _LABEL_PARTS = re.compile(r"(?<=.)[-=](?=.)")
 
 
-@dataclass(eq=False)
-class Node:
-    """A phrase, or with no children a tagged word."""
-
-    label: str
-    functions: tuple[str, ...] = ()
-    children: list["Node"] = field(default_factory=list)
-    parent: "Node | None" = None
-
-
-def nodes_of(phrases: Sequence[Phrase], tags: Sequence[str]) -> list[Node]:
-    """One tree's nodes, parents first. The first has no label and stands above the top-level phrases."""
-    nodes = [Node("")]
-    path = [(nodes[0], len(tags))]
-    position = 0
-
-    def add(node: Node) -> None:
-        node.parent = path[-1][0]
-        node.parent.children.append(node)
-        nodes.append(node)
-
-    def add_words(until: int) -> None:
-        nonlocal position
-        for word in range(position, until):
-            while path[-1][1] <= word:
-                path.pop()
-            if tags[word] != TRACE:
-                add(Node(tags[word]))
-        position = until
-
-    for phrase in phrases:
-        if any(tag != TRACE for tag in tags[phrase.start : phrase.end]):
-            add_words(phrase.start)
-            del path[phrase.depth + 1 :]
-            label, *functions = [phrase.label] if phrase.label[:1] == "-" else _LABEL_PARTS.split(phrase.label)
-            add(Node(label, tuple(functions)))
-            path.append((nodes[-1], phrase.end))
-    add_words(len(tags))
-    return nodes
+def training_tree(phrases: Sequence[Phrase], tags: Sequence[str]) -> list[Node]:
+    """In preorder, under a root with no label. A phrase's function tags are its `feats`, joined by `|`."""
+    root, *nodes = nodes_of(Parse(phrases, tags), root="")
+    kept: dict[Node, None] = {}
+    for node in reversed([root, *nodes]):
+        node.children = [child for child in node.children if child in kept]
+        if node.children and node.label[:1] != "-":
+            node.label, *functions = _LABEL_PARTS.split(node.label)
+            node.feats = "|".join(functions)
+        if node.children or node is root or (node.is_word and node.label != TRACE):
+            kept[node] = None
+    return list(reversed(kept))

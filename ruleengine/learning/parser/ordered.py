@@ -16,7 +16,7 @@ from ruleengine.learning.parser.oracle import ILLEGAL
 from ruleengine.learning.parser.writing import LearnedRule
 from ruleengine.learning.progress import Progress
 from ruleengine.model.arrays import bounds_of
-from ruleengine.notations.malt.keys import KeyTable
+from ruleengine.model.hashing import KeyTable
 from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES, SHIFT, Ints, Mask
 
 _WRONG_MOVE, _WRONG_RELATION = 2, 1

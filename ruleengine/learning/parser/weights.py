@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ruleengine.learning.parser.features import Features
-from ruleengine.notations.malt.keys import Keys, KeyTable
+from ruleengine.model.hashing import KeyTable
+from ruleengine.notations.malt.keys import Keys
 from ruleengine.notations.malt.transitions import MOVES, Ints, Mask
 
 Floats = NDArray[np.float32]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.learning.tagger.keys import Keys, scramble
 from ruleengine.learning.tagger.sheet import END, NOTHING, Sheet
 from ruleengine.learning.tagger.templates import Condition, Fixed, Template, Variable
 from ruleengine.model.arrays import Bools, Ints
+from ruleengine.model.hashing import Keys, scramble
 
 
 class Filling(NamedTuple):

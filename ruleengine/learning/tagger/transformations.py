@@ -17,12 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ruleengine.learning.tagger.contexts import Contexts
-from ruleengine.learning.tagger.keys import Keys, KeyTable, scramble
 from ruleengine.learning.tagger.sheet import END, Sheet
 from ruleengine.learning.tagger.templates import Template, Variable
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.hashing import Keys, KeyTable, scramble
 
 _KEYS_AT_ONCE = 150_000
 
@@ -45,7 +45,7 @@ class TransformationLearner:
         self._reach = np.unique([0, *(-offset for condition in of_tags for offset in condition.offsets)])
         # Such a rule may meet a word that has the new tag already. It does no harm there, so the word counts both ways.
         self._takes_any = np.array([not isinstance(templates[owner].old, Variable) for owner in self._contexts.owners])
-        self._context_table, self._rule_table = KeyTable(), KeyTable()
+        self._context_table, self._rule_table = (KeyTable.of(self._tag_keys[:0]) for _ in range(2))
         self._right: Ints = np.zeros(1, np.int32)  # by context
         self._wanted: Ints = np.zeros(1, np.int32)  # by rule
         self._rules: Ints = np.zeros((3, 1), np.int32)  # by rule: its context, new tag and template
@@ -122,9 +122,9 @@ class TransformationLearner:
     def _count_wanted(self, keys: Keys, templates: Ints, places: Ints, signs: Ints) -> None:
         tags = self._sheet.gold[places]
         contexts, rules = self._context_table.add(keys), self._rule_table.add(keys + self._tag_keys[tags])
-        self._right = _grown(self._right, self._context_table.capacity)
-        self._wanted = _grown(self._wanted, self._rule_table.capacity)
-        self._rules = _grown(self._rules, self._rule_table.capacity)
+        self._right = _grown(self._right, len(self._context_table.stored))
+        self._wanted = _grown(self._wanted, len(self._rule_table.stored))
+        self._rules = _grown(self._rules, len(self._rule_table.stored))
         self._rules[:, rules] = contexts, tags, templates
         np.add.at(self._wanted, rules, signs)
 

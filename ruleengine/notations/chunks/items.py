@@ -12,8 +12,7 @@ from ruleengine.matching.rows import PhraseRows
 from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
-
-_MOST_TABLE_BYTES = 1 << 26
+from ruleengine.model.memo import Memo
 
 
 class TopLevel:
@@ -30,7 +29,7 @@ class TopLevel:
         self.rows = PhraseRows(
             Column.concatenate([Column.of(labels), top.label]), Column.concatenate([Column.of(feats), top.feats])
         )
-        self.tables: dict[Condition, Bools] = {}
+        self.tables: Memo[Condition, Bools] = Memo()
         self.sentence: Ints = np.repeat(np.arange(batch.sentence_count), batch.lengths + 1)
         self.word: Ints = np.arange(len(self.sentence)) - self.sentence
         self.item: Ints = self.word.copy()
@@ -52,11 +51,10 @@ class TopLevel:
         return self.chains.setdefault(labels, len(self.chains))
 
     def _table(self, condition: Condition) -> Bools:
-        if condition not in self.tables:
-            if len(self.tables) * self.end_item > _MOST_TABLE_BYTES:
-                self.tables.clear()
-            self.tables[condition] = np.concatenate([condition.mask(self.batch), [False], condition.mask(self.rows)])
-        return self.tables[condition]
+        if (table := self.tables.get(condition)) is None:
+            table = np.concatenate([condition.mask(self.batch), [False], condition.mask(self.rows)])
+            self.tables.keep(condition, table, table.nbytes)
+        return table
 
     def lattice(self) -> Lattice:
         item = self.item

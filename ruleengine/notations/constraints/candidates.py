@@ -17,12 +17,11 @@ from ruleengine.model import attributes
 from ruleengine.model.arrays import Bools, Ints, bounds_of, densify, ranges
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.memo import Memo
 from ruleengine.model.readings import Cohort
 
 # The attribute under which a pattern refers to cohort tests, by their numbers.
 COHORT_TEST = "cohort test"
-
-_MOST_KEPT_CELLS = 30_000_000
 
 
 class CohortTest(NamedTuple):
@@ -97,7 +96,7 @@ class Candidates:
         self._tests, self._is_end = tests, Lattice.of_words(batch).is_end
         self._slot_of, self._word_at = self.slots[self.rows.owners], np.cumsum(~self._is_end) - 1
         self._left = self._counted(self.alive)
-        self._tallies: dict[Condition, _Tally] = {}
+        self._tallies: Memo[Condition, _Tally] = Memo()
         self._pruned: list[Ints] = []
 
     def _counted(self, candidates: Bools) -> Ints:
@@ -111,10 +110,9 @@ class Candidates:
     def _tally(self, condition: Condition) -> _Tally:
         tally = self._tallies.get(condition)
         if tally is None:
-            if len(self._tallies) * len(self.rows) >= _MOST_KEPT_CELLS:
-                self._tallies.clear()
             passes = condition.mask(self.rows)
-            tally = self._tallies[condition] = _Tally(passes, self._counted(passes & self.alive), len(self._pruned))
+            tally = _Tally(passes, self._counted(passes & self.alive), len(self._pruned))
+            self._tallies.keep(condition, tally, passes.nbytes + tally.counts.nbytes)
         elif tally.prunings < len(self._pruned):
             dead, tally.prunings = np.concatenate(self._pruned[tally.prunings :]), len(self._pruned)
             np.subtract.at(tally.counts, self._slot_of[dead[tally.passes[dead]]], np.int32(1))

@@ -6,7 +6,7 @@ import math
 import struct
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -18,11 +18,10 @@ from ruleengine.model.arrays import Floats, Ints, bounds_of, densify
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
-from ruleengine.model.memo import WordMemo
+from ruleengine.model.memo import Memo, memoized
 from ruleengine.model.readings import Cohort, Reading
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
 
-_MOST_REMEMBERED = 1 << 15
 _PACK = struct.Struct("dd").pack
 
 # The values of a word's attributes, as far as states tell them apart.
@@ -51,7 +50,7 @@ class _Values:
         self._codes = {value: code for code, value in enumerate(self._named)}
         self._open = [test for test in tests if test.expressions]
         self._examples: dict[tuple[bool, ...], str] = {}
-        self._example_of = WordMemo(self._example)
+        self._example_of = memoized(self._example)
 
     def _example(self, value: str) -> str:
         if value in self._codes:
@@ -60,7 +59,7 @@ class _Values:
 
     def told_apart(self, values: Column[str]) -> Column[str]:
         if self._open:
-            return values.map(self._example_of.__getitem__)
+            return values.map(self._example_of)
         codes, index = np.zeros(len(values.values), np.intp), values.index
         for value in self._codes.keys() & index.keys():
             codes[index[value]] = self._codes[value]
@@ -141,14 +140,14 @@ class Emitter:
         return index
 
     @cached_property
-    def _remembered(self) -> dict[tuple[Cohort, tuple[Look, int]], _Run]:
-        return {}
+    def _remembered(self) -> Memo[tuple[Cohort, tuple[Look, int]], _Run]:
+        return Memo()
 
     @cached_property
     def _state_of(self) -> Callable[[tuple[Any, ...], Look], tuple[int | None, Reading]]:
         """From all of a reading but its weight. Without weights, the readings that words show are few."""
 
-        @lru_cache(_MOST_REMEMBERED)
+        @memoized
         def find(fields: tuple[Any, ...], look: Look) -> tuple[int | None, Reading]:
             reading = Reading._make((*fields[:4], 1.0, *fields[4:]))
             return self._first_state(reading, look), reading
@@ -167,8 +166,6 @@ class Emitter:
                 strict=True,
             )
         )
-        if len(self._remembered) > _MOST_REMEMBERED:
-            self._remembered.clear()
         runs = [run or self._run(key) for key, run in zip(keys, map(self._remembered.get, keys), strict=True)]
         choices, packed = zip(*runs, strict=True) if runs else ((), ())
         sizes = np.fromiter(map(len, choices), np.intp, len(runs))
@@ -178,8 +175,8 @@ class Emitter:
 
     def _run(self, key: tuple[Cohort, tuple[Look, int]]) -> _Run:
         choices = self._choices(key[0], *key[1])
-        run = self._remembered[key] = choices, b"".join([_PACK(choice.state, choice.score) for choice in choices])
-        return run
+        packed = b"".join([_PACK(choice.state, choice.score) for choice in choices])
+        return self._remembered.keep(key, (choices, packed), 8 * len(packed))
 
     def _cohorts(self, batch: Batch) -> Column[Cohort]:
         # Tags that came with the input are what this stage replaces, not candidates.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ruleengine.model.attributes import function_of_word
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.memo import memoized
 from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
@@ -23,8 +24,6 @@ from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.lexicon.guesser import Guesser
 
 UNKNOWN = "UN"
-
-_MOST_REMEMBERED = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +82,7 @@ class LexiconStage(Stage):
 
     @cached_property
     def _unlisted(self) -> Callable[[str, tuple[str, ...]], tuple[int, bool]]:
-        @lru_cache(_MOST_REMEMBERED)
+        @memoized
         def find(word: str, others: tuple[str, ...]) -> tuple[int, bool]:
             if (group := self._ignoring_case(word)) >= 0:
                 return group, False

@@ -10,7 +10,8 @@ import numpy as np
 
 from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch
-from ruleengine.notations.malt.keys import KeyTable, Templates
+from ruleengine.model.hashing import KeyTable
+from ruleengine.notations.malt.keys import Templates
 from ruleengine.notations.malt.slots import COUNTS, NONE, Slot, SlotReader
 from ruleengine.notations.malt.transitions import Configurations
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from ruleengine.matching.conditions import Is
 from ruleengine.model.arrays import bounds_of
+from ruleengine.model.hashing import KeyTable
 from ruleengine.notations.malt.index import UNLISTED, RuleIndex, codes_of
-from ruleengine.notations.malt.keys import KeyTable, Templates
+from ruleengine.notations.malt.keys import Templates
 from ruleengine.notations.malt.requirements import ArcRequirement, Requirement
 from ruleengine.notations.malt.slots import COUNTS, Slot
 

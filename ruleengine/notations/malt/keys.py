@@ -1,10 +1,9 @@
-"""One exact integer for each combination of slot values, and a hash table that finds many such keys at once."""
+"""One exact integer for each combination of slot values."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
@@ -12,9 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 Keys = NDArray[np.signedinteger[Any]]
-
-_GOLDEN = 0x9E3779B97F4A7C15
-_SPARE_BITS = 2  # Four to eight cells a key: most keys are then alone in theirs.
 
 
 class Templates:
@@ -60,53 +56,3 @@ class Templates:
 
     def template_of(self, keys: Keys) -> NDArray[np.intp]:
         return np.searchsorted(self.offsets, keys, "right") - 1
-
-
-@dataclass(frozen=True)
-class KeyTable:
-    """Numbers distinct keys from 1. Keys that would share a cell move on to the next, smaller level."""
-
-    keys: Keys
-    cells: NDArray[np.int32]
-    level_bits: Keys
-
-    @staticmethod
-    def of(distinct: Keys) -> KeyTable:
-        keys = np.concatenate([np.array([-1], distinct.dtype), distinct])
-        waiting = np.arange(1, len(keys))
-        levels: list[NDArray[np.int32]] = []
-        bits: list[int] = []
-        while len(waiting) or not levels:
-            bits.append(max(len(waiting).bit_length() + _SPARE_BITS + min(len(levels), 2), 12))
-            homes = _home(keys[waiting], len(levels), bits[-1])
-            cells = np.zeros(1 << bits[-1], np.int32)
-            cells[homes] = waiting
-            cells[homes[cells[homes] != waiting]] = -1
-            waiting = waiting[cells[homes] < 0]
-            levels.append(cells)
-        return KeyTable(keys, np.concatenate(levels), np.array(bits, np.int64))
-
-    def find(self, wanted: Keys) -> NDArray[np.intp]:
-        """The number of each key, or 0."""
-        flat = wanted.ravel()
-        first, *others = self.level_bits.tolist()
-        found = self.cells.take(_home(flat, 0, first)).astype(np.intp)
-        crowded = (found < 0).nonzero()[0]
-        start = 1 << first
-        for level, bits in enumerate(others, 1):
-            if not len(crowded):
-                break
-            found[crowded] = again = self.cells[start:].take(_home(flat.take(crowded), level, bits))
-            crowded = crowded[again < 0]
-            start += 1 << bits
-        found *= self.keys.take(found) == flat
-        return found.reshape(wanted.shape)
-
-
-def _home(keys: Keys, level: int, bits: int) -> Keys:
-    """Multiply-shift hashing (Dietzfelbinger and others, 1997), with another odd multiplier at each level."""
-    width = 8 * keys.itemsize
-    mixed = keys.view(f"u{keys.itemsize}") * pow(_GOLDEN >> (64 - width) | 1, level + 1, 1 << width)
-    mixed >>= width - bits
-    homes: Keys = mixed.view(keys.dtype)
-    return homes

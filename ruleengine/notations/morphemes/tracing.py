@@ -15,6 +15,7 @@ from ruleengine.algorithms.transducer.paradigms import Analysis
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.readings import tags_of
+from ruleengine.model.terminal import tabulate
 from ruleengine.model.text import lower_variants, nfc
 from ruleengine.model.trace import Change, Figure, Row, Trace
 
@@ -105,9 +106,7 @@ def _aligned(one: Pass) -> str:
         )
         cells.append((nfc(read), (shown(replaced[at].written) or "∅") if at in replaced else nfc(read)))
         at = end
-    widths = [max(map(len, cell)) for cell in cells]
-    lines = (" ".join(cell[line].ljust(width) for cell, width in zip(cells, widths, strict=True)) for line in (0, 1))
-    return "\n".join(line.rstrip() for line in lines)
+    return "\n".join(tabulate(zip(*cells, strict=True), gap=" "))
 
 
 def accounts_of(stage: MorphemesStage, token: Token) -> list[Account]:

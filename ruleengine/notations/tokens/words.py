@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.memo import WordMemo
+from ruleengine.model.memo import memoized
 from ruleengine.model.text import letters, lower, lower_variants, nfc
 from ruleengine.syntax.expressions import compiled, match_from, match_whole
 
@@ -106,12 +106,12 @@ class WordRules:
         return splits, _any_of([split.text for split in splits])
 
     @cached_property
-    def _splits_by_token(self) -> WordMemo[tuple[Split, list[int]] | None]:
-        return WordMemo(self._split_for)
+    def _splits_by_token(self) -> Callable[[str], tuple[Split, list[int]] | None]:
+        return memoized(self._split_for)
 
     def words_in(self, run: str) -> tuple[Word, ...]:
         text = nfc(run)
-        if text.isalpha() and text == run and not self._splits_by_token[text]:
+        if text.isalpha() and text == run and not self._splits_by_token(text):
             return (Word(run, 0, len(run)),)
         words = tuple(self._words_in(text))
         return words if text == run else _as_typed(words, run)
@@ -127,8 +127,8 @@ class WordRules:
             if kept:
                 end = kept[0]
                 yield Word(text[start:end], start, end, rule=kept[1])
-            elif split := self._splits_by_token[text[start:end]] or (
-                straight != text and self._splits_by_token[straight[start:end]]
+            elif split := self._splits_by_token(text[start:end]) or (
+                straight != text and self._splits_by_token(straight[start:end])
             ):
                 yield from _divided(text[start:end], start, *split)
             else:

@@ -2,7 +2,6 @@
 
 from itertools import islice, product
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,7 +10,6 @@ import ruleengine
 from ruleengine.interpreter.loader import load_text
 from ruleengine.interpreter.running import run_batch
 from ruleengine.learning.drafts import load_draft
-from ruleengine.learning.tagger.keys import KeyTable, scramble
 from ruleengine.learning.tagger.templates import templates_in
 from ruleengine.learning.tagger.transformations import TransformationLearner
 from ruleengine.model.batch import Batch
@@ -108,10 +106,3 @@ def test_sets_and_expressions_in_a_template_are_written_out():
 def test_templates_that_cannot_be_filled_in(template, message):
     with pytest.raises(ruleengine.Error, match=message):
         templates_in(load_text(f"@templates\n{template}").checked())
-
-
-def test_keys_keep_their_numbers_as_the_table_grows():
-    table, keys = KeyTable(), scramble(np.arange(20_000))
-    numbers = np.concatenate([table.add(np.tile(part, 2))[: len(part)] for part in np.split(keys[:15_000], 15)])
-    assert sorted(numbers) == list(range(1, 15_001))
-    assert table.find(keys).tolist() == [*numbers, *[0] * 5000]

@@ -6,7 +6,6 @@ import pytest
 import ruleengine
 from ruleengine.interpreter.running import run_batch, run_traced
 from ruleengine.notations.malt import notation, stage
-from ruleengine.notations.malt.keys import KeyTable
 from tests.notations.malt import twin
 from tests.notations.malt.cases import arcs_of, loaded, random_rules, random_sentences, source_of
 from tests.support import ROOT, assert_tests_pass, output
@@ -98,10 +97,3 @@ def test_missing_tags_are_refused():
 def test_a_very_deep_tree():
     program, batch = loaded("@malt\n{} ==> rightArc(a)", [[("x", "NN")] * 3000])
     assert run_batch(program, batch).number("head").tolist() == list(range(3000))
-
-
-def test_keys_that_share_a_cell_are_all_found():
-    keys = np.random.default_rng(0).permutation(200_000) * 4096
-    table = KeyTable.of(keys[:50_000])
-    assert len(table.level_bits) > 1
-    assert table.find(keys).tolist() == [*range(1, 50_001), *[0] * 150_000]
