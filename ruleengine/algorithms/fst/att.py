@@ -1,0 +1,104 @@
+"""The AT&T text format, as foma and HFST write it: a line for each arc, and one for each final state."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+
+from ruleengine.algorithms.fst.building import Builder
+from ruleengine.algorithms.fst.transducer import EPSILON, IDENTITY, Arc, Transducer
+from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
+
+_ESCAPES = {" ": "@_SPACE_@", "\t": "@_TAB_@"}
+_EPSILONS = ("@0@", "@_EPSILON_SYMBOL_@", "<eps>", "ε")
+_LAYOUT = "an arc is SOURCE, TARGET, UPPER, LOWER and perhaps a weight, with tabs between; a final state stands alone"
+
+
+def _symbol(field: str) -> str:
+    for letter, escape in _ESCAPES.items():
+        field = field.replace(escape, letter)
+    return EPSILON if field in _EPSILONS else field.replace("@_COLON_@", ":")
+
+
+def att_lines(lines: Iterable[str], file: str = "") -> Iterator[tuple[int, Arc]]:
+    """Each line's number and arc. A final state is an arc to -1. The file's own first state becomes 0, and several
+    transducers, with `--` between, become their union."""
+    states: dict[int, int] = {}
+    before = 0
+    for number, line in enumerate(lines, 1):
+        line = line.rstrip("\r\n")
+        if line.strip() == "--":
+            before, states = before + len(states), {}
+        elif line.strip():
+            fields = line.rstrip("\t").split("\t") if "\t" in line else line.split()
+            fresh = not states
+            try:
+                arc = _arc(fields, states, before + 1)
+            except ValueError as error:
+                raise RulesError(Diagnostic(Span(file, number), "syntax", str(error), _LAYOUT)) from None
+            if fresh:
+                yield number, Arc(0, arc.source, EPSILON, EPSILON)
+            yield number, arc
+
+
+def _arc(fields: list[str], states: dict[int, int], first: int) -> Arc:
+    if len(fields) > 5:
+        raise ValueError(f"this line has {len(fields)} fields")
+    ends, symbols = (fields[:1], []) if len(fields) < 3 else (fields[:2], fields[2:4])
+    for field in ends:
+        if not field.strip().isdecimal():
+            raise ValueError(f"a state is a whole number, not {field[:40]!r}")
+    weight = (fields[len(ends) + len(symbols) :] or ["0"])[0]
+    try:
+        value = float(weight)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e30:
+        raise ValueError(f"a weight is a number, not {weight[:40]!r}")
+    if "" in symbols:
+        raise ValueError("a symbol is missing; write @0@ for none")
+    source, *target = (first + states.setdefault(int(field), len(states)) for field in ends)
+    if not symbols:
+        return Arc(source, -1, EPSILON, EPSILON, value)
+    upper, lower = _symbol(symbols[0]), _symbol(symbols[-1])
+    if (upper == IDENTITY) != (lower == IDENTITY):
+        raise ValueError(f"{IDENTITY} stands on both sides of an arc, or on neither")
+    return Arc(source, target[0], upper, lower, value)
+
+
+def from_arcs(arcs: Iterable[Arc]) -> Transducer:
+    """An arc to -1 makes its source final."""
+    builder, last = Builder(), 0
+    for source, target, upper, lower, weight in arcs:
+        while last < max(source, target):
+            last = builder.state()
+        if target < 0:
+            builder.final(source, weight)
+        else:
+            builder.arc(source, target, upper, lower, weight)
+    return builder.build()
+
+
+def read_att(lines: Iterable[str], file: str = "") -> Transducer:
+    return from_arcs(arc for _, arc in att_lines(lines, file))
+
+
+def _field(symbol: str) -> str:
+    return symbol.translate(str.maketrans(_ESCAPES)) or _EPSILONS[0]
+
+
+def write_att(one: Transducer) -> str:
+    """The format has no alphabet, so a symbol that `?` must exclude, but that no arc has, gets an arc to nowhere."""
+    weighted = bool(one.weight.any() or one.final[one.finals].any())
+    fields = {symbol: _field(symbol) for symbol in one.symbols}
+    lines = []
+    for state in range(one.states):
+        for _, target, upper, lower, weight in one.arcs(state):
+            lines.append(f"{state}\t{target}\t{fields[upper]}\t{fields[lower]}" + f"\t{weight:f}" * weighted)
+        if one.final[state] < math.inf:
+            lines.append(str(state) + f"\t{one.final[state]:f}" * weighted)
+    used = {*one.upper.tolist(), *one.lower.tolist()}
+    if used & {1, 2}:
+        unused = (fields[symbol] for number, symbol in enumerate(one.symbols) if number > 2 and number not in used)
+        lines += [f"0\t{one.states}\t{field}\t{field}" + "\t0.000000" * weighted for field in unused]
+    return "".join(f"{line}\n" for line in lines)
