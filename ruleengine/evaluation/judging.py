@@ -10,6 +10,7 @@ import numpy as np
 from ruleengine.evaluation.counts import by_sentence
 from ruleengine.evaluation.inputs import Alignment, Tokens
 from ruleengine.model.arrays import Bools, Ints
+from ruleengine.model.attributes import normalised
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import format_features, parse_features
@@ -70,6 +71,8 @@ def judge_words(gold: Batch, found: Batch, alignment: Alignment, layers: frozens
 
 
 def _values(batch: Batch, name: str) -> Column[str]:
+    if name == "lemma":  # The official scorer tells ’ from '.
+        return normalised(batch.column("lemma").otherwise(batch.column("form")))
     return batch.column(name).map(_universal) if name == "feats" else batch.attribute(name)
 
 

@@ -13,6 +13,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.trace import NearMiss, with_mentions
+from ruleengine.model.typography import applying_typography
 
 _PLACE = re.compile(r"(?:(.*?):)??([0-9]{1,9})(?::([0-9]{1,9}))?")
 
@@ -88,7 +89,9 @@ def why_not(program: Program, runs: Sequence[StageRun], rule: Span) -> list[Near
         for run in runs:
             stage = run.placed.stage
             if stage and (rule in stage.rules() or _serves(program, rule, run.placed)):
-                for miss in stage.why_not(rule, run.before.copy()):
+                with applying_typography(stage.signature.typography):
+                    misses = list(stage.why_not(rule, run.before.copy()))
+                for miss in misses:
                     if miss[:3] not in best or miss.closeness > best[miss[:3]].closeness:
                         best[miss[:3]] = miss
     ranked = sorted(best.values(), key=lambda miss: (-miss.closeness, miss[:3]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ruleengine.interpreter import cache
@@ -65,7 +66,10 @@ class SectionCompiler:
                 found if found.file else found._replace(span=self.raw.span) for found in error.diagnostics
             ]
             return None
-        return None if _has_error(context.diagnostics) else stage
+        if _has_error(context.diagnostics):
+            return None
+        typography = context.typography(self.raw.body, [row.left for row in self.parsed.table])
+        return replace(stage, signature=replace(stage.signature, typography=typography))
 
     def place(
         self, context: SectionContext, *, sound: bool, on_disk: bool, keep_syntax: bool

@@ -10,12 +10,14 @@ from ruleengine.interpreter.cache import Read, digest
 from ruleengine.interpreter.program import Placed, Program, tokeniser_of
 from ruleengine.model.diagnostics import Diagnostic, Span, did_you_mean
 from ruleengine.model.stage import Stage, Tokeniser
+from ruleengine.model.typography import Typography
 from ruleengine.syntax.nodes import Value
 
 
 class DefinedSet(NamedTuple):
     span: Span
     members: tuple[Value, ...]
+    escaped: frozenset[str] = frozenset()  # members that match only their own characters
 
 
 class BrokenAboveError(Exception):
@@ -73,6 +75,17 @@ class SectionContext:
         if not other.is_sound:
             raise BrokenAboveError
         return other.stages
+
+    def typography(self, body: str, cells: Sequence[str]) -> Typography:
+        """That of the section just compiled, with the sets and the stages that it asked for."""
+        from ruleengine.syntax.typography import typography_of
+
+        sets = [found for name, found in self.defined_sets.items() if ("set", name) in self._asked]
+        borrowed = Typography(escaped=frozenset().union(*(found.escaped for found in sets)))
+        for placed in self._above:
+            if placed.stage and placed.kind != "tokens" and ("stages", placed.kind) in self._asked:
+                borrowed |= placed.stage.signature.typography
+        return typography_of(body, cells, [member for found in sets for member in found.members], borrowed)
 
     @cached_property
     def _values(self) -> dict[str, frozenset[str] | None]:

@@ -19,6 +19,7 @@ from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.sections import RawSection, Word, read_header, split_sections
 from ruleengine.syntax.sets import parse_set, scan_set
 from ruleengine.syntax.source import Source
+from ruleengine.syntax.typography import escaped_words
 
 _NOWHERE = Span("")
 _NLTK_SUFFIXES = (".cfg", ".pcfg", ".fcfg")
@@ -100,15 +101,17 @@ class _Loader:
             stray = headers.stray_rules(raw, definition.extent.end_line)
             self.problems += stray or [Diagnostic(rules[1].span, "syntax", "this is not part of the set", hint)]
         members: dict[tuple[str, str], Value] = {}
+        escaped = escaped_words(f"{raw.header}\n{raw.body}")
         for member in definition.members:
             if member.kind == "set" and member.text not in self.sets:
                 self.problems.append(unknown_set(member, self.sets))
             elif member.kind == "set":
                 self.program.used_sets.add(self.sets[member.text].span)
                 members |= {inner[:2]: inner for inner in self.sets[member.text].members}
+                escaped |= self.sets[member.text].escaped
             else:
                 members.setdefault(member[:2], member)
-        self.sets = {**self.sets, definition.name: DefinedSet(definition.span, tuple(members.values()))}
+        self.sets = {**self.sets, definition.name: DefinedSet(definition.span, tuple(members.values()), escaped)}
         self.program.sets.append(definition)
 
     def include(self, raw: RawSection, location: Location) -> None:

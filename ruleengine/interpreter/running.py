@@ -17,7 +17,9 @@ from ruleengine.model.limits import applying_limits
 from ruleengine.model.retagged import TAG_LAYERS, retagged
 from ruleengine.model.slicing import select
 from ruleengine.model.stage import Stage
+from ruleengine.model.text import lower
 from ruleengine.model.trace import Trace
+from ruleengine.model.typography import applying_typography, fold
 from ruleengine.syntax.expressions import SlowExpressionError
 
 Item = TypeVar("Item")
@@ -71,7 +73,8 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
             names_are_words = not signature.expected_tags.isdisjoint(batch.column("form").values)
             require(batch, () if names_are_words else ["tag"], placed.title, placed.span)
         if batch.sentence_count:
-            stage.run(batch, trace)
+            with applying_typography(signature.typography):
+                stage.run(batch, trace)
     except (InputError, LimitError) as error:
         placed_errors = [found if found.file else found._replace(span=placed.span) for found in error.diagnostics]
         error.diagnostics = tuple(program.quoted(placed_errors))
@@ -101,7 +104,7 @@ def skipping_slow(batch: Batch, work: Callable[[Batch], Item]) -> Item:
         try:
             return work(batch.copy())
         except SlowExpressionError as error:
-            holds_word = batch.attribute("word").equals(error.text) | batch.attribute("lower").equals(error.text)
+            holds_word = batch.attribute("lower").map(fold).equals(lower(fold(error.text)))
             slow, [cause] = np.unique(batch.sentence_of[holds_word]), error.diagnostics
             if not len(slow):
                 raise

@@ -8,9 +8,11 @@ from functools import lru_cache, partial
 from typing import Protocol
 
 from ruleengine.model import text
+from ruleengine.model.arrays import Ints
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
 from ruleengine.model.memo import memoized
+from ruleengine.model.typography import Typography, typography_in_force
 
 STORED = ("lemma", "stem", "upos", "xpos", "rel")
 NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
@@ -46,21 +48,47 @@ def normalised(column: Column[str]) -> Column[str]:
     return column.derive("nfc", lambda: column if text.is_nfc("\n".join(column.values)) else column.map(text.nfc))
 
 
-def from_form(form: Column[str], name: str) -> Column[str]:
+def respelled(words: Column[str]) -> Column[str]:
+    """Words or lemmas as the running stage compares them."""
+    return typography_in_force().column(normalised(words))
+
+
+def of_word(form: str, name: str) -> str:
+    """An attribute that `function_of_word` knows, of one word, as the running stage compares it."""
+    function, typography = function_of_word(name), typography_in_force()
+    assert function
+    return _in_typography(typography, function, text.nfc(form))
+
+
+def _in_typography(typography: Typography, function: Callable[[str], str], word: str) -> str:
+    if typography.is_plain:
+        return function(typography.respell(word))
+    typed = function(word)
+    return typed if typed in typography.words else typography.respell(function(typography.respell(word)))
+
+
+def from_form(form: Column[str], name: str, bounds: Ints) -> Column[str]:
     """An attribute that `function_of_word` knows, kept on the column of forms for later stages."""
+    typography, form = typography_in_force(), normalised(form)
     if name == "word":
-        return normalised(form)
-    return form.derive(name, lambda: _derive(form, name))
+        return typography.sentences(form, bounds)
+    if typography.is_plain:
+        return _derived(typography.column(form), name)
+    return form.derive((name, typography), lambda: form.map(lambda word: of_word(word, name)))
 
 
-def _derive(form: Column[str], name: str) -> Column[str]:
-    words, affix = normalised(form), _AFFIX.fullmatch(name)
+def _derived(words: Column[str], name: str) -> Column[str]:
+    return words.derive(name, lambda: _derive(words, name))
+
+
+def _derive(words: Column[str], name: str) -> Column[str]:
+    affix = _AFFIX.fullmatch(name)
     if name == "lower":
         lowered = [word.lower() if word.isascii() else text.lower(word) for word in words.values]
         return Column(words.codes, words.values) if lowered == words.values else Column.gathered(words.codes, lowered)
     if not affix:
         return words.map(_shape)
-    lower, length = from_form(form, "lower"), int(affix[2])
+    lower, length = _derived(words, "lower"), int(affix[2])
     cut, part = (text.prefix, slice(length)) if affix[1] == "prefix" else (text.suffix, slice(-length, None))
     return Column.gathered(lower.codes, [word[part] if word.isascii() else cut(word, length) for word in lower.values])
 

@@ -114,16 +114,18 @@ class Batch:
         return np.full(len(self), -1 if name in ("head", "start", "end", "source") else 0, np.intp)
 
     def attribute(self, name: str) -> Column[str]:
-        """What rules see: in NFC, and with the word standing in for a missing lemma.
+        """What rules see: in NFC and the running stage's typography, with the word standing in for a missing lemma.
 
         `candidates upos` is the ambiguity class in one column, as a stage with `column=upos` reads `candidates`.
         """
         if attributes.function_of_word(name):
-            return attributes.from_form(self.columns["form"], name)
+            return attributes.from_form(self.columns["form"], name, self.bounds)
         if name == "tag":
             return self._either("xpos", "upos")
         if name == "lemma":
-            return self._either("lemma", "form")
+            return attributes.respelled(self._either("lemma", "form"))
+        if name == "stem":
+            return attributes.respelled(self.column(name))
         if name.partition(" ")[0] == "candidates":
             column = name.partition(" ")[2] or "tag"
             cohorts = self.candidates(column)

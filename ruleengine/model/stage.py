@@ -10,6 +10,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.readings import Cohort
 from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.typography import Typography
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,7 @@ class Signature:
     replaces: frozenset[str] = frozenset()
     # Bare names that look like tags but that nothing above gives. Input with no tags and no such word is refused.
     expected_tags: frozenset[str] = frozenset()
+    typography: Typography = field(default_factory=Typography)  # the interpreter fills it in from the section's text
 
 
 @dataclass(frozen=True, eq=False)

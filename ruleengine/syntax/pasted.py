@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import re
 
-_LIGATURES = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "ﬅ": "st", "ﬆ": "st"}
+from ruleengine.model.typography import LIGATURES
+
 _SIGNS = {"⇒": "==>", "⟹": "==>", "→": "->", "⟶": "->", "…": "...", "≠": "!=", "∅": "ε", "∗": "*", "’": "'", "′": "'"}
 _DASHES = dict.fromkeys("−–‐‑", "-")
 _SPACES = dict.fromkeys("\u00a0\u202f\u3000" + "".join(map(chr, range(0x2000, 0x200B))), " ")
 _INVISIBLE = dict.fromkeys("\ufeff\u200b\u00ad\u200e\u200f", "")
 
-IN_STRINGS = _LIGATURES
-IN_CODE = _LIGATURES | _SIGNS | _DASHES | _SPACES | _INVISIBLE
+IN_STRINGS = LIGATURES
+IN_CODE = LIGATURES | _SIGNS | _DASHES | _SPACES | _INVISIBLE
 
 CURLY_STRING = r"""[“„”](?:[^“”"\\\n]|\\.)*[”“"]|(?<![^\s(\[{,=|!:>+;⇒→])[‘’](?:[^‘’'\\\n]|\\.|’(?=\w))*[’‘']"""
 
-_LIGATURE = re.compile("[" + "".join(_LIGATURES) + "]")
+_LIGATURE = re.compile("[" + "".join(LIGATURES) + "]")
 
 
 def without_ligatures(text: str) -> str:
-    return _LIGATURE.sub(lambda found: _LIGATURES[found[0]], text)
+    return _LIGATURE.sub(lambda found: LIGATURES[found[0]], text)
 
 
 def straightened(curly: str) -> list[str]:

@@ -87,5 +87,7 @@ def _spaces(words: Sequence[_Word], joined: Sequence[int]) -> Iterator[str]:
             kept = [other for other in (previous, word) if not other.written]
             signs = [other.form for other in kept if _is_sign(other.form) and other.form not in _CLOSING]
             glued = glued or len(kept) == 2 or (bool(signs) and previous.form not in _CLOSING)
+        # A word that brings its own space, as the French "\u00a0?" does, needs no other.
+        opens, closes = opens or form[-1:].isspace(), closes or form[:1].isspace()
         yield "" if glued or closes or word.joins & JOINS_LEFT else " "
         previous, glued = word, opens or bool(word.joins & JOINS_RIGHT)

@@ -12,6 +12,7 @@ from ruleengine.matching.trees.writing import Output, Setting, check_settable
 from ruleengine.model.features import format_features, parse_features
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.text import lower
+from ruleengine.model.typography import fold
 
 if TYPE_CHECKING:
     from ruleengine.files.tables import TableRow
@@ -46,22 +47,23 @@ class Glossary:
 
     @cached_property
     def by_words(self) -> dict[str, tuple[int, ...]]:
-        """Rows by their source in lower case; in tuples, which the garbage collector need not visit again."""
+        """Rows by their folded source in lower case; in tuples, which the garbage collector need not visit again."""
         rows: dict[str, list[int]] = {}
         for row, source in enumerate(self.sources):
-            rows.setdefault(lower(source), []).append(row)
+            rows.setdefault(lower(fold(source)), []).append(row)
         return {source: tuple(found) for source, found in rows.items()}
 
     def fitting(self, spellings: Sequence[str], first: Word) -> list[int]:
         """The rows for any of these spellings whose conditions hold; those spelt exactly so come first."""
-        rows = {row for spelling in spellings for row in self.by_words.get(lower(spelling), ())}
+        rows = {row for spelling in spellings for row in self.by_words.get(lower(fold(spelling)), ())}
+        folded = [fold(spelling) for spelling in spellings]
         return sorted(
             (
                 row
                 for row in rows
-                if (self.sources[row] in spellings or not self.sources[row].isupper()) and not self.unmet(row, first)
+                if (fold(self.sources[row]) in folded or not self.sources[row].isupper()) and not self.unmet(row, first)
             ),
-            key=lambda row: (self.sources[row] not in spellings, row),
+            key=lambda row: (fold(self.sources[row]) not in folded, self.sources[row] not in spellings, row),
         )
 
     def unmet(self, row: int, word: Word) -> str:

@@ -11,6 +11,7 @@ from ruleengine.matching.trees.words import INHERITED, TRANSLATED, Fields, Word,
 from ruleengine.model.arrays import bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.typography import typography_in_force
 
 _COLUMNS = Fields._fields[:6]
 
@@ -64,8 +65,8 @@ class Sentences:
     def __init__(self, layer: Batch, source: Batch, inherit: bool = False, seal: bool = False) -> None:
         """`inherit` loads the attributes in `INHERITED`; `seal` seals the words that earlier sections wrote."""
         self.layer = layer
-        # One table serves all the stages that a batch goes through, so each attribute is computed once.
-        self.words = source.columns["form"].derive("tree words", Words)
+        # One table serves all the stages that spell alike, so each attribute is computed once.
+        self.words = source.columns["form"].derive(("tree words", typography_in_force()), Words)
         places = layer.position if layer is source else layer.number("source")
         written = layer.attribute(TRANSLATED).equals("yes")
         inherited: Iterable[tuple[str, ...]] = repeat(())

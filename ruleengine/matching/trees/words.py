@@ -48,15 +48,15 @@ class Word(dict[str, str]):
 
 @lru_cache(maxsize=1024)
 def _reader(name: str) -> Callable[[Fields], str]:
-    if function := attributes.function_of_word(name):
-        return lambda fields: function(nfc(fields.form))
+    if attributes.function_of_word(name):
+        return lambda fields: attributes.of_word(fields.form, name)
     if name in INHERITED:
         return lambda fields: fields.inherited[INHERITED.index(name)] if fields.inherited else ""
     return _STORED.get(name) or (lambda fields: nfc(parse_features(fields.feats).get(name, "")))
 
 
 _STORED: dict[str, Callable[[Fields], str]] = {
-    "lemma": lambda fields: nfc(fields.lemma or fields.form),
+    "lemma": lambda fields: attributes.of_word(fields.lemma or fields.form, "word"),
     "tag": lambda fields: nfc(fields.xpos or fields.upos),
     "upos": lambda fields: nfc(fields.upos),
     "xpos": lambda fields: nfc(fields.xpos),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
@@ -9,11 +10,14 @@ from ruleengine.matching.trees.nodes import NO_HEIR, Node
 from ruleengine.matching.trees.words import Fields, Word, Words, edited
 from ruleengine.model.attributes import is_feature
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, did_you_mean
+from ruleengine.model.typography import FIXED_SPACES
 from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.trees import JOINS_LEFT, JOINS_RIGHT, Term
 
 _SETTABLE = ("word", "lemma", "tag", "upos", "xpos", "rel")
 _FIXED = Fields(rel="fixed")
+
+_BREAKING_SPACE = re.compile(f"[^\\S{FIXED_SPACES}]+")
 
 
 class Setting(NamedTuple):
@@ -81,7 +85,7 @@ def setting(attribute: str, values: Sequence[Value], roles: Mapping[str, str]) -
         refuse(span, "a word cannot be empty", "leave it out, or write [] to delete")
     if attribute == "word" and kind == "name" and text in ("_", "..."):
         refuse(span, f"{text} means nothing here", f'for the sign itself write "{text}"')
-    return Setting(attribute, " ".join(text.split()), kind == "variable")
+    return Setting(attribute, _BREAKING_SPACE.sub(" ", text).strip(" "), kind == "variable")
 
 
 def _role(variable: str, span: Span, roles: Mapping[str, str]) -> str:

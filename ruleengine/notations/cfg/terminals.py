@@ -68,6 +68,7 @@ class _Readings:
         else:
             own = own.otherwise(self.batch.column("feats").take(self.words) if stored == "feats" else shown)
         own = attributes.feature(own, name) if stored == "feats" else attributes.normalised(own)
+        own = attributes.respelled(own) if name == "lemma" else own
         return shown.where(self.readings.equals(NO_READING), own)
 
 

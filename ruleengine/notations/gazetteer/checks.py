@@ -18,6 +18,7 @@ GazetteerUnit = Unit[Name, GazetteerStage]
 def _analyse(unit: GazetteerUnit) -> list[tuple[str, Finding]]:
     stage = unit.stage
     lost = set(np.setdiff1d(np.arange(len(stage.spans)), stage.entry_at).tolist())
+    lost -= {rival.entry for rivals in stage.rivals.values() for rival in rivals}
     if not lost:
         return []
     names, owners, found = names_of(unit.section), dict[tuple[str, ...], int](), []

@@ -13,7 +13,8 @@ from ruleengine.model.features import format_features, values_by_feature
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature
 from ruleengine.model.text import nfc
-from ruleengine.notations.gazetteer.stage import GazetteerStage, folded
+from ruleengine.model.typography import fold
+from ruleengine.notations.gazetteer.stage import GazetteerStage, Rival, compared, marks_of
 from ruleengine.notations.gazetteer.syntax import SYNTAX, Name
 
 
@@ -23,28 +24,51 @@ def names_of(section: Section[Name]) -> list[Name]:
     return [*section.rules, *rows]
 
 
+def _typings(text: str) -> list[str]:
+    """The ways to type a name that split differently: a hyphen may stay inside a word, but a dash never does."""
+    if "-" not in (plain := fold(text)):
+        return [text]
+    dashed = plain.replace("--", "-").replace("-", "–")
+    return list(dict.fromkeys([text, plain, dashed, fold(text.replace("—", "--"))]))
+
+
 def spellings(names: list[Name], context: Context, ignore_case: bool) -> Iterator[tuple[int, list[str]]]:
     """Each entry's words as raw text would be split, and as input that comes split at spaces alone would have them."""
-    batch, owners = context.tokeniser().split_each([name.text for name in names], one_sentence=True)
-    words = (batch.attribute("word").map(folded) if ignore_case else batch.attribute("word")).tolist()
-    for entry, (first, last) in zip(owners, pairwise(batch.bounds.tolist()), strict=True):
+    typings = [(entry, text) for entry, name in enumerate(names) for text in _typings(name.text)]
+    batch, owners = context.tokeniser().split_each([text for _, text in typings], one_sentence=True)
+    words = batch.column("form").map(lambda word: compared(word, ignore_case)).tolist()
+    for (entry, text), (first, last) in zip(
+        map(typings.__getitem__, owners), pairwise(batch.bounds.tolist()), strict=True
+    ):
         yield entry, words[first:last]
-        if len(spaced := names[entry].text.split()) != last - first:
-            yield entry, list(map(folded, spaced)) if ignore_case else spaced
+        if len(spaced := text.split()) != last - first:
+            yield entry, [compared(word, ignore_case) for word in spaced]
+
+
+def _rivals(names: list[Name], entries: dict[int, list[int]]) -> dict[int, tuple[Rival, ...]]:
+    """The nodes at which typography decides between entries, or refuses one."""
+    found = {}
+    for node, numbers in entries.items():
+        if len(numbers) > 1 or names[numbers[0]].escaped:
+            rivals = [Rival(number, marks_of(names[number].text), names[number].escaped) for number in numbers]
+            distinct = {rival[1:]: rival for rival in reversed(rivals)}
+            if len(distinct) > 1 or rivals[0].escaped:
+                found[node] = tuple(sorted(distinct.values()))
+    return found
 
 
 def compile_gazetteer(section: Section[Name], context: Context) -> GazetteerStage:
     names, ignore_case = names_of(section), section.options["case"] == "ignore"
     ids: dict[str, int] = {}
     children: dict[int, int] = {}
-    entries: dict[int, int] = {}
+    entries: dict[int, list[int]] = {}
     for entry, words in spellings(names, context, ignore_case):
         node = 0
         for word in words:
             node = children.setdefault(node << 32 | ids.setdefault(word, len(ids)), len(children) + 1)
-        entries.setdefault(node, entry)
+        entries.setdefault(node, []).append(entry)
     edges, entry_at = np.array(list(children), np.int64), np.full(len(children) + 1, -1, np.int32)
-    entry_at[list(entries)] = list(entries.values())
+    entry_at[list(entries)] = [numbers[0] for numbers in entries.values()]
     order, results = np.argsort(edges), Column.of((name.label, name.feats) for name in names)
     values = {
         "label": frozenset(label for label, _ in results.values),
@@ -53,9 +77,8 @@ def compile_gazetteer(section: Section[Name], context: Context) -> GazetteerStag
     signature = Signature("tree", gives=frozenset({"phrases"}), values=values)
     spans = SpanTable.of(name.span for name in names)
     labels, feats = [label for label, _ in results.values], [feats for _, feats in results.values]
-    return GazetteerStage(
-        signature, ignore_case, list(ids), edges[order], order + 1, entry_at, results.codes, labels, feats, spans
-    )
+    trie = list(ids), edges[order], order + 1, entry_at, _rivals(names, entries)
+    return GazetteerStage(signature, ignore_case, *trie, results.codes, labels, feats, spans)
 
 
 NOTATION = Notation(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +18,32 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrases
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
-from ruleengine.model.text import lower
+from ruleengine.model.text import lower, nfc
 from ruleengine.model.trace import Change, NearMiss, Trace
+from ruleengine.model.typography import PLAIN_FORMS, fold
 
 
-def folded(word: str) -> str:
+def caseless(word: str) -> str:
     """`I` is the capital of both i and ı, so with case ignored those two are one letter."""
     return word.lower() if word.isascii() else lower(word).casefold().replace("ı", "i")
+
+
+def compared(word: str, ignore_case: bool) -> str:
+    word = fold(nfc(word))
+    return caseless(word) if ignore_case else word
+
+
+def marks_of(text: str) -> str:
+    """The characters in which two spellings of a name may differ and still compare alike."""
+    return "".join(letter for letter in text if (letter in PLAIN_FORMS or letter in "'\"-") and not letter.isspace())
+
+
+class Rival(NamedTuple):
+    """One of the entries that differ only in typography."""
+
+    entry: int
+    marks: str
+    escaped: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +53,7 @@ class GazetteerStage(Stage):
     edges: Ints  # a node in the high half and a word in the low, sorted; the root is node 0
     children: Ints
     entry_at: Ints  # by node, or -1
+    rivals: dict[int, tuple[Rival, ...]]  # by node
     result_of: Ints  # by entry, an index of `labels` and `feats`
     labels: list[str]
     feats: list[str]
@@ -50,7 +71,19 @@ class GazetteerStage(Stage):
         return nodes
 
     def _compared(self, batch: Batch) -> Column[str]:
-        return batch.attribute("word").map(folded) if self.ignore_case else batch.attribute("word")
+        forms = batch.column("form")
+        if self.ignore_case or not "".join(forms.values).isascii():
+            return forms.map(lambda word: compared(word, self.ignore_case))
+        return forms
+
+    def _entries(self, batch: Batch, node: Ints, start: Ints, end: Ints) -> Ints:
+        """The entry that ends at each node, or -1. One that is typed as the text is comes first."""
+        entries: Ints = self.entry_at[node]
+        for at in np.flatnonzero(np.isin(node, list(self.rivals))).tolist() if self.rivals else ():
+            marks = marks_of("".join(batch.column("form").tolist(start[at], end[at])))
+            fitting = [rival for rival in self.rivals[int(node[at])] if rival.marks == marks or not rival.escaped]
+            entries[at] = min(fitting, key=lambda rival: rival.marks != marks).entry if fitting else -1
+        return entries
 
     def _longest(self, batch: Batch) -> tuple[Ints, Ints, Ints]:
         """For each word that starts a name, the longest that crosses no phrase: its start, end and entry."""
@@ -68,8 +101,9 @@ class GazetteerStage(Stage):
             start,
         )
         while len(start):
-            whole = np.flatnonzero((self.entry_at[node] >= 0) & (furthest <= end))
-            ends[start[whole]], entries[start[whole]] = end[whole], self.entry_at[node[whole]]
+            ending = self._entries(batch, node, start, end)
+            whole = np.flatnonzero((ending >= 0) & (furthest <= end))
+            ends[start[whole]], entries[start[whole]] = end[whole], ending[whole]
             wanted = node << 32 | ids.take(end, mode="clip")
             edge = np.minimum(np.searchsorted(self.edges, wanted), len(self.edges) - 1)
             going = np.flatnonzero((self.edges[edge] == wanted) & (end < stop) & (opened[end] >= start))
@@ -104,6 +138,7 @@ class GazetteerStage(Stage):
 
     def _words_of(self, entry: int) -> list[str]:
         nodes, words = np.flatnonzero(self.entry_at == entry).tolist(), []
+        nodes += [node for node, rivals in self.rivals.items() if any(rival.entry == entry for rival in rivals)]
         node, edge_to = nodes[0] if nodes else 0, np.argsort(self.children)
         while node:
             node, word = divmod(int(self.edges[edge_to[node - 1]]), 1 << 32)
@@ -131,7 +166,7 @@ class GazetteerStage(Stage):
 def _compare(name: list[str], words: list[str]) -> tuple[float, str]:
     for at, wanted in enumerate(name):
         if words[at : at + 1] != [wanted]:
-            if list(map(folded, name)) == list(map(folded, words)):
+            if list(map(caseless, name)) == list(map(caseless, words)):
                 return 0.9, f"{words[at]} differs from {wanted} in letter case; case=ignore would accept it"
             return 0.8 * at / len(
                 name

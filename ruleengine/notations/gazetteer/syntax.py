@@ -10,6 +10,7 @@ from ruleengine.syntax.assignments import assigned
 from ruleengine.syntax.builder import Attached, Builder
 from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.typography import escaped_words
 
 
 class Name(NamedTuple):
@@ -17,6 +18,7 @@ class Name(NamedTuple):
     label: str
     feats: str
     span: Span
+    escaped: bool = False  # it writes a quote, dash or the like as an escape, and so matches only those characters
 
 
 class GazetteerBuilder(Builder):
@@ -26,9 +28,8 @@ class GazetteerBuilder(Builder):
     def start(self, text: str, label: Value, attached: Attached | None) -> Name:
         if not text.strip() or not label.text:
             self.fail(self.rule.span, "an entry needs a name and a label", "write New York : CITY")
-        return Name(
-            text, label.text, format_features(assigned(attached.attributes)) if attached else "", self.rule.span
-        )
+        feats = format_features(assigned(attached.attributes)) if attached else ""
+        return Name(text, label.text, feats, self.rule.span, bool(escaped_words(self.rule.text)))
 
 
 SYNTAX: Syntax[Name] = Syntax(("gazetteer",), GazetteerBuilder, "Chicago Blackhawks : TEAM[league=NHL]", regexes=False)

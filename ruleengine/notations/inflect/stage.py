@@ -20,6 +20,7 @@ from ruleengine.model.generation import Inflection, Inflector
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
 from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace
+from ruleengine.model.typography import fold, styled_like
 
 
 class Request(NamedTuple):
@@ -124,5 +125,5 @@ class InflectStage(TranslationStage):
 
 
 def _with_own_capitals(spelt: str, old: str) -> str:
-    """A word whose letters stay the same keeps its case, which its lemma may have lost."""
-    return old if spelt.lower() == old.lower() else spelt
+    """A word whose letters stay the same keeps its case, which its lemma may have lost, and any word its apostrophe."""
+    return old if fold(spelt).lower() == fold(old).lower() else styled_like(spelt, old)

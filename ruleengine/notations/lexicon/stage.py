@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ruleengine.model.arrays import Floats, Ints, densify
-from ruleengine.model.attributes import function_of_word
+from ruleengine.model.attributes import function_of_word, of_word
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
@@ -86,7 +86,7 @@ class LexiconStage(Stage):
         def find(word: str, others: tuple[str, ...]) -> tuple[int, bool]:
             if (group := self._ignoring_case(word)) >= 0:
                 return group, False
-            values = {name: compute(word) for name in self.guesser.attributes if (compute := function_of_word(name))}
+            values = {name: of_word(word, name) for name in self.guesser.attributes if function_of_word(name)}
             values.update(zip(self._other_attributes, others, strict=False))
             return self.guesser.guess(word, lambda name: values.get(name, ""))
 
@@ -156,11 +156,12 @@ class LexiconStage(Stage):
         return self.listed_words if self.key == "word" else ()
 
     def look_up(self, word: str) -> Cohort:
-        word = nfc(word)
+        word = self.signature.typography.respell(nfc(word))
         return self.cohorts.of(self._listed[word] if word in self._listed else self._unlisted(word, ())[0])
 
     def lists(self, word: str) -> bool:
-        return nfc(word) in self._listed or self._ignoring_case(nfc(word)) >= 0
+        word = self.signature.typography.respell(nfc(word))
+        return word in self._listed or self._ignoring_case(word) >= 0
 
     def tag_totals(self) -> Mapping[str, float]:
         cohorts, totals = self.cohorts, Counter[str]()

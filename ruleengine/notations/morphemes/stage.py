@@ -23,6 +23,7 @@ from ruleengine.model.stage import Stage
 from ruleengine.model.tagging import set_candidates, show
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.typography import straight
 from ruleengine.notations.morphemes.choosing import UNTAGGED, Chooser
 from ruleengine.syntax.expressions import match_whole
 
@@ -160,4 +161,4 @@ def _show(batch: Batch, cohorts: Column[Cohort], tagged: Bools) -> None:
     if tagged.any():
         show(batch, shown, tagged, keep_tags=True)
         lemmas = batch.column("lemma")
-        batch.columns["lemma"] = lemmas.where(lemmas.test(bool) | ~tagged, batch.column("form"))
+        batch.columns["lemma"] = lemmas.where(lemmas.test(bool) | ~tagged, batch.column("form").map(straight))

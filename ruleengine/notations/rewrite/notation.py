@@ -23,7 +23,7 @@ def _sources(table: Sequence[TableRow], context: Context) -> list[str]:
         return []
     sources = [row.left for row in table]
     batch, rows = context.tokeniser().split_each(sources, one_sentence=True)
-    words, bounds = batch.attribute("word").tolist(), batch.bounds.tolist()
+    words, bounds = batch.column("form").tolist(), batch.bounds.tolist()
     for sentence, row in enumerate(rows):
         sources[row] = " ".join(words[bounds[sentence] : bounds[sentence + 1]])
     return sources

@@ -28,6 +28,7 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.text import lower
 from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.typography import fold
 
 _END = Node(Word(Fields()), 0)
 # A word and its lemma may differ only in case, which would double the spellings of a run at each word.
@@ -214,7 +215,7 @@ class _Work:
             runs, found = [""], None
             for end in range(start + 1, len(words) + 1):
                 longer = (f"{run} {key}" if run else key for run in runs for key in keys[end - 1] if key)
-                if not (runs := [run for run in longer if lower(run) in stage.beginnings][:_MOST_SPELLINGS]):
+                if not (runs := [run for run in longer if lower(fold(run)) in stage.beginnings][:_MOST_SPELLINGS]):
                     break
                 if rows := stage.glossary.fitting(runs, words[start]):
                     found = _Found(start, end, stage.glossary.spans[rows[0]], (stage.glossary.output(rows[0]),), {})
