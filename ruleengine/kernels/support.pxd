@@ -1,6 +1,7 @@
 # What the names of support.py mean to the compiler.
 from cpython.exc cimport PyErr_CheckSignals
 
+ctypedef const short[::1] ConstInt16s
 ctypedef int[::1] Int32s
 ctypedef const int[::1] ConstInt32s
 ctypedef long long[::1] Int64s

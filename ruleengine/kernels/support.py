@@ -29,6 +29,7 @@ UInt64s: TypeAlias = View[int]
 Float32s: TypeAlias = View[float]
 Float64s: TypeAlias = View[float]
 # For arrays that are only read. Those of a cached stage cannot be written.
+ConstInt16s: TypeAlias = View[int]
 ConstInt32s: TypeAlias = View[int]
 ConstInt64s: TypeAlias = View[int]
 ConstUInt8s: TypeAlias = View[int]

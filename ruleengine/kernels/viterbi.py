@@ -27,12 +27,14 @@ def best_paths(
     candidate_scores: Floats,
     transitions: Floats,
     histories: Ints | None = None,
+    arc_scores: Floats | None = None,
 ) -> Ints:
     """The candidate that each token takes on the path of its sequence whose scores have the highest sum.
 
     A token's candidates are a run of `candidate_states` and `candidate_scores`, which tokens may share.
     `transitions[history, state]` scores a step, and its last column is the state that stands before and after each
     sequence. A history is the state before or, in a second-order model, `histories[state before that, state before]`.
+    `arc_scores` adds a score to each step: by token, then candidate, the candidate before, and the one before that.
     """
     width: cython.longlong = transitions.shape[1]
     second_order: cython.bint = histories is not None
@@ -44,6 +46,8 @@ def best_paths(
     indices(np.add(first_candidates, candidate_counts, dtype=np.int64), len(candidate_states) + 1, "candidates")
     history_of: ConstInt64s = indices([] if histories is None else histories, len(transitions), "histories")
     table: ConstFloat64s = view(transitions, np.float64)
+    arcs: ConstFloat64s = view([] if arc_scores is None else arc_scores, np.float64)
+    arc: cython.longlong = 0
     # One more candidate stands for the edges of a sequence.
     edge: cython.longlong = len(candidate_states)
     states: ConstInt64s = indices(np.append(candidate_states, width - 1), width, "states")
@@ -56,6 +60,7 @@ def best_paths(
     back: Int32s = filled(1024, 0, np.int32)
     chosen: Int64s = filled(len(firsts), 0, np.int64)
     tie: cython.double = TIE
+    lowest: cython.double = -np.inf
     rows[0] = (history_of[width * width - 1] if second_order else width - 1) * width
 
     sequence: cython.Py_ssize_t
@@ -80,14 +85,20 @@ def best_paths(
                 require(size < 1 << 31, "too large a trellis")
                 scores, rows = grown(scores, size), grown(rows, size)
                 candidates, back = grown(candidates, size), grown(back, size)
+            scored: cython.bint = len(arcs) > 0 and not ended
+            if scored and arc + count * groups * ways > len(arcs):
+                require(False, "too few scores of arcs")
             step: cython.longlong = node
             for candidate in range(first, first + count):
                 state: cython.longlong = states[candidate]
                 for group in range(groups):
                     winner: cython.longlong = previous + group * ways
-                    best: cython.double = scores[winner] + table[rows[winner] + state]
-                    for source in range(winner + 1, winner + ways):
+                    best: cython.double = lowest
+                    for source in range(winner, winner + ways):
                         score: cython.double = scores[source] + table[rows[source] + state]
+                        if scored:
+                            score += arcs[arc]
+                            arc += 1
                         if score > best + tie:
                             best, winner = score, source
                     scores[node], back[node], candidates[node] = best + emissions[candidate], winner, candidate

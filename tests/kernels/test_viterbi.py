@@ -61,3 +61,10 @@ def test_damaged_tables_are_refused(name, damage):
     given[name].flat[1] = damage
     with pytest.raises(Error, match="damaged"):
         best_paths(**given)
+
+
+def test_scores_of_arcs_come_by_token_candidate_and_candidate_before():
+    two_words = (np.array([0, 2]), np.array([0, 0]), np.array([2, 2]), np.zeros(2, int), np.zeros(2), np.zeros((1, 1)))
+    assert best_paths(*two_words, arc_scores=np.array([1.0, 0, 0, 5, 3, 0])).tolist() == [1, 0]
+    with pytest.raises(Error, match="too few scores"):
+        best_paths(*two_words, arc_scores=np.zeros(5))
