@@ -19,7 +19,11 @@ SOURCES, COMPILED = Path(KERNELS["FOLDER"]), Path(KERNELS["COMPILED_FOLDER"])
 # Every index is checked unless a function says otherwise, and one below 0 is an error.
 DIRECTIVES = {"language_level": 3, "wraparound": False, "nonecheck": True, "auto_pickle": False}
 # Fused multiplication and addition would round differently from Python.
-FLAGS = [] if os.name == "nt" else ["-O2", "-ftree-vectorize", "-g0", "-ffp-contract=off", *os.environ.get("CFLAGS", "").split()]
+FLAGS = (
+    []
+    if os.name == "nt"
+    else ["-O2", "-ftree-vectorize", "-g0", "-ffp-contract=off", *os.environ.get("CFLAGS", "").split()]
+)
 
 
 def runtime_path():

@@ -12,7 +12,7 @@ from ruleengine.framework.checks import Unit
 from ruleengine.matching.conditions import ANYTHING, AnyOf, Condition, Is, Not, all_of
 from ruleengine.matching.logic import ANY_WORD, first_covering, satisfiable
 from ruleengine.model.arrays import Bools
-from ruleengine.notations.malt.requirements import ArcRequirement, Comparison, Interpreter, Requirement
+from ruleengine.notations.malt.requirements import Comparison, Interpreter, LeftSide, Requirement
 from ruleengine.notations.malt.slots import DISTANCE, Path, route_of
 from ruleengine.notations.malt.stage import MaltStage
 from ruleengine.notations.malt.syntax import Rule
@@ -43,8 +43,8 @@ class Flaw(NamedTuple):
 class Analysis:
     def __init__(self, unit: Unit[Rule, MaltStage]) -> None:
         self.rules, self._stage = unit.section.rules, unit.stage
-        self._domain = {**unit.flow.domain(), "rel": frozenset(unit.stage.ballot.relations[1:])}
-        self._stack_gets_heads = unit.stage.eager and RIGHT_ARC in unit.stage.ballot.action_moves
+        self._domain = {**unit.flow.domain(), "rel": frozenset(unit.stage.votes.relations[1:])}
+        self._stack_gets_heads = unit.stage.eager and RIGHT_ARC in unit.stage.votes.action_moves
         self._known: dict[tuple[int, ...], _Place] = {}
         self._route, self._never_there, self._never = (
             cache(route_of),
@@ -55,7 +55,7 @@ class Analysis:
         self._places = list(map(self._places_of, self.sides))
         self.flaws = list(map(self._flaw, self._places))
 
-    def _places_of(self, side: Sequence[Requirement | ArcRequirement]) -> dict[Path, _Place]:
+    def _places_of(self, side: LeftSide) -> dict[Path, _Place]:
         groups: dict[Path, list[Requirement]] = {}
         for each in side:
             if isinstance(each, Requirement):
@@ -80,7 +80,7 @@ class Analysis:
         unreachable = contradictory or any(
             isinstance(each, Is) and each.attribute in self._domain and self._never(each, True) for each in tests
         )
-        on_rel = [each.table(self._stage.ballot.relations, 0) for each in group if each.slot.attribute == "rel"]
+        on_rel = [each.table(self._stage.votes.relations, 0) for each in group if each.slot.attribute == "rel"]
         relations = np.all(on_rel or [np.ones(2, bool)], 0)
         attached = True if not relations[0] else None if relations[1:].any() else False
         return _Place(test, counts, not all(each.if_absent for each in group), contradictory, unreachable, attached)
@@ -151,10 +151,12 @@ class Analysis:
             if not flaw and not all(self.why_illegal(rule, move) for move in moves[rule])
         ]
 
+        banned = {ban.move for rule in self.rules for ban in rule.bans}
+
         def applies(earlier: int, later: int) -> bool:
             first, second = live[earlier], live[later]
             legal = SHIFT in moves[first] or RIGHT_ARC in moves[first] or len(moves[first]) == 1
-            return legal and self._covers_the_rest(first, second)
+            return legal and banned.isdisjoint(moves[first]) and self._covers_the_rest(first, second)
 
         tests = [self._where_taken(self._places[rule], moves[rule]) for rule in live]
         return ((live[earlier], live[later]) for earlier, later in first_covering(tests, self._domain, applies))
@@ -182,7 +184,7 @@ class Analysis:
                 asked = self._places[later][route].counts.get(name) if route in self._places[later] else None
                 if (~passing[name == DISTANCE :] & (True if asked is None else asked[name == DISTANCE :])).any():
                     return False
-        return all(each in self.sides[later] for each in self.sides[earlier] if isinstance(each, ArcRequirement))
+        return all(each in self.sides[later] for each in self.sides[earlier] if not isinstance(each, Requirement))
 
 
 def _is_plain(tests: Sequence[Condition]) -> bool:

@@ -9,7 +9,7 @@ from ruleengine.framework.checks import Finding, Unit, check, removal, replaceme
 from ruleengine.framework.references import Reference, name_checks
 from ruleengine.model.diagnostics import closest
 from ruleengine.notations.malt.analysis import Analysis
-from ruleengine.notations.malt.slots import COUNTS, NONE
+from ruleengine.notations.malt.slots import COUNTS, DEPENDENTS, NONE
 from ruleengine.notations.malt.stage import MaltStage
 from ruleengine.notations.malt.syntax import Rule
 from ruleengine.notations.malt.transitions import MOVES
@@ -18,13 +18,14 @@ from ruleengine.syntax.quoting import spelled
 
 Malt = Unit[Rule, MaltStage]
 
+_RELATIONS = ("rel", DEPENDENTS)
 _DET = "{input: [NOUN, ...], stack: [DET, ...]} ==> leftArc(det)\n"
 _OBJ = "{input: [NOUN, ...], stack: [VERB, ...]} ==> rightArc(obj)\n"
 
 
 def _dead(unit: Malt, rule: Rule, message: str, suggestion: str) -> Finding:
     # Where rules vote, naming an action makes it a candidate, so even a dead rule may change a result.
-    return Finding(rule.span, message, suggestion, fix=removal(rule.span, safe=not unit.stage.by_vote))
+    return Finding(rule.span, message, suggestion, fix=removal(rule.span, safe=not (unit.stage.by_vote and rule.votes)))
 
 
 def _flaws(unit: Malt, code: str, suggestion: str) -> Iterator[Finding]:
@@ -97,7 +98,8 @@ def duplicate_votes(unit: Malt) -> Iterator[Finding]:
     analysis = unit.shared(Analysis)
     by_votes: dict[object, list[int]] = {}
     for number, rule in enumerate(analysis.rules) if unit.stage.by_vote else ():
-        by_votes.setdefault(frozenset(vote[:3] for vote in rule.votes), []).append(number)
+        if rule.votes:
+            by_votes.setdefault(frozenset(vote[:3] for vote in rule.votes), []).append(number)
     for numbers in by_votes.values():
         seen: dict[object, Rule] = {}
         for number in numbers if len(numbers) > 1 else ():
@@ -115,7 +117,7 @@ def duplicate_votes(unit: Malt) -> Iterator[Finding]:
 )
 def weightless_rules(unit: Malt) -> Iterator[Finding]:
     for rule in unit.section.rules if unit.stage.by_vote else ():
-        if all(vote.weight == 0 for vote in rule.votes):
+        if rule.votes and all(vote.weight == 0 for vote in rule.votes):
             yield _dead(unit, rule, "this rule adds nothing to any sum", "give it a weight, or remove it")
 
 
@@ -139,7 +141,8 @@ def _token_tests(rule: Rule) -> Iterator[TokenTest]:
 
 
 def _relations_asked(rule: Rule) -> Iterator[Value]:
-    yield from (value for clause in rule.clauses if clause.slot.attribute == "rel" for value in clause.values)
+    yield from (value for clause in rule.clauses if clause.slot.attribute in _RELATIONS for value in clause.values)
+    yield from (value for ban in rule.bans for value in ban.relations)
     yield from (arc.relation for part in rule.parts for arc in part.arcs if arc.relation)
     for test in _token_tests(rule):
         yield from (value for attribute in test.attributes if attribute.name == "rel" for value in attribute.values)
@@ -152,7 +155,7 @@ def _relations_asked(rule: Rule) -> Iterator[Value]:
     good=f"@malt\n{_DET}{_OBJ}if s0.rel = obj ==> reduce",
 )
 def unknown_relations(unit: Malt) -> Iterator[Finding]:
-    made, resolver = unit.stage.ballot.relations[1:], unit.resolver()
+    made, resolver = unit.stage.votes.relations[1:], unit.resolver()
     known = {*made, NONE}
     for value in (value for rule in unit.section.rules for value in _relations_asked(rule)):
         if (value.kind in ("regex", "set") or value.text not in known) and not any(
@@ -176,7 +179,7 @@ def _reads(unit: Malt) -> Iterator[Reference]:
         for test in _token_tests(rule):
             yield replace(test, attributes=tuple(each for each in test.attributes if each.name != "rel"))
         for (_, name), operator, values, span in rule.clauses:
-            if name not in ("rel", "lower", "word", *COUNTS):
+            if name not in (*_RELATIONS, "lower", "word", *COUNTS):
                 yield Attribute(name, values, span, operator == "!=")
 
 

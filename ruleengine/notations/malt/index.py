@@ -8,12 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ruleengine.model.arrays import Bools, Ints, ranges
+from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.hashing import KeyTable
 from ruleengine.notations.malt.keys import Templates
-from ruleengine.notations.malt.slots import COUNTS, NONE, Slot, SlotReader
-from ruleengine.notations.malt.transitions import Configurations
+from ruleengine.notations.malt.slots import COUNTS, NONE, Slot
 
 UNLISTED = 1  # The code of a value that no indexed rule names. Listed values follow it.
 
@@ -36,39 +35,21 @@ class RuleIndex:
         return Templates(self.members, self.sizes)
 
     @cached_property
-    def _reader(self) -> SlotReader:
-        return SlotReader(self.slots, list(self.vocabularies), self.ceiling)
-
-    @cached_property
     def _codes(self) -> dict[str, dict[str, int]]:
         return {name: codes_of(values) for name, values in self.vocabularies.items()}
 
     def columns(self, batch: Batch) -> list[Ints]:
         return [batch.attribute(name).encode(codes, UNLISTED) for name, codes in self._codes.items()]
 
-    def find(self, state: Configurations) -> Ints:
-        """The numbers of the keys that hold: a row a template, with a column a sentence in progress."""
-        if not self.members:
-            return np.zeros((0, len(state.top)), np.intp)
-        return self.table.find(self.templates.keys(self._reader.read(state)))
-
-    def matches(self, found: Ints) -> tuple[Ints, Ints]:
-        """The rules behind those keys, and the column in which each matched."""
-        template, lanes = found.nonzero()
-        first = self.starts[found[template, lanes]]
-        counts = self.starts[found[template, lanes] + 1] - first
-        return self.rules[ranges(first, counts)], lanes.repeat(counts)
-
-    def verdicts(self, rule: int, state: Configurations, relations: list[str]) -> Iterator[tuple[str, Slot, Bools]]:
-        """Each requirement of the rule, if it is one of the index, and the sentences in progress that meet it."""
+    def requirements(self, rule: int, relations: list[str]) -> Iterator[tuple[str, int, set[int]]]:
+        """For a rule of the index, each thing that it asks: as text, and as a slot's number and the codes that pass."""
         keys = self.table.keys[np.searchsorted(self.starts, np.flatnonzero(self.rules == rule), "right") - 1]
         if not len(keys):
             return
-        template, codes = int(self.templates.template_of(keys)[0]), self._reader.read(state)
+        template = int(self.templates.template_of(keys)[0])
         for number, wanted in zip(self.members[template], self.templates.decode(template, keys).T, strict=True):
-            slot = self.slots[number]
-            values = "|".join(self._value(slot, code, relations) for code in np.unique(wanted).tolist())
-            yield f"{slot} = {values}", slot, np.isin(codes[number], wanted)
+            slot, codes = self.slots[number], set(wanted.tolist())
+            yield f"{slot} = {'|'.join(self._value(slot, code, relations) for code in sorted(codes))}", number, codes
 
     def _value(self, slot: Slot, code: int, relations: list[str]) -> str:
         if not code:

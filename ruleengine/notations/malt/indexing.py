@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -14,10 +14,8 @@ from ruleengine.model.arrays import bounds_of
 from ruleengine.model.hashing import KeyTable
 from ruleengine.notations.malt.index import UNLISTED, RuleIndex, codes_of
 from ruleengine.notations.malt.keys import Templates
-from ruleengine.notations.malt.requirements import ArcRequirement, Requirement
+from ruleengine.notations.malt.requirements import LeftSide, Requirement
 from ruleengine.notations.malt.slots import COUNTS, Slot
-
-LeftSide = Sequence[Requirement | ArcRequirement]
 
 _MOST_KEYS_A_RULE = 256
 _KEY_SPACE = 1 << 62
@@ -70,12 +68,14 @@ class _Coder:
         return template, list(product(*map(passing.__getitem__, template)))
 
 
-def build_index(sides: Sequence[LeftSide], leading: Sequence[bool], relations: list[str], ceiling: int) -> RuleIndex:
+def build_index(
+    sides: Mapping[int, LeftSide], leading: Sequence[bool], relations: list[str], ceiling: int
+) -> RuleIndex:
     """An index of as many rules as possible. Templates that have a `leading` rule get the first keys."""
-    coder = _Coder(sides, relations, ceiling)
+    coder = _Coder(list(sides.values()), relations, ceiling)
     rows: dict[tuple[Slot, ...], list[tuple[int, ...]]] = defaultdict(list)
     owners: dict[tuple[Slot, ...], list[int]] = defaultdict(list)
-    for number, side in enumerate(sides):
+    for number, side in sides.items():
         template, fillings = coder.fillings(side)
         if fillings:
             rows[template] += fillings
@@ -97,7 +97,7 @@ def build_index(sides: Sequence[LeftSide], leading: Sequence[bool], relations: l
         sizes,
         members,
         ceiling,
-        KeyTable.of(distinct),
+        KeyTable.of(distinct.astype(np.int64)),
         bounds_of(np.append(0, counts)),
         rules[np.argsort(keys, kind="stable")],
     )

@@ -24,7 +24,7 @@ class Templates:
         # Narrow keys are quicker to make and to compare.
         self._kind: type[np.signedinteger[Any]] = np.int32 if sum(spans) < 1 << 31 else np.int64
         self.offsets: Keys = np.array(list(accumulate(spans, initial=0)), self._kind)
-        self._strides = [[math.prod(sizes[s] for s in slots[:at]) for at in range(len(slots))] for slots in members]
+        self.strides = [[math.prod(sizes[s] for s in slots[:at]) for at in range(len(slots))] for slots in members]
         # Longest first, so that the templates with an nth slot are a prefix.
         order = sorted(range(len(members)), key=lambda template: -len(members[template]))
         self._first_offsets = self.offsets[order].reshape(-1, 1)
@@ -32,7 +32,7 @@ class Templates:
         self._digits: list[tuple[NDArray[np.intp], Keys]] = []
         for at in range(max(map(len, members), default=0)):
             having = [template for template in order if len(members[template]) > at]
-            strides: Keys = np.array([[self._strides[template][at]] for template in having], self._kind)
+            strides: Keys = np.array([[self.strides[template][at]] for template in having], self._kind)
             self._digits.append((np.array([members[template][at] for template in having], np.intp), strides))
 
     def keys(self, codes: Keys) -> Keys:
@@ -46,12 +46,12 @@ class Templates:
 
     def encode(self, template: int, codes: Keys) -> Keys:
         """The keys of one template, from a row of codes a key."""
-        keys: Keys = codes @ np.array(self._strides[template], np.int64) + self.offsets[template]
+        keys: Keys = codes @ np.array(self.strides[template], np.int64) + self.offsets[template]
         return keys.astype(self._kind)
 
     def decode(self, template: int, keys: Keys) -> Keys:
         sizes = np.array([self._sizes[slot] for slot in self.members[template]], np.int64)
-        codes: Keys = (keys[:, None] - self.offsets[template]) // np.array(self._strides[template], np.int64) % sizes
+        codes: Keys = (keys[:, None] - self.offsets[template]) // np.array(self.strides[template], np.int64) % sizes
         return codes
 
     def template_of(self, keys: Keys) -> NDArray[np.intp]:

@@ -9,40 +9,42 @@ import numpy as np
 
 from ruleengine.framework.notation import Context, Notation, Option, Section
 from ruleengine.matching.resolver import Resolver
-from ruleengine.model.arrays import bounds_of
+from ruleengine.model.arrays import Ints, bounds_of, ranges
 from ruleengine.model.spans import SpanTable
-from ruleengine.notations.malt.ballot import Ballot, Tally
 from ruleengine.notations.malt.index import RuleIndex
-from ruleengine.notations.malt.indexing import LeftSide, build_index
-from ruleengine.notations.malt.requirements import Comparison, Interpreter, Requirement
-from ruleengine.notations.malt.sieve import Sieve
+from ruleengine.notations.malt.indexing import build_index
+from ruleengine.notations.malt.requirements import Comparison, Interpreter, LeftSide, Requirement, relation_table
+from ruleengine.notations.malt.scanning import ScannedRules
 from ruleengine.notations.malt.stage import MaltStage
 from ruleengine.notations.malt.syntax import SYNTAX, UNIT, Rule, Vote
 from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES, SHIFT
+from ruleengine.notations.malt.votes import SummedVotes, Votes
 
-# Past this many cells (very many relations), votes are added one by one rather than as ready rows.
-_LARGEST_TALLY = 20_000_000
+# Past this many cells (very many relations), or with large weights, votes are added one by one.
+_MOST_SUMS = 50_000_000
 
 
 def compile_malt(section: Section[Rule], context: Context) -> MaltStage:
     rules, by_vote = section.rules, section.options["choose"] == "vote"
     resolver = Resolver(context)
     sides = list(map(Interpreter(resolver).requirements, rules))
-    resolver.needs.discard("deps")  # `rel` is what this stage has built so far.
-    ballot = _ballot(rules, by_vote)
+    votes = _votes(rules, by_vote, resolver)
     labelling = [any(vote.relation for vote in rule.votes) for rule in rules]
-    index = build_index(sides, labelling, ballot.relations, ceiling_of(sides))
-    others = np.setdiff1d(np.arange(len(rules)), index.rules).tolist()
-    relations = frozenset([*ballot.relations[1:], "root", "dep"])
+    voting = {number: side for number, side in enumerate(sides) if rules[number].votes}
+    index = build_index(voting, labelling, votes.relations, ceiling_of(sides))
+    indexed = set(index.rules.tolist())
+    others = [() if number in indexed else side for number, side in enumerate(sides)]
+    resolver.needs.discard("deps")  # `rel` is what this stage has built so far.
+    relations = frozenset([*votes.relations[1:], "root", "dep"])
     return MaltStage(
         resolver.signature("deps", gives=["deps"], values={"rel": relations}, replaces=["rel"]),
         SpanTable.of(rule.span for rule in rules),
         section.options["system"] == "eager",
         by_vote,
         index,
-        Sieve.of({number: sides[number] for number in others}),
-        ballot,
-        _tally(index, ballot, labelling) if by_vote else None,
+        ScannedRules.of(others, [number for number in voting if number not in indexed]),
+        votes,
+        _summed(index, votes, labelling) if by_vote else None,
     )
 
 
@@ -56,7 +58,7 @@ def weight_of(vote: Vote) -> int:
     return UNIT if vote.weight is None else vote.weight
 
 
-def _ballot(rules: Sequence[Rule], by_vote: bool) -> Ballot:
+def _votes(rules: Sequence[Rule], by_vote: bool, resolver: Resolver) -> Votes:
     written = [vote for rule in rules for vote in rule.votes]
     named = {vote.move for vote in written if vote.relation}
 
@@ -76,35 +78,47 @@ def _ballot(rules: Sequence[Rule], by_vote: bool) -> Ballot:
     counts = [len(rule.votes) for rule in rules]
     order = np.lexsort((-weights, np.arange(len(rules)).repeat(counts)))
     unit = math.gcd(UNIT, *np.unique(weights).tolist())
-    weights = weights[order] // unit
-    return Ballot(
+    moves = np.array([move for move, _ in actions], np.int64)
+    codes = np.array([relations[relation] for _, relation in actions], np.int32)
+    banning: list[dict[int, None]] = [{} for _ in actions]
+    for number, rule in enumerate(rules):
+        for move, values, _ in rule.bans:
+            fits = relation_table(resolver.values("rel", values), list(relations))[codes] if values else True
+            for action in np.flatnonzero((moves == move) & fits).tolist():
+                banning[action][number] = None
+    return Votes(
         list(relations),
-        np.array([move for move, _ in actions], np.intp),
-        np.array([relations[relation] for _, relation in actions], np.intp),
+        moves,
+        codes,
         bounds_of(counts),
         np.array(targets, np.int32)[order],
-        weights.astype(_narrowest(int(abs(weights).max(initial=0)))),
+        weights[order] // unit,
         unit / UNIT,
+        bounds_of(list(map(len, banning))),
+        np.array([rule for each in banning for rule in each], np.int64),
     )
 
 
-def _narrowest(largest: int) -> type[np.int16 | np.int32 | np.int64]:
-    return np.int16 if largest < 1 << 15 else np.int32 if largest < 1 << 31 else np.int64
-
-
-def _tally(index: RuleIndex, ballot: Ballot, labelling: Sequence[bool]) -> Tally | None:
-    keys, actions = len(index.table.keys), len(ballot.action_moves)
-    if keys * (actions + len(MOVES)) > _LARGEST_TALLY:
-        return None
+def _summed(index: RuleIndex, votes: Votes, labelling: Sequence[bool]) -> SummedVotes | None:
+    keys, actions = len(index.table.keys), len(votes.action_moves)
     key_of = np.arange(keys).repeat(np.diff(index.starts))
-    totals = ballot.totals(index.rules, key_of, keys)
     template_of = index.templates.template_of(index.table.keys)
     templates = int(template_of[key_of[np.array(labelling, bool)[index.rules]]].max(initial=-1)) + 1
     wide = int((template_of < templates).sum())
-    heaviest = np.zeros(len(index.members) + 1, np.int64)
-    np.maximum.at(heaviest, template_of, abs(totals[:, :actions]).max(1) + abs(totals[:, actions:]).max(1))
-    kind = _narrowest(int(heaviest.sum()))
-    return Tally(totals[:, actions:].astype(kind), totals[:wide, :actions].astype(kind), templates)
+    if wide * actions > _MOST_SUMS or templates >= 1 << 15:
+        return None
+    counts = np.diff(votes.starts)[index.rules]
+    cast, rows = ranges(votes.starts[index.rules], counts), key_of.repeat(counts)
+    targets, weights = votes.targets[cast], votes.weights[cast]
+    columns = np.append(votes.action_moves, range(len(MOVES)))[targets]
+    narrow = (targets >= actions) | (columns < LEFT_ARC)
+    by_move: Ints = np.zeros((keys, len(MOVES)), np.int64)
+    by_action: Ints = np.zeros((wide, actions), np.int64)
+    np.add.at(by_move, (rows[narrow], columns[narrow]), weights[narrow])
+    np.add.at(by_action, (rows[~narrow], targets[~narrow]), weights[~narrow])
+    if max(abs(by_move).max(), abs(by_action).max(initial=0)) >= 1 << 15:
+        return None
+    return SummedVotes(by_move.astype(np.int16), by_action.astype(np.int16), templates)
 
 
 NOTATION = Notation(

@@ -13,7 +13,7 @@ from ruleengine.matching.conditions import ANYTHING, AllOf, AnyOf, Condition, Is
 from ruleengine.model.arrays import Bools
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.limits import limit
-from ruleengine.notations.malt.slots import COUNTS, NONE, Path, Slot
+from ruleengine.notations.malt.slots import COUNTS, DEPENDENTS, NONE, Path, Slot
 
 if TYPE_CHECKING:
     from ruleengine.matching.resolver import Resolver
@@ -45,11 +45,27 @@ class Requirement:
         """Which codes pass, for a slot that holds a relation or a count."""
         test = self.test
         if not isinstance(test, Comparison):
-            return np.array([test.holds({"rel": relation}.__getitem__) for relation in relations])
+            return relation_table(test, relations)
         counts = np.arange(ceiling + 1)
         if test.operator in _ORDERS:
             return np.append(self.if_absent, _ORDERS[test.operator](counts, test.numbers[0]))
         return np.append(self.if_absent, np.isin(counts, test.numbers, invert=test.operator == "!="))
+
+
+def relation_table(test: Condition, relations: Sequence[str]) -> Bools:
+    return np.array([test.holds({"rel": relation}.__getitem__) for relation in relations])
+
+
+@dataclass(frozen=True)
+class DependentRequirement:
+    """The relation of some dependent of the slot's word passes the test; if that is a `Not`, of every dependent.
+
+    A word with no dependents counts as having one with no relation.
+    """
+
+    slot: Slot
+    test: Condition
+    text: str = field(compare=False)
 
 
 class ArcPattern(NamedTuple):
@@ -67,34 +83,40 @@ class ArcRequirement:
     text: str = field(compare=False)
 
 
+AnyRequirement = Requirement | DependentRequirement | ArcRequirement
+LeftSide = Sequence[AnyRequirement]
+
+
 class Interpreter:
     """Finds the requirements of rules. Equal clauses, which learned rules are full of, share one object."""
 
     def __init__(self, resolver: Resolver) -> None:
         self._resolver = resolver
-        self._clauses: dict[object, Requirement] = {}
+        self._clauses: dict[object, AnyRequirement] = {}
 
-    def requirements(self, rule: Rule) -> list[Requirement | ArcRequirement]:
-        found = [each for part in rule.parts for each in self.of_part(part)]
+    def requirements(self, rule: Rule) -> list[AnyRequirement]:
+        found: list[AnyRequirement] = [each for part in rule.parts for each in self.of_part(part)]
         return found + [self.of_clause(clause) for clause in rule.clauses]
 
-    def of_clause(self, clause: Clause) -> Requirement:
+    def of_clause(self, clause: Clause) -> AnyRequirement:
         values = clause.values
         key = clause.slot, clause.operator, values[0][:2] if len(values) == 1 else tuple(v[:2] for v in values)
         if (found := self._clauses.get(key)) is None:
             found = self._clauses[key] = self._of_new_clause(clause)
         return found
 
-    def _of_new_clause(self, clause: Clause) -> Requirement:
+    def _of_new_clause(self, clause: Clause) -> AnyRequirement:
         slot, sign, values, _ = clause
         text, negated = f"{slot} {sign} {'|'.join(map(_shown, values))}", sign == "!="
         if slot.attribute in COUNTS:
             # No sentence is longer than the limit, so greater numbers need no codes of their own.
             numbers = tuple(min(int(v.text), limit("sentence-words") + 1) for v in values if v.text != NONE)
             return Requirement(slot, Comparison(sign, numbers), (len(numbers) < len(values)) != negated, text)
-        test = self._resolver.values(slot.attribute, values)
+        test = self._resolver.values("rel" if slot.attribute == DEPENDENTS else slot.attribute, values)
         if asks_none := not test.strings.isdisjoint((NONE, "")):
             test = Is(test.attribute, test.strings - {NONE} | {""}, test.expressions)
+        if slot.attribute == DEPENDENTS:
+            return DependentRequirement(slot, Not(test) if negated else test, text)
         return Requirement(slot, Not(test) if negated else test, asks_none != negated, text)
 
     def of_part(self, part: Part) -> Iterator[Requirement | ArcRequirement]:
@@ -136,7 +158,7 @@ class Interpreter:
 
     def _without_rel(self, condition: Condition, span: Span) -> Condition:
         for leaf in leaves(condition):
-            if leaf.attribute in ("rel", *COUNTS):
+            if leaf.attribute in ("rel", DEPENDENTS, *COUNTS):
                 message = f"{leaf.attribute} changes during parsing, and cannot be tested here"
                 hint = "ask for it after the lists: if s0.rel != det and s0.lefts = 0"
                 self._resolver.scope.report(Diagnostic(span, "syntax", message, hint))

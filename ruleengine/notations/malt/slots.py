@@ -1,4 +1,4 @@
-"""What rules read from a configuration (`s0.left.rel`), and how all of it is read in a few array operations."""
+"""What rules read from a configuration (`s0.left.rel`)."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ruleengine.notations.malt.transitions import CHANGING, LINKS, Configurations, Ints
+from ruleengine.kernels.transitions import Slots
+from ruleengine.model.arrays import Ints
+from ruleengine.notations.malt.transitions import CHANGING, LINKS, Configurations
 
 NONE = "<none>"
 DISTANCE = "distance"
+DEPENDENTS = "dependents"
 COUNTS = (DISTANCE, "lefts", "rights")
 STEPS = LINKS[:-2]
 
@@ -33,32 +35,6 @@ class Slot(NamedTuple):
         return Slot(tuple(path), attribute)
 
 
-class Places:
-    """Finds the word at each of some paths, following all the links of one depth together."""
-
-    def __init__(self, paths: Sequence[Path]) -> None:
-        routes = [route_of(path) for path in paths]
-        prefixes = {route[:end] for route in routes for end in range(2, len(route) + 1)}
-        ordered = [("s0",), ("i0",), *sorted(prefixes, key=lambda route: (len(route), route))]
-        row = {route: number for number, route in enumerate(ordered)}
-        self.rows = np.array([row[route] for route in routes], np.intp)
-        self._count = len(ordered)
-        self._levels: list[tuple[slice, Ints, Ints]] = []
-        for depth in range(2, len(ordered[-1]) + 1):
-            level = [route for route in ordered if len(route) == depth]
-            parents = np.array([row[route[:-1]] for route in level], np.intp)
-            links = np.array([[LINKS.index(route[-1])] for route in level], np.intp)
-            self._levels.append((slice(row[level[0]], row[level[-1]] + 1), parents, links))
-
-    def words(self, state: Configurations) -> Ints:
-        """A row of words a path, with a column a sentence in progress."""
-        words = np.empty((self._count, len(state.top)), np.intp)
-        words[0], words[1] = state.top, state.front
-        for rows, parents, links in self._levels:
-            words[rows] = state.links.take(words.take(parents, 0) + links * state.links.shape[1])
-        return words.take(self.rows, 0)
-
-
 def route_of(path: Path) -> Path:
     """`s2.head` is `s0`, twice down the stack, then the head."""
     side, depth = path[0][0], int(path[0][1:])
@@ -69,20 +45,22 @@ class SlotReader:
     """Reads the codes of some slots. A count's code is the number plus one, up to `ceiling`; `<none>` is 0."""
 
     def __init__(self, slots: Sequence[Slot], attributes: Sequence[str], ceiling: int) -> None:
-        names = [*CHANGING, *attributes]
-        self._places = Places([slot.path or ("s0",) for slot in slots])
-        columns = [0 if slot.attribute == DISTANCE else names.index(slot.attribute) for slot in slots]
-        self._columns = np.array(columns, np.intp).reshape(-1, 1)
-        self._counts = np.flatnonzero([slot.attribute in COUNTS for slot in slots])
-        self._distances = np.flatnonzero([slot.attribute == DISTANCE for slot in slots])
-        self._ceiling = ceiling
+        routes = [route_of(slot.path or ("s0",)) for slot in slots]
+        prefixes = {route[:end] for route in routes for end in range(2, len(route) + 1)}
+        ordered = [("s0",), ("i0",), *sorted(prefixes, key=lambda route: (len(route), route))]
+        self._places = {route: number for number, route in enumerate(ordered)}
+        names = [DISTANCE, *CHANGING, *attributes]
+        self.kernel = Slots(
+            np.array([0, 0, *(self._places[route[:-1]] for route in ordered[2:])]),
+            np.array([0, 0, *(LINKS.index(route[-1]) for route in ordered[2:])]),
+            np.array([self._places[route] for route in routes], np.int64),
+            np.array([names.index(slot.attribute) - 1 for slot in slots], np.int64),
+            ceiling,
+        )
 
-    def read(self, state: Configurations) -> NDArray[np.int32]:
+    def place_of(self, path: Path) -> int:
+        return self._places[route_of(path)]
+
+    def read(self, state: Configurations) -> Ints:
         """A row of codes a slot, with a column a sentence in progress."""
-        words = self._places.words(state)
-        codes = state.columns.take(words + self._columns * state.columns.shape[1])
-        if len(self._counts):
-            codes[self._distances] = state.front - state.top
-            there = words.take(self._counts, 0) != 0
-            codes[self._counts] = (np.minimum(codes.take(self._counts, 0), self._ceiling) + 1) * there
-        return codes
+        return self.kernel.read_each(state.kernel, state.top, state.front)

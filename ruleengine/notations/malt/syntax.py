@@ -71,11 +71,22 @@ class Vote(NamedTuple):
     span: Span
 
 
+class Ban(NamedTuple):
+    """An action after `never`. With no `relations` it is that move with any."""
+
+    move: int
+    relations: tuple[Value, ...]
+    span: Span
+
+
 class Rule(NamedTuple):
+    """It has votes or bans, never both."""
+
     parts: tuple[Part, ...]
     clauses: tuple[Clause, ...]
     votes: tuple[Vote, ...]
     span: Span
+    bans: tuple[Ban, ...] = ()
 
 
 class _Listing(NamedTuple):
@@ -95,6 +106,24 @@ class MaltBuilder(Builder):
 
     def only_clauses(self, clauses: tuple[Clause, ...], *votes: Vote) -> Rule:
         return self.start((), clauses, *votes)
+
+    def never(self, bans: tuple[Ban, ...], parts: tuple[Part, ...] | None, clauses: tuple[Clause, ...] | None) -> Rule:
+        return Rule(parts or (), clauses or (), (), self.rule.span, bans)
+
+    def bans(self, *bans: Ban) -> tuple[Ban, ...]:
+        return bans
+
+    def ban(self, name: Token, *relations: Value) -> Ban:
+        move, span = self._move(name), self.span_of(name)
+        if relations and move < LEFT_ARC:
+            self.fail(relations[0].span, f"{name} makes no relation", f"write never {name} if …")
+        return Ban(move, relations, span.to(relations[-1].span) if relations else span)
+
+    def _move(self, name: Token) -> int:
+        if name not in MOVES:
+            hint = "the actions are shift, reduce, leftArc(RELATION) and rightArc(RELATION)"
+            self.fail(self.span_of(name), f"there is no action named {name}", did_you_mean(name, MOVES) or hint)
+        return MOVES.index(name)
 
     def configuration(self, *parts: Part) -> tuple[Part, ...]:
         for number, part in enumerate(parts):
@@ -178,14 +207,9 @@ class MaltBuilder(Builder):
     def vote(
         self, name: Token, _: Token | None, relation: Value | None, end: Token | None, weight: Token | None
     ) -> Vote:
-        if name not in MOVES:
-            hint = (
-                did_you_mean(name, MOVES) or "the actions are shift, reduce, leftArc(RELATION) and rightArc(RELATION)"
-            )
-            self.fail(self.span_of(name), f"there is no action named {name}", hint)
+        move = self._move(name)
         if relation and not re.fullmatch(r"\S+", relation.text):
             self.fail(relation.span, "a relation cannot be empty or hold white space", "write nmod:poss or nmod_poss")
-        move = MOVES.index(name)
         amount = None if weight is None else round(Decimal(str(weight)) * UNIT)
         named = relation.text if relation and move >= LEFT_ARC else ""
         return Vote(move, named, amount, self.span_of(name, weight or end))

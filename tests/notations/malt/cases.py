@@ -17,9 +17,9 @@ def _clause(random):
     steps = random.choices(
         ["head", "left", "right", "left2", "right2", "before", "after"], k=random.choice([0, 0, 0, 1, 1, 2])
     )
-    attribute = random.choice(["tag", "tag", "tag", "word", "rel", "rel", "lefts", "rights", "distance"])
+    attribute = random.choice(["tag", "tag", "tag", "word", "rel", "rel", "lefts", "rights", "distance", "dependents"])
     name = attribute if attribute == "distance" else ".".join([start, *steps, attribute])
-    values = {"tag": TAGS, "word": WORDS, "rel": RELATIONS}.get(attribute)
+    values = {"tag": TAGS, "word": WORDS, "rel": RELATIONS, "dependents": RELATIONS}.get(attribute)
     if values is None and random.random() < 0.6:
         return name, random.choice(["<", "<=", ">", ">="]), str(random.randrange(4))
     chosen = random.sample([*(values or "0123"), "<none>"], random.choice([1, 1, 2]))
@@ -41,6 +41,11 @@ def random_rules(random, choose, most=8):
                 arcs = ((random.choice([*RELATIONS, "?"]), _test(random, False), _test(random, False)) for _ in "12")
                 entries = list(arcs) if part == "relations" else [_test(random), _test(random)]
                 rule[part] = entries[: random.choice([0, 1, 1, 1, 2])] + ["..."] * (random.random() < 0.8)
+        if rules and random.random() < 0.2:
+            moves = [_vote(random, [""])[0] for _ in range(random.choice([1, 2]))]
+            bans = [(move, random.sample(RELATIONS, random.randrange(3)) if "Arc" in move else []) for move in moves]
+            rules.append(rule | {"votes": [], "bans": bans})
+            continue
         count = random.choice([1, 2, 3] if choose == "vote" else [1, 1, 1, 1, 2])
         rules.append(
             rule | {"votes": [_vote(random, weights if choose == "vote" or count > 1 else [""]) for _ in range(count)]}
@@ -54,6 +59,9 @@ def text_of(rule):
 
     parts = ", ".join(f"{part}: [{listing(rule[part])}]" for part in ("input", "stack", "relations") if part in rule)
     clauses = " and ".join(map(" ".join, rule["clauses"]))
+    if "bans" in rule:
+        bans = ", ".join(move + (f"({'|'.join(names)})" if names else "") for move, names in rule["bans"])
+        return f"never {bans}{f' {{{parts}}}' if parts else ''}{f' if {clauses}' if clauses else ''}"
     votes = (
         f"{move}{f'({relation})' if relation else ''} {weight}".strip() for move, relation, weight in rule["votes"]
     )

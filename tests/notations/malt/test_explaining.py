@@ -18,6 +18,19 @@ if s0.tag = DET ==> leftArc 1.5
 {input: [NOUN, ...]} ==> leftArc(det) 2, shift 0.5
 if s0.tag = DET ==> rightArc(mod) 3
 """
+NEVER = """@malt
+never leftArc(nsubj|det) if i0.dependents = nsubj
+if i0.tag = VERB ==> leftArc(nsubj)
+never rightArc if s0.tag = DET
+never leftArc if i0.dependents = det
+"""
+
+
+def test_a_step_names_what_was_forbidden():
+    [run] = run_traced(*loaded(NEVER, [SENTENCE]), figures=True)
+    row = run.trace.figures[0].rows[-1]
+    assert (row.cells, [rule.line for rule in row.rules]) == (("the", "barks", "shift (never leftArc(nsubj))"), [2])
+    assert {rule.line: count for rule, count in run.trace.uses.items()} == {2: 1, 3: 1}
 
 
 def test_steps_of_a_list():
@@ -50,8 +63,10 @@ def test_steps_of_a_vote_show_the_heaviest_first():
         (LIST, 7, "reduce is not legal: s0 has no head", None),
         (LIST, 8, "it needs distance = 3 or more, but it is 1", None),
         (VOTES, 4, "it matches, but the votes chose leftArc(det)", 3),
+        (NEVER, 3, "it matches, but another rule forbids leftArc(nsubj)", 2),
+        (NEVER, 5, "it needs i0.dependents = det, but i0 has none", None),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_why_not(source, line, reason, winner):
     program, batch = loaded(source, [SENTENCE])

@@ -5,7 +5,7 @@ import pytest
 
 import ruleengine
 from ruleengine.interpreter.running import run_batch, run_traced
-from ruleengine.notations.malt import notation, stage
+from ruleengine.notations.malt import notation
 from tests.notations.malt import twin
 from tests.notations.malt.cases import arcs_of, loaded, random_rules, random_sentences, source_of
 from tests.support import ROOT, assert_tests_pass, output
@@ -16,11 +16,11 @@ MODES = pytest.mark.parametrize(
 
 
 @MODES
+@pytest.mark.kernels
 def test_equals_the_twin(system, choose, monkeypatch):
-    monkeypatch.setattr(stage, "_LANES", 9)  # Sentences then wait their turn, as in a large batch.
     for seed in range(120):
         random = Random(seed)
-        monkeypatch.setattr(notation, "_LARGEST_TALLY", 10**6 if seed % 5 else 0)
+        monkeypatch.setattr(notation, "_MOST_SUMS", 10**6 if seed % 5 else -1)
         rules, sentences = random_rules(random, choose), random_sentences(random, 12)
         source = source_of(rules, system, choose)
         expected = [twin.parse(rules, words, system, choose) for words in sentences]
@@ -28,6 +28,7 @@ def test_equals_the_twin(system, choose, monkeypatch):
 
 
 @MODES
+@pytest.mark.kernels
 def test_any_rules_give_one_tree_that_the_trace_replays(system, choose):
     for seed in range(25):
         random = Random(seed)

@@ -1,7 +1,8 @@
 """The parser as the manual describes it: one sentence, one rule and one condition at a time.
 
 A rule is a dict: `input`, `stack` and `relations` (lists, which may end in "..."), `clauses` of (name, sign, value),
-and `votes` of (move, relation, weight). A word is a (word, tag) pair, and a test is "?", "TAG", "!TAG" or '"word"'.
+and `votes` of (move, relation, weight) or `bans` of (move, relations).
+ A word is a (word, tag) pair, and a test is "?", "TAG", "!TAG" or '"word"'.
 """
 
 import operator
@@ -63,14 +64,23 @@ class Parser:
         if not found:
             return NONE
         (form, tag), (left, right) = self.words[found[0]], self.dependents(found[0])
+        below = [self.arcs[each][1] for each in left + right] or NONE
         relation = self.arcs.get(found[0], (0, NONE))[1]
-        return {"word": form, "tag": tag, "rel": relation, "lefts": len(left), "rights": len(right)}[attribute]
+        return {
+            "word": form,
+            "tag": tag,
+            "rel": relation,
+            "lefts": len(left),
+            "rights": len(right),
+            "dependents": below,
+        }[attribute]
 
     def holds(self, name, sign, wanted):
         value = self.value(name)
         if sign in ORDERS:
             return value != NONE and ORDERS[sign](value, int(wanted))
-        return (str(value) in wanted.split("|")) == (sign == "=")
+        values = value if isinstance(value, list) else [str(value)]
+        return any(each in wanted.split("|") for each in values) == (sign == "=")
 
     def matches(self, rule):
         return (
@@ -85,10 +95,15 @@ class Parser:
             return move == "shift"
         return move == "rightArc" or (move == "reduce") == (self.stack[0] in self.arcs)
 
+    def allows(self, rules, move, relation):
+        bans = (ban for rule in rules if "bans" in rule and self.matches(rule) for ban in rule["bans"])
+        forbidden = any(move == banned and (not names or (relation or "dep") in names) for banned, names in bans)
+        return self.is_legal(move) and not forbidden
+
     def first(self, rules):
         for rule in filter(self.matches, rules):
             for move, relation, _ in sorted(rule["votes"], key=lambda vote: -Fraction(vote[2] or 1)):
-                if self.is_legal(move):
+                if self.allows(rules, move, relation):
                     return move, relation or "dep"
         return "shift", ""
 
@@ -103,7 +118,9 @@ class Parser:
                 Fraction(w or 1) for move, relation, w in cast if move == action[0] and relation in ("", action[1])
             )
 
-        move, relation = max((action for action in actions if self.is_legal(action[0])), key=total)
+        move, relation = max(
+            (action for action in actions if self.allows(rules, *action)), key=total, default=actions[0]
+        )
         return move, relation or "dep"
 
     def take(self, move, relation):
