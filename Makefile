@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo kernels test test-plain check bench en assets
+.PHONY: demo kernels test test-plain check bench en wordnet assets
 
 demo: $(VENV)/.installed
 	$(BIN)/ruleengine run starter -t "The old man sent a letter to London." --to table
@@ -34,6 +34,11 @@ bench: kernels
 # Learns the pack `en` again, from the training part of the English Web Treebank.
 en: $(VENV)/.installed
 	$(BIN)/python -m ruleengine.learning.english $(RULEENGINE_DATA)/ewt/train.conllu.gz rules/en
+
+# Makes the pack `wordnet` again, from the files of Debian's wordnet-base and wordnet-sense-index.
+WORDNET ?= /usr/share/wordnet
+wordnet: $(VENV)/.installed
+	$(BIN)/python -m ruleengine.learning.wordnet $(WORDNET) rules/wordnet
 
 # The playground's editor. Only this needs Node.
 assets:
