@@ -17,7 +17,7 @@ KERNELS = runpy.run_path(str(ROOT / "ruleengine/kernels/__init__.py"))
 SOURCES, COMPILED = Path(KERNELS["FOLDER"]), Path(KERNELS["COMPILED_FOLDER"])
 
 # Every index is checked unless a function says otherwise, and one below 0 is an error.
-DIRECTIVES = {"language_level": 3, "wraparound": False, "nonecheck": True, "auto_pickle": False}
+DIRECTIVES = {"language_level": 3, "wraparound": False, "auto_pickle": False}
 # Fused multiplication and addition would round differently from Python.
 FLAGS = (
     []

@@ -30,6 +30,7 @@ if not cython.compiled:
         Int32s,
         Int64s,
         UInt8s,
+        UInt64s,
         check_signals,
     )
 
@@ -221,18 +222,26 @@ class Index:
 
     @cython.cfunc
     @cython.boundscheck(False)
-    def find(self, codes: Int64s, found: Int64s) -> cython.void:
-        """The number of each template's key, or 0."""
+    def find(self, codes: Int64s, wanted: UInt64s, found: Int64s) -> cython.longlong:
+        """Lists the numbers of the keys that are there, and returns how many. Separate loops let loads overlap."""
         for template in range(len(found)):
             key: cython.ulonglong = self.first_keys[template]
             for term in range(self.bounds[template], self.bounds[template + 1]):
                 key += self.strides[term] * codes[self.slots[term]]
-            level, number = 0, self.cells[(key * self.multipliers[0] & _WORD) >> self.level_shifts[0]]
-            while number < 0:
+            wanted[template] = key
+        for template in range(len(found)):
+            found[template] = self.cells[(wanted[template] * self.multipliers[0] & _WORD) >> self.level_shifts[0]]
+        for template in range(len(found)):
+            level = 0
+            while found[template] < 0:
                 level += 1
-                home: cython.longlong = (key * self.multipliers[level] & _WORD) >> self.level_shifts[level]
-                number = self.cells[self.level_starts[level] + home]
-            found[template] = number * (self.keys[number] == key)
+                home: cython.longlong = (wanted[template] * self.multipliers[level] & _WORD) >> self.level_shifts[level]
+                found[template] = self.cells[self.level_starts[level] + home]
+        count: cython.longlong = 0
+        for template in range(len(found)):
+            found[count] = number = found[template]
+            count += self.keys[number] == wanted[template]
+        return count
 
 
 @cython.final
@@ -252,7 +261,6 @@ class Rules:
     weights: ConstInt64s
     move_sums: ConstInt16s
     action_sums: ConstInt16s
-    labelling: cython.longlong
     scanned: ConstInt64s
     test_bounds: ConstInt64s
     tests: ConstInt64s
@@ -270,10 +278,8 @@ class Rules:
         self.test_bounds, self.tests = view(scan.starts, np.int64), view(scan.needs, np.int64)
         self.move_sums = view(sums.by_move if sums else [], np.int16)
         self.action_sums = view(sums.by_action if sums else [], np.int16)
-        self.labelling = sums.labelling if sums else 0
         require(index.slot_count <= len(slots.places) and len(self.moves) and self.moves[0] == _SHIFT, "rules")
         require(not sums or len(self.move_sums) == 4 * len(index.keys), "sums")
-        require(0 <= self.labelling < min(len(index.bounds), 1 << 15), "sums")
 
 
 @cython.final
@@ -295,6 +301,7 @@ class Parser:
     arc_fits: UInt8s
     words: Int64s
     codes: Int64s
+    wanted: UInt64s
     found: Int64s
     matched: Int64s
     match_count: cython.longlong
@@ -314,6 +321,7 @@ class Parser:
         self.arc_answers, self.arc_fits = filled(len(self.kinds), 0, np.uint8), filled(len(self.kinds), 0, np.uint8)
         self.words, self.codes = rules.slots.room(state)
         self.found = filled(len(rules.index.bounds) - 1, 0, np.int64)
+        self.wanted = filled(len(self.found), 0, np.uint64)
         self.matched = np.empty(len(rules.vote_bounds), np.int64).data
         actions = len(rules.moves)
         self.scores, self.forbidden_by = filled(actions + 4, 0, np.int64), filled(actions, -1, np.int64)
@@ -334,15 +342,17 @@ class Parser:
             for test in range(len(self.kinds)):
                 self.arc_answers[test] = self.kinds[test] == _EVERY_ARC
             while state.front:
-                self._score(tracing)
-                action = self._choose()
+                action: cython.longlong = 0
+                if state.top or tracing:
+                    self._score(tracing)
+                    action = self._choose()
                 move, relation = rules.moves[action], rules.relations[action]
                 credited = self._credit(action) if tracing else -1
                 if watch is not None:
                     watch(action)
                 if move >= _LEFT_ARC:
                     dependent = state.top if move == _LEFT_ARC else state.front
-                    if len(self.patterns) or len(self.classes):
+                    if len(self.classes):
                         self._note_arc(state.top + state.front - dependent, dependent, relation)
                     if tracing:
                         self.credits[dependent], self.arc_order[arcs] = credited, dependent
@@ -357,16 +367,16 @@ class Parser:
         """Gives each action a score: the sum of its votes, or else minus the number of its first vote."""
         rules, actions = self.rules, len(self.rules.moves)
         rules.slots.read(self.state, self.words, self.codes)
-        rules.index.find(self.codes, self.found)
+        count = rules.index.find(self.codes, self.wanted, self.found)
         summed = len(rules.move_sums) > 0 and not tracing
         self.match_count = 0
         if summed:
-            self._add_sums()
+            self._add_sums(count)
         else:
             for target in range(actions + 4):
                 self.scores[target] = 0 if rules.by_vote else _RULED_OUT
-            for template in range(len(self.found)):
-                for entry in range(rules.key_bounds[self.found[template]], rules.key_bounds[self.found[template] + 1]):
+            for hit in range(count):
+                for entry in range(rules.key_bounds[self.found[hit]], rules.key_bounds[self.found[hit] + 1]):
                     self._count_votes(rules.key_rules[entry])
         for entry in range(len(rules.scanned)):
             if self._matches(rules.scanned[entry]):
@@ -374,23 +384,24 @@ class Parser:
 
     @cython.cfunc
     @cython.boundscheck(False)
-    def _add_sums(self) -> cython.void:
+    def _add_sums(self, count: cython.longlong) -> cython.void:
         """The votes of the index, which were added up for each key beforehand."""
         rules, actions = self.rules, len(self.action_sums)
         shift = reduce = left = right = 0
-        for template in range(len(self.found)):
-            row = self.found[template] * 4
+        for hit in range(count):
+            row = self.found[hit] * 4
             shift, reduce = shift + rules.move_sums[row], reduce + rules.move_sums[row + 1]
             left, right = left + rules.move_sums[row + 2], right + rules.move_sums[row + 3]
         self.scores[actions], self.scores[actions + 1] = shift, reduce
         self.scores[actions + 2], self.scores[actions + 3] = left, right
         for action in range(actions):
             self.action_sums[action] = 0
-        for template in range(rules.labelling):
-            row = self.found[template] * actions
-            if 0 < row <= len(rules.action_sums) - actions:
-                for action in range(actions):
-                    self.action_sums[action] += rules.action_sums[row + action]
+        for hit in range(count):
+            row = self.found[hit] * actions
+            if row + actions > len(rules.action_sums):
+                break
+            for action in range(actions):
+                self.action_sums[action] += rules.action_sums[row + action]
         for action in range(actions):
             self.scores[action] = self.action_sums[action]
 

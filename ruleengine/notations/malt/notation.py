@@ -118,7 +118,7 @@ def _summed(index: RuleIndex, votes: Votes, labelling: Sequence[bool]) -> Summed
     np.add.at(by_action, (rows[~narrow], targets[~narrow]), weights[~narrow])
     if max(abs(by_move).max(), abs(by_action).max(initial=0)) >= 1 << 15:
         return None
-    return SummedVotes(by_move.astype(np.int16), by_action.astype(np.int16), templates)
+    return SummedVotes(by_move.astype(np.int16), by_action.astype(np.int16))
 
 
 NOTATION = Notation(

@@ -35,9 +35,8 @@ class Votes:
 class SummedVotes:
     """The votes behind each key of the index, added up beforehand: a row a key.
 
-    Most templates only vote for moves. The first `labelling` also vote for relations, and only they have wide rows.
+    Most templates only vote for moves. Those that also vote for relations have the first keys, and wide rows too.
     """
 
     by_move: Ints
     by_action: Ints
-    labelling: int
