@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import re
 from itertools import chain, product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import check_limit
 from ruleengine.syntax.features import Feature, FeatureBuilder, Structure
 from ruleengine.syntax.nodes import Attribute, Value
 from ruleengine.syntax.parsing import Syntax
-from ruleengine.syntax.scanner import RuleText
+from ruleengine.syntax.shortcuts import NUMBER, STRING, Items, Shortcut
 
 if TYPE_CHECKING:
     from lark import Token
@@ -119,43 +119,32 @@ def _is_weight(symbol: Symbol) -> bool:
     return bool(symbol.name and not symbol.features and not symbol.gap and _DECIMAL.fullmatch(symbol.name))
 
 
-_PLAIN_NAME = r"[A-Za-z_](?:[\w$^]|-(?!>))*+"
-_PLAIN_WORD = r'"[ !#-\[\]-~]*"'
-_PLAIN_TEST = rf"{_PLAIN_NAME}|{_PLAIN_WORD}|\[tag={_PLAIN_WORD}\]|\.|-[A-Z]+-"
-_PLAIN_WEIGHT = r"\[[0-9]{1,9}(?:\.[0-9]{1,30})?(?:e-[0-9]{1,2})?\]"
-_PLAIN_RULE = re.compile(
-    rf"""({_PLAIN_NAME})\s+->((?:\s+(?:{_PLAIN_TEST}|\||{_PLAIN_WEIGHT}(?=\s+\||$)))*+)""", re.ASCII
-)
-_PLAIN_PART = re.compile(r'"[^"]*"|\[tag="[^"]*"\]|\S+')
+def _plain_part(span: Span, head: Value | None, tag: Value | None, weight: str | None) -> Symbol | Alternative | None:
+    """A symbol; a weight, as an alternative that has no symbols yet; or None for a bar."""
+    if tag:
+        inside = span._replace(column=span.column + 1, end_column=span.end_column - 1)
+        return Symbol(None, span, (Attribute("tag", (tag,), inside),))
+    return Symbol(head, span) if head else Alternative((), float(weight), span) if weight else None
 
 
-def _quick(rule: RuleText) -> Rule | None:
-    """Rules of plain names, words and weights, which is what large grammars consist of."""
-    found = _PLAIN_RULE.fullmatch(rule.text)
-    if not found:
-        return None
-    span = rule.locate(*found.span(1))
-    left = Symbol(Value("name", found[1], span), span)
-    alternatives: list[Alternative] = []
-    symbols: list[Symbol] = []
-    first = weight = None
-    for part in (*_PLAIN_PART.finditer(rule.text, found.start(2)), None):
-        if part is None or part[0] == "|":
-            alternatives.append(Alternative(tuple(symbols), weight, first.to(span) if first else rule.span))
-            symbols, first, weight = [], None, None
+def _plain_rule(left: tuple[Symbol], parts: tuple[Symbol | Alternative | None, ...], span: Span) -> Rule:
+    alternatives, run = [], list[Any]()
+    for part in (*parts, None):
+        if part is not None:
+            run.append(part)
             continue
-        text, span = part[0], rule.locate(*part.span())
-        first = first or span
-        if text.startswith("[tag="):
-            value = Value("string", text[6:-2], rule.locate(part.start() + 5, part.end() - 1))
-            test = Attribute("tag", (value,), rule.locate(part.start() + 1, part.end() - 1))
-            symbols.append(Symbol(None, span, (test,)))
-        elif text[0] == "[":
-            weight = float(text[1:-1])
-        else:
-            head = Value("string", text[1:-1], span) if text[0] == '"' else Value("name", text, span)
-            symbols.append(Symbol(head, span))
-    return Rule(left, tuple(alternatives), rule.span)
+        extent = run[0].span.to(run[-1].span) if run else span
+        weight = run.pop().weight if run and isinstance(run[-1], Alternative) else None
+        alternatives.append(Alternative(tuple(run), weight, extent))
+        run = []
+    return Rule(left[0], tuple(alternatives), span)
 
 
-SYNTAX = Syntax(("cfg", "features"), CfgBuilder, 'NP -> Det N [0.6] | "she" [0.4]', quick=_quick)
+_SYMBOL = r"[A-Za-z_](?:[A-Za-z0-9_$^]|-(?!>))*+"
+_WEIGHT = rf"\[({NUMBER}(?:e-[0-9]{{1,2}})?)\](?=\s+\||$)"
+_LEARNED = Shortcut(
+    _plain_rule,
+    Items(f"(?P<name>{_SYMBOL})", lambda span, name: Symbol(name, span), end=r"\s+->\s+"),
+    Items(rf"(?P<head>{_SYMBOL}|{STRING}|\.|-[A-Z]+-)|\[tag=(?P<tag>{STRING})\]|{_WEIGHT}|\|", _plain_part, r"\s+"),
+)
+SYNTAX = Syntax(("cfg", "features"), CfgBuilder, 'NP -> Det N [0.6] | "she" [0.4]', quick=_LEARNED)

@@ -12,7 +12,7 @@ from ruleengine.syntax.builder import Builder
 from ruleengine.syntax.nodes import TokenTest
 from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.quoting import unquote
-from ruleengine.syntax.scanner import RuleText
+from ruleengine.syntax.shortcuts import WORD, Items, Shortcut
 
 if TYPE_CHECKING:
     from lark import Token
@@ -102,23 +102,10 @@ class _Builder(Builder):
                 self.fail(item.span, message, suggestion)
 
 
-_STATE = r"""[\w.](?:[\w.$']|-(?!>))*+|-[A-Z]+-|"[^"\\<\n]++\""""
-_COUNTED = rf"(?:{_STATE}|</s>) [0-9]{{1,15}}"
-_COUNTS = re.compile(rf"({_STATE}|<s>)(?: ({_STATE}))? -> ({_COUNTED}(?:, {_COUNTED})*+)", re.ASCII)
-_ITEM = re.compile(rf"({_STATE}|</s>) ([0-9]+)", re.ASCII)
-
-
-def _quick(rule: RuleText) -> Line | None:
-    """A line of counts, as the learner writes them."""
-    line = _COUNTS.fullmatch(rule.text) if rule.text.isascii() else None
-    if line is None:
-        return None
-    history = tuple(Item(line[part].strip('"'), rule.locate(*line.span(part))) for part in (1, 2) if line[part])
-    items = tuple(
-        Item(item[1].strip('"'), rule.locate(*item.span(1)), float(item[2]))
-        for item in _ITEM.finditer(rule.text, line.start(3))
-    )
-    return Transitions(history, items, rule.span)
-
-
-SYNTAX = Syntax[Line](("hmm",), _Builder, "DT -> NN 0.7, JJ 0.3", quick=_quick)
+_STATE = f'(?!"<)(?:{WORD})'
+_LEARNED: Shortcut[Line] = Shortcut(
+    lambda history, items, span: Transitions(history, items, span) if len(history) < 3 else None,
+    Items(f"(?P<state>{_STATE}|^<s>)", lambda span, state: Item(state.text, span), " ", " -> "),
+    Items(f"(?P<state>{_STATE}|</s>) ([0-9]{{1,15}})", lambda _, state, count: Item(*state[1:], float(count)), ", "),
+)
+SYNTAX = Syntax[Line](("hmm",), _Builder, "DT -> NN 0.7, JJ 0.3", quick=_LEARNED)

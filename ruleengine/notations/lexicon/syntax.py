@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ruleengine.model.diagnostics import Span
@@ -13,7 +12,7 @@ from ruleengine.syntax.builder import Attached, Builder
 from ruleengine.syntax.nodes import Attribute, Value
 from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.quoting import unquote
-from ruleengine.syntax.scanner import RuleText
+from ruleengine.syntax.shortcuts import NUMBER, WORD, Items, Shortcut
 
 if TYPE_CHECKING:
     from lark import Token
@@ -82,25 +81,13 @@ class LexiconBuilder(Builder):
         return Candidate(tag.text, tag.span, weight, tuple(attributes.items()))
 
 
-_WORD = r"""[\w.](?:[\w.$'-])*+|-[A-Z]+-|"[^"\\\n]++\""""
-_CANDIDATE = re.compile(rf"({_WORD})(?:\[upos=(\w+)\])?(?: ([0-9]{{1,15}}(?:\.[0-9]+)?))?", re.ASCII)
-_WORDS = re.compile(_WORD, re.ASCII)
-_PLAIN = re.compile(rf"((?:(?:{_WORD}) ++)++): ({_CANDIDATE.pattern}(?:, {_CANDIDATE.pattern})*)", re.ASCII)
+def _counted(_: Span, tag: Value, upos: str | None, count: str | None) -> Candidate:
+    return Candidate(tag.text, tag.span, float(count or 1), (("upos", upos),) if upos else ())
 
 
-def _quick(rule: RuleText) -> Entry | None:
-    """Listed words with their counts, as the learner writes them."""
-    line = _PLAIN.fullmatch(rule.text) if rule.text.isascii() else None
-    if line is None:
-        return None
-    keys = tuple(Key("word", word[0].strip('"'), rule.locate(*word.span())) for word in _WORDS.finditer(line[1]))
-    candidates = tuple(
-        Candidate(
-            tag[1].strip('"'), rule.locate(*tag.span(1)), float(tag[3] or 1), (("upos", tag[2]),) if tag[2] else ()
-        )
-        for tag in _CANDIDATE.finditer(rule.text, line.start(2))
-    )
-    return Entry(keys, candidates, rule.span)
-
-
-SYNTAX: Syntax[Entry] = Syntax(("lexicon",), LexiconBuilder, "can : MD 90, NN 9", quick=_quick)
+_LEARNED = Shortcut(
+    Entry,
+    Items(f"(?P<word>{WORD})", lambda span, word: Key("word", word.text, span), " +", " +: "),
+    Items(rf"(?P<tag>{WORD})(?:\[upos=([A-Z]+)\])?(?: ({NUMBER}))?", _counted, ", "),
+)
+SYNTAX: Syntax[Entry] = Syntax(("lexicon",), LexiconBuilder, "can : MD 90, NN 9", quick=_LEARNED)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
-from functools import lru_cache
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ruleengine.model.diagnostics import Span, did_you_mean
 from ruleengine.model.limits import check_limit
+from ruleengine.model.memo import memoized
 from ruleengine.model.text import nfc
 from ruleengine.notations.malt.slots import COUNTS, DISTANCE, NONE, STEPS, Slot
 from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES
 from ruleengine.syntax.builder import Builder
 from ruleengine.syntax.nodes import TokenTest, Value
 from ruleengine.syntax.parsing import Syntax
-from ruleengine.syntax.quoting import unquote
-from ruleengine.syntax.scanner import RuleText
+from ruleengine.syntax.shortcuts import NAME, WORD, Items, Shortcut
 
 if TYPE_CHECKING:
     from lark import Token
@@ -215,42 +215,25 @@ class MaltBuilder(Builder):
         return Vote(move, named, amount, self.span_of(name, weight or end))
 
 
-_PLAIN = r"\w[\w$'-]*(?:(?<=[^\W_]):[^\W_]+)*"
+_slot_named = memoized(Slot.named)
+
+
+def _clause(span: Span, slot: str | None, operator: str, value: Value) -> Clause:
+    value = value._replace(kind="string") if value[:2] == ("name", NONE) else value
+    return Clause(_slot_named(slot or DISTANCE), operator, (value,), span)
+
+
+def _vote(span: Span, move: str, relation: str | None, weight: str | None) -> Vote:
+    return Vote(MOVES.index(move), nfc(relation or ""), int(weight) * UNIT if weight else None, span)
+
+
 _SLOT = rf"[si][0-9](?:\.(?:{'|'.join(STEPS)})){{0,3}}\.(?:[ux]pos|tag|word|lower|lemma|rel|shape|suffix[1-9])"
-_CLAUSE = re.compile(
-    rf"""(?:({_SLOT}) (=) (?:({_PLAIN})|("(?:[^"\\\n]|\\.)*")|<none>)|(distance) ([=>]) ([0-9]))( and | ==> )""",
-    re.ASCII,
+_LEARNED = Shortcut(
+    partial(Rule, ()),
+    Items(rf"(?:({_SLOT})(?= =)|distance(?= . [0-9] )) ([=>]) (?P<value>{WORD}|<none>)", _clause, " and ", " ==> "),
+    Items(rf"({'|'.join(MOVES)})(?:(?<=Arc)\(({NAME})\))?(?: (-?[0-9]{{1,6}}))?", _vote, ", "),
+    start="if ",
 )
-_VOTE = re.compile(
-    rf"(shift|reduce|leftArc|rightArc)(?:(?<=Arc)\(({_PLAIN})\))?(?: (-?[0-9]{{1,6}}))?(, |\Z)", re.ASCII
-)
-_slot_named = lru_cache(maxsize=1024)(Slot.named)
-
-
-def _quick(rule: RuleText) -> Rule | None:
-    """The shape that the learners write: tens of thousands of lines, which Lark would need many seconds for."""
-    text, (file, line, column, _, _) = rule.text, rule.span
-    if rule.breaks or rule.written_at or not text.startswith("if "):
-        return None
-    clauses, votes, at, joint = [], [], 3, " and "
-    while joint == " and ":
-        if not (found := _CLAUSE.match(text, at)):
-            return None
-        slot, operator, name, string, distance, comparison, number, joint = found.groups()
-        name, end = name or number, column + found.start(8)
-        place = Span(file, line, end - len(name or string or NONE), line, end)
-        value = Value("name", name, place) if name else Value("string", unquote(string) if string else NONE, place)
-        span, at = Span(file, line, column + at, line, end), found.end()
-        clauses.append(Clause(_slot_named(slot or distance), operator or comparison, (value,), span))
-    while joint:
-        if not (found := _VOTE.match(text, at)):
-            return None
-        move, relation, weight, joint = found.groups()
-        span, at = Span(file, line, column + at, line, column + found.start(4)), found.end()
-        votes.append(Vote(MOVES.index(move), relation or "", int(weight) * UNIT if weight else None, span))
-    return Rule((), tuple(clauses), tuple(votes), rule.span)
-
-
 SYNTAX: Syntax[Rule] = Syntax(
-    ("malt",), MaltBuilder, "{input: [NOUN, ...], stack: [DET, ...]} ==> leftArc(det)", quick=_quick
+    ("malt",), MaltBuilder, "{input: [NOUN, ...], stack: [DET, ...]} ==> leftArc(det)", quick=_LEARNED
 )

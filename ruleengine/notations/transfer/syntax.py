@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING, NamedTuple
 
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.text import nfc
 from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.quoting import KEYWORDS
-from ruleengine.syntax.scanner import RuleText
+from ruleengine.syntax.shortcuts import Items, Shortcut
 from ruleengine.syntax.trees import Guard, Term, Tree, TreeBuilder
 
 if TYPE_CHECKING:
     from lark import Token
 
-_WORD = r"[A-Za-z0-9À-ÖØ-öø-ž]+"
-_ENTRY = re.compile(rf"({_WORD}) *==> *({_WORD})(?:\[({_WORD})=({_WORD})\])?")
+_WORD = rf"(?!(?:{'|'.join(filter(str.isalpha, KEYWORDS))})\b)[^\W_]+"
 
 
 class TransferRule(NamedTuple):
@@ -44,19 +41,17 @@ class _Builder(TreeBuilder):
         return TransferRule(source, target, guards, self.rule.span)
 
 
-def _entry(rule: RuleText) -> TransferRule | None:
-    """`man ==> homme[Gender=Masc]`, of which a dictionary has thousands."""
-    found = _ENTRY.fullmatch(rule.text)
-    if not found or not KEYWORDS.isdisjoint(found.groups()):
-        return None
-    source, target, *feature = (
-        Value("name", nfc(found[group]), rule.locate(*found.span(group))) for group in range(1, 5) if found[group]
-    )
-    attributes = (Attribute(feature[0].text, (feature[1],), feature[0].span.to(feature[1].span)),) if feature else ()
-    written = TokenTest(target, attributes, rule.locate(found.start(2), found.end()))
-    return TransferRule((Term(TokenTest(source, (), source.span)),), (Term(written),), (), rule.span)
+def _term(span: Span, word: Value, name: Value | None = None, value: Value | None = None) -> Term:
+    features = (Attribute(name.text, (value,), name.span.to(value.span)),) if name and value else ()
+    return Term(TokenTest(word, features, span))
 
 
+# `man ==> homme[Gender=Masc]`, of which a dictionary has thousands.
+_ENTRY = Shortcut(
+    lambda source, target, span: TransferRule(source, target, (), span),
+    Items(rf"(?P<word>{_WORD})", _term, end=" *==> *"),
+    Items(rf"(?P<word>{_WORD})(?:\[(?P<name>{_WORD})=(?P<value>{_WORD})\])?", _term),
+)
 SYNTAX: Syntax[TransferRule] = Syntax(
-    ("transfer", "trees"), _Builder, "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]  or  man ==> homme", quick=_entry
+    ("transfer", "trees"), _Builder, "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]  or  man ==> homme", quick=_ENTRY
 )
