@@ -29,7 +29,7 @@ check: $(VENV)/.installed-dev
 # Compiled first, as an installed package is and as the peers are.
 bench: kernels
 	$(BIN)/python -m compileall -q ruleengine
-	$(BIN)/python -m benchmarks.report
+	$(BIN)/python -m benchmarks.report $(ONLY)
 
 # Learns the pack `en` again, from the training part of the English Web Treebank.
 en: $(VENV)/.installed

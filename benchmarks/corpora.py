@@ -13,6 +13,24 @@ def data(relative):
     return Path(folder) / relative
 
 
+def addresses():
+    """The paragraphs of the text for timing. Nothing in it is repeated, and no pack was trained on it."""
+    with gzip.open(data("text/addresses.txt.gz"), "rt", encoding="utf-8") as file:
+        return list(filter(None, file.read().split("\n")))
+
+
+def write_addresses(path, words=None):
+    """Paragraphs with blank lines between. With `words`, only about so many, or the text again until there are."""
+    paragraphs, size = [], 0
+    for paragraph in cycle(addresses()) if words else addresses():
+        paragraphs.append(paragraph)
+        size += len(paragraph.split())
+        if words and size >= words:
+            break
+    path.write_text("\n\n".join(paragraphs) + "\n", "utf-8")
+    return path
+
+
 def ewt(part="train", words=None):
     """Sentences of (word, Penn tag), repeated until there are that many words."""
     with gzip.open(data(f"ewt/{part}.conllu.gz"), "rt", encoding="utf-8") as file:

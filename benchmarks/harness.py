@@ -1,14 +1,18 @@
 """What benchmarks share.
 
 A file `bench_TOPIC.py` has a function `benchmarks()` that yields results, and ends with `harness.main(benchmarks)`.
-`make bench` runs every such file and writes docs/benchmarks.md.
+`make bench ONLY=TOPIC` runs it, keeps its rows in results/TOPIC.json, and writes docs/benchmarks.md, where the first
+paragraph of the file's docstring introduces them.
 """
 
+import compileall
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from dataclasses import asdict, dataclass
@@ -16,6 +20,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "ruleengine"]
+ONE_CORE = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if shutil.which("taskset") else []
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+FIRST_RELEASE = "478acb1"
 
 
 @dataclass
@@ -120,6 +127,23 @@ def _run_once(command, stdin, env, keep_output):
 def program(name):
     """Where a peer's program is installed, or None."""
     return shutil.which(name)
+
+
+def on_one_core(command, **options):
+    return run([*ONE_CORE, *command], env=ONE_THREAD, **options)
+
+
+def first_release():
+    """The command of release 0.1.0, taken from the repository's history; None if there is none."""
+    folder = ROOT / ".peers" / FIRST_RELEASE
+    if not folder.exists():
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            return None
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+        compileall.compile_dir(folder / "ruleengine", quiet=1)
+    return ["env", f"PYTHONPATH={folder}", sys.executable, "-P", "-m", "ruleengine"]
 
 
 def main(benchmarks):

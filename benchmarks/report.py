@@ -1,4 +1,7 @@
-"""`make bench`: runs every benchmark in a process of its own, and writes docs/benchmarks.md."""
+"""`make bench`: runs benchmarks, each in a process of its own, keeps their results, and writes docs/benchmarks.md.
+
+Give topics (`pipeline lint`) to run only those, `headline` for the leading tables, or `page` to run none.
+"""
 
 import json
 import os
@@ -7,81 +10,57 @@ import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import asdict
+from datetime import date
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from benchmarks import page
 from benchmarks.harness import ROOT, Result
 from ruleengine.files.writing import write_text
-
-PAGE = """\
-# Benchmarks
-
-`make bench` writes this page. Each figure is a ratio to a peer that was measured in the same run, on {hardware}, with
-{versions}. A ratio is "times as fast" unless its target is an upper bound.
-On a shared machine times vary widely from run to run, so a figure near its target can fall on either side of it.
-
-| Benchmark | Ours | Peer | Figure | Target | Method | Agreement |
-| --- | --- | --- | --- | --- | --- | --- |
-{rows}
-
-## Running them
-
-Set `RULEENGINE_DATA` to the folder of [corpora](development.md#corpora). One file runs alone as
-`python -m benchmarks.bench_cascade`. A peer that is missing is reported as missing. The native ones are installed with:
-
-```sh
-apt-get install foma cg3
-micromamba create -p .peers/spacy -c conda-forge spacy spacy-model-en_core_web_sm click
-```
-"""
+from ruleengine.kernels import describe
 
 
-def hardware():
+def machine():
     details = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     model = re.search(r"model name\s*: (.*)", details)
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
-    return f"{os.cpu_count()} cores ({model[1] if model else platform.machine()}) and {memory:.0f} GB"
-
-
-def versions():
     found = [f"Python {platform.python_version()}"]
-    for name in ("numpy", "NLTK", "spaCy", "PyStemmer"):
+    for name in ("numpy", "NLTK", "spaCy"):
         try:
             found.append(f"{name} {version(name)}")
         except PackageNotFoundError:
             continue
-    return ", ".join(found)
+    hardware = f"{os.cpu_count()} cores ({model[1] if model else platform.machine()}) and {memory:.0f} GB"
+    return f"{hardware}, with {', '.join(found)} and {describe()}"
 
 
-def row(result):
-    figure = (
-        "" if result.figure is None else f"{result.figure:,.0f}" if result.figure >= 100 else f"{result.figure:.3g}"
-    )
-    bounds = (("≥", result.at_least), ("≤", result.at_most))
-    target = " ".join(f"{sign} {bound:g}{result.unit}" for sign, bound in bounds if bound is not None)
-    target += " **missed**" if figure and not result.met else ""
-    peer = ": ".join(filter(None, [result.peer, result.theirs]))
-    cells = [result.name, result.ours, peer, figure and figure + result.unit, target, result.method, result.agreement]
-    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+def measure(topic, cache):
+    """Whether it ran to the end. A failure is kept as a row, so that no old figure stands in for it."""
+    command, results = [sys.executable, "-m", f"benchmarks.bench_{topic}", "--json"], []
+    environment = {**os.environ, "RULEENGINE_CACHE": cache}
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        for line in process.stdout:
+            results.append(Result(**json.loads(line)))
+            print(page.row(results[-1]), flush=True)
+    if process.returncode:
+        results.append(Result(f"`bench_{topic}.py`", "not measured: the benchmark failed"))
+    kept = {"date": date.today().isoformat(), "machine": machine(), "results": list(map(asdict, results))}
+    write_text(page.RESULTS / f"{topic}.json", json.dumps(kept, indent=1, ensure_ascii=False) + "\n")
+    return not process.returncode
 
 
-def main():
-    rows, failed = [], []
+def main(names):
+    groups = {"headline": page.HEADLINE, "page": ()} | {topic: [topic] for topic in page.topics()}
+    if unknown := [name for name in names if name not in groups]:
+        raise SystemExit(f"there is no benchmark named {unknown[0]}; choose from {', '.join(groups)}")
+    chosen = dict.fromkeys(topic for name in names or page.topics() for topic in groups[name])
     with tempfile.TemporaryDirectory() as cache:
-        for path in sorted(Path(__file__).parent.glob("bench_*.py")):
-            command = [sys.executable, "-m", f"benchmarks.{path.stem}", "--json"]
-            environment = {**os.environ, "RULEENGINE_CACHE": cache}
-            with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as process:
-                for line in process.stdout:
-                    rows.append(row(Result(**json.loads(line))))
-                    print(rows[-1], flush=True)
-            if process.returncode:
-                failed.append(path.name)
-                rows.append(row(Result(f"`{path.name}`", "not measured: the benchmark failed")))
-    write_text(ROOT / "docs/benchmarks.md", PAGE.format(hardware=hardware(), versions=versions(), rows="\n".join(rows)))
+        failed = [topic for topic in chosen if not measure(topic, cache)]
+    write_text(ROOT / "docs/benchmarks.md", page.text())
     if failed:
         raise SystemExit("these benchmarks failed: " + ", ".join(failed))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
