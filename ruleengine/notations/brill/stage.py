@@ -41,7 +41,7 @@ class Rule(NamedTuple):
     conditions: list[int]
 
 
-class _Board:
+class _PaddedBatch:
     """One batch, padded. Attributes other than the stage's column stay as they were when the stage began."""
 
     def __init__(self, batch: Batch, column: str, new_tags: Sequence[str], reach: int) -> None:
@@ -92,7 +92,7 @@ class _Board:
         return ~found if look.negated else found
 
     def matches(self, looks: Sequence[Look]) -> Ints:
-        """Looks for one value are compared over the whole board, and the others only where those hold."""
+        """Looks for one value are compared over the whole batch, and the others only where those hold."""
         codes = [self.accepted(look.test) for look in looks]
         if any(code is None and not look.negated for look, code in zip(looks, codes, strict=True)):
             return self.slots[:0]
@@ -141,18 +141,18 @@ class BrillStage(Stage):
         return [[self.looks[at] for at in (rule.old, *rule.conditions) if at >= 0] for rule in self.transformations]
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
-        board, before = _Board(batch, self.column, *self._layout), batch.copy() if trace else batch
+        padded, before = _PaddedBatch(batch, self.column, *self._layout), batch.copy() if trace else batch
         last_rule = np.full(len(batch) if trace else 0, -1)
         for number, rule in enumerate(self.transformations):
-            if len(slots := board.matches(self._looks_of[number])):
-                changed, old = board.retag(slots, rule.new)
+            if len(slots := padded.matches(self._looks_of[number])):
+                changed, old = padded.retag(slots, rule.new)
                 if trace and len(changed):
-                    words, span = np.searchsorted(board.slots, changed), self.spans[number]
-                    old_tags = Column(old, board.tags.values).tolist()
+                    words, span = np.searchsorted(padded.slots, changed), self.spans[number]
+                    old_tags = Column(old, padded.tags.values).tolist()
                     trace.change_words(batch, self.column, words, repeat(span), old_tags, repeat(rule.new))
                     trace.uses[span] += len(words)
                     last_rule[words] = number
-        tags, typed = board.result(), batch.column(self.column)
+        tags, typed = padded.result(), batch.column(self.column)
         compared = batch.attribute(self.column)
         set_tags(batch, self.column, tags if compared is typed else tags.where(tags.differs(compared), typed))
         if trace:
@@ -167,23 +167,25 @@ class BrillStage(Stage):
 
     def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
         for number in self.spans.rows_of(rule):
-            board, changer = _Board(batch, self.column, *self._layout), dict[int, tuple[int, str]]()
+            padded, changer = _PaddedBatch(batch, self.column, *self._layout), dict[int, tuple[int, str]]()
             for earlier, other in enumerate(self.transformations[:number]):
-                changed, old = board.retag(board.matches(self._looks_of[earlier]), other.new)
+                changed, old = padded.retag(padded.matches(self._looks_of[earlier]), other.new)
                 changer |= {
-                    slot: (earlier, board.tags.values[tag])
+                    slot: (earlier, padded.tags.values[tag])
                     for slot, tag in zip(changed.tolist(), old.tolist(), strict=True)
                 }
-            yield from self._near_misses(number, board, changer)
+            yield from self._near_misses(number, padded, changer)
 
-    def _near_misses(self, number: int, board: _Board, changer: dict[int, tuple[int, str]]) -> Iterator[NearMiss]:
-        rule, batch = self.transformations[number], board.batch
+    def _near_misses(
+        self, number: int, padded: _PaddedBatch, changer: dict[int, tuple[int, str]]
+    ) -> Iterator[NearMiss]:
+        rule, batch = self.transformations[number], padded.batch
         first_span = sum(len(other.conditions) for other in self.transformations[:number])
         looks = [self.looks[look] for look in rule.conditions]
-        held = [board.holds(look, board.slots) for look in looks]
+        held = [padded.holds(look, padded.slots) for look in looks]
         old = self.looks[rule.old].test if rule.old >= 0 else None
-        for word, slot in enumerate(board.slots.tolist()):
-            tag, winner = board.tags[slot], None
+        for word, slot in enumerate(padded.slots.tolist()):
+            tag, winner = padded.tags[slot], None
             failed = [index for index, passes in enumerate(held) if not passes[word]]
             fits = old is None or old.accepts(tag)
             closeness = 0.9 * (len(looks) - len(failed) + 1.5 * fits) / (len(looks) + 1.5)
@@ -194,7 +196,7 @@ class BrillStage(Stage):
                     closeness, winner = closeness if failed else 1.0, self.spans[changer[slot][0]]
             elif failed:
                 look = looks[failed[0]]
-                values = [board.attribute(look.test.attribute)[slot + offset] for offset in look.offsets]
+                values = [padded.attribute(look.test.attribute)[slot + offset] for offset in look.offsets]
                 found = " and ".join(value.strip(_BEYOND) or "nothing" for value in values)
                 reason = f"{mention(self.condition_spans[first_span + failed[0]])} fails: there stands {found}"
             elif tag == rule.new:

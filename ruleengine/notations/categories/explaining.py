@@ -11,8 +11,9 @@ from ruleengine.algorithms.categories import Category, Functor
 from ruleengine.algorithms.parsing.combinatory import COMBINATORS, MEANINGS, Derivations, functor_entries
 from ruleengine.algorithms.parsing.forest import TooLarge
 from ruleengine.algorithms.parsing.results import MOST_ROWS, Verdict, listed
+from ruleengine.model.spans import SpanTable
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace
-from ruleengine.notations.categories.stage import CategoriesStage, Sentence
+from ruleengine.notations.categories.sentence import Sentence
 
 
 def _shown(category: Category) -> str:
@@ -23,14 +24,18 @@ def _how(rule: int) -> str:
     return f"{COMBINATORS[rule]} {MEANINGS[rule]}" if rule < len(COMBINATORS) else "entry"
 
 
-def record(stage: CategoriesStage, trace: Trace, number: int, sentence: Sentence, verdict: Verdict) -> None:
+def record(entry_spans: SpanTable, trace: Trace, number: int, sentence: Sentence, verdict: Verdict) -> None:
     trace.unknown.update(sentence.unknown())
     trace.changes += sentence.changes(verdict.best, number)
     rows = []
     for step, entry in zip(verdict.best, functor_entries(verdict.best), strict=True):
-        rule, category, lexical = stage.rule_spans[entry], sentence.category(step.symbol), step.rule >= len(COMBINATORS)
+        rule, category, lexical = (
+            sentence.rule_spans[entry],
+            sentence.category(step.symbol),
+            step.rule >= len(COMBINATORS),
+        )
         if lexical:
-            trace.uses.update([rule, stage.entry_spans[entry]])
+            trace.uses.update([rule, entry_spans[entry]])
         cells = (" ".join(sentence.forms[step.start : step.end]), _shown(category), _how(step.rule))
         rows.append(Row(cells, (rule,), tuple(range(step.start, step.end)), True))
     if trace.wants_figures and verdict.best:
@@ -39,21 +44,21 @@ def record(stage: CategoriesStage, trace: Trace, number: int, sentence: Sentence
         trace.figures.append(Figure("derivation", number, "Derivation", ("words", "category", "by"), rows))
     elif trace.wants_figures and not verdict.refusal:
         with suppress(TooLarge):
-            rows = list(islice(_chart_rows(stage, sentence, sentence.forest()), MOST_ROWS))
+            rows = list(islice(_chart_rows(sentence, sentence.forest()), MOST_ROWS))
             trace.figures.append(Figure("chart", number, f"Chart: {verdict.reason()}", ("words", "entry", "by"), rows))
 
 
-def _chart_rows(stage: CategoriesStage, sentence: Sentence, forest: Derivations) -> Iterator[Row]:
+def _chart_rows(sentence: Sentence, forest: Derivations) -> Iterator[Row]:
     for node in forest.phrases():
         symbol, start, end = node
         rule = forest.ways(node)[0][0]
-        spans = (stage.rule_spans[rule - len(COMBINATORS)],) if rule >= len(COMBINATORS) else ()
+        spans = (sentence.rule_spans[rule - len(COMBINATORS)],) if rule >= len(COMBINATORS) else ()
         cells = (" ".join(sentence.forms[start:end]), _shown(sentence.category(symbol)), _how(rule))
         yield Row(cells, spans, tuple(range(start, end)))
 
 
 def near_misses(
-    stage: CategoriesStage, entries: Sequence[int], number: int, sentence: Sentence, verdict: Verdict
+    lexicon: dict[str, list[int]], entries: Sequence[int], number: int, sentence: Sentence, verdict: Verdict
 ) -> Iterator[NearMiss]:
     if verdict.refusal:
         return
@@ -61,13 +66,13 @@ def near_misses(
     for place, form in enumerate(sentence.forms):
         for entry in entries:
             if entry not in sentence.entries[place]:
-                if entry in stage.lexicon.get(form.lower(), ()):
-                    winner = stage.rule_spans[sentence.entries[place][0]]
+                if entry in lexicon.get(form.lower(), ()):
+                    winner = sentence.rule_spans[sentence.entries[place][0]]
                     yield NearMiss(number, place, place + 1, 1.0, f'"{form}" has an entry as written', winner)
             elif used.get(place) != entry:
                 with suppress(TooLarge):
                     closeness, reason = _obstacle(sentence, place, entry)
-                    rival = stage.rule_spans[used[place]] if place in used else None
+                    rival = sentence.rule_spans[used[place]] if place in used else None
                     yield NearMiss(number, place, place + 1, closeness, reason, rival)
     if not any(entry in each for each in sentence.entries for entry in entries):
         yield NearMiss(number, 0, len(sentence.forms), 0.0, "none of its words is in the sentence")

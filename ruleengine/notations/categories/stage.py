@@ -6,64 +6,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ruleengine.algorithms import categories
-from ruleengine.algorithms.categories import Atom, Category
+from ruleengine.algorithms.categories import Category
 from ruleengine.algorithms.parsing import combinatory, generation, ranking, results
-from ruleengine.algorithms.parsing.combinatory import Combiner, Derivations, Items
+from ruleengine.algorithms.parsing.combinatory import Combiner, Items
 from ruleengine.algorithms.parsing.forest import Bounds, Step, TooLarge
 from ruleengine.algorithms.parsing.results import Verdict
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.phrases import Phrase
-from ruleengine.model.results import Parse
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Lexicon, Stage
 from ruleengine.model.text import lower_variants
-from ruleengine.model.trace import Change, NearMiss, Trace
-
-
-@dataclass(frozen=True)
-class Sentence:
-    """A last punctuation mark that has no entry has been left out."""
-
-    items: Items
-    entries: Sequence[Sequence[int]]
-    forms: Sequence[str]
-    rule_spans: SpanTable
-
-    def forest(self) -> Derivations:
-        return Derivations(self.items, self.entries)
-
-    def category(self, symbol: int) -> Category:
-        return self.items.items[symbol][0]
-
-    def as_parse(self, tree: Sequence[Step]) -> Parse:
-        phrases: list[Phrase] = []
-        for step in tree:
-            category, depth = self.category(step.symbol), phrases[step.parent].depth + 1 if step.parent >= 0 else 0
-            feats = results.bundle(category.features) if isinstance(category, Atom) else ""
-            phrases.append(Phrase(categories.show(category), step.start, step.end, depth, feats))
-        return Parse(phrases, [""] * len(self.forms))
-
-    def changes(self, tree: Sequence[Step], number: int) -> list[Change]:
-        changes = []
-        for step, entry in zip(tree, combinatory.functor_entries(tree), strict=True):
-            label, note = categories.show(self.category(step.symbol)), "".join(combinatory.MEANINGS[step.rule :][:1])
-            changes.append(Change(self.rule_spans[entry], "phrase", number, step.start, step.end, "", label, note))
-        return changes
-
-    def unknown(self) -> list[str]:
-        return [form for form, entries in zip(self.forms, self.entries, strict=True) if not entries]
-
-    def reason(self) -> str:
-        if unknown := self.unknown():
-            return "no entry for " + results.listed(f'"{form}"' for form in unknown)
-        found = [
-            (categories.show(self.category(symbol), brackets="{}", features=True), start, end)
-            for symbol, start, end in self.forest().phrases()
-        ]
-        goals = results.listed(categories.show(goal, features=True) for goal in self.items.combiner.goals)
-        return f"the longest phrases are {results.longest_phrases(found, self.forms)}; expected one {goals}"
+from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.notations.categories.sentence import Sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +56,7 @@ class CategoriesStage(Stage):
             from ruleengine.notations.categories.explaining import record
 
             for number, (sentence, verdict) in enumerate(zip(sentences, verdicts, strict=True)):
-                record(self, trace, number, sentence, verdict)
+                record(self.entry_spans, trace, number, sentence, verdict)
 
     def rules(self) -> Iterable[Span]:
         return dict.fromkeys(self.rule_spans)
@@ -115,7 +69,7 @@ class CategoriesStage(Stage):
         from ruleengine.notations.categories.explaining import near_misses
 
         for number, (sentence, verdict) in enumerate(zip(*self.verdicts(batch), strict=True)):
-            yield from near_misses(self, self.rule_spans.rows_of(rule), number, sentence, verdict)
+            yield from near_misses(self.lexicon, self.rule_spans.rows_of(rule), number, sentence, verdict)
 
     def words_by_category(self) -> dict[Category, list[str]]:
         words: dict[Category, list[str]] = {}

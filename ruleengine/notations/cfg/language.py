@@ -11,7 +11,7 @@ from ruleengine.model import tagging
 from ruleengine.model.batch import Batch
 from ruleengine.model.stage import Lexicon
 from ruleengine.model.text import lower
-from ruleengine.notations.cfg.stage import CfgStage
+from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.terminals import positive_tests
 
 _AT_ONCE = 200
@@ -21,7 +21,7 @@ _LONGEST_TRIED = 40
 class Language:
     """A terminal stands for the words that it names, else for those of the lexicons that pass it, else for itself."""
 
-    def __init__(self, stage: CfgStage, lexicons: Sequence[Lexicon]) -> None:
+    def __init__(self, stage: CompiledCfg, lexicons: Sequence[Lexicon]) -> None:
         self.stage, self.grammar = stage, stage.grammar
         terminals = range(self.grammar.nonterminals, len(self.grammar.names))
         named = {terminal: self._named(terminal) for terminal in terminals}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from ruleengine.algorithms import unification
 from ruleengine.algorithms.parsing import agenda, results, semirings
@@ -14,10 +13,8 @@ from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, For
 from ruleengine.model.phrases import Phrase
 from ruleengine.model.results import Parse
 from ruleengine.model.trace import Change
+from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.terminals import Source, Word
-
-if TYPE_CHECKING:
-    from ruleengine.notations.cfg.stage import CfgStage
 
 # Saying what was expected takes a second parse, which is given up when it grows past this.
 _REASON_CHART = 1_000_000
@@ -27,7 +24,7 @@ _REASON_CHART = 1_000_000
 class Sentence:
     """A last punctuation mark that no rule can match has been left out."""
 
-    stage: CfgStage
+    stage: CompiledCfg
     words: Sequence[Word]
     forms: Sequence[str]
     tags: Sequence[str]

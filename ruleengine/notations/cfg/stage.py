@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ruleengine.algorithms.parsing import cky, ranking, results
 from ruleengine.algorithms.parsing.forest import NO_RULE, Bounds, TooLarge
-from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.algorithms.parsing.results import Verdict
 from ruleengine.model import tagging
 from ruleengine.model.batch import Batch
@@ -18,46 +16,14 @@ from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit
 from ruleengine.model.readings import NO_READING
-from ruleengine.model.spans import SpanTable
-from ruleengine.model.stage import Lexicon, Stage
+from ruleengine.model.stage import Lexicon
 from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.sentence import Sentence
-from ruleengine.notations.cfg.terminals import Terminal, TerminalIndex
 
 
 @dataclass(frozen=True, eq=False)
-class CfgStage(Stage):
-    grammar: Grammar
-    terminals: tuple[Terminal, ...]
-    labels: tuple[str, ...]  # as trees print each nonterminal; empty if its children stand in its place
-    labels_matched: frozenset[str]  # phrases of earlier stages that serve as terminals
-    rule_spans: SpanTable  # for each production
-    alternative_spans: SpanTable  # for each production
-    written_rules: SpanTable
-    strategy: str
-    tries_candidates: bool
-    weighted: bool
-
-    @cached_property
-    def index(self) -> TerminalIndex:
-        return TerminalIndex(self.terminals, self.grammar.nonterminals)
-
-    @cached_property
-    def _parsers(self) -> dict[Bounds, cky.Parser]:
-        return {}
-
-    def parser(self, bounds: Bounds) -> cky.Parser:
-        if bounds not in self._parsers:
-            self._parsers[bounds] = cky.Parser(self.grammar, bounds)
-        return self._parsers[bounds]
-
-    @property
-    def agenda_strategy(self) -> str | None:
-        """The order of the agenda parser, or None for the array chart, which knows no features."""
-        if self.strategy in ("auto", "cky") and not self.grammar.has_features:
-            return None
-        return "bottom-up" if self.strategy == "auto" else self.strategy
-
+class CfgStage(CompiledCfg):
     def read(self, batch: Batch) -> list[Sentence]:
         words = self.index.words(batch, self.tries_candidates)
         if self.labels_matched:

@@ -46,7 +46,7 @@ class Rule(NamedTuple):
     span: Span
 
 
-class _Part(NamedTuple):
+class _Expansions(NamedTuple):
     """What a stretch of an alternative may stand for: `(A)` has two readings, and `ε` one that is empty."""
 
     readings: tuple[tuple[Symbol, ...], ...]
@@ -59,8 +59,8 @@ class CfgBuilder(FeatureBuilder):
             self.fail(left.span, "the left side of a rule must be a name", "words and tests go on the right")
         return Rule(left, tuple(chain.from_iterable(alternatives)), self.rule.span)
 
-    def alternative(self, *children: Symbol | _Part | Token | None) -> list[Alternative]:
-        parts = [child for child in children if isinstance(child, Symbol | _Part)]
+    def alternative(self, *children: Symbol | _Expansions | Token | None) -> list[Alternative]:
+        parts = [child for child in children if isinstance(child, Symbol | _Expansions)]
         spans = [part.span for part in parts]
         weight = None
         if (written := children[-2]) is not None:
@@ -70,7 +70,7 @@ class CfgBuilder(FeatureBuilder):
         elif parts and isinstance(last := parts[-1], Symbol) and _is_weight(last):
             weight = self._weight(last.name or "", parts.pop().span)
         span = spans[0].to(spans[-1]) if spans else self.rule.span
-        readings = [part.readings if isinstance(part, _Part) else ((part,),) for part in parts]
+        readings = [part.readings if isinstance(part, _Expansions) else ((part,),) for part in parts]
         ways = math.prod(map(len, readings))
         check_limit("repetition", ways, "the number of ways to take this rule's optional parts", span)
         if ways > 1 and weight is not None:
@@ -83,23 +83,23 @@ class CfgBuilder(FeatureBuilder):
             self.fail(span, f"{text.strip()} cannot be a weight", "a weight is 0, or between 1e-300 and 1e300")
         return weight
 
-    def optional(self, opening: Token, *children: Symbol | _Part | Token) -> _Part:
+    def optional(self, opening: Token, *children: Symbol | _Expansions | Token) -> _Expansions:
         closing = children[-1]
         assert isinstance(closing, str)
         symbols = tuple(child for child in children if isinstance(child, Symbol))
-        return _Part((symbols, ()) if symbols else ((),), self.span_of(opening, closing))
+        return _Expansions((symbols, ()) if symbols else ((),), self.span_of(opening, closing))
 
     def bare_symbol(self, opening: Token, features: tuple[Feature, ...], closing: Token) -> Symbol:
         return Symbol(None, self.span_of(opening, closing), features)
 
-    def negated_symbol(self, sign: Token, symbol: Symbol | _Part) -> Symbol:
+    def negated_symbol(self, sign: Token, symbol: Symbol | _Expansions) -> Symbol:
         span = self.span_of(sign).to(symbol.span)
-        if isinstance(symbol, _Part):
+        if isinstance(symbol, _Expansions):
             self.fail(span, "ε cannot be negated", "write [] for any one word")
         return symbol._replace(negated=not symbol.negated, span=span)
 
-    def empty_symbol(self, token: Token) -> _Part:
-        return _Part(((),), self.span_of(token))
+    def empty_symbol(self, token: Token) -> _Expansions:
+        return _Expansions(((),), self.span_of(token))
 
     def phrase(self, head: Value, structure: Structure | None, _: Token | None, gap: Symbol | None) -> Symbol:
         span = head.span.to((gap or structure or head).span)

@@ -14,7 +14,7 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.tagging import trace_shown
 from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace, mention
-from ruleengine.notations.constraints.stage import Turn
+from ruleengine.notations.constraints.rules import Turn
 
 
 def _described(reading: Reading, column: str) -> str:

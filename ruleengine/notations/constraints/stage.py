@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.matching.conditions import Condition
-from ruleengine.matching.lattice import Lattice
-from ruleengine.matching.patterns import Matcher
 from ruleengine.model import slicing
-from ruleengine.model.arrays import Ints, ranges
+from ruleengine.model.arrays import ranges
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
@@ -20,31 +16,8 @@ from ruleengine.model.stage import Stage
 from ruleengine.model.tagging import show_first
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.constraints.candidates import Candidates, CohortTest
-
-
-class Constraint(NamedTuple):
-    selects: bool
-    target: Condition
-    contexts: Matcher
-    span: Span
-    target_span: Span
-
-    def in_context(self, words: Ints, candidates: Candidates, lattice: Lattice) -> Ints:
-        for environment, (left, right) in zip(self.contexts.environments, self.contexts.sides(lattice), strict=True):
-            slots = candidates.slots[words]
-            words = words[(left[slots] & right[slots + 1]) != environment.negated]
-        return words
-
-
-class Turn(NamedTuple):
-    """A rule that is about to prune `words` (perhaps none) of the sentences still in play."""
-
-    round: int
-    constraint: Constraint
-    words: Ints
-    candidates: Candidates
-    lattice: Lattice
-    batch_words: Ints  # where each word in play stands in the whole batch
+from ruleengine.notations.constraints.rules import Constraint as Constraint
+from ruleengine.notations.constraints.rules import Turn
 
 
 @dataclass(frozen=True, eq=False)

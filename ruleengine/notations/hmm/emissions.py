@@ -25,7 +25,7 @@ from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
 _PACK = struct.Struct("dd").pack
 
 # The values of a word's attributes, as far as states tell them apart.
-Look = tuple[str, ...]
+Observation = tuple[str, ...]
 
 
 class Choice(NamedTuple):
@@ -140,29 +140,29 @@ class Emitter:
         return index
 
     @cached_property
-    def _remembered(self) -> Memo[tuple[Cohort, tuple[Look, int]], _Run]:
+    def _remembered(self) -> Memo[tuple[Cohort, tuple[Observation, int]], _Run]:
         return Memo()
 
     @cached_property
-    def _state_of(self) -> Callable[[tuple[Any, ...], Look], tuple[int | None, Reading]]:
+    def _state_of(self) -> Callable[[tuple[Any, ...], Observation], tuple[int | None, Reading]]:
         """From all of a reading but its weight. Without weights, the readings that words show are few."""
 
         @memoized
-        def find(fields: tuple[Any, ...], look: Look) -> tuple[int | None, Reading]:
+        def find(fields: tuple[Any, ...], observation: Observation) -> tuple[int | None, Reading]:
             reading = Reading._make((*fields[:4], 1.0, *fields[4:]))
-            return self._first_state(reading, look), reading
+            return self._first_state(reading, observation), reading
 
         return find
 
     def offer(self, batch: Batch) -> Offer:
         """The choices of every word. They are worked out once for each kind of word."""
-        cohorts, looks = self._cohorts(batch), self._looks(batch)
+        cohorts, observations = self._cohorts(batch), self._observations(batch)
         width = max(len(cohorts.values), 1)
-        pairs, kinds = densify(looks.codes * width + cohorts.codes, len(looks.values) * width)
+        pairs, kinds = densify(observations.codes * width + cohorts.codes, len(observations.values) * width)
         keys = list(
             zip(
                 Column(pairs % width, cohorts.values).tolist(),
-                Column(pairs // width, looks.values).tolist(),
+                Column(pairs // width, observations.values).tolist(),
                 strict=True,
             )
         )
@@ -173,7 +173,7 @@ class Emitter:
         options = Options(batch.bounds, bounds_of(sizes)[kinds], sizes[kinds], states.astype(np.intp), scores.copy())
         return Offer(options, list(chain.from_iterable(choices)))
 
-    def _run(self, key: tuple[Cohort, tuple[Look, int]]) -> _Run:
+    def _run(self, key: tuple[Cohort, tuple[Observation, int]]) -> _Run:
         choices = self._choices(key[0], *key[1])
         packed = b"".join([_PACK(choice.state, choice.score) for choice in choices])
         return self._remembered.keep(key, (choices, packed), 8 * len(packed))
@@ -184,27 +184,31 @@ class Emitter:
             return batch.candidates(self.column)
         return Column.filled(len(batch), ())
 
-    def _looks(self, batch: Batch) -> Column[tuple[Look, int]]:
-        """Each word's look, and its number among the listed words."""
-        looks: Column[Look] = Column.filled(len(batch), ())
+    def _observations(self, batch: Batch) -> Column[tuple[Observation, int]]:
+        """Each word's observation, and its number among the listed words."""
+        observations: Column[Observation] = Column.filled(len(batch), ())
         for name, asked in self._asked.items():
-            looks = looks.combine(asked.told_apart(batch.attribute(name)), lambda look, value: (*look, value))
+            observations = observations.combine(
+                asked.told_apart(batch.attribute(name)), lambda observation, value: (*observation, value)
+            )
         if self.listed is None:
-            return looks.map(lambda look: (look, -1))
-        return looks.combine(batch.attribute("word").map(self.listed.find), lambda look, number: (look, number))
+            return observations.map(lambda observation: (observation, -1))
+        return observations.combine(
+            batch.attribute("word").map(self.listed.find), lambda observation, number: (observation, number)
+        )
 
-    def _choices(self, cohort: Cohort, look: Look, word: int) -> tuple[Choice, ...]:
+    def _choices(self, cohort: Cohort, observation: Observation, word: int) -> tuple[Choice, ...]:
         weights: dict[int, float] = {}
         readings: dict[int, Reading] = {}
         for reading in cohort:
-            state, shown = self._state_of(reading[:4] + reading[5:], look)
+            state, shown = self._state_of(reading[:4] + reading[5:], observation)
             if state is not None:
                 weights[state] = weights.get(state, 0.0) + reading.weight
                 readings.setdefault(state, shown)
         if self.listed is not None and word >= 0:
             return self._listed(self.listed, word, readings)
         if not weights:
-            return self._any_state(cohort, look)
+            return self._any_state(cohort, observation)
         total = sum(weights.values()) or 1.0
         if self.listed is not None:
             emissions = [self.listed.unseen[state] * weight / total for state, weight in weights.items()]
@@ -231,10 +235,10 @@ class Emitter:
             choices = [choice for choice in choices if choice.state in readings] or choices
         return tuple(sorted(choices, key=lambda choice: -choice.share))
 
-    def _any_state(self, cohort: Cohort, look: Look) -> tuple[Choice, ...]:
+    def _any_state(self, cohort: Cohort, observation: Observation) -> tuple[Choice, ...]:
         """A word of which the model knows nothing. If it has a tag that is no state, it keeps that."""
         keeps = any(reading.tag(self.column) not in ("", "UN") for reading in cohort) and self.listed is None
-        states = [self._first_state(self._reading(state), look) or state for state in self._bare.values()]
+        states = [self._first_state(self._reading(state), observation) or state for state in self._bare.values()]
         unseen = np.ones(len(self.tags)) if self.listed is None else self.listed.unseen
         return tuple(
             Choice(state, _log(unseen[state]), 1 / len(states), cohort[0] if keeps else self._reading(state))
@@ -244,10 +248,10 @@ class Emitter:
     def _reading(self, state: int) -> Reading:
         return Reading.tagged(self.column, self.tags[state])
 
-    def _first_state(self, reading: Reading, look: Look) -> int | None:
+    def _first_state(self, reading: Reading, observation: Observation) -> int | None:
         tag = reading.tag(self.column)
         if self.refinements:
-            seen = dict(zip(self._asked, look, strict=True))
+            seen = dict(zip(self._asked, observation, strict=True))
             index = self._refinements
             for refinement in sorted(index.get((tag, seen.get("lower") or " "), []) + index.get((tag, ""), [])):
                 if refinement.condition.holds(lambda name: seen[name] if name in seen else _of_reading(reading, name)):

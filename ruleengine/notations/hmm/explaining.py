@@ -17,13 +17,13 @@ from ruleengine.model.tagging import trace_shown
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace
 from ruleengine.notations.hmm.emissions import Offer
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, logarithms
-from ruleengine.notations.hmm.stage import HmmStage
+from ruleengine.notations.hmm.model import HiddenMarkovModel
 
 
 class _Path:
     """The chosen states, and the lines behind them as indexes into the stage's, or -1."""
 
-    def __init__(self, stage: HmmStage, offer: Offer, chosen: Ints, batch: Batch) -> None:
+    def __init__(self, stage: HiddenMarkovModel, offer: Offer, chosen: Ints, batch: Batch) -> None:
         self.stage, self.offer, self.chosen, self.batch = stage, offer, chosen, batch
         self.states, edge = offer.options.states[chosen], stage.table.edge
         self.last = np.where(batch.position > 0, np.roll(self.states, 1), edge)
@@ -60,7 +60,9 @@ class _Path:
         return np.concatenate([lattice.best_by_option() for lattice in lattices])
 
 
-def account_for(stage: HmmStage, offer: Offer, chosen: Ints, before: Batch, after: Batch, trace: Trace) -> None:
+def account_for(
+    stage: HiddenMarkovModel, offer: Offer, chosen: Ints, before: Batch, after: Batch, trace: Trace
+) -> None:
     path, column = _Path(stage, offer, chosen, after), stage.emitter.column
     used = np.concatenate([path.transitions, path.emissions, path.definitions, path.endings])
     for line, count in zip(*np.unique(used[used >= 0], return_counts=True), strict=True):
@@ -120,7 +122,7 @@ def _trellises(path: _Path) -> Iterator[Figure]:
         yield Figure("trellis", sentence, "Trellis", columns, rows)
 
 
-def near_misses(stage: HmmStage, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+def near_misses(stage: HiddenMarkovModel, rule: Span, batch: Batch) -> Iterator[NearMiss]:
     offer = stage.offer(batch)
     path = _Path(stage, offer, stage.decode(offer), batch)
     for line in stage.sources.lines.rows_of(rule):

@@ -2,54 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.kernels.viterbi import best_paths
 from ruleengine.model import tagging
-from ruleengine.model.arrays import Floats, Ints, bounds_of
+from ruleengine.model.arrays import Floats, Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.readings import Cohort
-from ruleengine.model.spans import SpanTable
-from ruleengine.model.stage import Stage
 from ruleengine.model.trace import NearMiss, Trace
-from ruleengine.notations.hmm.emissions import Emitter, Offer
-from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Lattice, Options, Table
-from ruleengine.notations.hmm.local import best_options, local_scores
-
-# Sentences are scored together until their arcs come to this many, which bounds the memory.
-_ARCS_AT_ONCE = 700_000
+from ruleengine.notations.hmm.emissions import Offer
+from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
+from ruleengine.notations.hmm.model import HiddenMarkovModel
+from ruleengine.notations.hmm.model import Sources as Sources
 
 
 @dataclass(frozen=True, eq=False)
-class Sources:
-    """The line behind each number, as an index into `lines`."""
-
-    lines: SpanTable
-    places: Ints  # the transitions that are written, as sorted places in the flattened table
-    of_places: Ints
-    of_entries: Ints  # of the emissions
-    of_states: Ints  # of each state's definition, or -1
-
-
-@dataclass(frozen=True, eq=False)
-class HmmStage(Stage):
-    names: list[str]  # of the states
-    table: Table
-    ends: bool
-    emitter: Emitter
-    local: bool
-    sources: Sources
-
+class HmmStage(HiddenMarkovModel):
     def rules(self) -> Iterable[Span]:
         return self.sources.lines
 
@@ -68,52 +43,6 @@ class HmmStage(Stage):
         from ruleengine.notations.hmm.explaining import near_misses
 
         return near_misses(self, rule, batch)
-
-    def offer(self, batch: Batch) -> Offer:
-        """The words' choices. In a sentence with too many, each word is left only its likeliest."""
-        offer = self.emitter.offer(batch)
-        for sentence in np.flatnonzero(self._entries(offer.options) > limit("chart-size")).tolist():
-            batch.report(sentence, over_limit("chart-size", "the trellis of this sentence"))
-            offer.options.sizes[slice(*batch.extent(sentence))] = 1
-        return offer
-
-    def decode(self, offer: Offer) -> Ints:
-        """The choice that each word takes."""
-        if self.local:
-            return best_options(offer.options, self.local_scores(offer))
-        options, table = offer.options, self.table
-        candidates = (options.firsts, options.sizes, options.states, options.emissions)
-        return best_paths(options.sentence_bounds, *candidates, table.scores, table.histories)
-
-    def local_scores(self, offer: Offer) -> Floats:
-        shares = np.array([choice.share for choice in offer.choices], float)
-        return local_scores(offer.options, shares, self._bigrams, self.ends)
-
-    @cached_property
-    def _bigrams(self) -> Floats:
-        probabilities: Floats = np.exp(self.table.scores[: len(self.names) + 1])
-        return probabilities
-
-    def _arcs(self, options: Options) -> Ints:
-        """For each sentence, about how many arcs its lattice has."""
-        arcs = options.sizes.copy()
-        for distance in (1,) if self.table.histories is None else (1, 2):
-            arcs[distance:] *= options.sizes[:-distance]
-        return np.diff(bounds_of(arcs)[options.sentence_bounds])
-
-    def _entries(self, options: Options) -> Ints:
-        """What a sentence holds in memory: its nodes, and the arcs of a step or so."""
-        arcs: Ints = self._arcs(options) // np.clip(np.diff(options.sentence_bounds), 1, 10)
-        return arcs
-
-    def _parts(self, options: Options) -> Iterator[Options]:
-        part_of = self._arcs(options).cumsum() // _ARCS_AT_ONCE
-        cuts = [0, *(np.flatnonzero(np.diff(part_of)) + 1).tolist(), len(part_of)]
-        return (options.of_sentences(first, end) for first, end in pairwise(cuts))
-
-    def lattices(self, options: Options, unshared: bool = False) -> Iterator[Lattice]:
-        """Each over a run of sentences. With `unshared`, its options are those of its own words in turn."""
-        return (Lattice(part.unshared() if unshared else part, self.table) for part in self._parts(options))
 
     def _show(self, batch: Batch, offer: Offer, chosen: Ints) -> None:
         column = self.emitter.column

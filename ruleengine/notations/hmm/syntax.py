@@ -106,6 +106,10 @@ _STATE = f'(?!"<)(?:{WORD})'
 _LEARNED: Shortcut[Line] = Shortcut(
     lambda history, items, span: Transitions(history, items, span) if len(history) < 3 else None,
     Items(f"(?P<state>{_STATE}|^<s>)", lambda span, state: Item(state.text, span), " ", " -> "),
-    Items(f"(?P<state>{_STATE}|</s>) ([0-9]{{1,15}})", lambda _, state, count: Item(*state[1:], float(count)), ", "),
+    Items(
+        f"(?P<state>{_STATE}|</s>) ([0-9]{{1,15}})",
+        lambda _, state, count: Item(state.text, state.span, float(count)),
+        ", ",
+    ),
 )
 SYNTAX = Syntax[Line](("hmm",), _Builder, "DT -> NN 0.7, JJ 0.3", quick=_LEARNED)

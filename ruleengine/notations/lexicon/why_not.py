@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from difflib import SequenceMatcher
-from typing import TYPE_CHECKING
 
 from ruleengine.matching.conditions import Condition, leaves
 from ruleengine.matching.rows import row
 from ruleengine.model.batch import Batch
 from ruleengine.model.text import lower
 from ruleengine.model.trace import NearMiss
+from ruleengine.notations.lexicon.entries import CompiledLexicon
 from ruleengine.syntax.expressions import match_whole
-
-if TYPE_CHECKING:
-    from ruleengine.notations.lexicon.stage import LexiconStage
 
 _OUTRANKED = "the entry fits {}, but another entry is looked at first"
 
 
-def near_misses(stage: LexiconStage, entries: set[int], batch: Batch) -> Iterator[NearMiss]:
+def near_misses(stage: CompiledLexicon, entries: set[int], batch: Batch) -> Iterator[NearMiss]:
     cohorts, guesser = stage.cohorts, stage.guesser
     owned = {group for group in range(len(cohorts.bounds) - 1) if entries.intersection(cohorts.entries_of(group))}
     words = [word for word, group in zip(stage.listed_words, stage.word_groups.tolist(), strict=True) if group in owned]

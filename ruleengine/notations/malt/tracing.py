@@ -9,7 +9,7 @@ import numpy as np
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.trace import Change, Figure, Row, Trace
-from ruleengine.notations.malt.stage import MaltStage, Step
+from ruleengine.notations.malt.parsing import MaltParser, Step
 from ruleengine.notations.malt.transitions import BELOW, HEAD, NEXT, REL, Configurations
 
 _WORDS_SHOWN = 4
@@ -17,7 +17,7 @@ _VOTERS_SHOWN = 3
 _RIVALS_SHOWN = 3
 
 
-def parse_traced(stage: MaltStage, batch: Batch, trace: Trace) -> tuple[Configurations, Ints]:
+def parse_traced(stage: MaltParser, batch: Batch, trace: Trace) -> tuple[Configurations, Ints]:
     """Call this while the batch still has its earlier arcs."""
     rows: dict[int, list[Row]] = defaultdict(list)
 
@@ -35,7 +35,7 @@ def parse_traced(stage: MaltStage, batch: Batch, trace: Trace) -> tuple[Configur
 
 
 def _record_arcs(
-    stage: MaltStage, batch: Batch, trace: Trace, state: Configurations, made: list[int], credits: list[int]
+    stage: MaltParser, batch: Batch, trace: Trace, state: Configurations, made: list[int], credits: list[int]
 ) -> None:
     heads, relations = state.links[HEAD].tolist(), state.columns[REL].tolist()
     sentences, positions = batch.sentence_of.tolist(), batch.position.tolist()
@@ -73,7 +73,7 @@ def surroundings(batch: Batch, step: Step) -> tuple[str, str]:
     return " ".join(reversed(sides[0])), " ".join(sides[1])
 
 
-def _row(stage: MaltStage, batch: Batch, step: Step) -> Row:
+def _row(stage: MaltParser, batch: Batch, step: Step) -> Row:
     votes, voters = stage.votes, supporters(step)[:_VOTERS_SHOWN]
     bans = {action: rule for action, rule in enumerate(step.forbidden_by) if rule >= 0}
     refused = f" (never {', '.join(map(votes.name, bans))})" if bans else ""

@@ -5,14 +5,14 @@ from __future__ import annotations
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.trace import NearMiss
+from ruleengine.notations.malt.parsing import MaltParser, Step
 from ruleengine.notations.malt.requirements import WORD, ArcRequirement
 from ruleengine.notations.malt.slots import DEPENDENTS, DISTANCE, NONE, Slot
-from ruleengine.notations.malt.stage import MaltStage, Step
 from ruleengine.notations.malt.tracing import supporters, surroundings
 from ruleengine.notations.malt.transitions import CHANGING, HEAD, LEFT_ARC, MOVES, REDUCE, REL
 
 
-def near_misses(stage: MaltStage, rule: int, batch: Batch) -> list[NearMiss]:
+def near_misses(stage: MaltParser, rule: int, batch: Batch) -> list[NearMiss]:
     search = _Search(stage, rule, batch)
     if len(batch):
         stage.parse(batch, True, search.watch)
@@ -20,7 +20,7 @@ def near_misses(stage: MaltStage, rule: int, batch: Batch) -> list[NearMiss]:
 
 
 class _Search:
-    def __init__(self, stage: MaltStage, rule: int, batch: Batch) -> None:
+    def __init__(self, stage: MaltParser, rule: int, batch: Batch) -> None:
         self._stage, self._rule, self._batch = stage, rule, batch
         votes, scanned = stage.votes, stage.scanned
         self._action_moves = votes.action_moves.tolist()
