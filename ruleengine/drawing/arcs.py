@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ruleengine.drawing.analysis import Analysis, Word
-from ruleengine.drawing.markup import GAP, LINE, Canvas, Part, Picture, width_of
+from ruleengine.drawing.markup import GAP, LINE, Canvas, Picture, Referent, width_of
 
 _LEVEL = 22
 _CORNER = 7
@@ -67,7 +67,7 @@ def draw_arcs(analysis: Analysis) -> Picture:
     for (head, dependent, level), foot in zip(arcs, feet, strict=True):
         start, end, top = centres[head] + foot, centres[dependent], base - level * _LEVEL
         turn = _CORNER if end > start else -_CORNER
-        canvas.begin(Part("arc", dependent, dependent + 1, words[dependent].rel))
+        canvas.begin(Referent("arc", dependent, dependent + 1, words[dependent].rel))
         rise = ("M", (start, base), "L", (start, top + _CORNER), "Q", (start, top), (start + turn, top))
         canvas.path(*rise, "L", (end - turn, top), "Q", (end, top), (end, top + _CORNER), "L", (end, base - 4))
         _arrow_head(canvas, end, base)
@@ -75,13 +75,13 @@ def draw_arcs(analysis: Analysis) -> Picture:
         canvas.end()
     for at, (word, x) in enumerate(zip(words, centres, strict=True)):
         if word.head == 0:
-            canvas.begin(Part("arc", at, at + 1, word.rel))
+            canvas.begin(Referent("arc", at, at + 1, word.rel))
             canvas.path("M", (x, 19), "L", (x, base - 4))
             _arrow_head(canvas, x, base)
             canvas.text(x, 14, word.rel or "root", "relation")
             canvas.end()
-        canvas.text(x, base + LINE - 2, word.form, "word", Part("word", at, at + 1, word.form), word.feats)
-        canvas.text(x, base + 2 * LINE - 3, word.tag, "tag", Part("tag", at, at + 1, word.tag))
+        canvas.text(x, base + LINE - 2, word.form, "word", Referent("word", at, at + 1, word.form), word.feats)
+        canvas.text(x, base + 2 * LINE - 3, word.tag, "tag", Referent("tag", at, at + 1, word.tag))
     return canvas.picture("Dependencies", base + LINE * (1 + any(word.tag for word in words)))
 
 

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ruleengine.drawing.analysis import Analysis
-from ruleengine.drawing.markup import GAP, Canvas, Part, Picture, width_of
+from ruleengine.drawing.markup import GAP, Canvas, Picture, Referent, width_of
 from ruleengine.model.results import Parse
 from ruleengine.model.trees import Node, nodes_of
 
@@ -84,11 +84,11 @@ def draw_derivation(analysis: Analysis, tree: Parse) -> Picture:
         middle, room = (left + right) / 2, width_of(sign or "", "relation")
         if node.is_word:
             form = analysis.words[node.start].form
-            canvas.text(middle, _STEP - 8, form, "word", Part("word", node.start, node.end, form))
+            canvas.text(middle, _STEP - 8, form, "word", Referent("word", node.start, node.end, form))
         if not node.label:
             continue
         canvas.path("M", (left, y), "L", (right - room - (2 if sign else 0), y))
         canvas.text(right - room / 2, y + 4, sign or "", "relation")
-        part = Part("tag" if node.is_word else "phrase", node.start, node.end, node.label)
+        part = Referent("tag" if node.is_word else "phrase", node.start, node.end, node.label)
         canvas.text(middle, y + 17, node.label.translate(_BRACKETS), "label" if sign else "tag", part)
     return canvas.picture("Derivation", rows[nodes[0]] * _STEP + 18)

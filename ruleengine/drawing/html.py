@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ruleengine.drawing.analysis import Analysis
-from ruleengine.drawing.markup import Part, escape
+from ruleengine.drawing.markup import Referent, escape
 from ruleengine.drawing.pictures import pictures_of
 from ruleengine.model.results import Match
 
@@ -52,5 +52,5 @@ def _match(analysis: Analysis, match: Match) -> str:
         return f"<bdi><mark>{escape(analysis.text_of(words))}</mark></bdi>"
 
     captures = ", ".join(f"<bdi>{escape(name)}</bdi> = {quoted(words)}" for name, words in match.captures)
-    part = Part("match", min(match.words, default=0), max(match.words, default=-1) + 1, match.name)
+    part = Referent("match", min(match.words, default=0), max(match.words, default=-1) + 1, match.name)
     return f"<li><b{part.attributes()}><bdi>{escape(match.name)}</bdi></b> {captures or quoted(match.words)}</li>"

@@ -57,7 +57,7 @@ def width_of(text: str, role: Role) -> float:
     return sum(map(_ems, text)) * _STYLES[role][0]
 
 
-class Part(NamedTuple):
+class Referent(NamedTuple):
     """What a drawn thing stands for, in the terms of trace events, so that a page can find the rule behind it."""
 
     layer: str
@@ -101,7 +101,7 @@ class Canvas:
     def _x(self, x: float) -> str:
         return f"{self._width - MARGIN - x if self._mirrored else MARGIN + x:.1f}"
 
-    def text(self, x: float, y: float, text: str, role: Role, part: Part | None = None, tip: str = "") -> None:
+    def text(self, x: float, y: float, text: str, role: Role, part: Referent | None = None, tip: str = "") -> None:
         """Text centred on `x`, with its baseline at `y`."""
         if not text:
             return
@@ -123,7 +123,7 @@ class Canvas:
         dashes = ' stroke-dasharray="1 3"' if dotted else ""
         self._elements.append(f'<path d="{route}" {paint}{dashes}/>')
 
-    def begin(self, part: Part) -> None:
+    def begin(self, part: Referent) -> None:
         self._elements.append(f"<g{part.attributes()}>")
 
     def end(self) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ruleengine.drawing.analysis import Analysis
-from ruleengine.drawing.markup import GAP, LINE, Canvas, Part, Picture, width_of
+from ruleengine.drawing.markup import GAP, LINE, Canvas, Picture, Referent, width_of
 from ruleengine.model.results import Parse
 from ruleengine.model.trees import Node, nodes_of
 
@@ -30,7 +30,7 @@ def draw_tree(analysis: Analysis, tree: Parse) -> Picture:
         if node.is_word:
             _draw_word(canvas, node, analysis.words[node.start].form, (x, y), foot)
             continue
-        canvas.text(x, y, node.label, "label", Part("phrase", node.start, node.end, node.label), node.feats)
+        canvas.text(x, y, node.label, "label", Referent("phrase", node.start, node.end, node.label), node.feats)
         for below in [centres[child] for child in node.children] or [x]:
             canvas.path("M", (x, y + 6), "L", (below, y + _LEVEL - 14))
         if not node.children:
@@ -40,11 +40,11 @@ def draw_tree(analysis: Analysis, tree: Parse) -> Picture:
 
 def _draw_word(canvas: Canvas, node: Node, form: str, place: tuple[float, float], foot: float) -> None:
     x, y = place
-    canvas.text(x, y, node.label, "tag", Part("tag", node.start, node.end, node.label))
+    canvas.text(x, y, node.label, "tag", Referent("tag", node.start, node.end, node.label))
     top = y + 6 if node.label else y - 14
     if foot - 16 - top > 4:
         canvas.path("M", (x, top), "L", (x, foot - 16), dotted=True)
-    canvas.text(x, foot, form, "word", Part("word", node.start, node.end, form))
+    canvas.text(x, foot, form, "word", Referent("word", node.start, node.end, form))
 
 
 def _centres(nodes: Sequence[Node], own: dict[Node, float], widths: dict[Node, float]) -> dict[Node, float]:

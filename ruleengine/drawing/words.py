@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ruleengine.drawing.analysis import Analysis, Word
-from ruleengine.drawing.markup import GAP, LINE, Canvas, Part, Picture, Role, width_of
+from ruleengine.drawing.markup import GAP, LINE, Canvas, Picture, Referent, Role, width_of
 
 _LINE_WIDTH = 720
 
@@ -58,7 +58,7 @@ def draw_words(analysis: Analysis) -> Picture:
     canvas = Canvas(widest, analysis.right_to_left)
     for at, (cells, (x, top)) in enumerate(zip(columns, places, strict=True)):
         for row, cell in enumerate(cells, 1):
-            part = Part(cell.layer, at, at + 1, cell.text)
+            part = Referent(cell.layer, at, at + 1, cell.text)
             canvas.text(x, top + row * (LINE - 2) + (3 if row > 1 else 1), cell.text, cell.role, part)
     return canvas.picture("Words", bottom)
 
@@ -70,11 +70,13 @@ def draw_alignment(source: Analysis, target: Analysis) -> Picture:
     above, below = (_spread(row, whole, side.right_to_left) for row, side in zip(widths, (source, target), strict=True))
     canvas = Canvas(whole, mirrored=False)
     for at, (word, x) in enumerate(zip(source.words, above, strict=True)):
-        canvas.text(x, 18, word.form, "word", Part("word", at, at + 1, word.form))
+        canvas.text(x, 18, word.form, "word", Referent("word", at, at + 1, word.form))
     for word, x in zip(target.words, below, strict=True):
         if 0 <= word.source < len(above):
             canvas.path("M", (above[word.source], 25), "C", (above[word.source], 44), (x, 42), (x, 61))
-        canvas.text(x, 77, word.form, "word", Part("translation", word.source, word.source + 1, word.form), word.feats)
+        canvas.text(
+            x, 77, word.form, "word", Referent("translation", word.source, word.source + 1, word.form), word.feats
+        )
     return canvas.picture("Translation", 78)
 
 

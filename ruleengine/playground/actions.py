@@ -13,8 +13,8 @@ from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.program import Program
 from ruleengine.linting.formatting import format_text
 from ruleengine.model.diagnostics import Error
+from ruleengine.playground.expectations import with_test
 from ruleengine.playground.folder import BUNDLED, Folder
-from ruleengine.playground.keeping import with_test
 from ruleengine.playground.report import Reporter
 from ruleengine.playground.requests import Request, message_of
 from ruleengine.playground.trial import Trial

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.learning.tagger.sheet import END, NOTHING, Sheet
+from ruleengine.learning.tagger.matrix import END, NOTHING, TrainingMatrix
 from ruleengine.learning.tagger.templates import Condition, Fixed, Template, Variable
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.hashing import Keys, scramble
@@ -28,12 +28,12 @@ class Filling(NamedTuple):
         return self.template == other.template and all(a != b or here == there for a, b, here, there in pairs)
 
 
-def _fillings(number: int, template: Template, sheet: Sheet) -> Iterator[Filling]:
+def _fillings(number: int, template: Template, matrix: TrainingMatrix) -> Iterator[Filling]:
     binders: dict[Variable, list[tuple[int, int]]] = {}
     checks = []
     for condition in template.all_conditions:
         if isinstance(condition.value, Variable) and not condition.negated and condition.value not in binders:
-            binders[condition.value] = sheet.readings(condition)
+            binders[condition.value] = matrix.readings(condition)
         else:
             checks.append(condition)
     for chosen in product(*binders.values()):
@@ -42,15 +42,15 @@ def _fillings(number: int, template: Template, sheet: Sheet) -> Iterator[Filling
 
 
 class Contexts:
-    def __init__(self, sheet: Sheet, templates: Sequence[Template]) -> None:
-        self._sheet, self._templates = sheet, templates
-        self.fillings = fillings = [each for item in enumerate(templates) for each in _fillings(*item, sheet)]
+    def __init__(self, matrix: TrainingMatrix, templates: Sequence[Template]) -> None:
+        self._matrix, self._templates = matrix, templates
+        self.fillings = fillings = [each for item in enumerate(templates) for each in _fillings(*item, matrix)]
         self.owners = np.array([filling.template for filling in fillings])
         self._seeds = scramble(-1 - self.owners)
         self._salts = scramble(np.arange(max(len(filling.distances) for filling in fillings)) + (1 << 41)) | np.uint64(
             1
         )
-        self._spread = scramble(np.arange(len(sheet.strings)))
+        self._spread = scramble(np.arange(len(matrix.strings)))
         # Many templates read the same cells, so each is fetched once. A last row of them adds nothing to a key.
         self._distances = np.unique([0, *(distance for each in fillings for distance in each.distances.values())])
         self._reads = np.full((len(self._salts), len(fillings)), len(self._distances))
@@ -65,12 +65,12 @@ class Contexts:
         news = [templates[filling.template].new for filling in fillings]
         tied = {row: at for row, new in enumerate(news) for name, at in fillings[row].distances.items() if name == new}
         self._tied_rows, self._tied_distances = np.array([list(tied), list(tied.values())], np.intp)
-        fixed = {row: sheet.numbers[new] for row, new in enumerate(news) if isinstance(new, str)}
+        fixed = {row: matrix.numbers[new] for row, new in enumerate(news) if isinstance(new, str)}
         self._fixed_rows, self._fixed_tags = np.array([list(fixed), list(fixed.values())], np.intp)
 
     def keys(self, places: Ints) -> tuple[Keys, Bools]:
         """A key for each filling at each place, and which of them count: a word stands in a context only once."""
-        values = self._sheet.cells.take(self._distances[:, None] + places)
+        values = self._matrix.cells.take(self._distances[:, None] + places)
         spread = np.vstack([self._spread.take(values), np.zeros(len(places), np.uint64)])
         present = np.vstack([values != NOTHING, np.ones(len(places), bool)])
         keys = self._seeds[:, None].repeat(len(places), axis=1)
@@ -87,24 +87,24 @@ class Contexts:
 
     def keep_able_to_give(self, valid: Bools, places: Ints, tags: Ints) -> None:
         """Strikes out the fillings whose template dictates another new tag than the one in `tags`."""
-        valid[self._tied_rows] &= self._sheet.cells.take(self._tied_distances[:, None] + places) == tags
+        valid[self._tied_rows] &= self._matrix.cells.take(self._tied_distances[:, None] + places) == tags
         valid[self._fixed_rows] &= self._fixed_tags[:, None] == tags
 
     def _holds(self, condition: Condition, places: Ints, distances: Mapping[Variable, int]) -> Bools:
-        sheet, wanted, found = self._sheet, condition.value, np.zeros(len(places), bool)
-        for _, distance in sheet.readings(condition):
-            values = sheet.cells.take(places + distance)
+        matrix, wanted, found = self._matrix, condition.value, np.zeros(len(places), bool)
+        for _, distance in matrix.readings(condition):
+            values = matrix.cells.take(places + distance)
             if isinstance(wanted, Variable):
-                found |= values == sheet.cells.take(places + distances[wanted])
+                found |= values == matrix.cells.take(places + distances[wanted])
             else:
-                found |= sheet.passes(values, wanted)
+                found |= matrix.passes(values, wanted)
         return ~found if condition.negated else found
 
     def matches(self, rule: Template) -> Ints:
-        sheet = self._sheet
-        places = sheet.places
+        matrix = self._matrix
+        places = matrix.places
         if isinstance(rule.old, Fixed):
-            places = (sheet.passes(sheet.tags, rule.old) & (sheet.gold > END)).nonzero()[0]
+            places = (matrix.passes(matrix.tags, rule.old) & (matrix.gold > END)).nonzero()[0]
         for condition in rule.conditions:
             places = places[self._holds(condition, places, {})]
         return places
@@ -114,9 +114,9 @@ class Contexts:
         for row in (self.owners == template).nonzero()[0].tolist():
             keys, distances = self._seeds[row].repeat(len(places)), self.fillings[row].distances
             for salt, distance in zip(self._salts, distances.values(), strict=False):
-                keys += self._spread.take(self._sheet.cells.take(places + distance)) * salt
+                keys += self._spread.take(self._matrix.cells.take(places + distance)) * salt
             for place in places[keys == key][:1]:
-                cells, strings = self._sheet.cells, self._sheet.strings
+                cells, strings = self._matrix.cells, self._matrix.strings
                 values = {variable: Fixed.of(strings[cells[place + at]]) for variable, at in distances.items()}
                 return _filled(self._templates[template], values, new)
         raise LookupError(key)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ruleengine.learning.tagger.contexts import Contexts
-from ruleengine.learning.tagger.sheet import END, Sheet
+from ruleengine.learning.tagger.matrix import END, TrainingMatrix
 from ruleengine.learning.tagger.templates import Template, Variable
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch
@@ -38,10 +38,10 @@ class TransformationLearner:
     """`batch` holds the tags to start from in `column`, and `gold` the right ones."""
 
     def __init__(self, batch: Batch, gold: Column[str], column: str, templates: Sequence[Template]) -> None:
-        self._sheet = sheet = Sheet(batch, gold, column, templates)
-        self._contexts = Contexts(sheet, templates)
-        self._tag_keys = scramble(np.arange(len(sheet.strings)) + (1 << 40))
-        of_tags = (c for template in templates for c in template.conditions if sheet.name_of(c) == "tag")
+        self._matrix = matrix = TrainingMatrix(batch, gold, column, templates)
+        self._contexts = Contexts(matrix, templates)
+        self._tag_keys = scramble(np.arange(len(matrix.strings)) + (1 << 40))
+        of_tags = (c for template in templates for c in template.conditions if matrix.name_of(c) == "tag")
         self._reach = np.unique([0, *(-offset for condition in of_tags for offset in condition.offsets)])
         # Such a rule may meet a word that has the new tag already. It does no harm there, so the word counts both ways.
         self._takes_any = np.array([not isinstance(templates[owner].old, Variable) for owner in self._contexts.owners])
@@ -50,24 +50,24 @@ class TransformationLearner:
         self._wanted: Ints = np.zeros(1, np.int32)  # by rule
         self._rules: Ints = np.zeros((3, 1), np.int32)  # by rule: its context, new tag and template
         self._floor = len(batch)
-        wrong = self._wrong(sheet.places)
-        for places in self._parts(sheet.places[wrong]) + self._parts(sheet.places[~wrong]):
+        wrong = self._wrong(matrix.places)
+        for places in self._parts(matrix.places[wrong]) + self._parts(matrix.places[~wrong]):
             self._count(places, *self._contexts.keys(places), np.ones(len(places), np.int32), self._wrong(places))
 
     def learn(self, least_gain: int) -> Iterator[Learned]:
-        sheet = self._sheet
+        matrix = self._matrix
         while (best := self._best(least_gain)) is not None:
             number, counted_gain = best
             context, new, template = self._rules[:, number].tolist()
-            wanting = ((sheet.gold == new) & (sheet.tags != new)).nonzero()[0]
-            rule = self._contexts.rule(template, self._context_table.keys[context], wanting, sheet.strings[new])
+            wanting = ((matrix.gold == new) & (matrix.tags != new)).nonzero()[0]
+            rule = self._contexts.rule(template, self._context_table.keys[context], wanting, matrix.strings[new])
             places = self._contexts.matches(rule)
-            places = places[sheet.tags[places] != new]
-            fixed, broken = places[sheet.gold[places] == new], len(places) - int(self._wrong(places).sum())
+            places = places[matrix.tags[places] != new]
+            fixed, broken = places[matrix.gold[places] == new], len(places) - int(self._wrong(places).sum())
             self._right[context] += counted_gain - (len(fixed) - broken)
             if len(fixed) - broken == counted_gain:
                 self._apply(places, new)
-                yield Learned(rule, len(fixed), broken, int(sheet.places.searchsorted(fixed[0])))
+                yield Learned(rule, len(fixed), broken, int(matrix.places.searchsorted(fixed[0])))
 
     def _best(self, least_gain: int) -> tuple[int, int] | None:
         """The rule with the highest gain by the counts. Among equals the earliest template wins, then least harm."""
@@ -89,13 +89,13 @@ class TransformationLearner:
         return [places[start : start + size] for start in range(0, len(places), size)]
 
     def _wrong(self, places: Ints) -> Bools:
-        wrong: Bools = self._sheet.tags[places] != self._sheet.gold[places]
+        wrong: Bools = self._matrix.tags[places] != self._matrix.gold[places]
         return wrong
 
     def _apply(self, changed: Ints, new: int) -> None:
-        tags, old = self._sheet.tags, self._sheet.tags[changed]
+        tags, old = self._matrix.tags, self._matrix.tags[changed]
         near = np.unique(changed[:, None] + self._reach)
-        for places in self._parts(near[self._sheet.gold[near] > END]):
+        for places in self._parts(near[self._matrix.gold[near] > END]):
             tags[changed] = old
             (old_keys, was_valid), was_wrong = self._contexts.keys(places), self._wrong(places)
             tags[changed] = new
@@ -113,14 +113,14 @@ class TransformationLearner:
         """Adds each word to its contexts, or with a sign of -1 takes it out of them."""
         wanting = valid & (wrong | self._takes_any[:, None])
         if wanting.any():
-            self._contexts.keep_able_to_give(wanting, places, self._sheet.gold[places])
+            self._contexts.keep_able_to_give(wanting, places, self._matrix.gold[places])
             rows, columns = wanting.nonzero()
             self._count_wanted(keys[wanting], self._contexts.owners[rows], places[columns], signs[columns])
         right = valid & ~wrong
         np.add.at(self._right, self._context_table.find(keys[right]), np.broadcast_to(signs, keys.shape)[right])
 
     def _count_wanted(self, keys: Keys, templates: Ints, places: Ints, signs: Ints) -> None:
-        tags = self._sheet.gold[places]
+        tags = self._matrix.gold[places]
         contexts, rules = self._context_table.add(keys), self._rule_table.add(keys + self._tag_keys[tags])
         self._right = _grown(self._right, len(self._context_table.stored))
         self._wanted = _grown(self._wanted, len(self._rule_table.stored))

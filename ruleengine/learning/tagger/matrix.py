@@ -14,7 +14,7 @@ from ruleengine.model.column import Column
 NOTHING, START, END = 0, 1, 2
 
 
-class Sheet:
+class TrainingMatrix:
     """Every attribute that the templates read, as numbers in one flat array, with margins between the sentences.
 
     An attribute is a row, or several if a word has several values, so a test is a distance from a word's place. The
@@ -67,7 +67,7 @@ class Sheet:
         return row
 
     def readings(self, condition: Condition) -> list[tuple[int, int]]:
-        """Each place at which the condition looks, as an offset in the sentence and a distance in the sheet."""
+        """Each place at which the condition looks, as an offset in the sentence and a distance in the matrix."""
         rows = self._rows[self.name_of(condition)]
         return [(offset, row + offset) for offset in dict.fromkeys(condition.offsets) for row in rows]
 
