@@ -1,7 +1,7 @@
 import pytest
 
+from ruleengine.framework.notation import NOTATIONS
 from ruleengine.interpreter.loader import load_program
-from ruleengine.notations import KINDS
 from tests.support import ROOT, assert_tests_pass
 
 RULES = ROOT / "rules"
@@ -18,7 +18,7 @@ def test_pack_loads_by_name(pack):
     assert load_program(pack).checked().stages
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", NOTATIONS)
 def test_notation_has_a_course_file_and_a_page(kind):
     assert RULES / "course" / f"{kind}.rules" in TESTED
     assert any(f"@{kind}" in page.read_text("utf-8").partition("\n")[0] for page in (ROOT / "docs").glob("*.md"))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
-from ruleengine.formats.views import SentencePrinter
+from ruleengine.formats.views import SentencePrinter, make_view
 from ruleengine.interpreter.running import require
 from ruleengine.model.batch import Batch
 from ruleengine.model.features import parse_features
@@ -148,7 +148,7 @@ class Sentence:
         """In any view of the command line; by default, that of the last stage."""
         view = view or self._view
         if view not in self._printer.printed:
-            require(self._batch, self._printer.needs(view), f"the view {view}")
+            require(self._batch, make_view(view).needs, f"the view {view}")
         return self._printer.format(self._index, view)
 
     def __len__(self) -> int:

@@ -37,8 +37,8 @@ def command(
     **reading: Any,
 ) -> None:
     """Convert a corpus to another format, or a grammar from or to NLTK's, and say what the new format cannot hold."""
-    from ruleengine.formats.guessing import extension_of
     from ruleengine.model.limits import applying_limits
+    from ruleengine.registry import extension_of
 
     output = None if output == "-" else output
     kinds = {*map(extension_of, inputs), target or extension_of(output or "")}
@@ -56,11 +56,12 @@ def command(
 def _corpus_format(target: str | None, output: str | None) -> str:
     from ruleengine.formats.converting import target_for_path
     from ruleengine.formats.reading import FORMATS
+    from ruleengine.formats.views import VIEWS
 
     name = "ptb" if target == "tree" else target or target_for_path(output or "")
-    if name is None or name not in FORMATS:
+    if name not in (targets := [each for each in FORMATS if each in VIEWS or each in ("lines", "ptb")]):
         problem = f"There is no corpus format named {target}" if target else "Name the format to write with --to"
-        raise click.UsageError(f"{problem}: the formats are {', '.join(FORMATS)}.")
+        raise click.UsageError(f"{problem}: the formats are {', '.join(targets)}.")
     return name
 
 
@@ -69,9 +70,9 @@ def _convert_corpus(
 ) -> None:
     from ruleengine.files.writing import atomic_write
     from ruleengine.formats.converting import TARGETS_WITH_TRACES, Conversion
-    from ruleengine.formats.guessing import extension_of
     from ruleengine.formats.reading import read_batches
     from ruleengine.notations.tokens.stage import default_tokeniser
+    from ruleengine.registry import extension_of
 
     sources = [
         replace(each, keep_traces=target in TARGETS_WITH_TRACES) for each in options.sources_of(inputs, **reading)

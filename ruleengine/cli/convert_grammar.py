@@ -10,13 +10,13 @@ import click
 from ruleengine.algorithms.nltk_grammars import SUFFIXES, to_rules
 from ruleengine.cli.messages import show
 from ruleengine.files.writing import write_text
-from ruleengine.formats.guessing import extension_of
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.notations.cfg.exporting import NltkWriter, chomsky_section
 from ruleengine.notations.cfg.stage import CfgStage
+from ruleengine.registry import extension_of
 from ruleengine.syntax.sections import split_sections
 
 _TARGETS = ("rules", *(suffix[1:] for suffix in SUFFIXES))

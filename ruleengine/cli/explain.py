@@ -88,12 +88,12 @@ def command(
 def _batches(program: Program, sources: Sequence[Input], reporter: Reporter, size: int) -> Iterator[Batch]:
     """Figures are large, so a batch is explained a few sentences at a time."""
     from ruleengine.interpreter.running import read_for
-    from ruleengine.model.slicing import select
+    from ruleengine.model.slicing import slices
 
     for batch in (batch for source in sources for batch in read_for(program, source)):
         reporter.report(batch.problems)
-        for first in range(0, batch.sentence_count, size):
-            yield (part := select(batch, range(first, min(first + size, batch.sentence_count))))
+        for part in slices(batch, size, program.whole_items):
+            yield part
             reporter.report(part.problems)
 
 

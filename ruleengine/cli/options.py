@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from ruleengine.cli.messages import show
+from ruleengine.registry import REGISTRY
 
 if TYPE_CHECKING:
     from ruleengine.formats.reading import Input
@@ -35,15 +37,14 @@ def _complete_rules(context: click.Context, parameter: click.Parameter, typed: s
     packs = [path.parent.name for path in packs_folder().glob("*/pack.yaml")]
     packs += [f"{path.parent.name}/{path.stem}" for path in packs_folder().glob("*/*.rules") if "/" in typed]
     paths = [path + os.sep if os.path.isdir(path) else path for path in glob(escape(typed) + "*")]
-    local = [path for path in paths if path.endswith((os.sep, ".rules", "cfg"))]
+    local = [path for path in paths if path.endswith((os.sep, ".rules")) or REGISTRY.importers.for_path(path)]
     return sorted(name for name in {*packs, *local} if name.startswith(typed))
 
 
 def _complete_format(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
-    from ruleengine.formats.reading import FORMATS
-    from ruleengine.formats.views import VIEWS
-
-    return [name for name in (VIEWS if parameter.name == "view" else FORMATS) if name.startswith(typed)]
+    return [
+        name for name in (REGISTRY.views if parameter.name == "view" else REGISTRY.readers) if name.startswith(typed)
+    ]
 
 
 def _read_limits(context: click.Context, parameter: click.Parameter, settings: Sequence[str]) -> dict[str, int]:
@@ -88,13 +89,13 @@ from_option = click.option(
     "input_format",
     metavar="FORMAT",
     shell_complete=_complete_format,
-    help="text, lines, tokens, tagged, conllu, iob, ptb, xml, jsonl or csv. Guessed from name and content.",
+    help="text, lines, tokens, tagged, conllu, iob, ptb, xml, jsonl, csv or pairs. Guessed from name and content.",
 )
 encoding_option = click.option("--encoding", metavar="NAME", help="The input's encoding, where guessing fails.")
 reading_options = _all(
     from_option,
     encoding_option,
-    click.option("--field", metavar="NAME", help="The field of JSON Lines or CSV that holds the text."),
+    click.option("--field", metavar="NAME", help="The field of JSON Lines or CSV that holds the text; A,B for pairs."),
     click.option("--keep-going", is_flag=True, help="Skip and report broken sentences, and end with status 1."),
 )
 # These give `inputs`, `texts`, and the keyword arguments of `sources_of`.
@@ -124,7 +125,8 @@ def sources_of(
         typed = path == "-" and sys.stdin is not None and sys.stdin.isatty()
         return Input(path, text, input_format or ("lines" if typed else None), encoding, field, keep_going)
 
-    return [source(None, text) for text in texts] + [source(path, None) for path in inputs or (() if texts else ("-",))]
+    found = [source(None, text) for text in texts] + [source(path, None) for path in inputs or (() if texts else "-")]
+    return found if len(found) == 1 else [replace(each, number=number) for number, each in enumerate(found, 1)]
 
 
 def load_checked(rules: str, limits: Mapping[str, int] | None = None, until: str | None = None) -> Program:

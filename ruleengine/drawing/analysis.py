@@ -80,7 +80,7 @@ def _words(batch: Batch, sentence: int) -> list[Word]:
     def numbers(name: str) -> list[int]:
         return batch.numbers[name][start:end].tolist() if name in batch.numbers else [-1] * (end - start)
 
-    readings = [] if batch.shown is None else batch.shown.tolist(start, end)
+    readings = [] if batch.selected_reading is None else batch.selected_reading.tolist(start, end)
     morphs = ["+".join(filter(None, reading.morphs)) for reading in readings] or [""] * (end - start)
     cohorts = batch.cohorts["word"].tolist(start, end) if "word" in batch.cohorts else [()] * (end - start)
     rows = zip(

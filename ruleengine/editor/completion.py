@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ruleengine.editor import manual
-from ruleengine.editor.lexing import FILE_OPTIONS, Token, section_at, token_at, tokens_of
+from ruleengine.editor.lexing import Token, option_role, section_at, style_of, token_at, tokens_of
 from ruleengine.editor.project import Project
-from ruleengine.editor.roles import KEYWORDS, LETTER, TAG_ATTRIBUTES
 from ruleengine.interpreter.files import PACK_FILE
-from ruleengine.interpreter.headers import SECTION_KINDS
+from ruleengine.interpreter.headers import section_kinds
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.program import Program
 from ruleengine.model.attributes import is_feature
 from ruleengine.syntax.quoting import spelled
+from ruleengine.syntax.roles import LETTER, TAG_ATTRIBUTES
 from ruleengine.syntax.source import Source
 
 _TYPED = re.compile(rf"(?:[@$]|(?!-))(?:{LETTER}|(?<={LETTER})[$:-]){{0,80}}$")
@@ -48,8 +48,12 @@ def complete(project: Project, path: str, line: int, column: int) -> Completion:
     is_header = raw.span.line == line and raw.kind not in ("", "set")
     choices: Iterable[Choice]
     if before.strip() == typed and typed.startswith("@"):
-        choices = (Choice(f"@{kind}", "section", manual.about_section(kind)[0]) for kind in SECTION_KINDS)
-    elif is_header and (named := _TYPED_PATH.search(before)) and named[1] in (None, *FILE_OPTIONS):
+        choices = (Choice(f"@{kind}", "section", manual.about_section(kind)[0]) for kind in section_kinds())
+    elif (
+        is_header
+        and (named := _TYPED_PATH.search(before))
+        and (not named[1] or option_role(raw.kind, named[1]) == "file")
+    ):
         typed, choices = named[3], _files(project, path, named[3], named[1], bool(named[2]))
     elif is_header:
         choices = _in_header(project, path, raw.kind, before[: len(before) - len(typed)])
@@ -94,7 +98,7 @@ def _in_header(project: Project, path: str, kind: str, before: str) -> Iterator[
 
 def _in_rule(project: Project, source: Source, line: int, column: int) -> Iterator[Choice]:
     """Types a letter at the cursor, and offers whatever can play the role that this gets."""
-    lines, kind = list(source.lines), section_at(source, line).kind
+    lines, style = list(source.lines), style_of(section_at(source, line).kind)
     lines[line - 1] = lines[line - 1][: column - 1] + _PLACEHOLDER + lines[line - 1][column - 1 :]
     probed = Source(source.name, "\n".join(lines))
     token = token_at(probed, line, column)
@@ -105,9 +109,9 @@ def _in_rule(project: Project, source: Source, line: int, column: int) -> Iterat
         start = lines[line - 1][: token.span.column - 1]
         # Until its `=` is typed, an attribute's name looks like any other.
         opens_attribute = re.search(
-            r"[^\s\[]\[(?:[^\[\]]*,\s*)?$" if kind in ("transfer", "malt") else r"\[(?:[^\[\]]*,\s*)?$", start
+            r"[^\s\[]\[(?:[^\[\]]*,\s*)?$" if style.brackets == "tokens" else r"\[(?:[^\[\]]*,\s*)?$", start
         )
-        if opens_attribute and kind != "spelling":
+        if opens_attribute and style.brackets != "letters":
             token = token._replace(role="attribute")
         yield from _given(program, token)
         yield from _written(probed, token)
@@ -119,7 +123,7 @@ def _in_rule(project: Project, source: Source, line: int, column: int) -> Iterat
         and not token.owner
         and "[" not in lines[line - 1][token.span.column - 2 : token.span.column - 1]
     ):
-        yield from (Choice(word, "keyword", manual.KEYWORDS.get(word, "")) for word in KEYWORDS.get(kind, ()))
+        yield from (Choice(word, "keyword", about) for word, about in style.all_keywords.items())
 
 
 def _given(program: Program, token: Token) -> Iterator[Choice]:

@@ -7,7 +7,7 @@ from os.path import basename
 from typing import NamedTuple
 
 from ruleengine.editor import manual
-from ruleengine.editor.lexing import Token, section_at, token_at
+from ruleengine.editor.lexing import Token, section_at, style_of, token_at
 from ruleengine.editor.project import Project
 from ruleengine.editor.symbols import NOUNS, definitions
 from ruleengine.model.diagnostics import Span
@@ -47,7 +47,8 @@ def _describe(project: Project, token: Token, kind: str) -> tuple[str, str]:
     if token.role in ("option", "value") and name in options:
         return manual.about_option(options[name]), ""
     if token.role in ("keyword", "attribute"):
-        return (manual.KEYWORDS if token.role == "keyword" else manual.ATTRIBUTES).get(token.text, ""), ""
+        keywords = {**manual.SIGNS, **style_of(kind).all_keywords}
+        return (keywords if token.role == "keyword" else manual.ATTRIBUTES).get(token.text, ""), ""
     return _defined(project, token) if token.role in ("tag", "relation", "set", "step") else ("", "")
 
 

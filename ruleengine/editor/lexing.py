@@ -7,18 +7,16 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from ruleengine.editor.roles import NAME, Role, pieces_of
+from ruleengine.editor.manual import options_of
+from ruleengine.framework.notation import notation_of
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.text import nfc
-from ruleengine.notations import KINDS, notation
 from ruleengine.syntax.cases import COMMENT_LINE, parse_cases
 from ruleengine.syntax.quoting import unquote
+from ruleengine.syntax.roles import NAME, Role, Style
 from ruleengine.syntax.scanner import RuleText, Scan, scan
 from ruleengine.syntax.sections import RawSection, read_header, split_sections
 from ruleengine.syntax.source import Source
-
-FILE_OPTIONS = ("table", "using")
-_TAG_OPTIONS = ("start", "goal", "words")
 
 # Where the views print a tag, a relation, a match's name or a feature.
 _PRINTED_TAG = re.compile(r"(?:(?<=[/|\\{:])|(?<=\s\()|(?<=^\())([^\s/|\\{}()\[\]:]+)(?=[\s|/\\)}]|$)")
@@ -52,7 +50,15 @@ def section_at(source: Source, line: int) -> RawSection:
 
 
 def _has_regexes(kind: str) -> bool:
-    return kind not in KINDS or notation(kind).syntax.regexes
+    return not (notation := notation_of(kind)) or notation.syntax.regexes
+
+
+def style_of(kind: str) -> Style:
+    return notation.style if (notation := notation_of(kind)) else Style()
+
+
+def option_role(kind: str, name: str) -> Role:
+    return option.role if (option := options_of(kind).get(name)) else "value"
 
 
 @lru_cache(maxsize=256)
@@ -67,13 +73,13 @@ def scan_of(raw: RawSection) -> Scan:
 def tokens_of(source: Source, holding: str = "", lines: range | None = None) -> Iterator[Token]:
     """By section, in no strict order. Rules that lack the string `holding`, or lie outside `lines`, are skipped."""
     sections = sections_of(source.name, source.text)
-    has_heads = any(raw.kind == "heads" for raw in sections)
+    relations_are_tags = any(style_of(raw.kind).relations_are_tags for raw in sections)
     for raw in sections:
         if lines is not None and (raw.span.line >= lines.stop or raw.body_line + raw.body.count("\n") < lines.start):
             continue
         yield from header_tokens(raw)
         if raw.kind == "test":
-            yield from _test_tokens(raw, has_heads)
+            yield from _test_tokens(raw, relations_are_tags)
         elif raw.kind == "set" or holding in raw.body or not raw.body.isascii():
             rules, comments = scan_of(raw)
             for rule in rules:
@@ -111,18 +117,13 @@ def header_tokens(raw: RawSection) -> Iterator[Token]:
         end = name.span.end_column
     for option, (key, value) in settings.items():
         yield Token("option", option, key.span)
-        if option in _TAG_OPTIONS and not value.quoted:
+        role = option_role(raw.kind, option)
+        if role == "tag" and not value.quoted:
             for found in re.compile(NAME).finditer(raw.header, value.span.column - 1, value.span.end_column - 1):
                 yield Token("tag", nfc(found[0]), _within(raw.span, *found.span()), owner=option)
         else:
             yield Token(
-                "file" if option in FILE_OPTIONS else "value",
-                value.text,
-                value.span,
-                False,
-                option,
-                False,
-                value.quoted,
+                "file" if role == "file" else "value", value.text, value.span, owner=option, quoted=value.quoted
             )
         end = value.span.end_column
     if (start := raw.header.find("//", end - 1)) >= 0:
@@ -134,25 +135,21 @@ def _within(line: Span, start: int, end: int) -> Span:
 
 
 def _rule_tokens(raw: RawSection, rule: RuleText) -> Iterator[Token]:
-    for role, start, end, defines, owner, is_test in pieces_of(raw.kind, rule.text, _has_regexes(raw.kind)):
+    for role, start, end, defines, owner, is_test in style_of(raw.kind).pieces(rule.text, _has_regexes(raw.kind)):
         text = rule.text[start:end]
         quoted = len(text) > 1 and text[0] in "\"'"
         scope = rule.span if role == "variable" else raw.span if role == "step" else None
         if raw.kind == "set" and not start and role == "tag":
             role, defines, is_test = "set", True, False
-        elif raw.kind == "spelling" and role == "word" and not quoted and re.fullmatch(r".+[0-9]", text):
-            # `front0` is a variable over the set `front`.
-            role, text, end = "set", text[:-1], end - 1
         text = unquote(text) if quoted else nfc(text)
         yield Token(role, text, rule.locate(start, end), defines, owner, is_test, quoted, scope)
 
 
-def _test_tokens(raw: RawSection, has_heads: bool) -> Iterator[Token]:
-    """Under `@heads`, a relation is named by a tag or label."""
+def _test_tokens(raw: RawSection, relations_are_tags: bool) -> Iterator[Token]:
     lines, settings = raw.body.split("\n"), read_header(raw, []).settings
     given = {"tagged": _TAG_OF_WORD, "ptb": _PRINTED_TAG}.get(settings["from"].value.text if "from" in settings else "")
     printed: list[tuple[Role, re.Pattern[str]]] = [("tag", _PRINTED_TAG), ("tag", _MATCH_NAME)]
-    printed.append(("tag" if has_heads else "relation", _RELATION))
+    printed.append(("tag" if relations_are_tags else "relation", _RELATION))
     for number, line in enumerate(lines, raw.body_line):
         if COMMENT_LINE.match(line):
             yield Token("comment", line, _within(Span(raw.span.file, number), 0, len(line)))

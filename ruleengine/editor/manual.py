@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ruleengine.framework.notation import Option
+from ruleengine.framework.notation import Option, notation_of
 from ruleengine.interpreter.headers import test_options
-from ruleengine.notations import KINDS, notation
 
 _OTHER_SECTIONS = {
     "set": ("Names a set of words or tags, which rules below use as $NAME.", "@set modal = can may must"),
@@ -32,37 +31,23 @@ ATTRIBUTES = {
     },
 }
 
-KEYWORDS = {
-    "if": "the rule applies only where this holds",
-    "unless": "the rule applies only where this does not hold",
+SIGNS = {
     "_": "the place of the match within its context, or of the head among its dependents",
     "...": "whatever else is there",
     "<s>": "the start of the sentence",
     "</s>": "the end of the sentence",
-    "keep": "never split this, and never end a sentence at it",
-    "split": "make several words of this token",
-    "remove": "drop the candidates that pass the test, but never the last one",
-    "select": "keep only the candidates that pass the test",
-    "anywhere": "apply also where no join between morphemes is near",
-    "optional": "allow the spelling without this rule too",
-    "also": "allow the regular form too",
-    "then": "go on with this step",
-    "shift": "move the next word onto the stack",
-    "reduce": "pop the top of the stack, which must have a head",
-    "leftArc": "make the next word the head of the top of the stack, and pop that",
-    "rightArc": "make the top of the stack the head of the next word",
 }
 
 
 def about_section(kind: str) -> tuple[str, str]:
     """A summary and an example."""
-    if kind in KINDS:
-        return notation(kind).summary, notation(kind).syntax.example
+    if notation := notation_of(kind):
+        return notation.summary, notation.syntax.example
     return _OTHER_SECTIONS.get(kind, ("", ""))
 
 
 def options_of(kind: str) -> Mapping[str, Option]:
-    return notation(kind).options if kind in KINDS else test_options() if kind == "test" else {}
+    return notation.options if (notation := notation_of(kind)) else test_options() if kind == "test" else {}
 
 
 def about_option(option: Option) -> str:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ruleengine.editor.lexing import Token, sections_of, tokens_of
+from ruleengine.editor.lexing import Token, sections_of, style_of, tokens_of
 from ruleengine.model.diagnostics import Span
 from ruleengine.syntax.source import Source
 
-_WITH_NAMED_RULES = ("chunks", "cfg", "extract", "stem")
 _MOST_LINES = 2000
 
 
@@ -26,7 +25,7 @@ def outline(source: Source) -> Iterator[Heading]:
         last = raw.span.line + f"{raw.header}\n{raw.body}".rstrip().count("\n")
         extent = Span(source.name, raw.span.line, 1, last, len(source.lines[last - 1]) + 1)
         names: dict[str, Token] = {}
-        if raw.kind in _WITH_NAMED_RULES:
+        if style_of(raw.kind).outlined:
             for token in tokens_of(source, lines=range(raw.span.line, min(last + 1, raw.span.line + _MOST_LINES))):
                 if token.defines and token.role in ("tag", "step") and raw.span.line <= token.span.line <= last:
                     names.setdefault(token.text, token)

@@ -8,8 +8,8 @@ from os.path import basename
 
 from ruleengine.editor.lexing import Token, tokens_of
 from ruleengine.editor.project import Project
-from ruleengine.editor.roles import KEYWORDS, TAG_ATTRIBUTES
 from ruleengine.editor.symbols import NOUNS, files_sharing, occurrences
+from ruleengine.framework.notation import NOTATIONS
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.testing import run_tests
@@ -17,6 +17,7 @@ from ruleengine.model.attributes import is_feature
 from ruleengine.model.diagnostics import Edit, Error, Span
 from ruleengine.model.text import nfc
 from ruleengine.syntax.quoting import is_name, quote, spelled
+from ruleengine.syntax.roles import TAG_ATTRIBUTES
 from ruleengine.syntax.source import Source
 
 
@@ -34,7 +35,12 @@ def rename(project: Project, symbol: Token, new: str) -> list[Edit]:
     new = nfc(new.strip().lstrip({"set": "$", "variable": "?"}.get(symbol.role, "")))
     if not is_renamable(symbol):
         raise Error(f"{symbol.text} cannot be renamed")
-    if not new or not is_name(new) or spelled(new) != new or any(new in words for words in KEYWORDS.values()):
+    if (
+        not new
+        or not is_name(new)
+        or spelled(new) != new
+        or any(new in notation.style.all_keywords for _, notation in NOTATIONS.working())
+    ):
         raise Error(f"{new or 'nothing'} cannot be the name of a {NOUNS[symbol.role]}")
     if new == symbol.text:
         return []

@@ -11,12 +11,13 @@ from ruleengine.evaluation.counts import Counts, by_sentence
 from ruleengine.evaluation.inputs import Alignment
 from ruleengine.evaluation.judging import Judgement, judge_splitting, judge_words
 from ruleengine.evaluation.phrases import judge_brackets, judge_chunks, matches_as_phrases
+from ruleengine.evaluation.standard import SCORES
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import StageRun, run_batch, run_traced
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.limits import applying_limits
-from ruleengine.model.slicing import select
+from ruleengine.model.slicing import without
 
 
 class Settings(NamedTuple):
@@ -38,9 +39,8 @@ class _Attempt(NamedTuple):
 def count_batch(program: Program, gold: Batch, settings: Settings, other: Program | None = None) -> Counts:
     counts = Counts(problems=list(gold.problems))
     if settings.max_length is not None:
-        short = np.flatnonzero(gold.lengths <= settings.max_length)
-        counts.sizes["longer sentences left out"] = gold.sentence_count - len(short)
-        gold = select(gold, short)
+        whole, gold = gold, without(gold, np.flatnonzero(gold.lengths > settings.max_length).tolist())
+        counts.sizes["longer sentences left out"] = whole.sentence_count - gold.sentence_count
     counts.sizes.update(sentences=gold.sentence_count, words=len(gold))
     if not len(gold):
         return counts
@@ -80,6 +80,9 @@ def _attempt(program: Program, gold: Batch, settings: Settings) -> _Attempt:
         statistics.update((each.score, each.statistics(gold.sentence_count)) for each in judgements)
         if found.parses is not None:
             statistics.update(_of_parses(gold, found, alignment, statistics.get("bracket_f1")))
+        for name, score in () if settings.raw else SCORES.working():
+            if score.statistics and score.layer in layers and (rows := score.statistics(gold, found)) is not None:
+                statistics[name] = rows
     return _Attempt(found, runs, {each.score: each for each in judgements}, statistics)
 
 

@@ -48,6 +48,7 @@ def without_answers(gold: Batch, layers: frozenset[str]) -> Batch:
     for layer in layers:
         for name in _COLUMNS_OF.get(layer, (layer,)):
             batch.columns.pop(name, None)
+        batch.layers.pop(layer, None)
     if "deps" in layers:
         batch.numbers.pop("head", None)
     batch.given -= layers | {"tag", "candidates", "chunk"}
@@ -72,9 +73,7 @@ def raw_text(gold: Batch, between_sentences: str) -> tuple[str, Tokens]:
     forms = np.where(is_first, gold.column("token").otherwise(gold.column("form")).objects(), "")
     gaps = np.where((last == np.arange(len(gold))) & (gold.number("joined") == 0), " ", "").astype(object)
     for sentence in np.flatnonzero(gold.lengths[1:]).tolist():
-        comments, before = gold.origins[sentence + 1].comments or (), gold.bounds[sentence + 1] - 1
-        is_new = any(comment.lstrip("# ").startswith(("newpar", "newdoc")) for comment in comments)
-        gaps[before] = "\n\n" if is_new else between_sentences
+        gaps[gold.bounds[sentence + 1] - 1] = "\n\n" if gold.origins[sentence + 1].opens else between_sentences
     pieces, lengths = (forms + gaps).tolist(), np.array(list(map(len, forms)), np.intp)
     start = bounds_of(list(map(len, pieces)))[first]
     return "".join(pieces), Tokens(start, start + lengths[first], first < last)

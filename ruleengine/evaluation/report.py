@@ -7,26 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ruleengine.evaluation.counts import commonest
 from ruleengine.evaluation.details import KNOWN, PHRASE_SCORES, TAG_SCORES, UNKNOWN
+from ruleengine.evaluation.standard import SCORES
 from ruleengine.evaluation.summary import Data
 from ruleengine.model.terminal import tabulate
 
-_TITLES = {
-    "token_f1": "tokens F",
-    "word_f1": "words F",
-    "sentence_f1": "sentences F",
-    "upos": "UPOS",
-    "xpos": "XPOS",
-    "lemma": "lemma",
-    "feats": "features",
-    "uas": "UAS",
-    "las": "LAS",
-    "chunk_f1": "chunks F",
-    "bracket_f1": "brackets F",
-    "parsed_bracket_f1": "brackets F, where parsed",
-    "parsed": "parsed",
-    "bleu": "BLEU",
-    "chrf": "chrF",
-}
 _RULE_WIDTH = 80
 _HOPELESS = 25  # Below this accuracy the tags are probably of another set.
 
@@ -37,7 +21,7 @@ def report(data: Data, top: int) -> str:
     details = data["details"]
     blocks = [[", ".join(f"{size:,} {name}" for name, size in details["sizes"].items())], list(_scores(details))]
     blocks += _against(data.get("against", {}))
-    for score in _TITLES if top else ():
+    for score in SCORES if top else ():
         if score in ("las", *PHRASE_SCORES) and score in details["parts"]:
             blocks.append(_by_label(score, details["parts"][score], top))
         if score in details["confusions"]:
@@ -55,14 +39,14 @@ def _table(rows: Iterable[Sequence[Cell]], left: Sequence[int] = (0,)) -> list[s
 
 def _scores(details: Data) -> Iterator[str]:
     rows: list[Sequence[Cell]] = []
-    for score in filter(details["scores"].__contains__, _TITLES):
+    for score in filter(details["scores"].__contains__, SCORES):
         figures, parts = details["scores"][score], details["parts"].get(score, {})
         notes = [
             f"{part} {parts[part]['score']:.2f} ({parts[part]['gold']:,})" for part in (KNOWN, UNKNOWN) if part in parts
         ]
         if score.endswith("_f1"):
             notes = [f"precision {figures['precision']:.2f}", f"recall {figures['recall']:.2f}"]
-        rows.append((_TITLES[score], figures["score"], ", ".join(notes)))
+        rows.append((SCORES[score].title, figures["score"], ", ".join(notes)))
     yield from _table(rows, left=(0, 2))
     for score, other in zip(TAG_SCORES, reversed(TAG_SCORES), strict=True):
         if score in details["scores"] and details["scores"][score]["score"] < _HOPELESS:
@@ -75,7 +59,7 @@ def _against(compared: Data) -> Iterator[list[str]]:
         verdict = "significant" if entry["significant"] else "not significant" if entry["sentences_changed"] else "same"
         counts = entry.get("fixed", ""), entry.get("broken", "")
         rows.append(
-            (_TITLES[score], entry["other"], f"{entry['difference']:+.2f}", *counts, f"{entry['p']:.4f}", verdict)
+            (SCORES[score].title, entry["other"], f"{entry['difference']:+.2f}", *counts, f"{entry['p']:.4f}", verdict)
         )
     if compared:
         yield _table(rows, left=(0, 6))
@@ -84,13 +68,13 @@ def _against(compared: Data) -> Iterator[list[str]]:
             changes = [
                 (c["count"], c["outcome"], f"{c['other'] or '_'} -> {c['ours'] or '_'}") for c in entry["changes"]
             ]
-            yield [f"{_TITLES[score]}: commonest changes from the other rules", *_table(changes, left=(1, 2))]
+            yield [f"{SCORES[score].title}: commonest changes from the other rules", *_table(changes, left=(1, 2))]
 
 
 def _by_label(score: str, parts: Data, top: int) -> list[str]:
     names = ("precision", "recall", "score", "found", "gold")
     rows = [(label or "_", *(figures[name] for name in names)) for label, figures in list(parts.items())[:top]]
-    title = f"{_TITLES[score]} by label" + (f", the {top} commonest" if len(parts) > top else "")
+    title = f"{SCORES[score].title} by label" + (f", the {top} commonest" if len(parts) > top else "")
     return [title, *_table([("", "precision", "recall", "F", "found", "gold"), *rows])]
 
 
@@ -101,7 +85,7 @@ def _matrix(score: str, matrix: Data, top: int) -> list[str]:
             errors.update(dict.fromkeys((gold, found), count) if found != gold else {})
     labels = [label for label, _ in commonest(errors, top)]
     rows = [(gold or "_", *(matrix.get(gold, {}).get(found, ".") for found in labels)) for gold in labels]
-    title = "Relations of words with the right head" if score == "las" else f"{_TITLES[score]} confusions"
+    title = "Relations of words with the right head" if score == "las" else f"{SCORES[score].title} confusions"
     title += ": gold down, found across" + (f"; the {top} most confused" if len(errors) > top else "")
     return [title, *_table([("", *(label or "_" for label in labels)), *rows])] if labels else []
 
@@ -113,4 +97,4 @@ def _rules(score: str, rules: Sequence[Data]) -> list[str]:
         rows.append(
             (rule["wrong"], rule["right"], f"{rule['file']}:{rule['line']}" if rule["file"] else "(no rule)", text)
         )
-    return [f"{_TITLES[score]}: the rules behind most errors", *_table(rows, left=(2, 3))]
+    return [f"{SCORES[score].title}: the rules behind most errors", *_table(rows, left=(2, 3))]

@@ -5,21 +5,13 @@ The test is paired approximate randomisation over sentences (Noreen, 1989; Yeh, 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.evaluation.counts import Counts, f_score
-from ruleengine.evaluation.translation import TRANSLATION_SCORES, translation_score
+from ruleengine.evaluation.counts import Counts
+from ruleengine.evaluation.standard import SCORES, score_names
 
-# The headline scores, in the order in which they are shown, and after them those that only the details hold.
-HEADLINE = (
-    *("token_f1", "word_f1", "sentence_f1", "upos", "xpos", "lemma", "uas", "las"),
-    *("chunk_f1", "bracket_f1", "parsed", *TRANSLATION_SCORES),
-)
-FURTHER = ("feats", "parsed_bracket_f1")
 SIGNIFICANT = 0.05
 
 _SHUFFLES = 10_000
@@ -33,13 +25,9 @@ class Comparison(NamedTuple):
     sentences_changed: int
 
 
-def _scorer(score: str) -> Callable[[Sequence[int]], float]:
-    return partial(translation_score, score) if score in TRANSLATION_SCORES else f_score
-
-
-def scores_of(counts: Counts, names: Sequence[str] = HEADLINE) -> dict[str, float]:
-    """Those that apply, as percentages."""
-    return {name: _scorer(name)(statistics) for name in names if (statistics := counts.statistics(name))}
+def scores_of(counts: Counts, further: bool = False) -> dict[str, float]:
+    """Those that apply; most are percentages."""
+    return {name: SCORES[name].formula(sums) for name in score_names(further) if (sums := counts.statistics(name))}
 
 
 def compare(counts: Counts, score: str) -> Comparison | None:
@@ -47,7 +35,7 @@ def compare(counts: Counts, score: str) -> Comparison | None:
     pairs = sorted((ours, theirs, count) for (name, ours, theirs), count in counts.pairs.items() if name == score)
     if not pairs:
         return None
-    scorer, random = _scorer(score), np.random.default_rng(0)
+    scorer, random = SCORES[score].formula, np.random.default_rng(0)
     ours, theirs, sentences = (np.array(column) for column in zip(*pairs, strict=True))
     our_total, their_total = sentences @ ours, sentences @ theirs
     other = scorer(their_total.tolist())

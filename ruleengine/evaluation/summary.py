@@ -6,7 +6,8 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from ruleengine.evaluation.counts import Counts, commonest, f_score
-from ruleengine.evaluation.scores import FURTHER, HEADLINE, SIGNIFICANT, compare, scores_of
+from ruleengine.evaluation.scores import SIGNIFICANT, compare, scores_of
+from ruleengine.evaluation.standard import SCORES, score_names
 from ruleengine.interpreter.program import Program
 
 Data = dict[str, Any]
@@ -20,9 +21,7 @@ def summary(counts: Counts, program: Program, *, details: bool, top: int) -> Dat
     if details:
         data["details"] = {
             "sizes": {name: size for name, size in counts.sizes.items() if size},
-            "scores": {
-                name: _measured(counts, name, score) for name, score in scores_of(counts, HEADLINE + FURTHER).items()
-            },
+            "scores": {name: _measured(counts, name, score) for name, score in scores_of(counts, further=True).items()},
             "parts": _parts(counts),
             "confusions": _confusions(counts),
             "rules": _rules(counts, program, top),
@@ -32,7 +31,7 @@ def summary(counts: Counts, program: Program, *, details: bool, top: int) -> Dat
 
 def _measured(counts: Counts, name: str, score: float) -> Data:
     statistics = counts.statistics(name)
-    return _figures(*statistics) if len(statistics) == 3 else {"score": round(score, 4)}
+    return _figures(*statistics) if SCORES[name].formula is f_score else {"score": round(score, 4)}
 
 
 def _figures(right: int, found: int, gold: int) -> Data:
@@ -51,7 +50,7 @@ def _parts(counts: Counts) -> Data:
         {key[:2] for key in counts.parts}, key=lambda key: (-counts.parts[key[0], key[1], 2], key)
     ):
         parts[score][part] = _figures(*(counts.parts[score, part, place] for place in range(3)))
-    return {score: parts[score] for score in HEADLINE + FURTHER if score in parts}
+    return {score: parts[score] for score in score_names(further=True) if score in parts}
 
 
 def _confusions(counts: Counts) -> Data:
@@ -59,13 +58,13 @@ def _confusions(counts: Counts) -> Data:
     matrices: Data = defaultdict(lambda: defaultdict(dict))
     for (score, gold, found), count in sorted(counts.confusions.items()):
         matrices[score][gold][found] = count
-    return {score: dict(matrices[score]) for score in HEADLINE if score in matrices}
+    return {score: dict(matrices[score]) for score in score_names() if score in matrices}
 
 
 def _rules(counts: Counts, program: Program, top: int) -> Data:
     """By score, the rules with the most wrong decisions."""
     blamed: Data = {}
-    for score in HEADLINE:
+    for score in score_names():
         wrong = Counter({key[1]: count for key, count in counts.decisions.items() if key[0] == score and not key[2]})
         for decider, count in commonest(wrong, top):
             rule, note = decider
@@ -78,7 +77,7 @@ def _rules(counts: Counts, program: Program, top: int) -> Data:
 
 def _against(counts: Counts, top: int) -> Data:
     compared: Data = {}
-    for score in HEADLINE:
+    for score in score_names():
         if (comparison := compare(counts, score)) is None:
             continue
         entry: Data = {name: round(value, 4) for name, value in comparison._asdict().items()}

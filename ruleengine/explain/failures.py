@@ -16,6 +16,7 @@ from ruleengine.interpreter.running import run_traced
 from ruleengine.interpreter.testing import Outcome, collapsed, input_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Edit, Error, Fix
+from ruleengine.model.stage import WordGenerator
 from ruleengine.model.terminal import display_width, printable
 
 _MOST_DECISIONS = 12
@@ -57,7 +58,7 @@ def _behind_spelling(program: Program, outcome: Outcome) -> Iterator[str]:
     """Analysis is the inverse of generation, so analysing what came out finds the rules that wrote it."""
     words = [word for word in outcome.actual.replace("|", " ").split() if word != "?"]
     runs = run_traced(program, Batch.of_words([words])) if words else []
-    rules = [rule for run in runs if run.placed.kind == "morphemes" for rule in run.trace.uses]
+    rules = [rule for run in runs if isinstance(run.placed.stage, WordGenerator) for rule in run.trace.uses]
     whole = {rule for stage in program.stages for rule in stage.rules()}
     if listed := [rule for rule in rules if rule in whole][:_MOST_DECISIONS]:
         yield "  Behind what came out:"
@@ -80,5 +81,5 @@ def failure_lines(program: Program, outcome: Outcome) -> Iterator[str]:
         if group.generate:
             yield from _behind_spelling(above, outcome)
         else:
-            (explanation,) = explain_batch(above, input_batch(above, group, [case]), view, figures=False)
-            yield from _behind(above, explanation, expected)
+            for explanation in explain_batch(above, input_batch(above, group, [case]), view, figures=False):
+                yield from _behind(above, explanation, expected)

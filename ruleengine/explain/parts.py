@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from ruleengine.formats.views.results import match_text, matches_of
+from ruleengine.formats.results import matches_of
+from ruleengine.formats.views.results import match_text
 from ruleengine.formats.views.words import analysis_text
 from ruleengine.interpreter.program import Placed
 from ruleengine.interpreter.running import StageRun
 from ruleengine.model.batch import Batch
+from ruleengine.model.layers import LAYERS, shown_values
 from ruleengine.model.readings import tags_of
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import Change
@@ -128,6 +130,14 @@ class _Accountant:
             text = match_text(self.after, self.sentence, match)
             yield self.among(self.by_start["match", start], Part("match", start, end, text, "unknown"))
 
+    def other_layers(self) -> Iterator[Part]:
+        given = set(shown_values(self.before, self.sentence))
+        for value in shown_values(self.after, self.sentence):
+            part = Part(*value, "input" if value in given else "unknown")
+            history = [one for one in self.by_layer[part.layer] if part.start <= one.change.start < max(part.end, 1)]
+            if history or LAYERS[part.layer].scope != "item":  # An item's value is decided at one of its sentences.
+                yield _made(*value, history) if history else part
+
     def translation(self) -> Iterator[Part]:
         if (target := self.after.translation) is None:
             return
@@ -167,4 +177,11 @@ def parts_of(before: Batch, after: Batch, sentence: int, decisions: Sequence[Dec
     """Words with all that is known of each, then phrases, arcs, matches and the translation."""
     account = _Accountant(before, after, sentence, decisions)
     of_words = sorted([*account.tokens(), *account.columns(), *account.readings()], key=lambda part: part.start)
-    return [*of_words, *account.phrases(), *account.arcs(), *account.matches(), *account.translation()]
+    return [
+        *of_words,
+        *account.phrases(),
+        *account.arcs(),
+        *account.matches(),
+        *account.translation(),
+        *account.other_layers(),
+    ]

@@ -12,6 +12,7 @@ from ruleengine.interpreter.running import StageRun, run_traced
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
 from ruleengine.model.limits import applying_limits
+from ruleengine.model.stage import Stage
 from ruleengine.model.trace import NearMiss, with_mentions
 from ruleengine.model.typography import applying_typography
 
@@ -88,7 +89,7 @@ def why_not(program: Program, runs: Sequence[StageRun], rule: Span) -> list[Near
     with applying_limits(program.limits):
         for run in runs:
             stage = run.placed.stage
-            if stage and (rule in stage.rules() or _serves(program, rule, run.placed)):
+            if stage and (rule in stage.rules() or _is_borrowed(program, rule, stage)):
                 with applying_typography(stage.signature.typography):
                     misses = list(stage.why_not(rule, run.before.copy()))
                 for miss in misses:
@@ -98,12 +99,9 @@ def why_not(program: Program, runs: Sequence[StageRun], rule: Span) -> list[Near
     return [miss._replace(reason=with_mentions(miss.reason, rule.file, program.excerpt)) for miss in ranked]
 
 
-def _serves(program: Program, rule: Span, placed: Placed) -> bool:
-    """Spelling rules are applied by the morphemes below them, and a morphology by the @inflect that uses it."""
-    if placed.kind == "inflect":
-        return any(inclusion.file == rule.file for other in program.loaded for inclusion in other.inclusions)
-    above = program.placed[: program.placed.index(placed)] if placed.kind == "morphemes" else []
-    return any(other.kind == "spelling" and other.stage and rule in other.stage.rules() for other in above)
+def _is_borrowed(program: Program, rule: Span, stage: Stage) -> bool:
+    lenders = (lender for each in (program, *program.loaded) for lender in each.stages)
+    return any(stage.borrows(lender) and rule in lender.rules() for lender in lenders)
 
 
 def inquire(program: Program, batches: Iterable[Batch], rules: Sequence[Span], most: int) -> list[Inquiry]:

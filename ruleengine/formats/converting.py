@@ -11,7 +11,6 @@ from itertools import chain, groupby
 
 import numpy as np
 
-from ruleengine.formats.guessing import extension_of
 from ruleengine.formats.readers.sentences import CARRIED, Record, as_text
 from ruleengine.formats.reading import FORMATS
 from ruleengine.formats.views import fields_of, make_view, view_for_path
@@ -22,6 +21,7 @@ from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.stage import Signature
+from ruleengine.registry import extension_of
 
 TARGETS_WITH_TRACES = ("ptb", "jsonl", "xml")
 
@@ -55,7 +55,7 @@ _HELD_BY = {
 
 def target_for_path(path: str | os.PathLike[str]) -> str | None:
     view = view_for_path(path) or {"txt": "lines", "tsv": "csv"}.get(extension_of(os.fspath(path)))
-    return "ptb" if view == "tree" else view if view in FORMATS else None
+    return "ptb" if view == "tree" else view if view and view in FORMATS else None
 
 
 def _sentences(batch: Batch, words: Bools) -> int:

@@ -43,11 +43,11 @@ def last_boundary(text: str, layout: Layout) -> int:
     """Where the last whole sentence ends, or 0."""
     text = _same_length_with_lf(text)
     end = text.rfind("\n") + 1
-    if layout.format in ("conllu", "iob", "text"):
-        return _after_blank_line(text, end, layout.format == "conllu")
-    if layout.format == "ptb":
+    if layout.reader.unit == "paragraph":
+        return _after_blank_line(text, end, layout.reader.has_comments)
+    if layout.reader.unit == "tree":
         return _after_tree(text[:end], layout.flush_left)
-    if layout.format == "csv" and '"' in text:
+    if layout.reader.unit == "row" and layout.columns and '"' in text:
         return end_of_rows(text, layout.separator)
     return end
 
@@ -76,10 +76,10 @@ def _after_tree(text: str, flush_left: bool) -> int:
 
 def _first_boundary(text: str, layout: Layout) -> int:
     text = _same_length_with_lf(text)
-    if layout.format in ("conllu", "iob"):
+    if layout.reader.unit == "paragraph":
         found = _BLANK_LINE.search(text)
         return found.end() if found else 0
-    return text.find("\n(" if layout.format == "ptb" else "\n") + 1
+    return text.find("\n(" if layout.reader.unit == "tree" else "\n") + 1
 
 
 def _long_line(text: str) -> int | None:
@@ -130,7 +130,7 @@ class _Cutter:
             yield self._refuse("line-length", "this line", long - end)
         if end := len(self.held) if final else last_boundary(self.held, self.layout):
             yield self._take(end)
-        if self.layout.format == "csv" and len(self.held) > limit("line-length"):
+        if self.layout.reader.unit == "row" and len(self.held) > limit("line-length"):
             yield self._refuse("line-length", "this row", 0)
         elif len(self.held) > limit("line-length") + _CHARACTERS_A_WORD * limit("sentence-words"):
             yield self._refuse("sentence-words", "this sentence", 0)

@@ -2,26 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import re
 
+from ruleengine.formats.readers.block import READERS
 from ruleengine.formats.readers.iob import CHUNK_TAG, sample_rows
 from ruleengine.formats.readers.ptb import depths, without_comments
+from ruleengine.registry import extension_of
 
-_BY_EXTENSION = {
-    extension: name
-    for name, extensions in {
-        "conllu": "conllu conllx",
-        "iob": "iob iob2 bio bioes",
-        "ptb": "ptb mrg tree trees penn",
-        "xml": "xml",
-        "jsonl": "jsonl ndjson json",
-        "csv": "csv",
-        "tagged": "tagged",
-        "tokens": "tok tokens",
-    }.items()
-    for extension in extensions.split()
-}
 _CONLLU_ROW = re.compile(
     r"\s*[01](?:[-.][0-9]+)?(?:(?:\t[^\t]*){7}|(?: +\S+){4} +(?:_|\S+=\S+) +(?:[0-9]+|_)(?: +\S+){3}\s*$)"
 )
@@ -29,10 +16,6 @@ _CONLLU_COMMENT = re.compile(r"# ?(?:sent_id ?=|text ?=|newdoc|newpar|global\.co
 _TREE_START = re.compile(r"\s*\(\s*[^\s()]*\s*\([^\s()]*[\s(]")
 _XML_START = re.compile(r"\s*<(?:\?xml\s|bncDoc|(?=[^\0]*<(?:s|sentence)[\s>][^\0]*<wf?[\s>])[!\w]|s[^>]*>\s*<w[\s>])")
 _TAG = re.compile(r"[A-Z][A-Z0-9$+*|:-]*|-[A-Z]+-|[^\w\s]{1,2}")
-
-
-def extension_of(name: str) -> str:
-    return os.path.splitext(name.lower().removesuffix(".gz"))[1][1:]
 
 
 def needs_more(head: str) -> bool:
@@ -43,8 +26,8 @@ def needs_more(head: str) -> bool:
 def guess_format(name: str, head: str, has_field: bool = False) -> str:
     """`head` is whole lines that end in LF."""
     extension = extension_of(name)
-    if extension in _BY_EXTENSION:
-        return _BY_EXTENSION[extension]
+    if claimed := READERS.for_path(name):
+        return claimed
     if re.match(r'\s*\{\s*"[^"\n]*"\s*:', head):
         return "jsonl"
     if has_field:

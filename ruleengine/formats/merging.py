@@ -1,13 +1,14 @@
-"""Joins the batches of small files, since a stage's cost for a batch of ten words is much that of ten thousand."""
+"""Joins batches: those of small files, which cost a stage almost what large ones do, and those of one item."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from ruleengine.model.batch import Batch
-from ruleengine.model.column import Column
-from ruleengine.model.diagnostics import Error
-from ruleengine.model.slicing import concatenate
+from ruleengine.model.diagnostics import Error, Span
+from ruleengine.model.items import has_pairs, item_of, items_in
+from ruleengine.model.limits import check_limit
+from ruleengine.model.slicing import concatenate, select
 
 _ENOUGH_WORDS = 50_000
 
@@ -18,31 +19,44 @@ def merged(batches: Iterable[Batch]) -> Iterator[Batch]:
     size = 0
     try:
         for batch in batches:
-            if held and (size >= _ENOUGH_WORDS or _layers(batch) != _layers(held[0]) or batch.cohorts):
-                yield _joined(held)
+            if held and (size >= _ENOUGH_WORDS or _contents(batch) != _contents(held[0])):
+                yield concatenate(held)
                 held, size = [], 0
             held.append(batch)
-            size += len(batch) + len(batch.problems) + _ENOUGH_WORDS * bool(batch.cohorts)
+            size += len(batch) + len(batch.problems)
     except Error:
         if held:
-            yield _joined(held)
+            yield concatenate(held)
         raise
     if held:
-        yield _joined(held)
+        yield concatenate(held)
 
 
-def _layers(batch: Batch) -> list[bool]:
+def _contents(batch: Batch) -> tuple[object, ...]:
     """Stages and views ask whether a whole batch has a layer, so only batches that agree are joined."""
-    return [batch.has(layer) for layer in ("xpos", "upos", "phrases", "deps")]
+    return has_pairs(batch), batch.given, bool(batch.cohorts), *map(batch.has, ("xpos", "upos", "deps"))
 
 
-def _joined(batches: Sequence[Batch]) -> Batch:
-    if len(batches) == 1:
-        return batches[0]
-    whole = concatenate(batches)
-    whole.tally = sum((batch.tally for batch in batches[1:]), batches[0].tally)
-    if any(batch.token_rules is not None for batch in batches):
-        whole.token_rules = Column.concatenate(
-            [batch.token_rules or Column.filled(len(batch), None) for batch in batches]
-        )
-    return whole
+def in_whole_items(batches: Iterable[Batch], documents: bool) -> Iterator[Batch]:
+    """The last pair of a batch, or with `documents` any last item, waits until the next item begins."""
+    held: list[Batch] = []
+    for batch in batches:
+        if not batch.sentence_count or not (documents or has_pairs(batch) or held):
+            yield batch
+            continue
+        first, *others = items_in(batch)
+        opening = batch.origins[0]
+        if held and (opening.opens == "item" or item_of(opening) != item_of(held[0].origins[0])):
+            yield concatenate(held)
+            held = []
+        item = item_of(opening)
+        words = sum(map(len, held)) + int(batch.bounds[first.stop])
+        check_limit("item-words", words, "this document", Span(item.file, item.line))
+        if others:
+            done = select(batch, range(others[-1].start))
+            done.problems, done.tally = batch.problems, batch.tally
+            yield concatenate([*held, done])
+            held, batch = [], select(batch, others[-1])
+        held.append(batch)
+    if held:
+        yield concatenate(held)

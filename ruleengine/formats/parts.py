@@ -10,18 +10,18 @@ from typing import NamedTuple
 from ruleengine.files.decoding import count_lines
 from ruleengine.files.streams import PIECE_SIZE, cannot_read
 from ruleengine.formats.cutting import Stretch, last_boundary, stretches
+from ruleengine.formats.documents import Position
 from ruleengine.formats.readers.block import Block, Layout
 from ruleengine.formats.reading import (
-    RAW_FORMATS,
     Input,
     OpenFile,
     each_file,
     only_problems,
     read_file,
+    read_raw,
     read_stretch,
     undamaged,
 )
-from ruleengine.formats.views import make_view
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import limit
@@ -46,41 +46,51 @@ class Part(NamedTuple):
     codec: str = "utf-8"
     start: int = 0
     end: int = 0
+    position: Position = Position()
+    batch: Batch | None = None  # what cannot be cut as text is read before it is sent
 
 
 def parts_of(
-    source: Input, tokeniser: Tokeniser | None = None, size: int = PIECE_SIZE, carry_text: bool = False
+    source: Input,
+    tokeniser: Tokeniser | None = None,
+    size: int = PIECE_SIZE,
+    carry_text: bool = False,
+    tag_column: str = "xpos",
+    whole_items: bool = False,
 ) -> Iterator[Part]:
     """Parts of about `size` characters of raw text, or as many words. `carry_text` is for workers without the files."""
+
+    def cut(path: str | None) -> Iterator[Part]:
+        file = OpenFile(source, path, size)
+        if file.layout.reader.stream or ((whole_items or file.holds_pairs) and not file.layout.reader.whole_items):
+            batches = read_file(file, source.keep_going, tokeniser, tag_column, whole_items)
+            return (Part(file.name, file.layout, batch=batch) for batch in batches)
+        return _parts_of_file(file, source.keep_going, tokeniser, carry_text)
+
     yield from each_file(
         source,
-        lambda path: _parts_of_file(OpenFile(source, path, size), source.keep_going, tokeniser, carry_text),
+        cut,
         lambda problems: Part(problems[0].file, Layout("tokens"), problems=tuple(problems)),
     )
 
 
 def _parts_of_file(file: OpenFile, keep_going: bool, tokeniser: Tokeniser | None, carry_text: bool) -> Iterator[Part]:
-    if file.layout.format == "xml":
-        # XML has no meaning in pieces, so its sentences travel as JSON Lines, which keeps their places.
-        for batch in read_file(file, keep_going, tokeniser, "xpos"):
-            text = "".join(make_view("jsonl").render(batch, 0))
-            yield Part(file.name, Layout("jsonl"), problems=tuple(batch.problems), text=text)
-        return
-    if file.layout.format in RAW_FORMATS:
+    if file.layout.reader.is_raw:
         cut = _raw_stretches(file, Block("", file.layout, file.name, tokeniser=tokeniser).needs_tokeniser())
     else:
         cut = stretches(file.pieces(), file.layout, file.name, file.live)
     seekable = not (carry_text or file.bytes is None or file.bytes.path == "-" or file.live or file.bytes.compressed)
-    position = len(file.decoder.encoding.mark)
+    position, done = file.start, len(file.decoder.encoding.mark)
     for stretch in cut:
         problems = (*file.take_problems(), *filter(None, [stretch.refusal]))
-        part = Part(file.name, file.layout, stretch.line, stretch.offset, keep_going, problems)
+        part = Part(file.name, file.layout, stretch.line, stretch.offset, keep_going, problems, position=position)
+        position = position.after(stretch.text, file.name, stretch.line, file.layout.reader.has_comments)
         codec = file.decoder.encoding.codec
         # Once anything was skipped or replaced, lengths of text no longer say where its bytes are.
         seekable = seekable and bool(_SEEKABLE.fullmatch(codec)) and all(p.severity != "error" for p in problems)
         if seekable:
-            start, position = position, position + len(stretch.text.encode(codec))
-            yield part._replace(path=os.path.abspath(file.name), codec=codec, start=start, end=position)
+            start, done = done, done + len(stretch.text.encode(codec))
+            yield part._replace(path=os.path.abspath(file.name), codec=codec, start=start, end=done)
         else:
             yield part._replace(text=stretch.text)
 
@@ -118,17 +128,18 @@ def _last_sentence_start(text: str, tokeniser: Tokeniser, lines: bool) -> int:
 
 
 def read_part(part: Part, tokeniser: Tokeniser | None = None, tag_column: str = "xpos") -> Iterator[Batch]:
+    if part.batch is not None:
+        yield part.batch
     if part.problems:
         yield only_problems(part.problems)
     text = part.text if part.path is None else _text_at(part, part.path)
     if not text:
         return
     block = Block("", part.layout, part.file, part.line, part.keep_going, tag_column, tokeniser)
-    if part.layout.format in RAW_FORMATS:
-        lines = part.layout.format == "lines"
-        batches = block.needs_tokeniser().split([text], part.file, lines=lines, offset=part.offset, line=part.line)
+    if part.layout.reader.is_raw:
+        batches = read_raw([text], block, part.position, part.offset)
     else:
-        batches = iter([read_stretch(Stretch(text, part.line, part.offset), block)])
+        batches = iter([read_stretch(Stretch(text, part.line, part.offset), block, part.position)])
     yield from map(undamaged, batches) if part.keep_going else batches
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from itertools import chain
 from typing import TypeVar
 
@@ -14,30 +13,26 @@ import numpy as np
 from ruleengine.files.decoding import DAMAGE, Decoder, unix_lines
 from ruleengine.files.streams import PIECE_SIZE, Source, cannot_read
 from ruleengine.formats.cutting import Stretch, stretches
+from ruleengine.formats.documents import Position, mark_corpus, mark_raw
 from ruleengine.formats.guessing import guess_format, needs_more
-from ruleengine.formats.merging import merged
-from ruleengine.formats.readers.block import NEWLINE, Block, Layout, without
-from ruleengine.formats.readers.iob import iob_layout
-from ruleengine.formats.readers.ptb import ptb_layout
-from ruleengine.formats.readers.tokens import batch_of_lists, tagged_layout
-from ruleengine.model.batch import Batch
-from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span, did_you_mean
+from ruleengine.formats.merging import in_whole_items, merged
+from ruleengine.formats.readers.block import NEWLINE, READERS, Block, Layout, Top
+from ruleengine.formats.readers.tokens import batch_of_lists
+from ruleengine.model.batch import Batch, Item
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import limit, over_limit
+from ruleengine.model.slicing import without
 from ruleengine.model.splitting import ascii_shadow
 from ruleengine.model.stage import Tokeniser
 
 __all__ = ["FORMATS", "Input", "batch_of_lists", "files_of", "read_batches"]
 
-FORMATS = ("text", "lines", "tokens", "tagged", "conllu", "iob", "ptb", "xml", "jsonl", "csv")
-RAW_FORMATS = ("text", "lines")
-RECORD_FORMATS = ("jsonl", "csv")
+FORMATS = READERS
 
-Item = TypeVar("Item")
+Read = TypeVar("Read")
 
-_MODULES = {"tagged": "tokens", "jsonl": "records", "csv": "records"}
 _HEAD_SIZE = 1 << 16
-# How many times longer than its raw text a corpus is, so that a batch has about 100,000 words in any format.
-_BULK = {"tagged": 2, "iob": 2, "ptb": 3, "conllu": 12, "xml": 8}
+_BULK_OF_SAVED_SENTENCES = 12
 
 
 @dataclass(frozen=True)
@@ -52,6 +47,7 @@ class Input:
     keep_going: bool = False
     name: str = "<text>"
     keep_traces: bool = False
+    number: int = 0  # from 1, if it is one of several
 
 
 class OpenFile:
@@ -71,9 +67,12 @@ class OpenFile:
                 break
         self.layout = _layout(source, self.name if path else "", _head(first), self.name)
         self._pieces = chain([first] if self.live else taken, rest)
-        self.size = size * _BULK.get(self.layout.format, 1)
+        self.size = size * self.layout.reader.bulk
         if self.layout.format == "jsonl" and '"tokens": [{' in first:
-            self.size *= _BULK["conllu"]
+            self.size *= _BULK_OF_SAVED_SENTENCES
+        self.holds_pairs = '"is_pair": true' in first
+        is_one_of_several = source.number or path != (source.path and os.fspath(source.path))
+        self.start = Position(Item(self.name, 0 if path else source.number) if is_one_of_several else None)
 
     @property
     def live(self) -> bool:
@@ -116,25 +115,17 @@ def _head(text: str) -> str:
 
 def _layout(source: Input, path: str, head: str, file: str) -> Layout:
     name = source.format or guess_format(path, head, source.field is not None)
-    if source.field is not None and name not in RECORD_FORMATS:
+    if source.field is not None and not READERS[name].has_fields:
         message = f"--field picks a field of JSON Lines or CSV, and this is read as {name}"
         raise InputError(Diagnostic(Span(file), "usage", message, "name the format with --from"))
-    if name == "csv":
-        from ruleengine.formats.readers.records import csv_layout
-
-        return csv_layout(head, file, source.field)
-    if name == "ptb":
-        return ptb_layout(head, source.keep_traces)
-    if name in ("tagged", "iob"):
-        return tagged_layout(head) if name == "tagged" else iob_layout(head)
-    return Layout(name, field=source.field)
+    layout = READERS[name].layout
+    return layout(Top(head, file, source.field, source.keep_traces)) if layout else Layout(name, field=source.field)
 
 
 def files_of(source: Input) -> list[str | None]:
     """The paths to read, in order; None stands for the text. Hidden files and folders are left out."""
-    if source.format is not None and source.format not in FORMATS:
-        hint = did_you_mean(source.format, FORMATS) or "the formats are " + ", ".join(FORMATS)
-        raise Error(Diagnostic(Span(""), "usage", f"there is no input format named {source.format}", hint))
+    if source.format is not None:
+        READERS[source.format]  # A wrong name is refused before anything is opened.
     if source.path is None or source.path == "-" or not os.path.isdir(source.path):
         return [None if source.path is None else os.fspath(source.path)]
 
@@ -153,17 +144,21 @@ def files_of(source: Input) -> list[str | None]:
     return paths
 
 
-def read_batches(source: Input, tokeniser: Tokeniser | None = None, tag_column: str = "xpos") -> Iterator[Batch]:
-    """The input's sentences, lazily. A batch may hold only problems, and no sentences."""
-    batches = each_file(
-        source, lambda path: read_file(OpenFile(source, path), source.keep_going, tokeniser, tag_column), only_problems
-    )
+def read_batches(
+    source: Input, tokeniser: Tokeniser | None = None, tag_column: str = "xpos", whole_items: bool = False
+) -> Iterator[Batch]:
+    """The input's sentences, lazily. A batch may hold only problems, and no sentences. Pairs are never cut."""
+
+    def read(path: str | None) -> Iterator[Batch]:
+        return read_file(OpenFile(source, path), source.keep_going, tokeniser, tag_column, whole_items)
+
+    batches = each_file(source, read, only_problems)
     yield from merged(batches) if source.path and os.path.isdir(source.path) else batches
 
 
 def each_file(
-    source: Input, read: Callable[[str | None], Iterator[Item]], skipped: Callable[[Sequence[Diagnostic]], Item]
-) -> Iterator[Item]:
+    source: Input, read: Callable[[str | None], Iterator[Read]], skipped: Callable[[Sequence[Diagnostic]], Read]
+) -> Iterator[Read]:
     for path in files_of(source):
         try:
             yield from read(path)
@@ -180,28 +175,42 @@ def only_problems(problems: Iterable[Diagnostic]) -> Batch:
     return batch
 
 
-def read_file(file: OpenFile, keep_going: bool, tokeniser: Tokeniser | None, tag_column: str) -> Iterator[Batch]:
-    def block(text: str = "", line: int = 1) -> Block:
-        return Block(text, file.layout, file.name, line, keep_going, tag_column, tokeniser)
+def read_file(
+    file: OpenFile, keep_going: bool, tokeniser: Tokeniser | None, tag_column: str, whole_items: bool = False
+) -> Iterator[Batch]:
+    def block(line: int = 1) -> Block:
+        return Block("", file.layout, file.name, line, keep_going, tag_column, tokeniser)
 
-    batches: Iterable[Batch]
-    if file.layout.format in RAW_FORMATS:
-        batches = block().needs_tokeniser().split(file.pieces(), file.name, lines=file.layout.format == "lines")
-    elif file.layout.format == "xml":
-        from ruleengine.formats.readers.xml import read_xml
+    def batches() -> Iterator[Batch]:
+        position = file.start
+        if reader.is_raw:
+            yield from read_raw(file.pieces(), block(), position)
+        elif reader.stream:
+            whole = block()
+            for batch in reader.stream(file.pieces(), whole):
+                mark_corpus(batch, position)
+                position = position._replace(last_line=position.last_line or batch.sentence_count)
+                yield _finished(batch, whole)
+        else:
+            for stretch in stretches(file.pieces(), file.layout, file.name, file.live):
+                yield read_stretch(stretch, block(stretch.line), position)
+                position = position.after(stretch.text, file.name, stretch.line, reader.has_comments)
 
-        whole = block()
-        batches = (_finished(batch, whole) for batch in read_xml(file.pieces(), whole))
-    else:
-        cut = stretches(file.pieces(), file.layout, file.name, file.live)
-        batches = (read_stretch(stretch, block(line=stretch.line)) for stretch in cut)
-    for batch in batches:
+    reader = file.layout.reader
+    for batch in batches() if reader.whole_items else in_whole_items(batches(), whole_items):
         batch = undamaged(batch) if keep_going else batch
         batch.problems[:0] = file.take_problems()
         if batch.sentence_count or batch.problems:
             yield batch
     if file.decoder.problems:
         yield only_problems(file.take_problems())
+
+
+def read_raw(pieces: Iterable[str], block: Block, position: Position, offset: int = 0) -> Iterator[Batch]:
+    lines = block.layout.reader.unit == "line"
+    for batch in block.needs_tokeniser().split(pieces, block.file, lines=lines, offset=offset, line=block.line):
+        position = mark_raw(batch, position)
+        yield batch
 
 
 def undamaged(batch: Batch) -> Batch:
@@ -213,17 +222,16 @@ def undamaged(batch: Batch) -> Batch:
     return without(batch, damaged)
 
 
-def read_stretch(stretch: Stretch, block: Block) -> Batch:
+def read_stretch(stretch: Stretch, block: Block, position: Position) -> Batch:
+    reader, text = block.layout.reader, unix_lines(stretch.text)
     if stretch.refusal is not None:
         return only_problems([stretch.refusal])
-    name, text = block.layout.format, unix_lines(stretch.text)
+    assert reader.read
     block.text = text if text.endswith("\n") else text + "\n"
-    read: Callable[[Block], Batch] = getattr(
-        import_module(f"ruleengine.formats.readers.{_MODULES.get(name, name)}"), f"read_{name}"
-    )
-    batch = read(block)
-    if name not in RECORD_FORMATS:
+    batch = reader.read(block)
+    if not reader.has_fields and "start" in batch.numbers:
         _place_in_file(batch, stretch, shortened=len(text) < len(stretch.text))
+    mark_corpus(batch, position, text if reader.has_comments else "", block.file, block.line)
     return _finished(batch, block)
 
 

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from ruleengine.matching.resolver import Scope
-from ruleengine.model.diagnostics import Span
-from ruleengine.model.stage import Stage, Tokeniser
+from ruleengine.model.diagnostics import Error, Span
+from ruleengine.model.stage import Signature, Stage, Tokeniser
+from ruleengine.registry import REGISTRY, Table
 from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.roles import Style
 from ruleengine.syntax.sections import Setting
 
 if TYPE_CHECKING:
@@ -24,12 +27,13 @@ class Option(NamedTuple):
 
     help: str
     default: str = ""
-    choices: tuple[str, ...] = ()
+    choices: Collection[str] = ()
+    role: Literal["value", "file", "tag"] = "value"  # what its value names
 
 
 YES_NO = ("yes", "no")
 COLUMN = Option("the column of tags that the stage works on", "xpos", ("xpos", "upos", "chunk"))
-TABLE = Option("a TSV or CSV file of further entries")
+TABLE = Option("a TSV or CSV file of further entries", role="file")
 
 
 @dataclass(frozen=True)
@@ -52,14 +56,11 @@ class Context(Scope, Protocol):
     def sets(self) -> Mapping[str, tuple[Value, ...]]:
         """Every set above, expanded. Call `members` for those that a rule uses, so that they count as used."""
 
-    def kinds_above(self) -> tuple[str, ...]:
-        """The kinds of the stages above, in order."""
+    def signatures_above(self) -> Sequence[Signature]:
+        """What each stage above needs and gives, in order. Their other fields are left empty."""
 
     def values_above(self) -> Mapping[str, frozenset[str] | None]:
         """The union of `Signature.values` over the stages above."""
-
-    def stages_above(self, kind: str) -> Sequence[Stage]:
-        """Those of one kind, in order. Use them through a protocol or a type from a lower layer."""
 
     def tokeniser(self) -> Tokeniser: ...
 
@@ -76,6 +77,21 @@ class Notation(Generic[Rule]):
     compile: Callable[[Section[Rule], Context], Stage]
     options: Mapping[str, Option] = field(default_factory=dict)
     variants: Mapping[tuple[str, str], Syntax[Rule]] = field(default_factory=dict)  # by an option and its value
+    style: Style = field(default_factory=Style)
+    checks: str = ".checks"  # the module whose CHECKS lint runs, beside this one's; "" for none
+    may_be_empty: bool = False  # whether a header alone does something
+    # Several notations take a rule as plain as `a : b`. For one under no header, the highest is suggested.
+    precedence: int = 0
 
     def syntax_for(self, options: Mapping[str, str]) -> Syntax[Rule]:
         return next((self.variants[setting] for setting in options.items() if setting in self.variants), self.syntax)
+
+
+NOTATIONS: Table[Notation[Any]] = REGISTRY.notations
+
+
+def notation_of(kind: str) -> Notation[Any] | None:
+    """For editors and the formatter, which leave it to loading to report an unknown or broken notation."""
+    with suppress(Error):
+        return NOTATIONS[kind] if kind not in ("", "set", "include", "test") and kind in NOTATIONS else None
+    return None

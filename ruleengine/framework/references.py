@@ -13,6 +13,7 @@ from ruleengine.matching.conditions import Condition
 from ruleengine.matching.logic import ANY_ITEM, satisfiable
 from ruleengine.model.attributes import NAMED, function_of_word, is_feature
 from ruleengine.model.diagnostics import Span, closest
+from ruleengine.model.stage import Lexicon
 from ruleengine.model.text import lower
 from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 from ruleengine.syntax.quoting import spelled
@@ -105,7 +106,7 @@ class _Names:
         return is_conventional(value.text) or closest(value.text, known) is not None
 
     def is_listed_word(self, word: str) -> bool:
-        return any(unit.stage.lists(word) for unit in self.unit.above if unit.kind == "lexicon")
+        return any(unit.stage.lists(word) for unit in self.unit.above if isinstance(unit.stage, Lexicon))
 
     def attribute(self, attribute: Attribute) -> Iterator[tuple[str, Finding]]:
         name = attribute.name

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ruleengine.api.sentence import Sentence, place_of
-from ruleengine.formats.views.results import matches_of, offsets_of
+from ruleengine.formats.results import matches_of, offsets_of
 
 __all__ = ["match_records", "token_records"]
 

@@ -15,7 +15,7 @@ from spacy.util import filter_spans
 
 from ruleengine.api.corpus import warn_of_problems
 from ruleengine.api.pipeline import load, program_of
-from ruleengine.formats.views.results import matches_of
+from ruleengine.formats.results import matches_of
 from ruleengine.interpreter.running import run_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column

@@ -10,12 +10,14 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from importlib.util import find_spec
 from typing import NamedTuple
 
 from ruleengine.files.resources import grammars_folder
 from ruleengine.interpreter import codec
 from ruleengine.model.diagnostics import Diagnostic
 from ruleengine.model.stage import Stage
+from ruleengine.registry import BUILT_IN, REGISTRY
 
 _MOST_IN_MEMORY = 128
 _MOST_FILES = 4000
@@ -47,13 +49,13 @@ def digest(*parts: str | bytes) -> str:
     return hashed.hexdigest()[:32]
 
 
-def _code_in(folder: str) -> Iterator[bytes]:
-    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
-        if entry.name.endswith((".py", ".lark")):
-            with open(entry.path, "rb", buffering=0) as file:
-                yield file.read()
-        elif entry.is_dir() and entry.name not in ("__pycache__", "_compiled"):
-            yield from _code_in(entry.path)
+def _code_in(path: str) -> Iterator[bytes]:
+    if path.endswith((".py", ".lark")):
+        with open(path, "rb", buffering=0) as file:
+            yield file.read()
+    elif not path.endswith("__pycache__") and os.path.isdir(path):
+        for name in sorted(os.listdir(path)):
+            yield from _code_in(os.path.join(path, name))
 
 
 @cache
@@ -65,7 +67,12 @@ def _shared_code() -> str:
 @cache
 def engine_digest(kind: str) -> str:
     """Covers every file that can take part in compiling this notation."""
-    return digest(_shared_code(), *_code_in(os.path.join(_PACKAGE, "notations", kind)))
+    entry = REGISTRY.notations.entry(kind)
+    if entry is None or entry.plugin == BUILT_IN:
+        return digest(_shared_code(), *_code_in(os.path.join(_PACKAGE, "notations", kind)))
+    package = find_spec(entry.module.partition(".")[0])
+    places = (package.submodule_search_locations or [package.origin or ""]) if package else []
+    return digest(_shared_code(), *(code for place in places for code in _code_in(place)))
 
 
 def cache_folder() -> str | None:

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ruleengine.registry import REGISTRY
+
 _PREFIX = struct.Struct("<4sIQ")  # magic, checksum of the rest, length of the JSON
 _MAGIC = b"RULE"
 _ALIGNMENT = 16
@@ -21,6 +23,24 @@ _SCALARS = frozenset({str, int, float, bool, type(None)})
 @cache
 def _fields(kind: Any) -> tuple[str, ...]:
     return tuple(field.name for field in dataclasses.fields(kind))
+
+
+@cache
+def _is_ours(kind: type) -> bool:
+    return REGISTRY.owns(kind.__module__)
+
+
+def name_of(kind: type) -> str:
+    return f"{kind.__module__}:{kind.__name__}"
+
+
+def class_named(tag: str) -> type:
+    """Only this package and those of registered notations are ever imported for a cache file."""
+    module, _, name = tag.partition(":")
+    kind = getattr(import_module(module), name) if REGISTRY.owns(module) else None
+    if not isinstance(kind, type) or kind.__module__ != module:
+        raise ValueError(f"{tag} is not plain data")
+    return kind
 
 
 class _Writer:
@@ -45,9 +65,9 @@ class _Writer:
             return self.array(value)
         if isinstance(value, np.generic):
             return value.item()
-        if kind.__module__.startswith("ruleengine."):
+        if _is_ours(kind):
             parts = value if isinstance(value, tuple) else [getattr(value, name) for name in _fields(kind)]
-            return {f"{kind.__module__}:{kind.__name__}": self.items(parts)}
+            return {name_of(kind): self.items(parts)}
         raise TypeError(f"a stage holds a {kind.__name__}, which is not plain data")
 
     def array(self, array: Any) -> Any:
@@ -71,10 +91,7 @@ def _maker(tag: str) -> Any:
         return tuple if tag == "tuple" else frozenset
     if tag == "dict":
         return lambda parts: dict(zip(*parts, strict=True))
-    module, _, name = tag.partition(":")
-    kind = getattr(import_module(module), name) if module.startswith("ruleengine.") else None
-    if not isinstance(kind, type) or kind.__module__ != module:
-        raise ValueError(f"{tag} is not plain data")
+    kind = class_named(tag)
     if issubclass(kind, tuple):
         return lambda parts: tuple.__new__(kind, parts)
     record_type: Any = kind

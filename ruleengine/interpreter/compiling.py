@@ -12,7 +12,7 @@ from ruleengine.interpreter.program import Placed
 from ruleengine.model.diagnostics import Diagnostic, Error
 from ruleengine.model.limits import applying_limits, limits_in_force
 from ruleengine.model.stage import Stage
-from ruleengine.notations import notation
+from ruleengine.registry import REGISTRY
 from ruleengine.syntax.remembering import recalled
 from ruleengine.syntax.sections import Header, RawSection
 from ruleengine.syntax.source import Source
@@ -32,7 +32,7 @@ class SectionCompiler:
         from ruleengine.framework.notation import Section
         from ruleengine.interpreter.headers import read_options
 
-        found, raw = notation(self.raw.kind), self.raw
+        found, raw = REGISTRY.notations[self.raw.kind], self.raw
         options = read_options(raw.kind, self.header, found.options, problems)
         with applying_limits(self.limits), rare_cycle_collection():
             rules, rows = found.syntax_for(options).parse(raw, problems), []
@@ -58,7 +58,7 @@ class SectionCompiler:
             return None
         try:
             with rare_cycle_collection():
-                stage = notation(self.raw.kind).compile(self.parsed, context)
+                stage: Stage = REGISTRY.notations[self.raw.kind].compile(self.parsed, context)
         except BrokenAboveError:
             return None
         except Error as error:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ruleengine.interpreter import codec
 from ruleengine.interpreter.cache import Read, digest
 from ruleengine.interpreter.program import Placed, Program, tokeniser_of
 from ruleengine.model.diagnostics import Diagnostic, Span, did_you_mean
-from ruleengine.model.stage import Stage, Tokeniser
+from ruleengine.model.stage import Signature, Stage, Tokeniser
 from ruleengine.model.typography import Typography
 from ruleengine.syntax.nodes import Value
 
@@ -50,23 +51,23 @@ class SectionContext:
         self._asked["known", ""] = None
         return self._known
 
-    def kinds_above(self) -> tuple[str, ...]:
-        self._asked["kinds", ""] = None
-        return tuple(placed.kind for placed in self._above)
+    def signatures_above(self) -> Sequence[Signature]:
+        self._asked["signatures", ""] = None
+        return self._signatures
 
     def values_above(self) -> Mapping[str, frozenset[str] | None]:
         self._asked["values", ""] = None
         return self._values
 
-    def stages_above(self, kind: str) -> Sequence[Stage]:
-        self._asked["stages", kind] = None
-        stages = [placed.stage for placed in self._above if placed.kind == kind]
-        if None in stages:
+    def stages_above(self, sort: Any) -> Sequence[Any]:
+        self._asked["stages", codec.name_of(sort)] = None
+        stages = [placed.stage for placed in self._above if isinstance(placed.stage, sort)]
+        if not stages and any(placed.stage is None for placed in self._above):
             raise BrokenAboveError
-        return [stage for stage in stages if stage is not None]
+        return stages
 
     def tokeniser(self) -> Tokeniser:
-        self._asked["stages", "tokens"] = None
+        self._asked["stages", codec.name_of(Tokeniser)] = None
         return tokeniser_of(self._above)
 
     def load(self, path: str, span: Span) -> Sequence[Stage]:
@@ -82,10 +83,16 @@ class SectionContext:
 
         sets = [found for name, found in self.defined_sets.items() if ("set", name) in self._asked]
         borrowed = Typography(escaped=frozenset().union(*(found.escaped for found in sets)))
+        sorts = tuple(codec.class_named(name) for kind, name in self._asked if kind == "stages")
         for placed in self._above:
-            if placed.stage and placed.kind != "tokens" and ("stages", placed.kind) in self._asked:
+            if placed.stage and isinstance(placed.stage, sorts) and not isinstance(placed.stage, Tokeniser):
                 borrowed |= placed.stage.signature.typography
         return typography_of(body, cells, [member for found in sets for member in found.members], borrowed)
+
+    @cached_property
+    def _signatures(self) -> list[Signature]:
+        whole = (placed.stage.signature for placed in self._above if placed.stage)
+        return [Signature(needs=signature.needs, gives=signature.gives) for signature in whole]
 
     @cached_property
     def _values(self) -> dict[str, frozenset[str] | None]:
@@ -114,12 +121,13 @@ class SectionContext:
             return digest(repr(self.defined_sets))
         if kind == "known":
             return digest(*sorted(self._known))
-        if kind == "kinds":
-            return digest(*(placed.kind for placed in self._above))
+        if kind == "signatures":
+            return digest(repr([(sorted(each.needs), sorted(each.gives)) for each in self._signatures]))
         if kind == "values":
             return digest(repr(sorted((key, values and sorted(values)) for key, values in self._values.items())))
         if kind == "stages":
-            return digest(*(placed.digest for placed in self._above if placed.kind == name))
+            sort = codec.class_named(name)
+            return digest(*(placed.digest for placed in self._above if isinstance(placed.stage, sort)))
         line, column, end_column, path = name.split(" ", 3)
         other = self._load_other(path, Span(file, int(line), int(column), int(line), int(end_column)))
         return digest(str(other.is_sound), *(placed.digest for placed in other.placed))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ruleengine.files.decoding import decode
 from ruleengine.files.resources import packs_folder
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, did_you_mean
+from ruleengine.registry import REGISTRY
 from ruleengine.syntax.remembering import recalled
 from ruleengine.syntax.source import Source
 
@@ -159,7 +160,7 @@ class Files:
 
 
 def _is_rules_or_table(name: str) -> bool:
-    return name.endswith((".rules", ".tsv", ".csv", "cfg"))
+    return name.endswith((".rules", ".tsv", ".csv")) or REGISTRY.importers.for_path(name) is not None
 
 
 def _decoded(location: Location, data: bytes) -> tuple[Source, list[Diagnostic]]:

@@ -2,37 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ruleengine.model.diagnostics import Diagnostic, Edit, Error, Fix, Span, closest
-from ruleengine.notations import KINDS, notation
+from ruleengine.registry import REGISTRY
 from ruleengine.syntax.scanner import scan
 from ruleengine.syntax.sections import Header, RawSection
 
 if TYPE_CHECKING:
     from ruleengine.framework.notation import Option
 
-SECTION_KINDS = (*KINDS, "set", "include", "test")
+OTHER_SECTIONS = ("set", "include", "test")
 
-# The strictest grammars come first, since several take a rule as plain as `a : b`.
-_GUESSING_ORDER = ("malt", "brill", "spelling", "tokens", "constraints", "lexicon", "cfg", "chunks", "transfer", *KINDS)
+
+def section_kinds() -> tuple[str, ...]:
+    return (*REGISTRY.notations, *OTHER_SECTIONS)
 
 
 def test_options() -> dict[str, Option]:
-    from ruleengine.formats.reading import FORMATS
-    from ruleengine.formats.views import VIEWS
     from ruleengine.framework.notation import YES_NO, Option
 
     return {
-        "from": Option("the format of the inputs", "", tuple(FORMATS)),
-        "to": Option("the view that is compared", "", tuple(VIEWS)),
+        "from": Option("the format of the inputs", "", REGISTRY.readers),
+        "to": Option("the view that is compared", "", REGISTRY.views),
         "generate": Option("spell words from morphemes or from a lemma with features", "no", YES_NO),
     }
 
 
-def _misspelt(span: Span, code: str, message: str, wrong: str, known: tuple[str, ...], prefix: str = "") -> Diagnostic:
+def _misspelt(span: Span, code: str, message: str, wrong: str, known: Collection[str], prefix: str = "") -> Diagnostic:
     choice = closest(wrong, known)
     if choice is None:
         listed = ", ".join(prefix + name for name in known)
@@ -43,7 +42,8 @@ def _misspelt(span: Span, code: str, message: str, wrong: str, known: tuple[str,
 
 def unknown_section(raw: RawSection) -> Diagnostic:
     message = "a section's kind must follow the @ at once" if raw.kind == "?" else f"there is no section @{raw.kind}"
-    return _misspelt(raw.span, "unknown-section", message, raw.kind, SECTION_KINDS, "@")
+    found = _misspelt(raw.span, "unknown-section", message, raw.kind, section_kinds(), "@")
+    return found if found.fix else found._replace(suggestion=f"{found.suggestion}; or install the plug-in that has it")
 
 
 def read_options(
@@ -73,9 +73,11 @@ def stray_rules(raw: RawSection, skip_line: int = 0) -> list[Diagnostic]:
     message = f"@{raw.kind} takes no rules below it" if raw.kind else "this rule stands before any header"
     first = rules[0]
     kind = "test" if " => " in first.text else None
-    for candidate in dict.fromkeys(_GUESSING_ORDER) if kind is None else ():
+    for candidate, notation in (
+        () if kind else sorted(REGISTRY.notations.working(), key=lambda pair: -pair[1].precedence)
+    ):
         with suppress(Error):
-            notation(candidate).syntax.parse_rule(first)
+            notation.syntax.parse_rule(first)
             kind = candidate
             break
     if kind is None:

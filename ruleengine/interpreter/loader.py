@@ -13,7 +13,7 @@ from ruleengine.interpreter.files import Files, Location
 from ruleengine.interpreter.program import CaseGroup, Inclusion, Program
 from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span
 from ruleengine.model.limits import applying_limits, check_limit, limit, limits_in_force
-from ruleengine.notations import KINDS
+from ruleengine.registry import REGISTRY
 from ruleengine.syntax.cases import parse_cases
 from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.sections import RawSection, Word, read_header, split_sections
@@ -22,10 +22,15 @@ from ruleengine.syntax.source import Source
 from ruleengine.syntax.typography import escaped_words
 
 _NOWHERE = Span("")
-_NLTK_SUFFIXES = (".cfg", ".pcfg", ".fcfg")
 # Text that is not on disk seldom comes again, so it is cached there only if compiling it is slow.
 _WORTH_STORING = 50_000
 _MOST_SECTIONS = 10_000
+
+
+def sections_in(source: Source, problems: list[Diagnostic]) -> list[RawSection]:
+    """Another tool's file is given to the importer that claims its extension."""
+    importer = REGISTRY.importers.for_path(source.name)
+    return list(REGISTRY.importers[importer](source, problems)) if importer else split_sections(source)
 
 
 class _Loader:
@@ -49,8 +54,7 @@ class _Loader:
     def file(self, location: Location, asked_at: Span, is_main: bool) -> None:
         self.refuse_cycle(location, asked_at)
         source = self.source(location, asked_at)
-        is_nltk = location.path.lower().removesuffix(".gz").endswith(_NLTK_SUFFIXES)
-        sections = [self.nltk_section(source)] if is_nltk else split_sections(source)
+        sections = sections_in(source, self.problems)
         outer, self.open_files = self.open_files, (*self.open_files, location)
         for raw in sections:
             self.sections_read += 1
@@ -62,15 +66,8 @@ class _Loader:
             try:
                 self.section(raw, location, is_main)
             except Error as error:
-                self.problems += error.diagnostics
+                self.problems += [found if found.file else found._replace(span=raw.span) for found in error.diagnostics]
         self.open_files = outer
-
-    def nltk_section(self, source: Source) -> RawSection:
-        from ruleengine.algorithms.nltk_grammars import to_rules
-
-        conversion = to_rules(source.text, source.name)
-        self.problems += conversion.diagnostics
-        return RawSection("cfg", Span(source.name, 1, 1, 1, 5), conversion.header, "\n".join(conversion.lines), 1)
 
     def refuse_cycle(self, location: Location, asked_at: Span) -> None:
         paths = [os.path.realpath(opened.path) for opened in self.open_files]
@@ -81,17 +78,19 @@ class _Loader:
         check_limit("rule-nesting", len(paths), "this include", asked_at)
 
     def section(self, raw: RawSection, location: Location, is_main: bool) -> None:
-        if raw.kind in KINDS:
-            self.stage(raw, location)
-        elif raw.kind == "set":
+        if raw.kind == "set":
             self.define_set(raw)
         elif raw.kind == "include":
             self.include(raw, location)
         elif raw.kind == "test":
             if is_main:
                 self.tests(raw)
+        elif not raw.kind:
+            self.problems += headers.stray_rules(raw)
+        elif raw.kind in REGISTRY.notations:
+            self.stage(raw, location)
         else:
-            self.problems += [headers.unknown_section(raw)] if raw.kind else headers.stray_rules(raw)
+            self.problems.append(headers.unknown_section(raw))
 
     def define_set(self, raw: RawSection) -> None:
         rules = scan_set(raw)

@@ -127,6 +127,10 @@ class Program:
         return next((view for stage in reversed(self.stages) if (view := stage.signature.view)), "tokens")
 
     @property
+    def whole_items(self) -> bool:
+        return any(signature.whole_items for signature in self.signatures)
+
+    @property
     def tag_column(self) -> str:
         """The column that `word/TAG` input fills: the first that a stage reads, else the first that one sets."""
         for stage in self.stages:
@@ -139,7 +143,7 @@ class Program:
 def tokeniser_of(placed: Sequence[Placed]) -> Tokeniser:
     """Each @tokens section holds the rules of those above it, so the last one speaks for all."""
     for section in reversed(placed):
-        if section.kind == "tokens" and isinstance(section.stage, Tokeniser):
+        if isinstance(section.stage, Tokeniser):
             return section.stage
     from ruleengine.notations.tokens.stage import default_tokeniser
 

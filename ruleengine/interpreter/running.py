@@ -13,9 +13,10 @@ from ruleengine.interpreter.collecting import rare_cycle_collection
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
+from ruleengine.model.layers import LAYERS
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.retagged import TAG_LAYERS, retagged
-from ruleengine.model.slicing import select
+from ruleengine.model.slicing import without
 from ruleengine.model.stage import Stage
 from ruleengine.model.text import lower
 from ruleengine.model.trace import Trace
@@ -26,24 +27,6 @@ Item = TypeVar("Item")
 
 # Each costs a whole time-out, so past this many in a batch the rule is at fault, not the sentences.
 _MOST_SLOW_WORDS = 3
-
-_TAGGERS = "put a @lexicon above it (or @include en/tagger), or give tagged input (word/TAG or CoNLL-U)"
-# For each layer: what to call it, and where to get it.
-_LAYERS = {
-    "tag": ("tags", _TAGGERS),
-    "candidates": ("candidate tags", _TAGGERS),
-    "xpos": ("tags in the xpos column", _TAGGERS + "; column=upos chooses the other column"),
-    "upos": ("tags in the upos column", "add a tagging stage with column=upos, or give CoNLL-U input"),
-    "lemma": ("lemmas", "add @morphemes or lexicon entries with [lemma=…], or give CoNLL-U input"),
-    "stem": ("stems", "add a @stem section, or @include porter"),
-    "morphs": ("morphemes", "add a @morphemes section"),
-    "phrases": ("phrases", "add @chunks, @cfg or @categories, or give trees or IOB tags as input"),
-    "parses": ("a grammar's parses", "add a @cfg or @categories section"),
-    "scores": ("probabilities", "add an @hmm or a @cfg section"),
-    "deps": ("dependencies", "add @malt or @heads (or @include en), or give CoNLL-U input"),
-    "matches": ("matches", "add an @extract section"),
-    "translation": ("a translation", "add a @transfer or @rewrite section"),
-}
 
 
 class StageRun(NamedTuple):
@@ -58,7 +41,7 @@ class StageRun(NamedTuple):
 def require(batch: Batch, layers: Iterable[str], who: str, span: Span | None = None) -> None:
     for layer in sorted(layers):
         if len(batch) and not batch.has(layer):
-            what, hint = _LAYERS.get(layer, (layer, ""))
+            what, hint = (LAYERS[layer].what, LAYERS[layer].supplier) if layer in LAYERS else (layer, "")
             message = f"{who} needs {what}, which neither the input nor an earlier stage supplies"
             raise InputError(Diagnostic(span or Span(""), "missing-layer", message, hint))
 
@@ -110,9 +93,7 @@ def skipping_slow(batch: Batch, work: Callable[[Batch], Item]) -> Item:
                 raise
             for sentence in slow.tolist():
                 batch.report(sentence, cause._replace(message=f"{cause.message} at {cause.span}", source_line=""))
-            rest = select(batch, np.setdiff1d(np.arange(batch.sentence_count), slow))
-            rest.problems, rest.tally = batch.problems, batch.tally
-            batch = rest
+            batch = without(batch, slow.tolist())
     return work(batch)
 
 
@@ -136,7 +117,7 @@ def _stage_of(placed: Placed) -> Stage:
 
 def read_for(program: Program, source: Input) -> Iterator[Batch]:
     """The input as this program's stages should receive it."""
-    return under_limits(program, read_batches(source, program.tokeniser, program.tag_column))
+    return under_limits(program, read_batches(source, program.tokeniser, program.tag_column, program.whole_items))
 
 
 def read_all_for(program: Program, sources: Sequence[Input]) -> Iterator[Batch]:

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ruleengine.formats.reading import Input
-from ruleengine.formats.views import format_sentence, make_view
+from ruleengine.formats.views import format_item, make_view
 from ruleengine.interpreter.program import CaseGroup, Program
 from ruleengine.interpreter.running import read_for, require, run_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError
+from ruleengine.model.items import has_pairs, item_of, items_in
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.slicing import concatenate
 from ruleengine.model.stage import WordGenerator
@@ -47,16 +48,25 @@ def _read(program: Program, group: CaseGroup, case: Case, text: str) -> list[Bat
 
 
 def input_batch(program: Program, group: CaseGroup, cases: Sequence[Case]) -> Batch:
-    """One sentence for each case, before any stage has run. `program` is cut to the stages above the group."""
+    """An item for each case, before any stage has run. `program` is cut to the stages above the group.
+
+    A case is one sentence, unless it is a pair, or a stage works on whole documents.
+    """
     texts = [without_ligatures(case.input) for case in cases]
     if group.format in (None, "text", "lines"):
-        batch = program.tokeniser.split_each(texts, one_sentence=True)[0]
+        batch, owners = program.tokeniser.split_each(texts, one_sentence=not program.whole_items)
     else:
-        batch = concatenate(
-            [batch for pair in zip(cases, texts, strict=True) for batch in _read(program, group, *pair)]
-        )
-    if batch.sentence_count != len(cases):
+        read = [concatenate(_read(program, group, *pair)) for pair in zip(cases, texts, strict=True)]
+        batch, owners = concatenate(read), [at for at, own in enumerate(read) for _ in own.origins]
+    may_be_longer = program.whole_items or has_pairs(batch)
+    if len(set(owners)) != len(cases) or (len(owners) > len(cases) and not may_be_longer):
         raise InputError(Diagnostic(cases[0].span, "bad-input", "a test's input must be one sentence"))
+    if may_be_longer:
+        places = (cases[owner].span for owner in owners)
+        batch.origins = [
+            origin._replace(item=item_of(origin)._replace(file=place.file, line=place.line))
+            for origin, place in zip(batch.origins, places, strict=True)
+        ]
     return batch
 
 
@@ -83,7 +93,10 @@ def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[
         if errors := [problem for problem in batch.problems if problem.severity == "error"]:
             raise Error(errors)
         require(batch, make_view(view, program.signatures).needs, f"the view {view}", group.span)
-        return [collapsed(format_sentence(batch, sentence, view, program.signatures)) for sentence in range(len(cases))]
+        items = (
+            items_in(batch) if batch.sentence_count > len(cases) else (range(at, at + 1) for at in range(len(cases)))
+        )
+        return [collapsed(format_item(batch, sentences, view, program.signatures)) for sentences in items]
 
 
 def _outcomes(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[Outcome]:

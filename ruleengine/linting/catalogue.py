@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NamedTuple
 
 from ruleengine.framework.checks import Check
+from ruleengine.framework.notation import NOTATIONS
 from ruleengine.linting.general import GENERAL
 from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
-from ruleengine.notations import KINDS
 
 
 class Entry(NamedTuple):
@@ -23,9 +22,9 @@ class Entry(NamedTuple):
 
 @cache
 def checks_of(kind: str) -> Sequence[Check]:
-    if not find_spec(f"ruleengine.notations.{kind}") or not find_spec(f"ruleengine.notations.{kind}.checks"):
-        return ()
-    checks: Sequence[Check] = import_module(f"ruleengine.notations.{kind}.checks").CHECKS
+    notation = NOTATIONS[kind]
+    package = import_module(NOTATIONS.entries()[kind].module).__package__
+    checks: Sequence[Check] = import_module(notation.checks, package).CHECKS if notation.checks else ()
     return checks
 
 
@@ -33,7 +32,7 @@ def checks_of(kind: str) -> Sequence[Check]:
 def catalogue() -> dict[str, list[Entry]]:
     """By code, in alphabetical order."""
     entries = {(check.code, check.reason, check.bad): Entry(check, ()) for check in GENERAL}
-    for kind in KINDS:
+    for kind, _ in NOTATIONS.working():
         for check in checks_of(kind):
             key = check.code, check.reason, check.bad
             entries[key] = Entry(check, (*entries[key].kinds, kind) if key in entries else (kind,))

@@ -14,7 +14,8 @@ from ruleengine.linting.general import HARMFUL_RULE, NEVER_FIRED
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.phrases import Phrases
-from ruleengine.model.slicing import select
+from ruleengine.model.slicing import slices
+from ruleengine.model.stage import Stage, Tokeniser
 from ruleengine.model.trace import Change
 
 _SENTENCES_AT_ONCE = 1000
@@ -93,11 +94,17 @@ def _arc(text: str) -> tuple[str, str]:
     return text.partition(":")[0], text.rpartition(":")[2]
 
 
-def _judged_layers(kind: str, column: str) -> tuple[str, ...]:
-    """What a kind of stage is there to decide. Its other changes merely follow from that."""
-    if kind in ("lexicon", "brill", "hmm"):
-        return (column,)
-    return {"constraints": ("candidates",), "morphemes": ("lemma",)}.get(kind, ("phrase", "arc"))
+def _judged_layers(stage: Stage, column: str) -> tuple[str, ...]:
+    """What a stage is there to decide. Its other changes merely follow from that."""
+    if stage.signature.prunes_candidates:
+        return ("candidates",)
+    return (
+        ("lemma",)
+        if "morphs" in stage.signature.gives
+        else (column,)
+        if hasattr(stage, "column")
+        else ("phrase", "arc")
+    )
 
 
 def _count(program: Program, gold: Batch, problems: list[Diagnostic]) -> Coverage:
@@ -114,7 +121,7 @@ def _count(program: Program, gold: Batch, problems: list[Diagnostic]) -> Coverag
         if run.placed.stage and "translation" in run.placed.stage.signature.gives:
             coverage.untranslated = run.trace.untranslated
         judge.column = getattr(run.placed.stage, "column", judge.column)
-        layers = _judged_layers(run.placed.kind, judge.column)
+        layers = _judged_layers(run.placed.stage, judge.column) if run.placed.stage else ()
         for change in run.trace.changes:
             if change.rule and change.layer in layers and (verdict := judge.verdict(change)):
                 (coverage.right if verdict[0] else coverage.wrong)[change.rule] += 1
@@ -127,8 +134,7 @@ def _count(program: Program, gold: Batch, problems: list[Diagnostic]) -> Coverag
 def cover_batch(program: Program, batch: Batch) -> tuple[Coverage, list[Diagnostic]]:
     """The counts of one batch as it was read, and its problems. Its own annotation is the gold."""
     total, problems = Coverage(), list(batch.problems)
-    for first in range(0, batch.sentence_count, _SENTENCES_AT_ONCE):
-        part = select(batch, range(first, min(first + _SENTENCES_AT_ONCE, batch.sentence_count)))
+    for part in slices(batch, _SENTENCES_AT_ONCE, program.whole_items):
         total.add(skipping_slow(part, lambda rest: _count(program, rest, problems)))
     return total, problems
 
@@ -150,8 +156,8 @@ def countable(program: Program) -> Iterator[tuple[Span, bool]]:
 def coverage_findings(program: Program, coverage: Coverage) -> Iterator[Diagnostic]:
     idle = Span("")
     # A corpus that comes split into words says nothing about the rules that split text.
-    splitters = [placed.stage for placed in program.placed if placed.kind == "tokens" and not coverage.size["raw"]]
-    untried = {rule for stage in splitters if stage for rule in stage.rules()}
+    splitters = [stage for stage in program.stages if isinstance(stage, Tokeniser) and not coverage.size["raw"]]
+    untried = {rule for stage in splitters for rule in stage.rules()}
     for span, is_alternative in countable(program):
         within_idle = span.file == idle.file and idle[1:3] <= span[1:3] and span[3:] <= idle[3:]
         if not coverage.uses[span] and not within_idle and span not in untried:

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from typing import Any
 
+from ruleengine.framework.notation import notation_of
 from ruleengine.model.diagnostics import Diagnostic, with_source_lines
-from ruleengine.notations import KINDS, notation
 from ruleengine.syntax.formatting import format_source
 from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.roles import Style
 from ruleengine.syntax.sections import RawSection, read_header
 from ruleengine.syntax.source import Source
 
 
-def syntax_of(section: RawSection) -> Syntax[Any] | None:
-    if section.kind not in KINDS:
-        return None
+def syntax_of(section: RawSection) -> tuple[Syntax[Any] | None, Style]:
+    if not (notation := notation_of(section.kind)):
+        return None, Style()
     settings = read_header(section, []).settings
-    return notation(section.kind).syntax_for({name: value.text for name, (_, value) in settings.items()})
+    return notation.syntax_for({name: value.text for name, (_, value) in settings.items()}), notation.style
 
 
 def format_text(text: str, name: str = "<rules>", problems: list[Diagnostic] | None = None) -> str:

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from ruleengine.framework.checks import Check, Finding, documented
+from ruleengine.framework.notation import NOTATIONS
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.testing import collapsed
 from ruleengine.linting.lone_features import LONE_FEATURE, lone_features
 from ruleengine.model.diagnostics import Edit, Fix
+from ruleengine.model.stage import Lexicon
 from ruleengine.syntax.cases import Case
 from ruleengine.syntax.scanner import scan
 
@@ -79,8 +81,8 @@ def _duplicate_members(program: Program) -> Iterator[Finding]:
 def _empty_sections(program: Program) -> Iterator[Finding]:
     for placed in program.placed:
         raw = placed.raw
-        may_be_empty = placed.kind not in ("tokens", "inflect") and len(raw.body) < 2000 and "table" not in raw.header
-        if may_be_empty and not scan(raw.body, raw.span.file, raw.body_line).rules:
+        needs_rules = not NOTATIONS[placed.kind].may_be_empty and len(raw.body) < 2000 and "table" not in raw.header
+        if needs_rules and not scan(raw.body, raw.span.file, raw.body_line).rules:
             yield Finding(placed.span, f"{placed.title} has no rules", "write one below it, or remove the header")
 
 
@@ -152,7 +154,7 @@ def _stage_order(program: Program) -> Iterator[Finding]:
 def _overwritten_stages(program: Program) -> Iterator[Finding]:
     tested = {group.stage_count for group in program.tests}
     for count, (first, second) in enumerate(pairwise(program.placed), 1):
-        if first.stage and second.stage and second.kind == "lexicon" and count not in tested:
+        if first.stage and isinstance(second.stage, Lexicon) and count not in tested:
             given, after = first.stage.signature.gives - {"candidates"}, second.stage.signature
             if given and given <= after.replaces and not after.needs and first.span.file == second.span.file:
                 message = (

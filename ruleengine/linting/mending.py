@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ruleengine.framework.notation import NOTATIONS
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.program import Program
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
-from ruleengine.notations import notation
 
 # What stays true whatever the missing rules turn out to say.
 _LASTING = ("contradiction", "duplicate-rule", "shadowed-rule", "no-change", "empty-pattern", "illegal-action")
@@ -71,7 +71,7 @@ def _broken_rules(program: Program) -> dict[str, list[Span]]:
     broken: dict[str, list[Span]] = {}
     for placed in program.placed:
         if placed.stage is None and placed.span.file.endswith((".rules", ">")):
-            for rule in notation(placed.kind).syntax.scan(placed.raw):
+            for rule in NOTATIONS[placed.kind].syntax.scan(placed.raw):
                 span = rule.span
                 if any((span.file, line) in lines for line in range(span.line, span.end_line + 1)):
                     broken.setdefault(span.file, []).append(span)

@@ -16,9 +16,9 @@ from ruleengine.syntax.sections import read_header, split_sections
 def _included(location: Location, files: Files) -> Iterator[str]:
     with suppress(Error):  # Loading reports what is wrong.
         for section in split_sections(files.source(location, Span(""), [])):
-            header = read_header(section, []) if section.kind in ("include", "inflect") else None
-            name = header and (header.settings["using"].value if "using" in header.settings else header.name)
-            if name:
+            title, settings = read_header(section, [])
+            names = [title] if title and section.kind == "include" else []
+            for name in names + [value for option, (_, value) in settings.items() if option == "using"]:
                 with suppress(Error):
                     yield os.path.realpath(files.find(name.text, name.span, location).path)
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Protocol, TypeVar
 
 from ruleengine.matching import isa
 from ruleengine.matching.conditions import Condition, Is, Not, all_of, any_of
 from ruleengine.model.diagnostics import Diagnostic, Span
-from ruleengine.model.stage import Signature, Stage
+from ruleengine.model.stage import Signature
 from ruleengine.model.text import lower
-from ruleengine.model.thesaurus import Thesaurus, last_thesaurus
+from ruleengine.model.thesaurus import HasThesaurus, Thesaurus, last_thesaurus
 from ruleengine.syntax.expressions import check_literals
 from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 
@@ -28,6 +28,9 @@ _CONVENTIONAL_TAG = re.compile(
 )
 
 
+Sort = TypeVar("Sort")
+
+
 class Scope(Protocol):
     def report(self, diagnostic: Diagnostic) -> None:
         """Records a finding and goes on. After an error the compiled stage is thrown away."""
@@ -38,8 +41,8 @@ class Scope(Protocol):
     def known(self) -> frozenset[str]:
         """The tags that stages above assign and the labels that they define."""
 
-    def stages_above(self, kind: str) -> Sequence[Stage]:
-        """Those of one kind, in order. Use them through a protocol or a type from a lower layer."""
+    def stages_above(self, sort: Callable[..., Sort]) -> Sequence[Sort]:
+        """Those of a class, in order: the notation's own, or a protocol or class from a lower layer."""
 
 
 def _dotted(name: str, span: Span) -> str | None:
@@ -109,7 +112,7 @@ class Resolver:
 
     def thesaurus_for(self, attribute: str) -> Thesaurus | None:
         """With no thesaurus above, `isa` is a feature like any other."""
-        return last_thesaurus(self.scope.stages_above("thesaurus")) if attribute == "isa" else None
+        return last_thesaurus(self.scope.stages_above(HasThesaurus)) if attribute == "isa" else None
 
     def _senses_below(self, thesaurus: Thesaurus, values: Iterable[Value]) -> list[int]:
         named = [value for value in self.expanded(values) if value.kind != "variable"]

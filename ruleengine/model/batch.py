@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,18 @@ from ruleengine.model.phrases import Phrase, Phrases
 from ruleengine.model.readings import NO_READING, Cohort, Reading, class_of
 from ruleengine.model.results import Match, Parses, Scores
 
+Held = TypeVar("Held")
+
+
+class Item(NamedTuple):
+    """A document or a pair, known by where it begins."""
+
+    file: str = ""
+    line: int = 0  # among texts that come from no file, its number
+    id: str = ""
+    label: str = ""  # a pair's gold label
+    is_pair: bool = False
+
 
 class Origin(NamedTuple):
     """Where a sentence came from, and what its format carried beside the words."""
@@ -29,6 +41,26 @@ class Origin(NamedTuple):
     comments: tuple[str, ...] | None = None  # whole CoNLL-U comment lines; None if it came from another format
     empty_nodes: tuple[tuple[int, str], ...] = ()  # CoNLL-U lines, each with the number of words before it
     fields: Mapping[str, Any] | None = None  # a record's other fields, and whatever else a reader must carry
+    item: Item | None = None  # None in the only document of a run: then the file is the item
+    side: int = 0  # 1 in the second text of a pair
+    opens: str = ""  # "item" or "paragraph", if it begins one
+
+
+class _Stored(Generic[Held]):
+    """An attribute of a batch that stands for one of its layers, and is None without it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, batch: Batch, owner: type) -> Held | None:
+        held: Held | None = batch.layers.get(self._name)
+        return held
+
+    def __set__(self, batch: Batch, held: Held | None) -> None:
+        if held is None:
+            batch.layers.pop(self._name, None)
+        else:
+            batch.layers[self._name] = held
 
 
 class Batch:
@@ -41,22 +73,24 @@ class Batch:
     `numbers` holds integers: `head` (from 1 within the sentence, 0 for the root), `start` and `end` (character offsets
     into the input), `joined` (1 if no space follows the word), `token_size` (on the first word of a multiword token,
     its number of words) and, in a translation, `source` (the word it came from, from 0 within its sentence).
+
+    `layers` holds all else, under the name of the registered `Layer` that knows how to slice, join and save it.
     """
+
+    selected_reading = _Stored[Column[Reading]]()
+    token_rules = _Stored["Column[Span | None]"]()
+    parses = _Stored[Sequence[Parses]]()
+    shows_parse = _Stored[Bools]()
+    scores = _Stored[Sequence[Scores]]()
+    matches = _Stored[Sequence[Sequence[Match]]]()
+    translation = _Stored["Batch"]()
 
     def __init__(self, form: Column[str], bounds: Ints, origins: Sequence[Origin] | None = None) -> None:
         self.bounds = bounds
         self.origins: Sequence[Origin] = [Origin()] * (len(bounds) - 1) if origins is None else origins
         self.columns: dict[str, Column[str]] = {"form": form}
         self.numbers: dict[str, Ints] = {}
-        self.cohorts: dict[str, Column[Cohort]] = {}  # candidates, under "word" or "chunk"
-        self.shown: Column[Reading] | None = None  # the candidate that each word shows
-        self.beneath: dict[str, Column[str]] = {}  # lemmas and features from before the present candidates
-        self.token_rules: Column[Span | None] | None = None  # the @tokens rule behind each word
-        self.parses: Sequence[Parses] | None = None
-        self.shows_parse: Bools | None = None  # sentences whose phrases are still the grammar's verdict
-        self.scores: Sequence[Scores] | None = None
-        self.matches: Sequence[Sequence[Match]] | None = None
-        self.translation: Batch | None = None  # a second layer of words, sentence for sentence
+        self.layers: dict[str, Any] = {}
         self.given: frozenset[str] = frozenset()  # layers that a stage or reader supplied, even if left empty
         self.problems: list[Diagnostic] = []  # for the user; an error among them ends the run with status 1
         self.tally: Counter[str] = Counter()  # totals reported after a run, under phrases such as "words untranslated"
@@ -87,14 +121,28 @@ class Batch:
         """Each word's index within its sentence."""
         return np.arange(len(self)) - np.repeat(self.bounds[:-1], self.lengths)
 
+    @property
+    def cohorts(self) -> dict[str, Column[Cohort]]:
+        """The candidates, under "word" or "chunk"."""
+        held: dict[str, Column[Cohort]] = self.layers.setdefault("candidates", {})
+        return held
+
+    @property
+    def underlying(self) -> Mapping[str, Column[str]]:
+        """Lemmas and features from before the present candidates."""
+        held: Mapping[str, Column[str]] = self.layers.get("underlying", {})
+        return held
+
     def extent(self, sentence: int) -> tuple[int, int]:
         return int(self.bounds[sentence]), int(self.bounds[sentence + 1])
 
     def copy(self) -> Batch:
         twin = copy.copy(self)
-        twin.columns, twin.numbers, twin.cohorts = dict(self.columns), dict(self.numbers), dict(self.cohorts)
+        twin.columns, twin.numbers = dict(self.columns), dict(self.numbers)
+        twin.layers = {
+            name: held.copy() if isinstance(held, dict | Batch) else held for name, held in self.layers.items()
+        }
         twin.problems, twin.tally = list(self.problems), Counter(self.tally)
-        twin.translation = None if self.translation is None else self.translation.copy()
         return twin
 
     def column(self, name: str) -> Column[str]:
@@ -160,7 +208,7 @@ class Batch:
         return tags.combine(rest, lambda tag, more: (Reading(*tag, *more),) if any(tag) else ())
 
     def readings(self) -> Column[Reading]:
-        return Column.filled(len(self), NO_READING) if self.shown is None else self.shown
+        return Column.filled(len(self), NO_READING) if self.selected_reading is None else self.selected_reading
 
     @property
     def phrases(self) -> Phrases:
@@ -192,7 +240,7 @@ class Batch:
             return "head" in self.numbers and bool((self.numbers["head"] >= 0).any())
         if layer in self.columns:
             return bool(self.columns[layer].test(bool).any())
-        return layer in ("parses", "scores", "matches", "translation") and getattr(self, layer) is not None
+        return layer in self.layers
 
     def place_of(self, sentence: int) -> Span:
         origin = self.origins[sentence]

@@ -57,6 +57,9 @@ class Column(Generic[T]):
     def __len__(self) -> int:
         return len(self.codes)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Column, (self.codes, self.values)
+
     def __getitem__(self, row: int) -> T:
         value: T = self.values[self.codes[row]]
         return value

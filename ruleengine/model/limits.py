@@ -29,6 +29,7 @@ LIMITS = {
     "analyses": Limit(1000, "analyses or spellings of one word"),
     "line-length": Limit(1_000_000, "characters in a line of rules, a table or a corpus, or in one token"),
     "sentence-words": Limit(20_000, "words in a sentence; longer raw text is cut there, with a notice"),
+    "item-words": Limit(1_000_000, "words in a document that a stage needs whole"),
     "regex-milliseconds": Limit(2000, "milliseconds for a regular expression on one word"),
 }
 

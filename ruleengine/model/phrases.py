@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -144,3 +144,15 @@ class Phrases:
         codes[ranges(top.start, top.end - top.start)] = np.repeat(2 * top.label.codes + 2, top.end - top.start)
         codes[top.start] -= 1
         return Column(codes, ["O", *(f"{part}-{label}" for label in top.label.values for part in "BI")])
+
+
+def checked_phrases(phrases: Iterable[Phrase], words: int) -> list[Phrase]:
+    """Raises ValueError unless they nest, in preorder, within so many words."""
+    # For each phrase that is still open: where its next child may begin, and where it ends.
+    listed, open_phrases = list(phrases), [[0, words]]
+    for label, start, end, depth, _ in listed:
+        if not 0 <= depth < len(open_phrases) or not open_phrases[depth][0] <= start <= end <= open_phrases[depth][1]:
+            raise ValueError(f"the phrase {label[:60]} is out of order, or lies outside its parent")
+        open_phrases[depth][0] = end
+        open_phrases[depth + 1 :] = [[start, end]]
+    return listed

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
+from ruleengine.model.change import Change
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrase
-
-if TYPE_CHECKING:
-    from ruleengine.model.trace import Change
 
 
 class Parse(NamedTuple):

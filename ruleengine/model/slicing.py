@@ -2,46 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from ruleengine.model.arrays import Ints, bounds_of, ranges
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.items import has_pairs, item_starts, items_in
+from ruleengine.model.layers import LAYERS
 from ruleengine.model.phrases import Phrases
-
-Item = TypeVar("Item")
 
 
 def select(batch: Batch, sentences: Ints | Sequence[int]) -> Batch:
     """A batch of these sentences, in this order, with all that is known about them."""
     chosen = np.asarray(sentences, np.intp)
     words = ranges(batch.bounds[chosen], batch.lengths[chosen])
-    numbers = chosen.tolist()
-
-    def picked(items: Sequence[Item] | None) -> list[Item] | None:
-        return None if items is None else [items[number] for number in numbers]
-
-    part = Batch(batch.columns["form"], bounds_of(batch.lengths[chosen]), picked(batch.origins))
+    part = Batch(batch.columns["form"], bounds_of(batch.lengths[chosen]), [batch.origins[at] for at in chosen.tolist()])
     if batch.has("phrases"):
         part.set_phrases(batch.phrases.select(chosen, batch.bounds))
     part.given = batch.given
     part.columns = {name: column.take(words).compact() for name, column in batch.columns.items()}
-    part.beneath = {name: column.take(words).compact() for name, column in batch.beneath.items()}
-    part.cohorts = {name: column.take(words).compact() for name, column in batch.cohorts.items()}
     part.numbers = {name: array[words] for name, array in batch.numbers.items()}
-    part.shown = None if batch.shown is None else batch.shown.take(words).compact()
-    part.token_rules = None if batch.token_rules is None else batch.token_rules.take(words)
-    part.shows_parse = None if batch.shows_parse is None else batch.shows_parse[chosen]
-    part.parses, part.scores, part.matches = picked(batch.parses), picked(batch.scores), picked(batch.matches)
-    part.translation = None if batch.translation is None else select(batch.translation, chosen)
+    part.layers = {name: LAYERS[name].select(held, chosen, words) for name, held in batch.layers.items()}
     return part
 
 
+def without(batch: Batch, sentences: Collection[int]) -> Batch:
+    """The rest, with the batch's problems. Half a pair means nothing, so a pair goes whole."""
+    if not len(sentences):
+        return batch
+    gone = set(sentences)
+    if has_pairs(batch):
+        gone = set(chain.from_iterable(item for item in items_in(batch) if not gone.isdisjoint(item)))
+    rest = select(batch, [at for at in range(batch.sentence_count) if at not in gone])
+    rest.tally, rest.problems = batch.tally, batch.problems
+    return rest
+
+
+def slices(batch: Batch, size: int, whole_items: bool = False) -> Iterator[Batch]:
+    """Runs of about `size` sentences. Pairs are never cut."""
+    first, count = 0, batch.sentence_count
+    for end in [*item_starts(batch), count] if whole_items or has_pairs(batch) else range(count + 1):
+        if end - first >= size or first < end == count:
+            yield select(batch, range(first, end))
+            first = end
+
+
 def concatenate(batches: Sequence[Batch]) -> Batch:
-    """One batch of what readers gave: words with their columns and numbers, phrases, origins and problems."""
     if len(batches) <= 1:
         return batches[0] if batches else Batch.of_words([])
     origins = [origin for batch in batches for origin in batch.origins]
@@ -55,7 +64,10 @@ def concatenate(batches: Sequence[Batch]) -> Batch:
         whole.columns[name] = Column.concatenate([batch.column(name) for batch in batches])
     for name in dict.fromkeys(name for batch in batches for name in batch.numbers):
         whole.numbers[name] = np.concatenate([batch.number(name) for batch in batches])
+    for name in dict.fromkeys(name for batch in batches for name in batch.layers):
+        whole.layers[name] = LAYERS[name].join(batches)
     for batch in batches:
         whole.given |= batch.given
         whole.problems += batch.problems
+        whole.tally += batch.tally
     return whole

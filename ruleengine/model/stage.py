@@ -17,8 +17,7 @@ from ruleengine.model.typography import Typography
 class Signature:
     """What a stage needs and gives.
 
-    Layers are `tag` (either column), `xpos`, `upos`, `lemma`, `feats`, `stem`, `candidates`, `morphs`, `phrases`,
-    `parses`, `scores`, `deps`, `matches` and `translation`.
+    Both name registered layers. `tag` stands for either column of tags.
 
     `values` lists, by attribute (`xpos`, `upos`, `chunk`, `label`, `rel` or a feature's name), every value that the
     stage can assign; None stands for values that it cannot list. An attribute in `replaces` keeps no earlier value.
@@ -32,15 +31,30 @@ class Signature:
     # Bare names that look like tags but that nothing above gives. Input with no tags and no such word is refused.
     expected_tags: frozenset[str] = frozenset()
     typography: Typography = field(default_factory=Typography)  # the interpreter fills it in from the section's text
+    whole_items: bool = False  # whether a batch must never be cut inside a document
+
+    @property
+    def tags_words(self) -> bool:
+        """Whether it is a tagger. An analyser's tags only come with its analyses."""
+        return not self.gives.isdisjoint(("xpos", "upos")) and "morphs" not in self.gives
+
+    @property
+    def lists_candidates(self) -> bool:
+        """Whether it gives candidates and leaves the choice among them to later stages."""
+        return self.gives > {"candidates"} and "scores" not in self.gives
+
+    @property
+    def prunes_candidates(self) -> bool:
+        return self.gives == {"candidates"}
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
     """A compiled section. Subclasses are frozen dataclasses of plain data, which the cache stores as it is.
 
-    Plain data is None, numbers, strings, numeric arrays, lists, tuples, frozensets, dicts, and this package's
-    dataclasses and named tuples. Arrays and lists of strings open fastest. Anything else (compiled expressions,
-    indexes, bounded memos) belongs in a `cached_property`. One stage serves many threads.
+    Plain data is None, numbers, strings, numeric arrays, lists, tuples, frozensets, dicts, and the dataclasses and
+    named tuples of this package and of plug-ins. Arrays and lists of strings open fastest. Anything else (compiled
+    expressions, indexes, bounded memos) belongs in a `cached_property`. One stage serves many threads.
     """
 
     signature: Signature
@@ -59,6 +73,10 @@ class Stage:
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         """Where the rule came close, on a copy of the batch as this stage received it."""
         return ()
+
+    def borrows(self, lender: Stage) -> bool:
+        """Whether it applies the rules of this other stage, which stands above it or in a file that it loaded."""
+        return False
 
 
 @runtime_checkable

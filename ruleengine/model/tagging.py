@@ -21,8 +21,8 @@ def set_candidates(batch: Batch, cohorts: Column[Cohort], column: str = "xpos") 
         batch.cohorts["chunk"] = cohorts
         return
     batch.cohorts["word"] = cohorts
-    batch.beneath = {name: batch.column(name) for name in ("lemma", "feats")}
-    batch.shown = None
+    batch.layers["underlying"] = {name: batch.column(name) for name in ("lemma", "feats")}
+    batch.selected_reading = None
 
 
 def show_first(batch: Batch, cohorts: Column[Cohort], column: str = "xpos", where: Bools | None = None) -> None:
@@ -40,12 +40,14 @@ def show(batch: Batch, readings: Column[Reading], where: Bools | None = None, ke
     if where is None:
         where = np.ones(len(batch), bool)
     earlier = batch.readings()
-    batch.shown = readings.where(where, earlier)
+    batch.selected_reading = readings.where(where, earlier)
     for name in ("lemma", "feats") if keep_tags else ("lemma", "feats", "xpos", "upos"):
         value = attrgetter(name)
-        if any(map(value, readings.values)) or (name in batch.beneath and any(map(value, earlier.values))):
+        if any(map(value, readings.values)) or (name in batch.underlying and any(map(value, earlier.values))):
             present = batch.column(name)
-            batch.columns[name] = readings.map(value).otherwise(batch.beneath.get(name, present)).where(where, present)
+            batch.columns[name] = (
+                readings.map(value).otherwise(batch.underlying.get(name, present)).where(where, present)
+            )
 
 
 def set_tags(batch: Batch, column: str, tags: Column[str]) -> None:

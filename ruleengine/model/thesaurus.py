@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from ruleengine.model.arrays import Ints, bounds_of
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.spans import SpanTable
-from ruleengine.model.stage import Stage
 from ruleengine.model.text import lower
 
 # Each relation that a table may have as a column, with the relation that leads back.
@@ -206,6 +205,6 @@ class HasThesaurus(Protocol):
     def thesaurus(self) -> Thesaurus: ...
 
 
-def last_thesaurus(stages: Sequence[Stage]) -> Thesaurus | None:
+def last_thesaurus(stages: Sequence[object]) -> Thesaurus | None:
     """Each `@thesaurus` holds all that those above it hold, so the last is the whole."""
     return next((stage.thesaurus for stage in reversed(stages) if isinstance(stage, HasThesaurus)), None)

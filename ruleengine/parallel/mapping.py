@@ -48,7 +48,16 @@ def map_parts(
 
     task = Task(function, arguments)
     parts = enumerate(
-        under_limits(program, (part for source in sources for part in parts_of(source, program.tokeniser)))
+        under_limits(
+            program,
+            (
+                part
+                for source in sources
+                for part in parts_of(
+                    source, program.tokeniser, tag_column=program.tag_column, whole_items=program.whole_items
+                )
+            ),
+        )
     )
     pool: _Pool
     if workers.scheduler is not None:

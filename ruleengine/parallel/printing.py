@@ -45,7 +45,7 @@ Note = Callable[[Account], None]
 
 def _rendered(program: Program, batch: Batch, printing: Printing, view: View, first: int) -> Iterator[str]:
     require(batch, view.needs, f"the view {printing.view}")
-    yield from under_limits(program, iter(view.render(batch, first) if batch.sentence_count else ()))
+    yield from under_limits(program, iter(view.printed(batch, first) if batch.sentence_count else ()))
     refusals = {problem.message for problem in batch.problems}
     with applying_limits(program.limits):
         for sentence, parses in enumerate(batch.parses or ()):

@@ -10,7 +10,7 @@ from ruleengine.editor.highlighting import highlights
 from ruleengine.files.resources import packs_folder
 from ruleengine.formats.reading import FORMATS
 from ruleengine.formats.views import VIEWS
-from ruleengine.notations import KINDS
+from ruleengine.framework.notation import NOTATIONS
 from ruleengine.playground.folder import BUNDLED, Folder
 from ruleengine.playground.requests import Request
 from ruleengine.syntax.cases import parse_cases
@@ -39,14 +39,14 @@ class Desk:
 
     def start(self, _: Request) -> dict[str, Any]:
         course = sorted((packs_folder() / "course").glob("*.rules"))
-        course.sort(key=lambda path: KINDS.index(path.stem) if path.stem in KINDS else len(KINDS))
+        course.sort(key=lambda path: [*NOTATIONS, path.stem].index(path.stem))
         return {
             "main": self._main,
             "folder": self._folder.root.name,
             "files": self._folder.listing(),
             "examples": list(map(_example, course)),
             "formats": sorted(FORMATS, key=lambda name: name != "lines"),
-            "views": VIEWS,
+            "views": list(VIEWS),
         }
 
     def open(self, request: Request) -> dict[str, Any]:
@@ -67,7 +67,7 @@ def _example(path: Path) -> dict[str, str]:
     """Described by the first sentence of its opening comment."""
     opening = takewhile(lambda line: line.startswith("//"), path.read_text(encoding="utf-8").splitlines())
     about = " ".join(line.removeprefix("//").strip() for line in opening).partition(". ")[0].rstrip(".")
-    title = f"@{path.stem}" if path.stem in KINDS else path.stem
+    title = f"@{path.stem}" if path.stem in NOTATIONS else path.stem
     return {"name": f"{BUNDLED}course/{path.name}", "title": title, "about": about}
 
 

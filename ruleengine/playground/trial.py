@@ -16,6 +16,7 @@ from ruleengine.interpreter.running import StageRun, read_for, require, run_trac
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.slicing import select
+from ruleengine.model.stage import Tokeniser
 from ruleengine.model.trace import NearMiss
 from ruleengine.syntax.remembering import recalled
 
@@ -37,7 +38,7 @@ class Trial(NamedTuple):
         is_cut = batch.sentence_count > _MOST_SENTENCES or any(later.sentence_count for later in batches)
         if batch.sentence_count > _MOST_SENTENCES:
             batch = select(batch, range(_MOST_SENTENCES))
-        splitters = (placed.digest for placed in program.placed if placed.kind == "tokens")
+        splitters = (placed.digest for placed in program.placed if isinstance(placed.stage, Tokeniser))
         runs = list(_runs(program, batch, (text, format, program.tag_column, *splitters)))
         return Trial(program, batch, runs[-1].after if runs else batch, runs, is_cut)
 
@@ -63,7 +64,12 @@ class Trial(NamedTuple):
     def _runs_of(self, file: str) -> list[StageRun]:
         """Those that may apply a rule of this file. Listing the rules of a learned pack would hold up typing."""
         is_table = not any(run.placed.span.file == file for run in self.runs)
-        return [run for run in self.runs if is_table or run.placed.span.file == file or run.placed.kind == "morphemes"]
+        own = [placed.stage for placed in self.program.placed if placed.stage and placed.span.file == file]
+        return [
+            run
+            for run in self.runs
+            if is_table or (stage := run.placed.stage) in own or (stage and any(map(stage.borrows, own)))
+        ]
 
 
 def _runs(program: Program, batch: Batch, key: tuple[str, ...]) -> Iterator[StageRun]:

@@ -12,12 +12,13 @@ from ruleengine.syntax.cases import parse_cases
 from ruleengine.syntax.formatting_pasted import with_plain_characters
 from ruleengine.syntax.formatting_rules import Gaps, rule_gaps, with_gaps
 from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.roles import Style
 from ruleengine.syntax.scanner import RuleText, scan
 from ruleengine.syntax.sections import RawSection, read_header, split_sections
 from ruleengine.syntax.sets import parse_set, scan_set
 from ruleengine.syntax.source import Source
 
-SyntaxOf = Callable[[RawSection], Syntax[Any] | None]
+SyntaxOf = Callable[[RawSection], tuple[Syntax[Any] | None, Style]]
 
 _CONTINUED = "    "
 _FURTHEST_COMMENT = 72
@@ -49,7 +50,7 @@ class _Formatter:
         if raw.kind == "test":
             yield from self.tests(raw, numbers)
             return
-        syntax = self.syntax_of(raw)
+        syntax, style = self.syntax_of(raw)
         found = scan(raw.body, self.source.name, raw.body_line, syntax.regexes if syntax else True)
         if syntax is None and (found.rules or raw.kind not in ("", "include")):
             message = "these lines are under no header that takes rules"
@@ -59,15 +60,15 @@ class _Formatter:
         gaps: Gaps = {}
         for rule in found.rules:
             try:
-                gaps |= rule_gaps(rule, raw.kind, syntax, self.source) if syntax else {}
+                gaps |= rule_gaps(rule, style, syntax, self.source) if syntax else {}
             except Error as error:
                 self.problems += [
                     problem if problem.line else problem._replace(span=rule.span) for problem in error.diagnostics
                 ]
-        yield from self.lines(numbers, found.rules, [comment.span for comment in found.comments], gaps, raw.kind)
+        yield from self.lines(numbers, found.rules, [comment.span for comment in found.comments], gaps, style.heading)
 
     def lines(
-        self, numbers: range, rules: Sequence[RuleText], comments: Sequence[Span], gaps: Gaps, kind: str
+        self, numbers: range, rules: Sequence[RuleText], comments: Sequence[Span], gaps: Gaps, heading: str = ""
     ) -> Iterator[_Line]:
         comment_at = {span.line: span.column - 1 for span in comments}
         continued = {line for rule in rules for line in range(rule.span.line + 1, rule.span.end_line + 1)}
@@ -77,17 +78,17 @@ class _Formatter:
                 if between.strip() == ";":
                     gaps[after.span.line, before.span.end_column, after.span.column] = "; "
         by_line = {line: list(group) for line, group in groupby(sorted(gaps.items()), lambda item: item[0][0])}
-        in_step = False
+        under_heading = False
         for number in numbers:
             text, cut = self.source.lines[number - 1], comment_at.get(number)
             code, comment = (
                 with_gaps(text[:cut], by_line.get(number, ())).strip(),
                 "" if cut is None else text[cut:].strip(),
             )
-            is_step = kind == "stem" and re.match(r"(?i)step\s+[^\s>]+$", code) is not None
-            in_step |= is_step
+            is_heading = bool(heading and re.fullmatch(heading, code))
+            under_heading |= is_heading
             hangs = number in continued and not code.startswith((")", "]", "}"))
-            indent = "  " * (in_step and not is_step) + _CONTINUED * hangs
+            indent = "  " * (under_heading and not is_heading) + _CONTINUED * hangs
             yield _Line(code, comment, indent if code or hangs else None)
 
     def header(self, raw: RawSection) -> _Line:
@@ -114,7 +115,7 @@ class _Formatter:
         except Error as error:
             self.problems += error.diagnostics
         comments = scan(f"{raw.header}\n{raw.body}", self.source.name, line).comments
-        lines = self.lines(range(line, numbers.stop), rules, [comment.span for comment in comments], gaps, "set")
+        lines = self.lines(range(line, numbers.stop), rules, [comment.span for comment in comments], gaps)
         yield next(lines)._replace(kind="set")
         yield from lines
 
@@ -164,7 +165,7 @@ def _printed(lines: list[_Line]) -> Iterator[str]:
 
 def format_source(source: Source, syntax_of: SyntaxOf, problems: list[Diagnostic]) -> str:
     """A rule that cannot be parsed adds to `problems`, and keeps its spacing."""
-    source = with_plain_characters(source, lambda raw: (syntax := syntax_of(raw)) is None or syntax.regexes)
+    source = with_plain_characters(source, lambda raw: (syntax := syntax_of(raw)[0]) is None or syntax.regexes)
     formatter, sections = _Formatter(source, syntax_of, problems), split_sections(source)
     last_lines = [*(section.span.line - 1 for section in sections[1:]), len(source.lines)]
     lines = [line for raw, last in zip(sections, last_lines, strict=True) for line in formatter.section(raw, last)]

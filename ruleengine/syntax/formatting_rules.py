@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from ruleengine.syntax.parsing import Lexeme, Syntax
+from ruleengine.syntax.roles import Style
 from ruleengine.syntax.scanner import RuleText, scan
 from ruleengine.syntax.source import Source
 
@@ -16,17 +17,16 @@ Gaps = dict[tuple[int, int, int], str]
 _ARROWS = frozenset({"->", "==>", ":="})
 _OUTER_SIGNS = frozenset({"=", "!=", ":", "|"})
 _OPENING, _CLOSING = frozenset("([{"), frozenset(")]}")
-_WITH_TIGHT_LISTS = ("brill", "templates", "spelling")
 
 
-def _gap(before: str, after: str, had_space: bool, depth: int, kind: str) -> str:
+def _gap(before: str, after: str, had_space: bool, depth: int, style: Style) -> str:
     """Where this says nothing, the author's choice between a space and none stands, since it may carry meaning."""
-    signs = _OUTER_SIGNS | {">"} if kind in ("brill", "templates") else _OUTER_SIGNS
+    signs = _OUTER_SIGNS.union(style.spaced)
     if before in _OPENING or after in _CLOSING or after == ",":
         return ""
     if {before, after} & _ARROWS or (not depth and {before, after} & signs):
         return " "
-    return " " if had_space or (before == "," and not (depth and kind in _WITH_TIGHT_LISTS)) else ""
+    return " " if had_space or (before == "," and not (depth and style.tight_lists)) else ""
 
 
 def with_gaps(line: str, gaps: Iterable[tuple[tuple[int, int, int], str]]) -> str:
@@ -38,13 +38,13 @@ def with_gaps(line: str, gaps: Iterable[tuple[tuple[int, int, int], str]]) -> st
     return "".join([*pieces, line[done:]])
 
 
-def _proposed(lexemes: Sequence[Lexeme], kind: str, source: Source) -> Gaps:
+def _proposed(lexemes: Sequence[Lexeme], style: Style, source: Source) -> Gaps:
     gaps, depth = Gaps(), 0
     for before, after in pairwise(lexemes):
         depth += (before.text in _OPENING or before.kind == "CAPTURE") - (before.text in _CLOSING)
         line, start, end = after.span.line, before.span.end_column, after.span.column
         old = source.lines[line - 1][start - 1 : end - 1]
-        new = _gap(before.text, after.text, bool(old), depth, kind)
+        new = _gap(before.text, after.text, bool(old), depth, style)
         if before.span.end_line == line and start <= end and not old.strip() and new != old:
             gaps[line, start, end] = new
     return gaps
@@ -63,12 +63,12 @@ def _reads_the_same(rule: RuleText, gaps: Gaps, lexemes: Sequence[Lexeme], synta
     return len(rules) == 1 and [lexeme[:2] for lexeme in syntax.lex(rules[0])] == [lexeme[:2] for lexeme in lexemes]
 
 
-def rule_gaps(rule: RuleText, kind: str, syntax: Syntax[Any], source: Source) -> Gaps:
+def rule_gaps(rule: RuleText, style: Style, syntax: Syntax[Any], source: Source) -> Gaps:
     """The changes to a rule, once it is seen to have the same tokens with them. Raises an Error if it is broken."""
     if not syntax.quick or syntax.quick(rule) is None:
         syntax.parse_rule(rule)
     lexemes = list(syntax.lex(rule))
-    gaps = _proposed(lexemes, kind, source)
+    gaps = _proposed(lexemes, style, source)
     if not gaps or _reads_the_same(rule, gaps, lexemes, syntax, source):
         return gaps
     shrunk = {place: text for place, text in gaps.items() if text and place[1] < place[2]}

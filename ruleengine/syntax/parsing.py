@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from ruleengine.files.resources import grammars_folder
@@ -49,12 +50,12 @@ class _Callbacks:
 class Syntax(Generic[Rule]):
     """How a notation's rules are written.
 
-    `grammars` names files in grammars/, each of which may extend those after it and common.lark; the rule `start` is
-    one rule of the notation. `quick` may build a common machine-written shape without Lark, and returns None for
-    anything else.
+    `grammars` names files in grammars/ or gives their paths. Each may extend those after it and common.lark; the
+    rule `start` is one rule of the notation. `quick` may build a common machine-written shape without Lark, and
+    returns None for anything else.
     """
 
-    grammars: tuple[str, ...]
+    grammars: tuple[str | Path, ...]
     builder: Callable[[], Builder]
     example: str
     regexes: bool = True
@@ -64,8 +65,11 @@ class Syntax(Generic[Rule]):
     def _parser(self) -> tuple[Lark, Builder]:
         from lark import Lark
 
-        names = ("common", *reversed(self.grammars))
-        grammar = "\n".join((grammars_folder() / f"{name}.lark").read_text(encoding="utf-8") for name in names)
+        paths = (
+            grammars_folder() / f"{name}.lark" if isinstance(name, str) else name
+            for name in ("common", *reversed(self.grammars))
+        )
+        grammar = "\n".join(path.read_text(encoding="utf-8") for path in paths)
         builder = self.builder()
         return Lark(grammar, parser="lalr", regex=True, transformer=_Callbacks(builder)), builder
 

@@ -8,6 +8,7 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.text import nfc
 from ruleengine.syntax.builder import Builder
 from ruleengine.syntax.nodes import Value
+from ruleengine.syntax.roles import CONDITIONS, Style
 
 if TYPE_CHECKING:
     from lark import Token
@@ -57,3 +58,8 @@ class TransformationBuilder(Builder):
             hint = "@constraints can look any distance, with []*"
             self.fail(self.span_of(offsets), f"a rule looks at most {FURTHEST_OFFSET} words away", hint)
         return Comparison(attribute.text, numbers, values, sign == "!=", attribute.span.to(values[-1].span))
+
+
+TRANSFORMATION_STYLE = Style(
+    CONDITIONS, dividers=(">", "->"), right="tag!", token_tests=False, conditions=True, spaced=(">",), tight_lists=True
+)

@@ -127,6 +127,7 @@ def test_memory_does_not_grow_with_the_input(format, tmp_path):
         return most
 
     copies = 70_000 // len(CORPORA[format])
+    peak(1)  # Readers and views are imported on first use.
     assert peak(4 * copies) < 1.5 * peak(copies)
 
 

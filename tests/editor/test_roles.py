@@ -11,7 +11,7 @@ from ruleengine.editor.lexing import token_at, tokens_of
 from ruleengine.editor.outline import outline
 from ruleengine.editor.project import Project
 from ruleengine.editor.renaming import edited, rename
-from ruleengine.interpreter.headers import SECTION_KINDS
+from ruleengine.interpreter.headers import section_kinds
 from ruleengine.model.diagnostics import Error
 from ruleengine.syntax.source import Source
 
@@ -136,7 +136,7 @@ PIECES = st.sampled_from([*"[](){}:;=|,+-$?/\"'\\#@.<>\n aé😀…⇒", " if ",
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(SECTION_KINDS), st.lists(PIECES, max_size=14), st.lists(PIECES, max_size=6))
+@given(st.sampled_from(section_kinds()), st.lists(PIECES, max_size=14), st.lists(PIECES, max_size=6))
 def test_junk_has_orderly_colours_and_harmless_answers(tmp_path, kind, before, after):
     project, path, line, column = at_cursor(tmp_path, f"@{kind} {''.join(before)}‸{''.join(after)}")
     source, last = project.source(path), (0, 0)

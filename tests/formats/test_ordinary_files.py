@@ -110,7 +110,8 @@ def test_a_folder_is_its_files_in_order(tmp_path):
     (tmp_path / "b" / "trees.gz").write_bytes(gzip.compress(PTB.encode()))
     (tmp_path / "a.conllu").write_text(CONLLU, "utf-8")
     (tmp_path / ".DS_Store").write_bytes(b"\0\1")
-    assert content(read(path=str(tmp_path))) == content(read(CONLLU) + read(PTB))
+    conllu, *others = content(read(path=str(tmp_path)))
+    assert (re.sub("# newdoc id = .*\n", "", conllu), *others) == content(read(CONLLU) + read(PTB))
 
 
 def test_small_files_share_a_batch_and_keep_their_names(tmp_path):

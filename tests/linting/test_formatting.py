@@ -74,7 +74,7 @@ def meaning(text):
     """Every token and comment, section by section."""
     found = []
     for section in split_sections(Source("x", text)):
-        syntax = syntax_of(section)
+        syntax = syntax_of(section)[0]
         scanned = scan(section.body, "x", 1, syntax.regexes if syntax else True)
         if section.kind == "test":
             found.append([case[:2] for case in parse_cases(section, [])])

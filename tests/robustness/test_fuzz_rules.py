@@ -9,13 +9,13 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from ruleengine.explain.explanation import explain_batch
+from ruleengine.framework.notation import NOTATIONS
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.testing import input_batch, run_tests
 from ruleengine.linting.formatting import format_text
 from ruleengine.linting.linter import lint_program
 from ruleengine.model.diagnostics import Error
-from ruleengine.notations import KINDS
 from tests.robustness.mutation import SCALE, mutated
 from tests.support import EXAMPLES, ROOT
 
@@ -85,7 +85,7 @@ def exercise(path, text):
     return program.is_sound
 
 
-@pytest.mark.parametrize("kind", [*KINDS, "set", "include", "test"])
+@pytest.mark.parametrize("kind", [*NOTATIONS, "set", "include", "test"])
 def test_damaged_rules(kind, monkeypatch):
     monkeypatch.setenv("RULEENGINE_CACHE", "off")
     rng, faults, sound = random.Random(f"{kind} {SCALE}"), {}, []

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import repeat
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
-from ruleengine.model.slicing import select
 from ruleengine.model.splitting import code_points, spaces_among, words_between
 from ruleengine.model.stage import Tokeniser
 from ruleengine.model.tagging import set_tags
+from ruleengine.registry import REGISTRY, Table
 
 NEWLINE, TAB = 10, 9
 
@@ -31,6 +31,10 @@ class Layout(NamedTuple):
     field: str | None = None
     flush_left: bool = False  # trees whose inner lines are not indented
     keep_traces: bool = False
+
+    @property
+    def reader(self) -> Reader:
+        return READERS[self.format]
 
 
 @dataclass
@@ -71,6 +75,36 @@ class Block:
         return self.tokeniser
 
 
+class Top(NamedTuple):
+    """The first lines of a file, and what the user said about it."""
+
+    head: str
+    file: str = ""
+    field: str | None = None
+    keep_traces: bool = False
+
+
+class Reader(NamedTuple):
+    """An input format. With neither `read` nor `stream` it is raw text, for the tokeniser."""
+
+    read: Callable[[Block], Batch] | None = None
+    layout: Callable[[Top], Layout] | None = None
+    # For a format that has no meaning in pieces: reads a whole file as it arrives.
+    stream: Callable[[Iterable[str], Block], Iterator[Batch]] | None = None
+    unit: Literal["line", "paragraph", "tree", "row"] = "line"  # between two of which a file may be cut
+    has_comments: bool = False  # CoNLL-U's, which belong to the next sentence, and mark documents
+    has_fields: bool = False  # whether `--field` applies, and offsets count within the field
+    whole_items: bool = False  # whether no item is longer than a unit
+    bulk: int = 1  # how many times longer than its raw text it is, so that a batch has about 100,000 words
+
+    @property
+    def is_raw(self) -> bool:
+        return self.read is None and self.stream is None
+
+
+READERS: Table[Reader] = REGISTRY.readers
+
+
 class Words(NamedTuple):
     """The runs of characters between white space."""
 
@@ -108,11 +142,3 @@ def set_offsets(batch: Batch, start: Ints) -> None:
 
 def give_tags(batch: Batch, tags: Column[str], column: str) -> None:
     set_tags(batch, column if column in ("upos", "chunk") else "xpos", tags)
-
-
-def without(batch: Batch, sentences: Collection[int]) -> Batch:
-    if not len(sentences):
-        return batch
-    rest = select(batch, np.setdiff1d(np.arange(batch.sentence_count), list(sentences)))
-    rest.tally, rest.problems = batch.tally, batch.problems
-    return rest

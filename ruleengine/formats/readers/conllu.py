@@ -10,12 +10,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ruleengine.formats.readers.block import NEWLINE, TAB, Block, bounds_where_changed, numbers_of, set_offsets, without
+from ruleengine.formats.readers.block import (
+    NEWLINE,
+    TAB,
+    Block,
+    Reader,
+    bounds_where_changed,
+    numbers_of,
+    set_offsets,
+)
 from ruleengine.formats.readers.heads import broken_heads
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, Span
+from ruleengine.model.slicing import without
 
 _RANGE, _EMPTY_NODE, _BAD_NUMBER = -1, -2, 1 << 40
 _NUMBER = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
@@ -251,3 +260,6 @@ def text_in(comments: Sequence[str]) -> str | None:
         if comment.startswith("# text = "):
             return comment[9:].rstrip()
     return None
+
+
+CONLLU = Reader(read_conllu, unit="paragraph", has_comments=True, bulk=12)

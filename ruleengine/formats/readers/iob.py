@@ -11,16 +11,17 @@ import numpy as np
 from ruleengine.formats.readers.block import (
     Block,
     Layout,
+    Reader,
     Words,
     bounds_where_changed,
     give_tags,
     split_words,
-    without,
 )
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.phrases import Phrases
+from ruleengine.model.slicing import without
 
 CHUNK_TAG = re.compile(r"O|[BIESLU](?:-\S+)?")
 
@@ -119,3 +120,6 @@ def _merged(parts: Sequence[Words]) -> Words:
     order = np.argsort(line, kind="stable")
     text = Column.concatenate(texts).take(order)
     return Words(text, np.concatenate(starts)[order], np.concatenate(ends)[order], line[order])
+
+
+IOB = Reader(read_iob, lambda top: iob_layout(top.head), unit="paragraph", bulk=2)

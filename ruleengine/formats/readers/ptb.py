@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.formats.readers.block import NEWLINE, Block, Layout, give_tags, split_words
+from ruleengine.formats.readers.block import NEWLINE, Block, Layout, Reader, give_tags, split_words
 from ruleengine.model.arrays import Bools, Ints, bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
@@ -146,3 +146,6 @@ def _whole_trees(block: Block, events: _Events, line_ends: Ints) -> _Events:
         block.problems.append(over_limit("tree-nesting", "this tree", span))
     sound &= ~too_deep
     return events if sound.all() else events.take(sound[stretch])
+
+
+PTB = Reader(read_ptb, lambda top: ptb_layout(top.head, top.keep_traces), unit="tree", bulk=3)

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from ruleengine.files.cells import DELIMITERS, guess_delimiter, leaves_quote_open, rows_of
-from ruleengine.formats.readers.block import Block, Layout
+from ruleengine.formats.readers.block import Block, Layout, Reader, Top
 from ruleengine.formats.readers.sentences import (
     Malformed,
     Record,
     Sentence,
+    as_text,
     batch_of_sentences,
     checked_sentence,
     parse_json,
 )
-from ruleengine.model.batch import Batch, Origin
+from ruleengine.model.batch import Batch, Item, Origin
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span, did_you_mean
+from ruleengine.model.readings import Cohort
 from ruleengine.model.slicing import concatenate
 
 _USUAL_FIELDS = ("text", "sentence", "content", "body", "tokens", "words")
@@ -33,7 +35,7 @@ class _Text(NamedTuple):
     fields: Record
 
 
-def _field_among(names: Sequence[str], wanted: str | None) -> str | None:
+def field_among(names: Sequence[str], wanted: str | None) -> str | None:
     if wanted in names:
         return wanted
     folded = {name.casefold(): name for name in reversed(names)}
@@ -54,14 +56,20 @@ def _others(record: Mapping[str, Any], field: str) -> Record:
     return others
 
 
+def _origin(block: Block, index: int, fields: Record, text: str | None = None, opens: bool = True) -> Origin:
+    """Each record is an item."""
+    item = Item(block.file, block.line + index, as_text(fields.get("id")))
+    return Origin(block.file, item.line, text, None, (), fields, item, 0, "item" if opens else "")
+
+
 def _tokenised(texts: Sequence[_Text], block: Block) -> Batch:
     """Offsets count from the start of each field."""
     if not texts:
         return Batch.of_words([])
     batch, owners = block.needs_tokeniser().split_each([text.text for text in texts])
     batch.origins = [
-        Origin(block.file, block.line + texts[owner].line, origin.text, fields=texts[owner].fields)
-        for origin, owner in zip(batch.origins, owners, strict=True)
+        _origin(block, texts[owner].line, texts[owner].fields, origin.text, not at or owners[at - 1] != owner)
+        for at, (origin, owner) in enumerate(zip(batch.origins, owners, strict=True))
     ]
     for empty in sorted(set(range(len(texts))).difference(owners)):
         span = Span(block.file, block.line + texts[empty].line)
@@ -69,14 +77,28 @@ def _tokenised(texts: Sequence[_Text], block: Block) -> Batch:
     return batch
 
 
+def json_records(block: Block) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each with its line in the block. A bare string is a record of that text."""
+    for index, line in enumerate(block.lines):
+        try:
+            record = _parsed(line) if line.strip() else None
+        except Malformed as error:
+            block.refuse(index, *error.args)
+            continue
+        if isinstance(record, dict | str):
+            yield index, record if isinstance(record, dict) else {block.layout.field or "text": record}
+        elif line.strip():
+            block.refuse(index, "this line is not a JSON object", "JSON Lines has one whole object on each line")
+
+
 def read_jsonl(block: Block) -> Batch:
     items: list[_Text | Sentence] = []
-    for index, line in enumerate(block.lines):
-        if line.strip():
-            try:
-                items.append(_item(_parsed(line), block, index))
-            except Malformed as error:
-                block.refuse(index, *error.args)
+    cohorts: dict[str, Cohort] = {}
+    for index, record in json_records(block):
+        try:
+            items.append(_item(record, block, index, cohorts))
+        except Malformed as error:
+            block.refuse(index, *error.args)
     runs: Iterable[tuple[type, Iterable[Any]]] = groupby(items, type)
     return concatenate(
         [_tokenised(list(run), block) if kind is _Text else batch_of_sentences(list(run), block) for kind, run in runs]
@@ -108,26 +130,21 @@ def _parsed(line: str) -> Any:
     return record
 
 
-def _item(record: Any, block: Block, index: int) -> _Text | Sentence:
+def _item(record: dict[str, Any], block: Block, index: int, cohorts: dict[str, Cohort]) -> _Text | Sentence:
     wanted = block.layout.field
-    if isinstance(record, str):
-        record = {wanted or "text": record}
-    if not isinstance(record, dict):
-        raise Malformed("this line is not a JSON object", "JSON Lines has one whole object on each line")
     tokens = record.get("tokens")
     if (
         wanted is None
         and isinstance(tokens, list)
         and (isinstance(tokens[0], dict) if tokens else "sentence" in record)
     ):
-        return checked_sentence(record, block, index)
-    field = _field_among(list(record), wanted)
+        return checked_sentence(record, block, index, cohorts)
+    field = field_among(list(record), wanted)
     if field is None:
         raise Malformed(*_no_field(list(record), wanted))
     value, others = record[field], _others(record, field)
     if isinstance(value, list) and all(isinstance(word, str) and word for word in value):
-        origin = Origin(block.file, block.line + index, fields=others)
-        return Sentence(index, origin, [{"word": word} for word in value], None)
+        return Sentence(index, _origin(block, index, others), [{"word": word} for word in value], None)
     if isinstance(value, dict | list):
         raise Malformed(f"the field {field} holds neither text nor a list of words")
     return _Text(index, "" if value is None else str(value), others)
@@ -140,8 +157,9 @@ def _trimmed(cells: Iterable[str]) -> list[str]:
     return trimmed
 
 
-def csv_layout(head: str, file: str, wanted: str | None) -> Layout:
+def csv_layout(top: Top) -> Layout:
     """The header is the first row that names the field; a row above it is a title."""
+    head, file, wanted, _ = top
     lines = [line for line in head.split("\n") if line.strip()]
     if not lines:
         return Layout("csv", ",", ("text",), 0, "text")
@@ -150,7 +168,7 @@ def csv_layout(head: str, file: str, wanted: str | None) -> Layout:
     for rank, delimiter in enumerate(dict.fromkeys([likeliest, *DELIMITERS])):
         rows = ((line, _trimmed(cells)) for line, cells in rows_of(head, delimiter))
         for line, names in islice((row for row in rows if row[1]), _TITLE_ROWS):
-            if _field_among(names, wanted) is not None:
+            if field_among(names, wanted) is not None:
                 candidates.append((len(names) == 1, line, rank, delimiter, names))
     if not candidates:
         filled = [(line, names) for line, cells in rows_of(head, likeliest) if (names := _trimmed(cells))]
@@ -160,7 +178,7 @@ def csv_layout(head: str, file: str, wanted: str | None) -> Layout:
         hint = hint if width > 1 else f"{hint}; for one sentence a line with no header, use --from lines"
         raise InputError(Diagnostic(Span(file, line), "bad-input", message, hint))
     _, line, _, delimiter, names = min(candidates)
-    return Layout("csv", delimiter, _distinct(names), line, _field_among(names, wanted))
+    return Layout("csv", delimiter, _distinct(names), line, field_among(names, wanted))
 
 
 def _distinct(names: Sequence[str]) -> tuple[str, ...]:
@@ -170,9 +188,9 @@ def _distinct(names: Sequence[str]) -> tuple[str, ...]:
     return tuple(distinct)
 
 
-def read_csv(block: Block) -> Batch:
+def csv_records(block: Block) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each with its line in the block. The cell of the text keeps its spaces, so that offsets count them."""
     names, field, delimiter = block.layout.columns, block.layout.field or "", block.layout.separator
-    texts = []
     for line, cells in rows_of(block.text, delimiter):
         if block.line + line - 1 <= block.layout.header_line or not "".join(cells).strip():
             continue
@@ -183,9 +201,17 @@ def read_csv(block: Block) -> Batch:
         elif "".join(cells[len(names) :]).strip():
             hint = "put a cell that holds the separator in double quotes"
             block.refuse(line - 1, f"this row has {len(_trimmed(cells))} cells, and the header has {len(names)}", hint)
-        elif len(cells) <= names.index(field):
+        elif field in names[len(cells) :]:
             block.refuse(line - 1, f"this row ends before the column {field}")
         else:
             record = {name: cells[index].strip() if index < len(cells) else "" for index, name in enumerate(names)}
-            texts.append(_Text(line - 1, cells[names.index(field)], _others(record, field)))
-    return _tokenised(texts, block)
+            yield line - 1, record | {field: cells[names.index(field)]} if field in names else record
+
+
+def read_csv(block: Block) -> Batch:
+    field = block.layout.field or ""
+    return _tokenised([_Text(index, row[field], _others(row, field)) for index, row in csv_records(block)], block)
+
+
+JSONL = Reader(read_jsonl, has_fields=True)
+CSV = Reader(read_csv, csv_layout, unit="row", has_fields=True, whole_items=True)

@@ -12,14 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ruleengine.formats.readers.block import Block, without
+from ruleengine.formats.readers.block import Block
 from ruleengine.formats.readers.heads import broken_heads
+from ruleengine.formats.readers.saved import Saved, restore, take_saved, with_item
 from ruleengine.model.arrays import bounds_of
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.features import format_features
-from ruleengine.model.phrases import Phrase, Phrases
-from ruleengine.model.readings import Reading
+from ruleengine.model.phrases import Phrase, Phrases, checked_phrases
+from ruleengine.model.readings import Cohort, Reading
+from ruleengine.model.slicing import without
 
 CARRIED = "other "
 # The keys of a token that hold a column's value as it is.
@@ -44,6 +46,7 @@ class Sentence(NamedTuple):
     origin: Origin
     tokens: Sequence[dict[str, Any]]
     phrases: list[Phrase] | None
+    saved: Saved = Saved()
 
 
 class Malformed(Exception):
@@ -68,7 +71,7 @@ def _get(record: Mapping[str, Any], key: str, kind: type, default: Any = None) -
     return default if record.get(key) is None else _expect(record[key], kind, key)
 
 
-def checked_sentence(record: Mapping[str, Any], block: Block, index: int) -> Sentence:
+def checked_sentence(record: dict[str, Any], block: Block, index: int, cohorts: dict[str, Cohort]) -> Sentence:
     tokens = record["tokens"]
     for number, token in enumerate(tokens):
         if type(token) is not dict or not token.get("word"):
@@ -77,7 +80,12 @@ def checked_sentence(record: Mapping[str, Any], block: Block, index: int) -> Sen
         if token.get("token_size") and not 0 < token["token_size"] <= len(tokens) - number:
             raise Malformed("a multiword token runs past the end of its sentence")
     phrases = _get(record, "phrases", list)
-    return Sentence(index, _origin(record, block, index), tokens, phrases and _phrases(phrases, len(tokens)))
+    try:
+        phrases = phrases and checked_phrases(map(_phrase, phrases), len(tokens))
+        saved, part_of = take_saved(record, cohorts), with_item(Origin(), record)
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise Malformed(f"a saved layer lacks {error}" if isinstance(error, KeyError) else str(error)) from None
+    return Sentence(index, _origin(record, block, index, part_of), tokens, phrases, saved)
 
 
 _KINDS: dict[str, type] = {
@@ -97,7 +105,7 @@ def _check_kinds(keys_then_kinds: tuple[Any, ...]) -> None:
             raise Malformed(f"{key} must be {_KIND_NAMES[_KINDS[key]]}")
 
 
-def _origin(record: Mapping[str, Any], block: Block, index: int) -> Origin:
+def _origin(record: Mapping[str, Any], block: Block, index: int, part_of: Origin) -> Origin:
     fields = {key: value for key, value in record.items() if key not in SENTENCE_KEYS}
     fields.update(_get(record, "fields", dict, {}))
     if text_field := _get(record, "field", dict):
@@ -116,25 +124,16 @@ def _origin(record: Mapping[str, Any], block: Block, index: int) -> Origin:
     if isinstance(record.get("file"), str):
         place = (record["file"], _get(record, "line", int, 0))
     carried = fields if fields or text_field else None
+    comments = None if comments is None else tuple(comments)
     return Origin(
-        *place, _get(record, "text", str), None if comments is None else tuple(comments), empty_nodes, carried
+        *place, _get(record, "text", str), comments, empty_nodes, carried, part_of.item, part_of.side, part_of.opens
     )
 
 
-def _phrases(listed: Sequence[Any], words: int) -> list[Phrase]:
-    phrases: list[Phrase] = []
-    # For each phrase that is still open: where its next child may begin, and where it ends.
-    open_phrases = [[0, words]]
-    for item in listed:
-        label = _expect(_expect(item, dict, "a phrase").get("label"), str, "a phrase's label")
-        start, end = _expect(item.get("first"), int, "first") - 1, _expect(item.get("last"), int, "last")
-        depth = _get(item, "depth", int, 0)
-        if not 0 <= depth < len(open_phrases) or not open_phrases[depth][0] <= start <= end <= open_phrases[depth][1]:
-            raise Malformed(f"the phrase {label[:60]} is out of order, or lies outside its parent")
-        open_phrases[depth][0] = end
-        open_phrases[depth + 1 :] = [[start, end]]
-        phrases.append(Phrase(label, start, end, depth, _bundle(item.get("features"))))
-    return phrases
+def _phrase(saved: Any) -> Phrase:
+    label = _expect(_expect(saved, dict, "a phrase").get("label"), str, "a phrase's label")
+    start, end = _expect(saved.get("first"), int, "first") - 1, _expect(saved.get("last"), int, "last")
+    return Phrase(label, start, end, _get(saved, "depth", int, 0), _bundle(saved.get("features")))
 
 
 def as_text(value: Any) -> str:
@@ -173,8 +172,11 @@ def batch_of_sentences(sentences: Sequence[Sentence], block: Block) -> Batch:
         batch.columns["feats"] = _features([token.get("features") for token in tokens])
     if "candidates" in keys:
         batch.cohorts["word"] = Column.of(map(_cohort, tokens))
+    restore(batch, [sentence.saved for sentence in sentences])
+    if "morphs" in batch.given:
+        keys.discard("morphs")  # The readings hold them.
     if "other" in keys or keys - _TOKEN_KEYS:
-        _carry(batch, tokens)
+        _carry(batch, tokens, keys - _TOKEN_KEYS)
     if any(sentence.phrases is not None for sentence in sentences):
         batch.set_phrases(Phrases.from_lists([sentence.phrases or () for sentence in sentences], bounds))
     broken = {int(batch.sentence_of[word]): message for word, message in broken_heads(batch)}
@@ -188,12 +190,12 @@ def _cohort(token: Mapping[str, Any]) -> tuple[Reading, ...]:
     return tuple(Reading.tagged(column, as_text(tag)) for tag in token.get("candidates") or ())
 
 
-def _carry(batch: Batch, tokens: Sequence[Mapping[str, Any]]) -> None:
+def _carry(batch: Batch, tokens: Sequence[Mapping[str, Any]], keys: set[str]) -> None:
     """Keeps what no stage reads, for the views."""
     found: dict[str, dict[int, str]] = {}
     for row, token in enumerate(tokens):
         for name, value in chain(
-            ((key, token[key]) for key in token.keys() - _TOKEN_KEYS), (token.get("other") or {}).items()
+            ((key, token[key]) for key in token.keys() & keys), (token.get("other") or {}).items()
         ):
             found.setdefault(name, {})[row] = as_text(value)
     for name, values in found.items():

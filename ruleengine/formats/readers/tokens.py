@@ -11,16 +11,17 @@ import numpy as np
 from ruleengine.formats.readers.block import (
     Block,
     Layout,
+    Reader,
     bounds_where_changed,
     give_tags,
     set_offsets,
     split_words,
-    without,
 )
 from ruleengine.model.arrays import bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import InputError
+from ruleengine.model.slicing import without
 
 
 def read_tokens(block: Block) -> Batch:
@@ -92,3 +93,7 @@ def _pair(item: Any) -> tuple[str, str]:
         case (str(word), str() | None as tag) if word:
             return str(word), str(tag or "")
     raise InputError(f"expected a word or a (word, tag) pair, not {item!r:.60}")
+
+
+TOKENS = Reader(read_tokens)
+TAGGED = Reader(read_tagged, lambda top: tagged_layout(top.head), bulk=2)

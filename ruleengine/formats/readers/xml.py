@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 from xml.parsers import expat
 
-from ruleengine.formats.readers.block import Block
+from ruleengine.formats.readers.block import Block, Reader
 from ruleengine.formats.readers.conllu import text_in
 from ruleengine.formats.readers.sentences import (
     TEXT_KEYS,
@@ -205,8 +205,10 @@ class _Reader:
         elif self.words:
             sentence["tokens"][-1]["space_after"] = True
             sentence["text"] = text_in(sentence.get("comments", ()))
+            if "part_of" in sentence["fields"]:
+                sentence["part_of"] = sentence["fields"].pop("part_of")
             try:
-                self.done.append(checked_sentence(sentence, self.block, self.sentence_line - 1))
+                self.done.append(checked_sentence(sentence, self.block, self.sentence_line - 1, {}))
             except Malformed as error:
                 self.block.refuse(self.sentence_line - 1, *error.args)
 
@@ -242,3 +244,6 @@ def read_xml(pieces: Iterable[str], block: Block) -> Iterator[Batch]:
     if reader.saw_text and not reader.sentences:
         hint = 'expected sentences such as <s><w c5="NN1" hw="dog">dog </w></s>'
         raise InputError(Diagnostic(Span(block.file, 1), "bad-input", "this XML has no <s> elements", hint))
+
+
+XML = Reader(stream=read_xml, bulk=8)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
+from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
-from ruleengine.model.diagnostics import LimitError
+from ruleengine.model.items import as_one_line, has_pairs, items_in
+from ruleengine.model.layers import ItemLayer, SentenceLayer
 from ruleengine.model.stage import Signature
-
-Result = TypeVar("Result")
 
 _SENTENCES_THAT_NAME_FIELDS = 100
 
@@ -23,6 +23,8 @@ class View:
 
     needs: frozenset[str] = frozenset()
     numbered = False  # whether the output depends on `first`
+    ending = ""  # what ends each sentence, if the output can be cut there
+    line_an_item = False  # whether the lines of a pair's sentences are printed as one
 
     def __init__(
         self, signatures: Sequence[Signature] = (), parses: int | None = 1, fields: Sequence[str] = ()
@@ -35,6 +37,13 @@ class View:
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         """Pieces of output. `first` is the number of sentences before this batch."""
         raise NotImplementedError
+
+    def printed(self, batch: Batch, first: int) -> Iterable[str]:
+        """What the user sees."""
+        if not (self.line_an_item and self.parses == 1 and has_pairs(batch)):
+            return self.render(batch, first)
+        lines = "".join(self.render(batch, first)).split("\n")
+        return ["".join(f"{as_one_line(batch, sentences, lines)}\n" for sentences in items_in(batch))]
 
     def footer(self) -> str:
         return ""
@@ -57,16 +66,24 @@ class View:
         return tags.otherwise(batch.column(second)) if second in batch.columns else tags
 
 
-def within_limits(batch: Batch, sentence: int, results: Iterable[Result]) -> Iterator[Result]:
-    """Results that are worked out on request. If that passes a limit they stop, and the sentence is reported."""
-    try:
-        yield from results
-    except LimitError as error:
-        batch.report(sentence, error.diagnostics[0])
+class LineView(View):
+    """Prints one line a sentence."""
+
+    ending = "\n"
+    line_an_item = True
 
 
-def unless_refused(batch: Batch, sentence: int, work: Callable[[], Result]) -> Result | None:
-    return next(within_limits(batch, sentence, (each() for each in [work])), None)
+class LayerView(View):
+    """Prints the text of a layer's value: a line for each item if that is its scope, and else for each sentence."""
+
+    layer: SentenceLayer[Any]
+
+    def __init_subclass__(cls) -> None:
+        cls.needs, cls.line_an_item = frozenset({cls.layer.name}), cls.layer.scope != "item"
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        values = self.layer.of_items(batch) if isinstance(self.layer, ItemLayer) else self.layer.get(batch)
+        yield "".join(f"{'' if value is None else one_line(self.layer.text(value))}\n" for value in values)
 
 
 def sentence_numbers(batch: Batch, first: int) -> list[str]:

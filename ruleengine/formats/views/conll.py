@@ -13,8 +13,9 @@ from ruleengine.formats.views.base import View, sentence_numbers
 from ruleengine.formats.views.sentences import carried_columns, sentence_texts, translations
 from ruleengine.formats.views.weaving import Strand, either, numbered, one_line, placed, plain, weave_sentences
 from ruleengine.model.arrays import Bools, ranges
-from ruleengine.model.batch import Batch
+from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
+from ruleengine.model.items import item_of
 
 _NO_SPACE = "SpaceAfter=No"
 _OWN_COMMENTS = ("sent_id", "text")
@@ -29,10 +30,19 @@ def _field_comment(name: str, value: Any) -> str:
     return f"# {_single_spaced(name)} = {_single_spaced(text)}".rstrip() + "\n"
 
 
+def _opening(origin: Origin) -> str:
+    if origin.opens != "item":
+        return "# newpar\n" if origin.opens else ""
+    item = item_of(origin)
+    name = item.id or (f"{item.file}:{item.line}" if item.line and item.file else item.file)
+    return f"# newdoc id = {_single_spaced(name)}\n" if name else "# newdoc\n"
+
+
 class ConlluView(View):
     """What came from CoNLL-U goes out as it came. Other sentences get a number, their text and `SpaceAfter`."""
 
     numbered = True
+    ending = "\n\n"
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         made = np.array([origin.comments is None for origin in batch.origins], bool)
@@ -84,7 +94,9 @@ class ConlluView(View):
         numbers, translated = sentence_numbers(batch, first), translations(batch, self.signatures)
         for sentence, origin in enumerate(batch.origins):
             if origin.comments is None:
-                lines = f"# sent_id = {numbers[sentence]}\n# text = {_single_spaced(texts[sentence])}\n"
+                lines = (
+                    f"{_opening(origin)}# sent_id = {numbers[sentence]}\n# text = {_single_spaced(texts[sentence])}\n"
+                )
             else:
                 lines = "\n".join(origin.comments) + "\n" if origin.comments else ""
             if origin.fields:
@@ -95,6 +107,8 @@ class ConlluView(View):
 
 class IobView(View):
     """Word, tag and IOB2 chunk tag. A sentence with no tags has no tag column; one with a spaced word has tabs."""
+
+    ending = "\n\n"
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         def anywhere_in_sentence(marked: Bools) -> Bools:

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ruleengine.formats.readers.sentences import as_text
+from ruleengine.formats.results import matches_of, offsets_of
 from ruleengine.formats.views.base import View, sentence_numbers
-from ruleengine.formats.views.results import matches_of, offsets_of
 from ruleengine.formats.views.weaving import Strand, numbered, strand, weave
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic

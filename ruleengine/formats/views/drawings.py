@@ -7,7 +7,8 @@ from itertools import islice
 
 from ruleengine.drawing import html, latex, sheet
 from ruleengine.drawing.analysis import Analysis, analysis_of
-from ruleengine.formats.views.base import View, within_limits
+from ruleengine.formats.results import within_limits
+from ruleengine.formats.views.base import View
 from ruleengine.formats.views.translation import TextView
 from ruleengine.model.batch import Batch
 from ruleengine.model.slicing import select

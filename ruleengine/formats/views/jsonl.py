@@ -3,30 +3,31 @@
 from __future__ import annotations
 
 import json
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from json.encoder import encode_basestring as quoted
 from typing import Any
 
 import numpy as np
 
+from ruleengine.formats.readers.saved import item_record, reading_record
 from ruleengine.formats.readers.sentences import CARRIED, SENTENCE_KEYS, TEXT_KEYS, Record
-from ruleengine.formats.views.base import View, sentence_numbers, unless_refused
-from ruleengine.formats.views.results import matches_of, offsets_of
+from ruleengine.formats.views.base import View, sentence_numbers
 from ruleengine.formats.views.sentences import candidate_tags, carried_columns, sentence_texts, translations
 from ruleengine.formats.views.weaving import Strand, either, last_words, numbered, strand, weave, weave_sentences
 from ruleengine.formats.views.words import analyses_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import format_features, parse_features
+from ruleengine.model.layers import SentenceLayer, WordLayer, value_layers
+from ruleengine.model.readings import NO_READING, Cohort, Reading
 
 _dumps = json.JSONEncoder(ensure_ascii=False, default=str).encode
 # Some readers of lines break at these, which JSON itself allows in a string.
 _SEPARATORS = "\x85\u2028\u2029"
 
 
-def _pair(key: str, column: Column[Any]) -> Strand:
-    return strand(column, lambda value: f', "{key}": {_dumps(value)}' if value else "")
+def _pair(key: str, column: Column[Any], to_json: Callable[[Any], Any] = lambda value: value) -> Strand:
+    return strand(column, lambda value: "" if value in (None, "", ()) else f', "{key}": {_dumps(to_json(value))}')
 
 
 def _features(bundle: str) -> str:
@@ -38,43 +39,44 @@ def _features(bundle: str) -> str:
     return f', "features": {_dumps(features if exact and all(features.values()) else bundle)}'
 
 
-def _stretch(batch: Batch, sentence: int, words: Sequence[int]) -> dict[str, Any]:
-    offsets = dict(zip(("start", "end"), offsets_of(batch, sentence, words) or (), strict=False))
-    return {"text": batch.text_of(sentence, words), **offsets, "tokens": [int(word) + 1 for word in words]}
+def _readings(batch: Batch) -> Iterator[Strand]:
+    """All that the tags in `candidates` leave unsaid."""
+    for key, cohorts in (("readings", batch.cohorts.get("word")), ("chunk_readings", batch.cohorts.get("chunk"))):
+        if cohorts is not None:
+            yield _pair(key, cohorts, lambda cohort: [reading_record(reading) for reading in cohort])
+    if batch.selected_reading is not None:
+        places = batch.selected_reading.combine(
+            batch.cohorts.get("word") or Column[Cohort].filled(len(batch), ()), _place
+        )
+        yield _pair("selected", places, lambda place: place if isinstance(place, int) else reading_record(place))
+    for name, earlier in batch.underlying.items():
+        yield _pair(f"underlying_{name}", earlier)
 
 
-def _results(batch: Batch, sentence: int) -> Iterator[tuple[str, Any]]:
-    if batch.parses is not None:
-        forest = batch.parses[sentence]
-        yield "parses", unless_refused(batch, sentence, forest.count) if forest.parsed() else 0
-        if not forest.parsed():
-            yield "reason", forest.reason()
-    if batch.scores is not None:
-        scores = batch.scores[sentence]
-        inside = unless_refused(batch, sentence, scores.log_total)
-        for key, logarithm in (("log_prob", scores.log_best()), ("log_inside", inside)):
-            # Rounded, since the last digits may depend on the other sentences of the batch.
-            yield key, float(f"{logarithm:.10g}") if logarithm is not None and math.isfinite(logarithm) else None
-    if batch.matches is not None:
-        matches = []
-        for match in matches_of(batch, sentence):
-            captures = {name: _stretch(batch, sentence, words) for name, words in match.captures}
-            matches.append({"rule": match.name, **_stretch(batch, sentence, match.words), "captures": captures})
-        yield "matches", matches
+def _place(reading: Reading, cohort: Cohort) -> int | Reading | None:
+    return cohort.index(reading) + 1 if reading in cohort else None if reading == NO_READING else reading
 
 
 class JsonlView(View):
     numbered = True
+    ending = "\n"
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         texts, translated = sentence_texts(batch), translations(batch, self.signatures)
+        layers = value_layers(batch)
+        saved = [layer.save(batch, self.parses) for layer in layers if isinstance(layer, SentenceLayer)]
+        names = sorted(batch.given.union(layer.name for layer in layers) - {"phrases"})
         before, after = [], []
         for sentence, (number, phrases) in enumerate(
             zip(sentence_numbers(batch, first), self._phrases(batch), strict=True)
         ):
-            results = dict(_results(batch, sentence))
+            results = {key: value for keys in saved for key, value in next(keys).items()}
             if translated:
                 results["translation"] = translated[sentence]
+            if names:
+                results["layers"] = names
+            if part_of := item_record(batch.origins[sentence]):
+                results["part_of"] = part_of
             head = self._head(batch, sentence, texts[sentence], results)
             before.append(f'{{"sentence": {number}, {_dumps(head)[1:-1]}, "tokens": [')
             after.append(f"]{phrases}, {_dumps(results)[1:]}\n" if results else f"]{phrases}}}\n")
@@ -113,6 +115,10 @@ class JsonlView(View):
         yield strand(batch.column("feats"), _features)
         yield _pair("candidates", candidate_tags(batch, self.tag_column))
         yield _pair("morphs", analyses_of(batch))
+        yield from _readings(batch)
+        for layer in value_layers(batch):
+            if isinstance(layer, WordLayer):
+                yield _pair(layer.name, layer.get(batch), layer.to_json)
         sizes = batch.number("token_size")
         yield numbered(np.where(sizes > 0, sizes, -1), ', "token_size": {}')
         opened = np.zeros(len(batch), bool)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 
-from ruleengine.formats.views.base import Result, View, unless_refused
+from ruleengine.formats.results import Result, matches_of, unless_refused
+from ruleengine.formats.views.base import LineView
 from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
 from ruleengine.model.results import Match
@@ -14,27 +15,12 @@ NO_MATCH = "NOMATCH"
 REFUSED = "?"
 
 
-def matches_of(batch: Batch, sentence: int) -> Sequence[Match]:
-    """In text order. Matches that begin together keep the order that their stages gave them."""
-    found = () if batch.matches is None else batch.matches[sentence]
-    return sorted(found, key=lambda match: min(match.words, default=0)) if len(found) > 1 else found
-
-
 def match_text(batch: Batch, sentence: int, match: Match) -> str:
     captures = ", ".join(f"{name}={batch.text_of(sentence, words)}" for name, words in match.captures)
     return one_line(f"{match.name}({captures or batch.text_of(sentence, match.words)})")
 
 
-def offsets_of(batch: Batch, sentence: int, words: Sequence[int]) -> tuple[int, int] | None:
-    """The characters of the input from the first of these words to the last, if that is known."""
-    if not len(words) or "start" not in batch.numbers:
-        return None
-    first = int(batch.bounds[sentence])
-    start, end = int(batch.numbers["start"][first + min(words)]), int(batch.numbers["end"][first + max(words)])
-    return (start, end) if start >= 0 else None
-
-
-class MatchesView(View):
+class MatchesView(LineView):
     needs = frozenset({"matches"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
@@ -58,7 +44,7 @@ def _lines(batch: Batch, works: Iterable[Callable[[], Result]], show: Callable[[
     return "".join(f"{REFUSED if result is None else show(result)}\n" for result in results)
 
 
-class CountView(View):
+class CountView(LineView):
     needs = frozenset({"parses"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
@@ -74,14 +60,14 @@ def probability_text(logarithm: float) -> str:
     return f"1e{exponent + 1:+03d}" if digits == "10" else f"{digits}e{exponent:+03d}"
 
 
-class ProbView(View):
+class ProbView(LineView):
     needs = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield "".join(f"{probability_text(scores.log_best())}\n" for scores in batch.scores or ())
 
 
-class InsideView(View):
+class InsideView(LineView):
     needs = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

@@ -21,6 +21,8 @@ def _visible(text: str) -> str:
 
 
 class TableView(View):
+    ending = "\n\n"
+
     """A sentence has only the columns in which it has something."""
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

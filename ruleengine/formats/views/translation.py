@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ruleengine.formats.views.base import View
+from ruleengine.formats.views.base import LineView
 from ruleengine.matching.trees.nodes import translation_of
 from ruleengine.matching.trees.translating import NO_CAPITAL
 from ruleengine.matching.trees.words import TRANSLATED
@@ -27,7 +27,7 @@ class _Word(NamedTuple):
     is_name: bool
 
 
-class TextView(View):
+class TextView(LineView):
     """Without a translation stage it prints the source."""
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

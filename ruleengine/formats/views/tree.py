@@ -7,7 +7,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ruleengine.formats.views.base import View, within_limits
+from ruleengine.formats.results import within_limits
+from ruleengine.formats.views.base import LineView
 from ruleengine.formats.views.nesting import nest
 from ruleengine.formats.views.weaving import Strand, either, one_line, plain
 from ruleengine.model.arrays import Ints, bounds_of
@@ -57,7 +58,7 @@ def _parse_lines(parses: Sequence[tuple[Sequence[str], Parse]]) -> list[str]:
     return tree_lines(form, tags, bounds, phrases).split("\n")[:-1]
 
 
-class TreeView(View):
+class TreeView(LineView):
     """With more than one parse asked for, each has a line, and a blank line ends the sentence."""
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

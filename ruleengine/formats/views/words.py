@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ruleengine.formats.views.base import View
+from ruleengine.formats.views.base import LineView
 from ruleengine.formats.views.weaving import (
     Strand,
     either,
@@ -25,17 +25,17 @@ from ruleengine.model.column import Column
 from ruleengine.model.readings import Cohort, Reading, tags_of
 
 
-class TokensView(View):
+class TokensView(LineView):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return weave_lines(batch, [plain(batch.column("form"))])
 
 
-class LemmasView(View):
+class LemmasView(LineView):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return weave_lines(batch, [plain(batch.column("lemma").otherwise(batch.column("form")))])
 
 
-class StemsView(View):
+class StemsView(LineView):
     needs = frozenset({"stem"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
@@ -58,7 +58,7 @@ def analyses_of(batch: Batch) -> Column[str]:
     return cohorts.map(_analyses_text)
 
 
-class MorphsView(View):
+class MorphsView(LineView):
     needs = frozenset({"morphs"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
@@ -71,7 +71,7 @@ def _after_slash(tag: str) -> str:
     return f"/{one_line(tag)}" if tag else ""
 
 
-class TaggedView(View):
+class TaggedView(LineView):
     needs = frozenset({"tag"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
@@ -87,7 +87,7 @@ class CandidatesView(TaggedView):
         return strand(batch.candidates(column), lambda cohort: _after_slash("|".join(tags_of(cohort, column))))
 
 
-class DepsView(View):
+class DepsView(LineView):
     needs = frozenset({"deps"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ruleengine.formats.readers.saved import item_record
 from ruleengine.formats.readers.sentences import CARRIED, TEXT_KEYS
+from ruleengine.formats.results import matches_of, offsets_of
 from ruleengine.formats.views.base import View, sentence_numbers
 from ruleengine.formats.views.nesting import nest
-from ruleengine.formats.views.results import matches_of, offsets_of
 from ruleengine.formats.views.sentences import candidate_tags, carried_columns, translations
 from ruleengine.formats.views.weaving import Strand, either, numbered, only, strand
 from ruleengine.formats.views.words import analyses_of
@@ -75,7 +76,8 @@ class XmlView(View):
     def _start(self, batch: Batch, sentence: int, number: str) -> str:
         origin = batch.origins[sentence]
         attributes, children = {}, []
-        for name, value in (origin.fields or {}).items():
+        part_of = item_record(origin)
+        for name, value in {**(origin.fields or {}), **({"part_of": part_of} if part_of else {})}.items():
             if isinstance(value, str) and _NAME.fullmatch(name) and name != "format":
                 attributes[name] = value
             else:

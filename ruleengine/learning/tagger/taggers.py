@@ -24,7 +24,6 @@ from ruleengine.learning.tagger.transformations import Learned, TransformationLe
 from ruleengine.linting.formatting import format_text
 from ruleengine.model import slicing
 from ruleengine.model.batch import Batch
-from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 
 _FOLDS = 10
@@ -172,9 +171,7 @@ def _held_out(corpus: Batch, plan: _Plan, method: str, progress: Progress) -> Ba
     for training, held_out in tracked(folds(corpus.sentence_count, _FOLDS), "Tagging each tenth by the rest", progress):
         program = load_draft(_first_stages(slicing.select(corpus, training) if len(training) else corpus, plan, method))
         parts.append(run_batch(program, plan.blank(slicing.select(corpus, held_out))))
-    tagged = slicing.concatenate(parts)
-    tagged.cohorts = {name: Column.concatenate([part.cohorts[name] for part in parts]) for name in parts[0].cohorts}
-    return tagged
+    return slicing.concatenate(parts)
 
 
 def _comment(learned: Learned, corpus: Batch) -> str:

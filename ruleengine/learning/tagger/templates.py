@@ -10,6 +10,7 @@ from ruleengine.interpreter.program import Program
 from ruleengine.matching.conditions import Is
 from ruleengine.matching.resolver import Resolver
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
+from ruleengine.notations.templates.notation import TemplatesStage
 from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.quoting import quote, spelled
 from ruleengine.syntax.transformations import Transformation
@@ -156,7 +157,7 @@ def templates_in(program: Program) -> list[Template]:
     """Those of all its @templates sections."""
     templates, problems = [], list[Diagnostic]()
     for placed in program.placed:
-        for rule in placed.section.rules if placed.kind == "templates" else ():
+        for rule in placed.section.rules if isinstance(placed.stage, TemplatesStage) else ():
             try:
                 templates.append(_read(rule, Resolver(placed.context)))
             except RulesError as error:

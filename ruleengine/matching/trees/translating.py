@@ -15,7 +15,6 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.stage import Signature, Stage
 from ruleengine.model.trace import Change, Figure, Row, Trace
 
-KINDS = frozenset({"transfer", "inflect", "rewrite"})
 UNTRANSLATED = "words untranslated"
 NO_CAPITAL = "no capital"  # in a translation's `given`
 
@@ -41,7 +40,7 @@ class TranslationStage(Stage):
 
 def translation_signature(
     resolver: Resolver,
-    kinds_above: Iterable[str],
+    above: Iterable[Signature],
     outputs: Iterable[Output],
     assigned: Iterable[tuple[str, str]] = (),
     needs_tree: bool = False,
@@ -59,7 +58,7 @@ def translation_signature(
                 copied.add(attribute)
     listed = {name: None if name in copied else frozenset(found - {""}) for name, found in values.items()}
     signature = resolver.signature("text", ["deps"] * needs_tree, ["translation"], listed)
-    if KINDS.isdisjoint(kinds_above):
+    if not any("translation" in earlier.gives for earlier in above):
         return signature
     # An earlier section may have written tags and lemmas that the source lacks.
     return replace(signature, needs=signature.needs & {"deps", "stem"}, expected_tags=frozenset())

@@ -7,7 +7,7 @@ from ruleengine.matching.resolver import Resolver
 from ruleengine.model.spans import SpanTable
 from ruleengine.notations.brill.stage import BrillStage, Look, Rule
 from ruleengine.syntax.parsing import Syntax
-from ruleengine.syntax.transformations import Transformation, TransformationBuilder
+from ruleengine.syntax.transformations import TRANSFORMATION_STYLE, Transformation, TransformationBuilder
 
 
 def compile_brill(section: Section[Transformation], context: Context) -> BrillStage:
@@ -40,4 +40,6 @@ NOTATION: Notation[Transformation] = Notation(
     Syntax(("brill",), TransformationBuilder, "NN > VB if tag[-1] = TO"),
     compile_brill,
     {"column": COLUMN},
+    style=TRANSFORMATION_STYLE,
+    precedence=8,
 )

@@ -16,6 +16,7 @@ from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature
 from ruleengine.notations.categories.stage import CategoriesStage
 from ruleengine.notations.categories.syntax import SYNTAX, Rule, WrittenAtom, WrittenCategory
+from ruleengine.syntax.roles import Style
 from ruleengine.syntax.scanner import RuleText
 
 _COMBINATORS = ("apply", "compose", "raise")
@@ -94,7 +95,8 @@ NOTATION = Notation(
     SYNTAX,
     compile_categories,
     {
-        "goal": Option("the category of a whole sentence, or several joined by commas", "s"),
+        "goal": Option("the category of a whole sentence, or several joined by commas", "s", role="tag"),
         "combine": Option("which of apply, compose and raise are used, joined by commas", "apply"),
     },
+    style=Style(dividers=("=", ":=", ":", "->"), left="word", right="tag!"),
 )

@@ -222,8 +222,8 @@ class Compiler:
     def _tries_candidates(self) -> bool:
         if self.section.options["tags"]:
             return self.section.options["tags"] == "candidates"
-        taggers = [kind for kind in self.context.kinds_above() if kind in ("lexicon", "brill", "hmm")]
-        return not taggers or taggers[-1] == "lexicon"
+        taggers = [above for above in self.context.signatures_above() if above.tags_words]
+        return not taggers or taggers[-1].lists_candidates
 
 
 def _chain(symbol: Symbol) -> Iterator[Symbol]:

@@ -3,13 +3,14 @@
 from ruleengine.framework.notation import Notation, Option
 from ruleengine.notations.cfg.compiling import compile_cfg
 from ruleengine.notations.cfg.syntax import SYNTAX
+from ruleengine.syntax.roles import Style
 
 NOTATION = Notation(
     "a context-free grammar, with weights and features",
     SYNTAX,
     compile_cfg,
     {
-        "start": Option("the symbol of a whole sentence"),
+        "start": Option("the symbol of a whole sentence", role="tag"),
         "strategy": Option("how the chart is filled", "auto", ("auto", "cky", "earley", "top-down", "bottom-up")),
         "tags": Option("try all of a word's candidates, or only its tag", "", ("candidates", "chosen")),
         "terminals": Option(
@@ -19,4 +20,6 @@ NOTATION = Notation(
         ),
         "marks": Option("hide prints NP^S as NP, and leaves out phrases named _X", "show", ("show", "hide")),
     },
+    style=Style(dividers=("=", ":=", "->"), left="tag!", outlined=True),
+    precedence=3,
 )

@@ -61,8 +61,8 @@ class _Readings:
             return shown
         stored = "xpos" if name == "tag" else "feats" if attributes.is_feature(name) else name
         own = self.readings.map(lambda reading: reading.tag() if name == "tag" else getattr(reading, stored))
-        if stored in self.batch.beneath:
-            beneath = self.batch.beneath[stored].take(self.words)
+        if stored in self.batch.underlying:
+            beneath = self.batch.underlying[stored].take(self.words)
             own = own.otherwise(beneath)
             own = own.otherwise(self.batch.column("form").take(self.words)) if name == "lemma" else own
         else:
@@ -115,7 +115,7 @@ class TerminalIndex:
         else:
             cohorts = Column.filled(len(batch), (NO_READING,))
         kinds = cohorts.codes
-        for column in (*map(batch.attribute, self.asked), *batch.beneath.values()):
+        for column in (*map(batch.attribute, self.asked), *batch.underlying.values()):
             kinds = densify(
                 kinds * len(column.values) + column.codes, (int(kinds.max(initial=0)) + 1) * len(column.values)
             )[1]

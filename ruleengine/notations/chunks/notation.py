@@ -10,6 +10,7 @@ from ruleengine.model.features import values_by_feature
 from ruleengine.notations.chunks.stage import ChunksStage, Rule
 from ruleengine.notations.chunks.syntax import SYNTAX, ChunkRule
 from ruleengine.syntax.nodes import Macro
+from ruleengine.syntax.roles import GUARDS, Style
 
 
 def compile_chunks(section: Section[ChunkRule | Macro], context: Context) -> ChunksStage:
@@ -40,4 +41,6 @@ NOTATION = Notation(
         "repeat": Option("start again from the first rule after each match", "yes", YES_NO),
         "backoff": Option("run only on sentences that the grammar above could not parse", "no", YES_NO),
     },
+    style=Style(GUARDS, dividers=("=", ":=", "->"), left="tag!", captures=True, outlined=True),
+    precedence=2,
 )

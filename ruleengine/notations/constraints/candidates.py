@@ -69,7 +69,7 @@ class CandidateRows:
             listed = self.cohorts.test(lambda cohort: any(reading.tag(name) for reading in cohort))
             return self._own(name).where(listed[self.owners], batch.column(name).take(self.owners))
         if name in ("lemma", "feats"):
-            stored = self._own(name).otherwise(batch.beneath.get(name, batch.column(name)).take(self.owners))
+            stored = self._own(name).otherwise(batch.underlying.get(name, batch.column(name)).take(self.owners))
             return stored.otherwise(self.attribute("word")) if name == "lemma" else stored
         if attributes.is_feature(name):
             return attributes.feature(self.attribute("feats"), name)

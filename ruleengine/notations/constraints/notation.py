@@ -13,6 +13,7 @@ from ruleengine.notations.constraints.candidates import COHORT_TEST, CohortTest
 from ruleengine.notations.constraints.stage import Constraint, ConstraintsStage
 from ruleengine.notations.constraints.syntax import SURE, SYNTAX, ConstraintRule
 from ruleengine.syntax.nodes import NOTHING, Attribute, TokenTest
+from ruleengine.syntax.roles import GUARDS, Style
 
 
 class _ContextResolver(Resolver):
@@ -63,5 +64,17 @@ def compile_constraints(section: Section[ConstraintRule], context: Context) -> C
 
 
 NOTATION = Notation(
-    "Removes or selects candidates by their context.", SYNTAX, compile_constraints, options={"column": COLUMN}
+    "Removes or selects candidates by their context.",
+    SYNTAX,
+    compile_constraints,
+    options={"column": COLUMN},
+    style=Style(
+        GUARDS,
+        {
+            "remove": "drop the candidates that pass the test, but never the last one",
+            "select": "keep only the candidates that pass the test",
+        },
+        captures=True,
+    ),
+    precedence=5,
 )

@@ -12,6 +12,7 @@ from ruleengine.notations.extract.dependencies import DependencyExtractStage
 from ruleengine.notations.extract.stage import SequenceExtractStage
 from ruleengine.notations.extract.syntax import SEQUENCES, TREES, DependencyRule, ExtractRule, SequenceRule
 from ruleengine.syntax.nodes import Macro
+from ruleengine.syntax.roles import GUARDS, Style
 
 
 def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
@@ -43,4 +44,5 @@ NOTATION = Notation(
     compile_extract,
     {"on": Option("match runs of tokens and phrases, or dependency trees", "sequence", ("sequence", "deps"))},
     {("on", "deps"): TREES},
+    style=Style(GUARDS, dividers=("=", ":=", "->"), left="tag!", captures=True, trees=True, outlined=True),
 )

@@ -16,6 +16,7 @@ from ruleengine.model.text import nfc
 from ruleengine.model.typography import fold
 from ruleengine.notations.gazetteer.stage import GazetteerStage, Rival, compared, marks_of
 from ruleengine.notations.gazetteer.syntax import SYNTAX, Name
+from ruleengine.syntax.roles import Style
 
 
 def names_of(section: Section[Name]) -> list[Name]:
@@ -86,4 +87,5 @@ NOTATION = Notation(
     SYNTAX,
     compile_gazetteer,
     {"case": Option("whether letter case must match", "exact", ("exact", "ignore")), "table": TABLE},
+    style=Style(dividers=(":", "->"), left="word", right="tag!"),
 )

@@ -9,6 +9,7 @@ from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is, Not, any
 from ruleengine.matching.resolver import Resolver
 from ruleengine.notations.heads.stage import HeadRule, HeadsStage, Search
 from ruleengine.notations.heads.syntax import SYNTAX, Rule
+from ruleengine.syntax.roles import Style
 
 
 def _with_function_tags(condition: Condition) -> Condition:
@@ -41,4 +42,9 @@ def compile_heads(section: Section[Rule], context: Context) -> HeadsStage:
     return HeadsStage(signature, tuple(rules), by_label)
 
 
-NOTATION = Notation("a table of heads, which turns phrases into dependencies", SYNTAX, compile_heads)
+NOTATION = Notation(
+    "a table of heads, which turns phrases into dependencies",
+    SYNTAX,
+    compile_heads,
+    style=Style({"left": "", "right": ""}, token_tests=False, relations_are_tags=True),
+)

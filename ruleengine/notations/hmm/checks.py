@@ -11,6 +11,7 @@ from ruleengine.framework.checks import Finding, Unit, check, documented, replac
 from ruleengine.matching.conditions import Is
 from ruleengine.matching.logic import ANY_WORD, first_covering, satisfiable
 from ruleengine.model.diagnostics import Span, closest
+from ruleengine.model.stage import Lexicon
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE
 from ruleengine.notations.hmm.stage import HmmStage
 from ruleengine.notations.hmm.syntax import END, START, Definition, Emissions, Item, Line, Transitions
@@ -139,7 +140,7 @@ def useless_state(unit: HmmUnit) -> Iterator[Finding]:
                 yield Finding(mentions[name], f"no path from {START} leads to {name}", "add a transition to it")
             elif state not in to_end:
                 yield Finding(mentions[name], f"no path from {name} leads to {END}", "add a transition from it")
-    if stage.emitter.listed is None and "lexicon" in (above.kind for above in unit.above[-1:]):
+    if stage.emitter.listed is None and any(isinstance(above.stage, Lexicon) for above in unit.above[-1:]):
         given = unit.above[-1].stage.signature.values.get(stage.emitter.column) or frozenset()
         if missing := sorted(given - {"UN", *stage.names} - set(mentions)) if not rows.all() else []:
             message = f"the model has no state for {', '.join(map(spelled, missing))}, which the lexicon above gives"

@@ -18,6 +18,7 @@ from ruleengine.notations.hmm.emissions import Emitter, Listed, Refinement
 from ruleengine.notations.hmm.estimation import SMOOTHINGS, Written, bigram_counts, probabilities
 from ruleengine.notations.hmm.lattice import Table, logarithms
 from ruleengine.notations.hmm.stage import HmmStage, Sources
+from ruleengine.notations.hmm.style import STYLE
 from ruleengine.notations.hmm.syntax import END, START, SYNTAX, UNSEEN, Definition, Emissions, Line, Transitions
 
 
@@ -132,10 +133,10 @@ def _listed(lines: Sequence[Line], states: _States) -> tuple[Listed | None, Ints
 
 
 def _lexicon_totals(context: Context, column: str) -> Mapping[str, float]:
-    givers = [kind for kind in context.kinds_above() if kind in ("lexicon", "morphemes")]
-    if givers[-1:] != ["lexicon"]:
+    givers = [above for above in context.signatures_above() if above.lists_candidates]
+    if givers and "morphs" in givers[-1].gives and column != "chunk":
         return {}
-    lexicons = [stage for stage in context.stages_above("lexicon") if isinstance(stage, Lexicon)]
+    lexicons = context.stages_above(Lexicon)
     return next((lexicon.tag_totals() for lexicon in reversed(lexicons) if lexicon.column == column), {})
 
 
@@ -190,7 +191,7 @@ def compile_hmm(section: Section[Line], context: Context) -> HmmStage:
         refinements,
         _totals(states, written, of_tags),
         listed,
-        "constraints" in context.kinds_above(),
+        any(above.prunes_candidates for above in context.signatures_above()),
     )
     sources = Sources(SpanTable.of(line.span for line in lines), places, of_places, of_entries, of_states)
     return HmmStage(
@@ -212,4 +213,5 @@ NOTATION = Notation(
         "numbers": Option("whether decimals are probabilities, or counts too", "auto", ("auto", "counts")),
         "smoothing": Option("how counts of transitions become probabilities", SMOOTHINGS[0], SMOOTHINGS),
     },
+    style=STYLE,
 )

@@ -43,7 +43,8 @@ NOTATION: Notation[None] = Notation(
     Syntax(("inflect",), _Builder, _EXAMPLE),
     compile_inflect,
     {
-        "using": Option("the file or pack that holds the target language's @morphemes"),
+        "using": Option("the file or pack that holds the target language's @morphemes", role="file"),
         "capitalize": Option(CAPITALIZE, "yes", YES_NO),
     },
+    may_be_empty=True,
 )

@@ -111,6 +111,9 @@ class InflectStage(TranslationStage):
             columns = ("before", "morphemes", "after")
             trace.figures += [Figure("rewrites", at, "Inflection", columns, steps) for at, steps in figures.items()]
 
+    def borrows(self, lender: Stage) -> bool:
+        return not set(lender.rules()).isdisjoint(self.morphology.rules()) or self.morphology.borrows(lender)
+
     def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
         layer = translation_of(batch)
         requests = _requests(layer)

@@ -12,6 +12,7 @@ from ruleengine.framework.slips import LONE_TAG, lone_tags
 from ruleengine.matching.conditions import ANYTHING, AllOf, Condition, Is, all_of, any_of
 from ruleengine.matching.logic import implies, satisfiable
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.stage import Tokeniser
 from ruleengine.model.text import letters
 from ruleengine.notations.lexicon.notation import entries_of
 from ruleengine.notations.lexicon.stage import LexiconStage
@@ -120,7 +121,7 @@ def _split_words(unit: LexiconUnit) -> Iterator[Finding]:
     # A clitic such as 's is made by a rule from a longer token, and a sign may be escaped as -LRB- is.
     keys = [key for key in keys if key.text[:1].isalnum()]
     tokeniser = next(
-        (other.stage for other in reversed(unit.below) if other.kind == "tokens"), unit.context.tokeniser()
+        (other.stage for other in reversed(unit.below) if isinstance(other.stage, Tokeniser)), unit.context.tokeniser()
     )
     batch, owners = tokeniser.split_each([key.text for key in keys], one_sentence=True)
     for sentence, owner in enumerate(owners):

@@ -22,6 +22,7 @@ from ruleengine.notations.lexicon.guesser import Guess, Guesser
 from ruleengine.notations.lexicon.stage import UNKNOWN, Cohorts, LexiconStage
 from ruleengine.notations.lexicon.syntax import SYNTAX, Candidate, Entry, Key, weight_of
 from ruleengine.syntax.nodes import Value
+from ruleengine.syntax.roles import Style
 
 if TYPE_CHECKING:
     from ruleengine.files.tables import TableRow
@@ -123,7 +124,7 @@ def compile_lexicon(section: Section[Entry], context: Context) -> LexiconStage:
     key_attribute = resolver.attribute_name(section.options["key"])
     gives = {"phrases"} if column == "chunk" else {column, "candidates", *({"xpos", "upos"} & values.keys())}
     gives |= {name for name, field in (("lemma", 2), ("feats", 3)) if any(cohorts.fields[field])}
-    replaces = [column] if complete and "morphemes" not in context.kinds_above() else []
+    replaces = [column] if complete and not any("morphs" in above.gives for above in context.signatures_above()) else []
     signature = resolver.signature("tree" if column == "chunk" else "tagged", (), gives, values, replaces)
     words = groups.codes[: len(listed)].astype(np.int32)
     spans = SpanTable.of(entry.span for entry in entries)
@@ -135,4 +136,6 @@ NOTATION = Notation(
     SYNTAX,
     compile_lexicon,
     {"column": COLUMN, "key": Option("the attribute that is looked up", "word"), "table": TABLE},
+    style=Style(dividers=(":", "->"), left="word", right="tag!"),
+    precedence=4,
 )

@@ -16,6 +16,7 @@ from ruleengine.notations.malt.indexing import build_index
 from ruleengine.notations.malt.requirements import Comparison, Interpreter, LeftSide, Requirement, relation_table
 from ruleengine.notations.malt.scanning import ScannedRules
 from ruleengine.notations.malt.stage import MaltStage
+from ruleengine.notations.malt.style import STYLE
 from ruleengine.notations.malt.syntax import SYNTAX, UNIT, Rule, Vote
 from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES, SHIFT
 from ruleengine.notations.malt.votes import SummedVotes, Votes
@@ -129,4 +130,6 @@ NOTATION = Notation(
         "system": Option("the transition system: arc-eager or arc-standard", "eager", ("eager", "standard")),
         "choose": Option("the first rule that fits decides, or all that match vote", "first", ("first", "vote")),
     },
+    style=STYLE,
+    precedence=9,
 )

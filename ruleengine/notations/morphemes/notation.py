@@ -28,13 +28,13 @@ from ruleengine.notations.morphemes.syntax import (
     atoms_in,
 )
 from ruleengine.syntax.features import Feature
+from ruleengine.syntax.roles import Style
 from ruleengine.syntax.scanner import RuleText
 
 if TYPE_CHECKING:
     from ruleengine.files.tables import TableRow
 
 LEMMA = "lemma"
-_TAGGERS = {"lexicon", "brill", "hmm"}
 
 
 class _Compiler:
@@ -131,7 +131,7 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
             compiler.describe(rule)
     for row in section.table:
         compiler.tabulate(row)
-    spelling = [stage for stage in context.stages_above("spelling") if isinstance(stage, SpellingStage)]
+    spelling = context.stages_above(SpellingStage)
     distinct = {id(entry.category): entry.category for entry in compiler.entries}.values()
     atoms = {atom.name for category in distinct for atom in categories.atoms(category)}
     lexicon = build(
@@ -146,7 +146,10 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
     sources = Sources(
         rules, forms, SpanTable.of(rule.span for rule in listed), tuple(stage.spans for stage in spelling)
     )
-    hidden, after_tagger = frozenset(compiler.names("hide")), not _TAGGERS.isdisjoint(context.kinds_above())
+    hidden, after_tagger = (
+        frozenset(compiler.names("hide")),
+        any(above.tags_words for above in context.signatures_above()),
+    )
     return MorphemesStage(_signature(lexicon, hidden, after_tagger), lexicon, sources, hidden, after_tagger)
 
 
@@ -191,10 +194,11 @@ NOTATION = Notation(
     SYNTAX,
     compile_morphemes,
     options={
-        "words": Option("the categories that are words, joined by commas; by default, every atom"),
+        "words": Option("the categories that are words, joined by commas; by default, every atom", role="tag"),
         "stems": Option("the categories whose morphemes make up a lemma; by default, those in words"),
         "citation": Option("the features of the form that serves as the lemma, such as [VerbForm=Inf]"),
         "hide": Option("features that rules use but words do not show, joined by commas"),
         "table": TABLE,
     },
+    style=Style({"also": "allow the regular form too"}, dividers=("=",), left="word", right="tag!"),
 )

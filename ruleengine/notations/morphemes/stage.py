@@ -122,6 +122,9 @@ class MorphemesStage(Stage):
             form for form, rule in zip(self.sources.forms, self.sources.rules, strict=True) if form != rule
         )
 
+    def borrows(self, lender: Stage) -> bool:
+        return any(set(lender.rules()) == set(spans) for spans in self.sources.spelling) and not lender.signature.gives
+
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         from ruleengine.notations.morphemes.why_not import near_misses
 

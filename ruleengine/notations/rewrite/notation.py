@@ -15,6 +15,7 @@ from ruleengine.matching.trees.writing import compile_output
 from ruleengine.model.diagnostics import RulesError
 from ruleengine.notations.rewrite.stage import RewriteStage, Rule
 from ruleengine.notations.rewrite.syntax import SYNTAX, RewriteRule
+from ruleengine.syntax.roles import GUARDS, Style
 
 
 def _sources(table: Sequence[TableRow], context: Context) -> list[str]:
@@ -46,7 +47,7 @@ def compile_rewrite(section: Section[RewriteRule], context: Context) -> RewriteS
     glossary = Glossary.of(section.table, _sources(section.table, context))
     outputs = [output for rule in rules for output in rule.outputs]
     return RewriteStage(
-        translation_signature(resolver, context.kinds_above(), outputs, glossary.assigned()),
+        translation_signature(resolver, context.signatures_above(), outputs, glossary.assigned()),
         section.options["capitalize"] == "yes",
         tuple(rules),
         glossary,
@@ -66,4 +67,5 @@ NOTATION = Notation(
         "once": Option(ONCE, "no", YES_NO),
         "capitalize": Option(CAPITALIZE, "yes", YES_NO),
     },
+    style=Style(GUARDS, dividers=("==>",), right="word", captures=True),
 )

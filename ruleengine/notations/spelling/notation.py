@@ -14,6 +14,7 @@ from ruleengine.model.diagnostics import Diagnostic, Span, did_you_mean
 from ruleengine.model.limits import check_limit
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature
+from ruleengine.notations.spelling.style import STYLE
 from ruleengine.notations.spelling.syntax import SYNTAX, Side, SpellingRule, Symbol
 from ruleengine.syntax.nodes import Attribute, Value
 
@@ -137,4 +138,10 @@ def compile_spelling(section: Section[SpellingRule], context: Context) -> Spelli
     return SpellingStage(Signature(), rules, SpanTable.of(rule.span for rule in section.rules))
 
 
-NOTATION = Notation("Says how letters change where morphemes meet.", SYNTAX, compile_spelling)
+NOTATION = Notation(
+    "Says how letters change where morphemes meet.",
+    SYNTAX,
+    compile_spelling,
+    style=STYLE,
+    precedence=7,
+)

@@ -11,6 +11,7 @@ from ruleengine.model.stage import Signature
 from ruleengine.model.text import letters, lower
 from ruleengine.notations.stem.rules import StemRule, Step, StepHeading
 from ruleengine.notations.stem.stage import StemStage
+from ruleengine.notations.stem.style import STYLE
 from ruleengine.notations.stem.syntax import SYNTAX
 
 
@@ -74,4 +75,5 @@ NOTATION = Notation(
     SYNTAX,
     compile_stem,
     {"vowels": Option("the vowels", "aeiou"), "semivowels": Option("letters that are vowels after a consonant", "y")},
+    style=STYLE,
 )

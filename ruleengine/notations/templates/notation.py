@@ -9,7 +9,7 @@ from ruleengine.framework.notation import Context, Notation, Section
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.stage import Signature, Stage
 from ruleengine.syntax.parsing import Syntax
-from ruleengine.syntax.transformations import Transformation, TransformationBuilder
+from ruleengine.syntax.transformations import TRANSFORMATION_STYLE, Transformation, TransformationBuilder
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,4 +26,5 @@ NOTATION: Notation[Transformation] = Notation(
     "Brill rules with variables, for the learner to fill in.",
     Syntax(("brill",), TransformationBuilder, "#t1(T1,T2,T3): T1 > T2 if tag[-1] = T3"),
     compile_templates,
+    style=TRANSFORMATION_STYLE,
 )

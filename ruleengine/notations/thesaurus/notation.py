@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ruleengine.framework.notation import Context, Notation, Option, Section
 from ruleengine.model.diagnostics import Diagnostic, RulesError
 from ruleengine.model.stage import Signature
-from ruleengine.model.thesaurus import headword, last_thesaurus
+from ruleengine.model.thesaurus import HasThesaurus, headword, last_thesaurus
 from ruleengine.notations.thesaurus.draft import EMPTY, Draft
 from ruleengine.notations.thesaurus.stage import ThesaurusStage
 from ruleengine.notations.thesaurus.syntax import SYNTAX, Line, Statement
@@ -75,7 +75,7 @@ def _add_lines(draft: Draft, lines: Sequence[Line]) -> None:
 
 
 def compile_thesaurus(section: Section[Line], context: Context) -> ThesaurusStage:
-    draft = Draft(last_thesaurus(context.stages_above("thesaurus")) or EMPTY)
+    draft = Draft(last_thesaurus(context.stages_above(HasThesaurus)) or EMPTY)
     add_table(draft, section.table)
     _add_lines(draft, section.rules)
     return ThesaurusStage(Signature(), draft.finish(), len(draft.above.rules))

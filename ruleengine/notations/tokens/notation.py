@@ -9,10 +9,11 @@ from ruleengine.model.stage import Signature
 from ruleengine.notations.tokens.stage import TokensStage
 from ruleengine.notations.tokens.syntax import SYNTAX, KeepRule, SplitRule
 from ruleengine.notations.tokens.words import Keep, Split, WordRules
+from ruleengine.syntax.roles import Style
 
 
 def compile_tokens(section: Section[KeepRule | SplitRule], context: Context) -> TokensStage:
-    above = [stage for stage in context.stages_above("tokens") if isinstance(stage, TokensStage)]
+    above = context.stages_above(TokensStage)
     keeps, splits = (list(above[-1].words.keeps), list(above[-1].words.splits)) if above else ([], [])
     for rule in section.rules:
         items = Resolver(context).expanded(rule.items if isinstance(rule, KeepRule) else [rule.token])
@@ -36,4 +37,14 @@ NOTATION = Notation(
     SYNTAX,
     compile_tokens,
     {"sentences": Option("what ends a sentence: its last mark, or each line", "marks", ("marks", "lines"))},
+    style=Style(
+        openers={
+            "keep": "never split this, and never end a sentence at it",
+            "split": "make several words of this token",
+        },
+        left="word",
+        right="word",
+    ),
+    may_be_empty=True,
+    precedence=6,
 )

@@ -15,6 +15,7 @@ from ruleengine.matching.trees.writing import compile_output, refuse
 from ruleengine.model.diagnostics import RulesError
 from ruleengine.notations.transfer.shapes import compile_shape, keeps_tree, uses
 from ruleengine.notations.transfer.stage import TransferStage
+from ruleengine.notations.transfer.style import STYLE
 from ruleengine.notations.transfer.syntax import SYNTAX, TransferRule
 from ruleengine.notations.transfer.work import TreeRule, WordRule
 from ruleengine.syntax.nodes import Marker
@@ -73,7 +74,7 @@ def compile_transfer(section: Section[TransferRule], context: Context) -> Transf
     outputs += [output for rule in word_rules for output in rule.outputs]
     needs_tree = any(part.dependents for rule in rules for part in rule.pattern.parts())
     return TransferStage(
-        translation_signature(resolver, context.kinds_above(), outputs, glossary.assigned(), needs_tree),
+        translation_signature(resolver, context.signatures_above(), outputs, glossary.assigned(), needs_tree),
         section.options["capitalize"] == "yes",
         tree_rules,
         word_rules,
@@ -94,4 +95,6 @@ NOTATION = Notation(
         "once": Option(ONCE, "no", YES_NO),
         "capitalize": Option(CAPITALIZE, "yes", YES_NO),
     },
+    style=STYLE,
+    precedence=1,
 )

@@ -1,9 +1,13 @@
-"""The part that each name plays in a rule, judged from its neighbours so that half-typed rules have roles too."""
+"""How a notation's rules look to editors and to the formatter.
+
+The part that each name plays is judged from its neighbours, so that half-typed rules have roles too.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -17,37 +21,13 @@ Role = Literal[
 
 TAG_ATTRIBUTES = frozenset({"tag", "xpos", "upos", "chunk", "label", "candidates"})
 WORD_ATTRIBUTES = frozenset({"word", "lower", "lemma", "stem"})
-ACTIONS = ("shift", "reduce", "leftArc", "rightArc")
 
-_CONTEXT = ("if", "unless")
-KEYWORDS: dict[str, tuple[str, ...]] = {
-    "tokens": ("keep", "split"),
-    "stem": ("step", "then", "and", "or", "not", "single", "letter"),
-    "spelling": ("anywhere", "optional", "if"),
-    "morphemes": ("also",),
-    "constraints": ("remove", "select", *_CONTEXT),
-    "heads": ("left", "right"),
-    "malt": ("input", "stack", "relations", "if", "and", *ACTIONS),
-    **dict.fromkeys(("brill", "templates"), ("if", "and")),
-    **dict.fromkeys(("chunks", "extract", "transfer", "rewrite"), _CONTEXT),
-}
-
-# For each notation with two sides: what divides them, and the role of a name on each. A `!` marks a definition.
-_SIDES: dict[str, tuple[tuple[str, ...], str, str]] = {
-    **dict.fromkeys(("lexicon", "gazetteer"), ((":", "->"), "word", "tag!")),
-    **dict.fromkeys(("chunks", "extract", "cfg"), (("=", ":=", "->"), "tag!", "tag")),
-    **dict.fromkeys(("brill", "templates"), ((">", "->"), "tag", "tag!")),
-    **dict.fromkeys(("transfer", "rewrite"), (("==>",), "tag", "word")),
-    **dict.fromkeys(("tokens", "stem", "spelling"), ((), "word", "word")),
-    "categories": (("=", ":=", ":", "->"), "word", "tag!"),
-    "morphemes": (("=",), "word", "tag!"),
-    "hmm": ((":",), "tag!", "word"),
-}
+GUARDS = {"if": "the rule applies only where this holds", "unless": "the rule applies only where this does not hold"}
+CONDITIONS = {"if": GUARDS["if"], "and": "this must hold too"}
 
 LETTER = r"[^\s!-/:-@\[-^`{-~]"
 NAME = rf"(?:{LETTER}|\.|-(?!>))(?:{LETTER}|[.$']|-(?!>)|(?<={LETTER}):(?={LETTER}))*"
 _NUMBER = re.compile(r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_CONDITIONAL = ("brill", "templates", "malt")
 
 
 class Piece(NamedTuple):
@@ -70,12 +50,14 @@ def _lexemes(regexes: bool) -> re.Pattern[str]:
     )
 
 
-class _Reader:
-    def __init__(self, kind: str, text: str, regexes: bool) -> None:
-        self.kind = kind
+class RoleReader:
+    """Reads one rule. A notation whose style needs more than `Style` can say overrides a method."""
+
+    def __init__(self, style: Style, text: str, regexes: bool) -> None:
+        self.style = style
         self.found = list(_lexemes(regexes).finditer(text))
         self.texts = [*(lexeme[0] for lexeme in self.found), "", ""]
-        self.dividers, self.side, self.right_side = _SIDES.get(kind, ((), "tag", "tag"))
+        self.dividers, self.side, self.right_side = style.dividers, style.left, style.right
         self.depth = 0
         self.in_condition = False
         self.attribute = ""  # whose values are being read
@@ -115,9 +97,9 @@ class _Reader:
         text, before, after = self.texts[at], self.texts[at - 1], self.texts[at + 1]
         if self.attribute:
             yield self.value(start, end)
-        elif text in ("_", "...", "ε") or (text in KEYWORDS.get(self.kind, ()) and self.may_be_keyword(at)):
-            if text in _CONTEXT:
-                self.side, self.in_condition = "tag", self.kind in _CONDITIONAL
+        elif text in ("_", "...", "ε") or self.is_keyword(at):
+            if text in GUARDS:
+                self.side, self.in_condition = "tag", self.style.conditions
             yield Piece("keyword", start, end)
         elif _NUMBER.fullmatch(text) and self.may_be_number(before):
             yield Piece("number", start, end)
@@ -131,28 +113,24 @@ class _Reader:
         else:
             yield self.placed(at, start, end)
 
-    def may_be_keyword(self, at: int) -> bool:
-        """`left` may be a tag's name and `keep` a word, anywhere but in their own places."""
-        if self.kind in ("tokens", "constraints") and self.texts[at] not in _CONTEXT:
-            return at == 0
-        return self.kind != "transfer" or self.texts[at + 1] in ("[", "")
+    def is_keyword(self, at: int) -> bool:
+        return self.texts[at] in self.style.keywords or (at == 0 and self.texts[at] in self.style.openers)
 
     def may_be_number(self, before: str) -> bool:
-        if self.kind == "hmm":
-            return before not in (":", ",", "->", "")
         return self.side != "word" and (self.depth > 0 or before not in (":", "->", "=", ">"))
 
     def is_flag(self, at: int) -> bool:
         text, before = self.texts[at], self.texts[at - 1]
         if before == "+":
-            return self.kind != "spelling" and self.texts[at - 2] in ("[", ",") and self.is_in_attributes(at)
+            return self.texts[at - 2] in ("[", ",") and self.is_in_attributes(at)
         return before in ("[", ",") and text[0] == "-" and text[-1] != "-"
 
     def is_in_attributes(self, at: int) -> bool:
-        """In a tree, `+s` after a comma is a word that joins its neighbour, unless the bracket touches a test."""
+        """In a list of tokens, `+s` after a comma joins its neighbour, unless the bracket touches a test."""
+        if self.style.brackets != "tokens":
+            return self.style.brackets == "attributes"
         opening = next((place for place in range(at, -1, -1) if self.texts[place] == "["), 0)
-        is_attached = opening > 0 and self.found[opening - 1].end() == self.found[opening].start()
-        return self.kind != "transfer" or opening == at - 2 or is_attached
+        return opening == at - 2 or (opening > 0 and self.found[opening - 1].end() == self.found[opening].start())
 
     def value(self, start: int, end: int) -> Piece:
         roles: dict[str, Role] = {**dict.fromkeys(TAG_ATTRIBUTES, "tag"), **dict.fromkeys(WORD_ATTRIBUTES, "word")}
@@ -161,18 +139,12 @@ class _Reader:
 
     def placed(self, at: int, start: int, end: int) -> Piece:
         """A name whose role depends on where in the rule it stands."""
-        kind, (earlier, before, text, after) = self.kind, (self.texts[at + by] for by in (-2, -1, 0, 1))
-        if kind == "stem" and before in ("step", "then"):
-            return Piece("step", start, end, before == "step")
-        if kind == "malt" and (after == "(" or (before == "(" and earlier in ACTIONS)):
-            return Piece("relation", start, end, after != "(")
-        if before == "(" and after == ":" and kind in ("chunks", "extract", "rewrite", "constraints"):
+        before, text, after = (self.texts[at + by] for by in (-1, 0, 1))
+        if self.style.captures and before == "(" and after == ":":
             return Piece("variable", start, end, defines=True)
-        if self.depth and kind in ("transfer", "extract") and self.ends_in_colon(at):
+        if self.style.trees and self.depth and self.ends_in_colon(at):
             return Piece("relation", start, end, self.side == "word")
-        if kind == "transfer" and self.side == "word" and self.is_tag_of_pair(at):
-            return Piece("tag", start, end, defines=True)
-        is_test = self.side == "tag" and kind not in ("brill", "templates", "heads")
+        is_test = self.side == "tag" and self.style.token_tests
         if self.side == "word" or (is_test and text[0] in "\"'"):
             return Piece("word", start, end)
         return Piece("tag", start, end, self.side == "tag!", is_test=is_test)
@@ -182,10 +154,32 @@ class _Reader:
             at += 2
         return self.texts[at + 1] == ":"
 
-    def is_tag_of_pair(self, at: int) -> bool:
-        return at >= 4 and self.texts[at - 4 : at - 2] == ["[", "["] and self.texts[at - 1 : at + 2 : 2] == [",", "]"]
 
+@dataclass(frozen=True)
+class Style:
+    keywords: Mapping[str, str] = field(default_factory=dict)  # each with the line that a hover shows
+    openers: Mapping[str, str] = field(default_factory=dict)  # keywords only as the first word of a rule
+    # What divides a rule in two, and the role of a name on each side. A `!` marks a definition.
+    dividers: tuple[str, ...] = ()
+    left: Literal["word", "tag", "tag!"] = "tag"
+    right: Literal["word", "tag", "tag!"] = "tag"
+    token_tests: bool = True  # a bare tag may also match a word
+    conditions: bool = False  # `if` is followed by `tag[-1] = DT`, and not by a pattern
+    captures: bool = False
+    trees: bool = False
+    brackets: Literal["attributes", "tokens", "letters"] = "attributes"
+    outlined: bool = False  # an outline lists the names that the rules define
+    relations_are_tags: bool = False  # in the tests below, as where dependencies are named after phrases
+    reader: type[RoleReader] = RoleReader
+    # For the formatter: further signs that stand between spaces, and a line below which rules are indented.
+    spaced: tuple[str, ...] = ()
+    tight_lists: bool = False
+    heading: str = ""
 
-def pieces_of(kind: str, text: str, regexes: bool = True) -> Iterator[Piece]:
-    """The parts of one rule in a section of this kind."""
-    return _Reader(kind, text, regexes).pieces()
+    @property
+    def all_keywords(self) -> Mapping[str, str]:
+        return {**self.openers, **self.keywords}
+
+    def pieces(self, text: str, regexes: bool = True) -> Iterator[Piece]:
+        """The parts of one rule."""
+        return self.reader(self, text, regexes).pieces()

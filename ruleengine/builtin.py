@@ -1,0 +1,90 @@
+"""The built-in plug-in. It registers itself as any other does, and imports nothing that it names."""
+
+from __future__ import annotations
+
+import os
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ruleengine import notations
+
+if TYPE_CHECKING:
+    from ruleengine.registry import Registry
+
+# The module, and the extensions that pick the format.
+_READERS = {
+    "text": ("text", ""),
+    "lines": ("text", ""),
+    "tokens": ("tokens", "tok tokens"),
+    "tagged": ("tokens", "tagged"),
+    "conllu": ("conllu", "conllu conllx"),
+    "iob": ("iob", "iob iob2 bio bioes"),
+    "ptb": ("ptb", "ptb mrg tree trees penn"),
+    "xml": ("xml", "xml"),
+    "jsonl": ("records", "jsonl ndjson json"),
+    "csv": ("records", "csv"),
+    "pairs": ("pairs", ""),
+}
+_VIEWS = {
+    "tokens": ("words", "tokens tok"),
+    "stems": ("words", ""),
+    "lemmas": ("words", ""),
+    "morphs": ("words", ""),
+    "tagged": ("words", "tagged pos"),
+    "candidates": ("words", ""),
+    "deps": ("words", ""),
+    "tree": ("tree", "tree trees ptb mrg"),
+    "matches": ("results", ""),
+    "count": ("results", ""),
+    "prob": ("results", ""),
+    "inside": ("results", ""),
+    "text": ("translation", ""),
+    "table": ("table", ""),
+    "conllu": ("conll", "conllu conllx"),
+    "iob": ("conll", "iob conll bio"),
+    "xml": ("xml", "xml"),
+    "jsonl": ("jsonl", "jsonl ndjson json"),
+    "csv": ("csv", "csv"),
+    "svg": ("drawings", "svg"),
+    "html": ("drawings", "html htm"),
+    "latex": ("drawings", "tex"),
+}
+_LAYERS = (
+    *("tag", "xpos", "upos", "lemma", "feats", "stem", "morphs", "phrases", "deps", "candidates", "underlying"),
+    *("selected_reading", "token_rules", "parses", "shows_parse", "scores", "matches", "translation"),
+)
+_LEARNERS = {
+    "tagger": "A lexicon, a hidden Markov model and Brill rules, from tagged words.",
+    "chunker": "The same for chunks or names, from IOB tags.",
+    "parser": "Dependency parsing rules, from a treebank.",
+    "grammar": "A weighted grammar, from trees.",
+}
+# In the order in which they are shown.
+_SCORES = (
+    *("token_f1", "word_f1", "sentence_f1", "upos", "xpos", "lemma", "feats", "uas", "las"),
+    *("chunk_f1", "bracket_f1", "parsed_bracket_f1", "parsed", "bleu", "chrf"),
+)
+
+
+def register(registry: Registry) -> None:
+    for name, (module, extensions) in _READERS.items():
+        registry.readers.add(name, f"ruleengine.formats.readers.{module}:{name.upper()}", extensions=extensions)
+    for name, (module, extensions) in _VIEWS.items():
+        registry.views.add(name, f"ruleengine.formats.views.{module}:{name.capitalize()}View", extensions=extensions)
+    for name in _LAYERS:
+        registry.layers.add(name, f"ruleengine.formats.layers:{name.upper()}")
+    for name, summary in _LEARNERS.items():
+        registry.learners.add(name, f"ruleengine.cli.learn_{name}:command", summary)
+    for name in _SCORES:
+        registry.scores.add(name, f"ruleengine.evaluation.standard:{name.upper()}")
+    _register_notations(registry)
+
+
+def _register_notations(registry: Registry) -> None:
+    """Each folder is a notation. Its `plugin.py`, if it has one, registers whatever else comes with it."""
+    [folder] = notations.__path__
+    for kind in dict.fromkeys([*notations.KINDS, *sorted(os.listdir(folder))]):
+        if os.path.exists(os.path.join(folder, kind, "notation.py")):
+            registry.notations.add(kind, f"{notations.__name__}.{kind}.notation:NOTATION")
+        if os.path.exists(os.path.join(folder, kind, "plugin.py")):
+            import_module(f"{notations.__name__}.{kind}.plugin").register(registry)
