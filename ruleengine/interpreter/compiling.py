@@ -85,6 +85,10 @@ class SectionCompiler:
             reads, diagnostics = context.reads(file), tuple(context.diagnostics)
             if stage is not None:
                 cache.store(key, cache.Entry(stage, reads, diagnostics), on_disk)
+        try:
+            stage = None if stage is None else stage.linked(context.stages_above)
+        except BrokenAboveError:
+            stage = None
         kept, self.parsed = self.parsed if keep_syntax else None, None
         name, digest = self.header.name.text if self.header.name else "", cache.digest(key, repr(reads))
         return Placed(self.raw, name, stage, digest, context, lambda: kept or self.parse([])), reads, diagnostics

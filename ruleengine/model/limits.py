@@ -25,6 +25,8 @@ LIMITS = {
     "automaton-size": Limit(100_000, "states in one pattern"),
     "transducer-states": Limit(5_000_000, "states in a transducer that is being built"),
     "tree-steps": Limit(5_000_000, "steps to match one tree pattern at one word"),
+    "entail-steps": Limit(100_000, "steps in the search for a proof of one pair"),
+    "edit-cells": Limit(2_000_000_000, "cells in the grid of one edit distance; a hundredth as many for its alignment"),
     "word-morphemes": Limit(64, "morphemes in one word"),
     "analyses": Limit(1000, "analyses or spellings of one word"),
     "line-length": Limit(1_000_000, "characters in a line of rules, a table or a corpus, or in one token"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
@@ -73,6 +73,10 @@ class Stage:
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         """Where the rule came close, on a copy of the batch as this stage received it."""
         return ()
+
+    def linked(self, stages_above: Callable[[str], Sequence[Stage]]) -> Stage:
+        """The stage as it runs. Here it takes what is too large to copy into its cache entry, such as a thesaurus."""
+        return self
 
     def borrows(self, lender: Stage) -> bool:
         """Whether it applies the rules of this other stage, which stands above it or in a file that it loaded."""

@@ -80,7 +80,7 @@ def _unclosed(marks: Sequence[_Mark]) -> set[int]:
 
 
 # Blank lines and comment lines may stand between a rule and the line that continues it.
-_CONTINUES = re.compile(r"(?:\s*+(?://|#(?=[\s#])).*+)*+\s*+(\||==>|⇒|(?:if|unless)[^\S\n]+\[)?")
+_CONTINUES = re.compile(r"(?:\s*+(?://|#(?=[\s#])).*+)*+\s*+(\||==>|<=>|<>|⇒|(?:if|unless)[^\S\n]+\[)?")
 
 
 class _Scanner:

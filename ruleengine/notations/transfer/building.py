@@ -9,9 +9,9 @@ from ruleengine.matching.trees.nodes import Node
 from ruleengine.matching.trees.order import from_the_top
 from ruleengine.matching.trees.patterns import TreePattern
 from ruleengine.matching.trees.search import OPENED, Bindings
+from ruleengine.matching.trees.shapes import Shape, canonical
 from ruleengine.matching.trees.words import Fields, Words
 from ruleengine.matching.trees.writing import apply
-from ruleengine.notations.transfer.shapes import Shape, canonical
 
 # The way from the matched root to a word: at each level its place among the dependents, negative on the left,
 # and then 0 for the word itself. Paths sort as the words stood.

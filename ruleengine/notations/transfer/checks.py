@@ -9,9 +9,9 @@ from ruleengine.framework.checks import Finding, Unit, check, documented, remova
 from ruleengine.framework.references import Reference, name_checks, tree_references
 from ruleengine.matching.conditions import leaves
 from ruleengine.matching.trees.patterns import Part, TreePattern
+from ruleengine.matching.trees.shapes import canonical, uses
 from ruleengine.model.diagnostics import Span, closest
 from ruleengine.notations.transfer.shadows import shadowed_trees, shadowed_words
-from ruleengine.notations.transfer.shapes import canonical, uses
 from ruleengine.notations.transfer.stage import TransferStage
 from ruleengine.notations.transfer.syntax import TransferRule
 from ruleengine.syntax.nodes import Value

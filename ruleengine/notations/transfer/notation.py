@@ -9,11 +9,11 @@ from ruleengine.matching.conditions import any_of
 from ruleengine.matching.resolver import Resolver
 from ruleengine.matching.trees.glossary import Glossary
 from ruleengine.matching.trees.patterns import TreePattern
+from ruleengine.matching.trees.shapes import compile_shape, keeps_tree, uses
 from ruleengine.matching.trees.translating import CAPITALIZE, ONCE, translation_signature
 from ruleengine.matching.trees.words import INHERITED
 from ruleengine.matching.trees.writing import compile_output, refuse
 from ruleengine.model.diagnostics import RulesError
-from ruleengine.notations.transfer.shapes import compile_shape, keeps_tree, uses
 from ruleengine.notations.transfer.stage import TransferStage
 from ruleengine.notations.transfer.style import STYLE
 from ruleengine.notations.transfer.syntax import SYNTAX, TransferRule

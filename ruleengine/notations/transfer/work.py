@@ -10,6 +10,7 @@ from ruleengine.matching.trees.nodes import Node, forms
 from ruleengine.matching.trees.order import fell, harvest, in_order, plant
 from ruleengine.matching.trees.patterns import TreePattern
 from ruleengine.matching.trees.search import Bindings, match
+from ruleengine.matching.trees.shapes import Shape
 from ruleengine.matching.trees.translating import Account
 from ruleengine.matching.trees.words import Word, Words
 from ruleengine.matching.trees.writing import Output, apply, replace_run
@@ -17,7 +18,6 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import check_limit
 from ruleengine.notations.transfer.building import Rebuilding
 from ruleengine.notations.transfer.pictures import tree_picture, word_picture
-from ruleengine.notations.transfer.shapes import Shape
 
 if TYPE_CHECKING:
     from ruleengine.notations.transfer.stage import TransferStage
