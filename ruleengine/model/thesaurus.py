@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, pairwise
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ruleengine.model.arrays import Ints, bounds_of
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.spans import SpanTable
+from ruleengine.model.stage import Stage
 from ruleengine.model.text import lower
 
 # Each relation that a table may have as a column, with the relation that leads back.
@@ -199,10 +200,11 @@ def path_to(synset: int, closure: dict[int, Link | None]) -> list[Link]:
     return path[::-1]
 
 
-@runtime_checkable
-class HasThesaurus(Protocol):
-    @property
-    def thesaurus(self) -> Thesaurus: ...
+@dataclass(frozen=True, eq=False)
+class HasThesaurus(Stage):
+    """A stage that states a thesaurus. One that only reads it is none."""
+
+    thesaurus: Thesaurus
 
 
 def last_thesaurus(stages: Sequence[object]) -> Thesaurus | None:

@@ -8,14 +8,12 @@ from itertools import islice
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.stage import Stage
-from ruleengine.model.thesaurus import UPWARD, Thesaurus, part_of_speech, path_to
+from ruleengine.model.thesaurus import UPWARD, HasThesaurus, part_of_speech, path_to
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace
 
 
 @dataclass(frozen=True, eq=False)
-class ThesaurusStage(Stage):
-    thesaurus: Thesaurus
+class ThesaurusStage(HasThesaurus):
     first_rule: int  # those before it belong to the sections above
 
     def _senses(self, batch: Batch) -> list[tuple[int, ...]]:
