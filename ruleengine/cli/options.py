@@ -54,7 +54,7 @@ def _read_limits(context: click.Context, parameter: click.Parameter, settings: S
     return {name: int(value.replace("_", "").replace(",", "")) for name, value in pairs}
 
 
-def _as_typed(context: click.Context, parameter: click.Parameter, texts: Sequence[str]) -> tuple[str, ...]:
+def as_typed(context: click.Context, parameter: click.Parameter, texts: Sequence[str]) -> tuple[str, ...]:
     """In a locale that cannot spell an argument, Python hands over its bytes disguised as surrogates."""
     from ruleengine.files.decoding import decode
 
@@ -82,7 +82,7 @@ view_option = click.option(
     "table, conllu, iob, xml, jsonl, csv, svg, html or latex.",
 )
 text_option = click.option(
-    "-t", "--text", "texts", multiple=True, metavar="TEXT", callback=_as_typed, help="Take this as input."
+    "-t", "--text", "texts", multiple=True, metavar="TEXT", callback=as_typed, help="Take this as input."
 )
 from_option = click.option(
     "--from",

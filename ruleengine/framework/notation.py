@@ -18,6 +18,7 @@ from ruleengine.syntax.sections import Setting
 
 if TYPE_CHECKING:
     from ruleengine.files.tables import TableRow
+    from ruleengine.syntax.source import Source
 
 Rule = TypeVar("Rule")
 
@@ -45,6 +46,7 @@ class Section(Generic[Rule]):
     settings: Mapping[str, Setting]  # those that the header gives
     rules: Sequence[Rule]
     table: Sequence[TableRow] = ()  # the rows of `table=`
+    table_source: Source | None = None  # its text
 
     def span_of(self, option: str) -> Span:
         return self.settings[option].value.span if option in self.settings else self.span
@@ -82,6 +84,8 @@ class Notation(Generic[Rule]):
     may_be_empty: bool = False  # whether a header alone does something
     # Several notations take a rule as plain as `a : b`. For one under no header, the highest is suggested.
     precedence: int = 0
+    # Whether `compile` reads `table_source` itself. It then names the table's words in its signature's `typography`.
+    raw_table: bool = False
 
     def syntax_for(self, options: Mapping[str, str]) -> Syntax[Rule]:
         return next((self.variants[setting] for setting in options.items() if setting in self.variants), self.syntax)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import mmap
 import os
 import sys
 import threading
@@ -11,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from ruleengine.files.resources import grammars_folder
 from ruleengine.interpreter import codec
@@ -22,6 +23,7 @@ from ruleengine.registry import BUILT_IN, REGISTRY
 _MOST_IN_MEMORY = 128
 _MOST_FILES = 4000
 _MOST_BYTES = 1 << 30
+_LEAST_MAPPED_BYTES = 1 << 22
 _SHARED_CODE = ("model", "kernels", "files", "syntax", "matching", "algorithms", "framework", "interpreter")
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
@@ -103,12 +105,20 @@ def _remember(key: str, entry: Entry) -> None:
             _memory.popitem(last=False)
 
 
+def _contents(file: BinaryIO) -> bytes | mmap.mmap:
+    """A large entry is mapped, so that processes share its pages. Entries are replaced, and never written into."""
+    if os.fstat(file.fileno()).st_size >= _LEAST_MAPPED_BYTES:
+        with suppress(OSError):
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return file.read()
+
+
 def fetch(key: str) -> Entry | None:
     """The caller must still check that the entry's reads give the same answers."""
     entry = _memory.get(key)
     if entry is None and (folder := cache_folder()):
         with suppress(OSError, ValueError), open(os.path.join(folder, key + ".stage"), "rb", buffering=0) as file:
-            entry = codec.loads(file.read())
+            entry = codec.loads(_contents(file))
     if not isinstance(entry, Entry):
         return None
     _remember(key, entry)

@@ -8,6 +8,7 @@ import struct
 import zlib
 from functools import cache
 from importlib import import_module
+from mmap import mmap
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,7 @@ def _maker(tag: str) -> Any:
     return record
 
 
-def loads(data: bytes) -> Any:
+def loads(data: bytes | mmap) -> Any:
     """The arrays are read-only views of `data`. Raises ValueError if it is damaged."""
     if len(data) < _PREFIX.size:
         raise ValueError("too short")

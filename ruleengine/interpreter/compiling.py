@@ -37,12 +37,12 @@ class SectionCompiler:
         with applying_limits(self.limits), rare_cycle_collection():
             rules, rows = found.syntax_for(options).parse(raw, problems), []
             try:
-                if self.table and "table" in found.options:
+                if self.table and "table" in found.options and not found.raw_table:
                     rows = read_table(self.table.text, self.table.name, rules=self.source.text)
             except Error as error:
                 problems += error.diagnostics
         name = self.header.name.text if self.header.name else ""
-        return Section(raw.kind, name, raw.span, options, self.header.settings, rules, rows)
+        return Section(raw.kind, name, raw.span, options, self.header.settings, rules, rows, self.table)
 
     def key(self) -> str:
         raw = self.raw
@@ -68,7 +68,8 @@ class SectionCompiler:
             return None
         if _has_error(context.diagnostics):
             return None
-        typography = context.typography(self.raw.body, [row.left for row in self.parsed.table])
+        cells = [*(row.left for row in self.parsed.table), *stage.signature.typography.words]
+        typography = context.typography(self.raw.body, cells)
         return replace(stage, signature=replace(stage.signature, typography=typography))
 
     def place(

@@ -178,6 +178,8 @@ class Batch:
             column = name.partition(" ")[2] or "tag"
             cohorts = self.candidates(column)
             return cohorts.derive(name, lambda: cohorts.map(lambda cohort: class_of(cohort, column)))
+        if name == "sense" and name in self.columns:  # A feature of that name still counts where no sense is given.
+            return self.columns[name].otherwise(attributes.feature(self.column("feats"), name))
         if name in attributes.NAMED:
             return attributes.normalised(self.column(name))
         return attributes.feature(self.column("feats"), name)

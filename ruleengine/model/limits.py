@@ -29,6 +29,7 @@ LIMITS = {
     "edit-cells": Limit(2_000_000_000, "cells in the grid of one edit distance; a hundredth as many for its alignment"),
     "word-morphemes": Limit(64, "morphemes in one word"),
     "analyses": Limit(1000, "analyses or spellings of one word"),
+    "ngram-order": Limit(12, "units in an n-gram"),
     "line-length": Limit(1_000_000, "characters in a line of rules, a table or a corpus, or in one token"),
     "sentence-words": Limit(20_000, "words in a sentence; longer raw text is cut there, with a notice"),
     "item-words": Limit(1_000_000, "words in a document that a stage needs whole"),

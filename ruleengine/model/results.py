@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
@@ -24,6 +25,15 @@ class Scores(Protocol):
     def log_best(self) -> float: ...
 
     def log_total(self) -> float: ...
+
+
+def probability_text(logarithm: float) -> str:
+    """`%.6g` of e to this power, also where that is beyond the range of a float."""
+    if not math.isfinite(logarithm) or abs(logarithm) < 700:
+        return f"{math.exp(logarithm):.6g}"
+    exponent = math.floor(logarithm / math.log(10))
+    digits = f"{math.exp(logarithm - exponent * math.log(10)):.6g}"
+    return f"1e{exponent + 1:+03d}" if digits == "10" else f"{digits}e{exponent:+03d}"
 
 
 class Parses(Protocol):

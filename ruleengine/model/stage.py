@@ -113,6 +113,12 @@ class SentenceGenerator(Protocol):
 
 
 @runtime_checkable
+class SentenceSampler(Protocol):
+    def samples(self, seed: int) -> Iterator[Sequence[str]]:
+        """Sentences drawn at random, without end. The same seed gives the same ones."""
+
+
+@runtime_checkable
 class Lexicon(Protocol):
     @property
     def column(self) -> str: ...

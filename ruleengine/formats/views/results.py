@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 
 from ruleengine.formats.results import Result, matches_of, unless_refused
 from ruleengine.formats.views.base import LineView
 from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
-from ruleengine.model.results import Match
+from ruleengine.model.results import Match, probability_text
 
 NO_MATCH = "NOMATCH"
 REFUSED = "?"
@@ -49,15 +48,6 @@ class CountView(LineView):
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield _lines(batch, (forest.count for forest in batch.parses or ()), whole_number)
-
-
-def probability_text(logarithm: float) -> str:
-    """`%.6g` of e to this power, also where that is beyond the range of a float."""
-    if not math.isfinite(logarithm) or abs(logarithm) < 700:
-        return f"{math.exp(logarithm):.6g}"
-    exponent = math.floor(logarithm / math.log(10))
-    digits = f"{math.exp(logarithm - exponent * math.log(10)):.6g}"
-    return f"1e{exponent + 1:+03d}" if digits == "10" else f"{digits}e{exponent:+03d}"
 
 
 class ProbView(LineView):
