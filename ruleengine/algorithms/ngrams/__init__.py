@@ -1,0 +1,1 @@
+"""N-gram language models: counting, smoothing, a packed trie, and the ARPA format."""

@@ -1,0 +1,81 @@
+"""Walks the trie of a back-off language model.
+
+Katz (1987), "Estimation of probabilities from sparse data"; the layout is that of Heafield (2011), "KenLM".
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+
+from ruleengine.kernels.support import filled, require, view
+from ruleengine.model.arrays import Floats, Ints
+
+if not cython.compiled:
+    from ruleengine.kernels.support import ConstFloat32s, ConstFloat64s, ConstInt32s, Float64s, Int32s
+
+
+@cython.final
+@cython.cclass
+class Trie:
+    """The arrays of a `LanguageModel`. Node 0 is the empty history, and word w's own node is w + 1."""
+
+    words: ConstInt32s
+    first_children: ConstInt32s
+    suffixes: ConstInt32s
+    precise: cython.bint
+    logs: ConstFloat64s
+    backoffs: ConstFloat64s
+    short_logs: ConstFloat32s
+    short_backoffs: ConstFloat32s
+
+    def __init__(self, words: Ints, first_children: Ints, suffixes: Ints, logs: Floats, backoffs: Floats) -> None:
+        self.words, self.first_children = view(words, np.int32), view(first_children, np.int32)
+        self.suffixes, self.precise = view(suffixes, np.int32), logs.dtype == np.float64
+        if self.precise:
+            self.logs, self.backoffs = view(logs, np.float64), view(backoffs, np.float64)
+        else:
+            self.short_logs, self.short_backoffs = view(logs, np.float32), view(backoffs, np.float32)
+
+    @cython.cfunc
+    def child(self, history: cython.int, word: cython.int) -> cython.int:
+        """0 if the word never followed the history."""
+        if history == 0:
+            return word + 1
+        low: cython.int = self.first_children[history]
+        size: cython.int = self.first_children[history + 1] - low
+        if size <= 0:
+            return 0
+        while size > 1:
+            half: cython.int = size >> 1
+            low += half if self.words[low + half] <= word else 0
+            size -= half
+        return low if self.words[low] == word else 0
+
+    def advance(self, states: Ints, tokens: Ints) -> tuple[Floats, Ints]:
+        """Each token's log probability and the state after it. A state of -1 goes on from the token before."""
+        before: ConstInt32s = view(states, np.int32)
+        words: ConstInt32s = view(tokens, np.int32)
+        logs: Float64s = filled(len(words), 0, np.float64)
+        after: Int32s = filled(len(words), 0, np.int32)
+        histories: cython.int = len(self.suffixes)
+        state: cython.int = 0
+        at: cython.Py_ssize_t
+        for at in range(len(words)):
+            if before[at] >= 0:
+                state = before[at]
+            log: cython.double = 0
+            node: cython.int = self.child(state, words[at])
+            while node == 0:
+                log += self.backoffs[state] if self.precise else self.short_backoffs[state]
+                if self.suffixes[state] >= state:
+                    require(False, "suffixes")
+                state = self.suffixes[state]
+                node = self.child(state, words[at])
+            logs[at] = log + (self.logs[node] if self.precise else self.short_logs[node])
+            if node < histories:
+                state = node
+            elif state:  # The longest n-grams are no histories: the next word sees all but their first.
+                state = self.child(self.suffixes[state], words[at])
+            after[at] = state
+        return np.asarray(logs), np.asarray(after)
