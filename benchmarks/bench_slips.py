@@ -18,8 +18,8 @@ from ruleengine.explain.targets import has_tests, rule_files
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.testing import run_tests
+from ruleengine.linting.error_recovery import reloaded
 from ruleengine.linting.linter import lint_program
-from ruleengine.linting.mending import reloaded
 from ruleengine.linting.roots import roots
 
 # Checks and tests were written with the misses of seeds 1 to 4 in view. Take a new seed after studying this one.

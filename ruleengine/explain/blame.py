@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from ruleengine.explain.explanation import Explanation
-from ruleengine.explain.parts import Decision, Part
+from ruleengine.explain.parts import Annotation, Decision
 
 _TAGGING = ("token", "xpos", "upos", "chunk", "candidates")
 # For views with one item a word: the layers that they print.
@@ -51,7 +51,7 @@ def _brackets(tree: str) -> Counter[tuple[str, int, int]]:
     return found
 
 
-def _in_tree(explanation: Explanation, expected: str) -> list[Part]:
+def _in_tree(explanation: Explanation, expected: str) -> list[Annotation]:
     wanted, got = _brackets(expected), _brackets(explanation.output)
     surplus, lacking = got - wanted, wanted - got
     parts = [part for part in explanation.parts if part.layer in ("phrase", "xpos", "upos")]
@@ -64,7 +64,7 @@ def _in_tree(explanation: Explanation, expected: str) -> list[Part]:
     ]
 
 
-def _in_translation(explanation: Explanation, expected: str) -> list[Part]:
+def _in_translation(explanation: Explanation, expected: str) -> list[Annotation]:
     items = explanation.output.split()
     wrong = [items[place].lower() for place in differing(expected.split(), items)[1]]
     parts = [part for part in explanation.parts if part.layer == "translation"]

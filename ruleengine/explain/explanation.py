@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ruleengine.explain.parts import Part, decisions_of, parts_of
+from ruleengine.explain.parts import Annotation, decisions_of, parts_of
 from ruleengine.formats.views import format_sentence, make_view
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.interpreter.running import require, run_traced, skipping_slow
@@ -31,7 +31,7 @@ class Explanation(NamedTuple):
     view: str
     output: str
     stages: Sequence[StageAccount]
-    parts: Sequence[Part]
+    parts: Sequence[Annotation]
 
     @property
     def words(self) -> list[str]:

@@ -25,7 +25,7 @@ class Decision(NamedTuple):
     change: Change
 
 
-class Part(NamedTuple):
+class Annotation(NamedTuple):
     """One thing that a view can print, in the terms of `Change`. `history` ends with the decision that made it."""
 
     layer: str
@@ -53,9 +53,9 @@ def arcs_of(batch: Batch, sentence: int) -> list[str]:
     return [f"{relation}:{head}" if head >= 0 else "" for relation, head in zip(relations, heads, strict=True)]
 
 
-def _made(layer: str, start: int, end: int, value: str, history: Sequence[Decision]) -> Part:
+def _made(layer: str, start: int, end: int, value: str, history: Sequence[Decision]) -> Annotation:
     last = history[-1].change
-    return Part(layer, start, end, value, "rule" if last.rule else "default", tuple(history), last.note)
+    return Annotation(layer, start, end, value, "rule" if last.rule else "default", tuple(history), last.note)
 
 
 class _Accountant:
@@ -67,13 +67,13 @@ class _Accountant:
             self.by_layer[decision.change.layer].append(decision)
             self.by_start[decision.change.layer, decision.change.start].append(decision)
 
-    def of_word(self, layer: str, word: int, value: str, given: str) -> Part:
+    def of_word(self, layer: str, word: int, value: str, given: str) -> Annotation:
         history = self.by_start[layer, word]
         if history and nfc(history[-1].change.new) == nfc(value):
             return _made(layer, word, word + 1, value, history)
-        return Part(layer, word, word + 1, value, "input" if value == given and not history else "unknown")
+        return Annotation(layer, word, word + 1, value, "input" if value == given and not history else "unknown")
 
-    def tokens(self) -> Iterator[Part]:
+    def tokens(self) -> Iterator[Annotation]:
         was_raw = self.after.token_rules is not None or (
             self.after.origins[self.sentence].text is not None and self.after.origins[self.sentence].comments is None
         )
@@ -82,7 +82,7 @@ class _Accountant:
             is_default = was_raw and part.origin == "input"
             yield part._replace(origin="default", note="the default splitting of text") if is_default else part
 
-    def columns(self) -> Iterator[Part]:
+    def columns(self) -> Iterator[Annotation]:
         for layer in COLUMNS:
             if layer in self.after.columns:
                 given = self.before.words_of(self.sentence, layer)
@@ -90,7 +90,7 @@ class _Accountant:
                     if value:
                         yield self.of_word(layer, word, value, given[word])
 
-    def readings(self) -> Iterator[Part]:
+    def readings(self) -> Iterator[Annotation]:
         cohorts = self.after.cohorts.get("word")
         for word, cohort in enumerate(cohorts.tolist(*self.after.extent(self.sentence)) if cohorts else ()):
             history = self.by_start["candidates", word]
@@ -99,46 +99,46 @@ class _Accountant:
             if "|" in listing:
                 yield self.of_word("candidates", word, listing, "")
             for text in sorted({analysis_text(reading) for reading in cohort if reading.morphs}):
-                yield self.among(self.by_start["morphs", word], Part("morphs", word, word + 1, text, "unknown"))
+                yield self.among(self.by_start["morphs", word], Annotation("morphs", word, word + 1, text, "unknown"))
 
-    def among(self, decisions: list[Decision], part: Part) -> Part:
+    def among(self, decisions: list[Decision], part: Annotation) -> Annotation:
         """Takes the last decision that made just this out of the list."""
         for number, (_, change) in reversed(list(enumerate(decisions))):
             if (change.end, change.new) == (part.end, part.value):
                 return _made(*part[:4], [decisions.pop(number)])
         return part
 
-    def phrases(self) -> Iterator[Part]:
+    def phrases(self) -> Iterator[Annotation]:
         given = {phrase[:3] for phrase in self.before.phrases_of(self.sentence)}
         for label, start, end, *_ in self.after.phrases_of(self.sentence):
-            part = Part("phrase", start, end, label, "input" if (label, start, end) in given else "unknown")
+            part = Annotation("phrase", start, end, label, "input" if (label, start, end) in given else "unknown")
             part = self.among(self.by_start["phrase", start], part)
             tagged = [decision for word in range(start, end) for decision in self.by_start["chunk", word][-1:]]
             if not part.history and tagged:
                 part = _made(*part[:4], tagged[::-1])._replace(note="from the chunk tags of its words")
             yield part
 
-    def arcs(self) -> Iterator[Part]:
+    def arcs(self) -> Iterator[Annotation]:
         given = arcs_of(self.before, self.sentence)
         for word, arc in enumerate(arcs_of(self.after, self.sentence)):
             if arc:
                 yield self.of_word("arc", word, arc, given[word])
 
-    def matches(self) -> Iterator[Part]:
+    def matches(self) -> Iterator[Annotation]:
         for match in matches_of(self.after, self.sentence):
             start, end = min(match.words, default=0), max(match.words, default=-1) + 1
             text = match_text(self.after, self.sentence, match)
-            yield self.among(self.by_start["match", start], Part("match", start, end, text, "unknown"))
+            yield self.among(self.by_start["match", start], Annotation("match", start, end, text, "unknown"))
 
-    def other_layers(self) -> Iterator[Part]:
+    def other_layers(self) -> Iterator[Annotation]:
         given = set(shown_values(self.before, self.sentence))
         for value in shown_values(self.after, self.sentence):
-            part = Part(*value, "input" if value in given else "unknown")
+            part = Annotation(*value, "input" if value in given else "unknown")
             history = [one for one in self.by_layer[part.layer] if part.start <= one.change.start < max(part.end, 1)]
             if history or LAYERS[part.layer].scope != "item":  # An item's value is decided at one of its sentences.
                 yield _made(*value, history) if history else part
 
-    def translation(self) -> Iterator[Part]:
+    def translation(self) -> Iterator[Annotation]:
         if (target := self.after.translation) is None:
             return
         sources, forms = (
@@ -153,9 +153,9 @@ class _Accountant:
                 note = "no rule translated it; this one rearranged its phrase"
                 yield _made("translation", source, source + 1, form, history)._replace(note=note)
             elif nfc(form) == nfc(forms[source]):
-                yield Part("translation", source, source + 1, form, "default", note="copied: no rule rewrote it")
+                yield Annotation("translation", source, source + 1, form, "default", note="copied: no rule rewrote it")
             else:
-                yield Part("translation", source, source + 1, form, "unknown")
+                yield Annotation("translation", source, source + 1, form, "unknown")
 
     def lineage(self, form: str, source: int) -> tuple[list[Decision], bool]:
         """The rewritings around a target word, up to the last that wrote it, or if none did, the last near it."""
@@ -173,7 +173,7 @@ class _Accountant:
         return around[: max([*writing, *narrow] or moving, default=-1) + 1], bool(writing or narrow)
 
 
-def parts_of(before: Batch, after: Batch, sentence: int, decisions: Sequence[Decision]) -> list[Part]:
+def parts_of(before: Batch, after: Batch, sentence: int, decisions: Sequence[Decision]) -> list[Annotation]:
     """Words with all that is known of each, then phrases, arcs, matches and the translation."""
     account = _Accountant(before, after, sentence, decisions)
     of_words = sorted([*account.tokens(), *account.columns(), *account.readings()], key=lambda part: part.start)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ruleengine.explain.explanation import Explanation, StageAccount, rule_text
-from ruleengine.explain.parts import Part
+from ruleengine.explain.parts import Annotation
 from ruleengine.explain.why_not import Inquiry, Place
 from ruleengine.interpreter.program import Program
 from ruleengine.model.diagnostics import Span
@@ -53,7 +53,7 @@ def _stage(program: Program, account: StageAccount) -> Record:
     }
 
 
-def _part(program: Program, part: Part) -> Record:
+def _part(program: Program, part: Annotation) -> Record:
     last = part.history[-1].change if part.history else None
     record: Record = {"layer": part.layer, "start": part.start, "end": part.end, "value": part.value}
     record |= {"origin": part.origin, "rule": _rule(program, last and last.rule), "replaced": last.old if last else ""}

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ruleengine.explain.explanation import Explanation, StageAccount
-from ruleengine.explain.parts import Part
+from ruleengine.explain.parts import Annotation
 from ruleengine.explain.why_not import Inquiry, Place
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.trace import Change, Figure
@@ -81,7 +81,7 @@ def stage_tables(account: StageAccount, words: Sequence[str]) -> list[Table]:
     return [Table("", CHANGE_COLUMNS, lines)] if lines else []
 
 
-def _part_line(part: Part, words: Sequence[str]) -> Line:
+def _part_line(part: Annotation, words: Sequence[str]) -> Line:
     last = part.history[-1].change if part.history else None
     old, new = (shown_value(part.layer, value, words, part.start) for value in (last.old if last else "", part.value))
     replaced = old if last and last.layer == part.layer and old != new else ""

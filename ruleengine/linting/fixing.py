@@ -9,8 +9,8 @@ from ruleengine.explain.editing import edited, save, text_of
 from ruleengine.interpreter.files import Location
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.testing import run_tests
+from ruleengine.linting.error_recovery import reloaded
 from ruleengine.linting.linter import lint_program
-from ruleengine.linting.mending import reloaded
 from ruleengine.model.diagnostics import Diagnostic, Edit, Error
 
 _MOST_ROUNDS = 20

@@ -126,7 +126,7 @@ def _stage_order(program: Program) -> Iterator[Finding]:
     for place, (placed, stage) in enumerate(zip(program.placed, program.stages, strict=True)):
         for layer in sorted(stage.signature.needs | ({"tag"} if stage.signature.expected_tags else set())):
             wanted = _SATISFIED_BY.get(layer, {layer})
-            # A stage that itself reads annotation may be one more step in mending annotated input.
+            # A stage that itself reads annotation may be one more step in error_recovery annotated input.
             givers = (
                 later
                 for later in program.placed[place + 1 :]

@@ -8,9 +8,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from ruleengine.framework.checks import Finding
 from ruleengine.interpreter.program import Program
 from ruleengine.linting.catalogue import catalogue, checks_of, unknown_code
+from ruleengine.linting.error_recovery import mended
 from ruleengine.linting.general import HARMFUL_RULE, NEVER_FIRED, PROGRAM_CHECKS, UNUSED_IGNORE
 from ruleengine.linting.ignores import Ignore, ignores_in
-from ruleengine.linting.mending import mended
 from ruleengine.linting.ownership import own_files
 from ruleengine.linting.settings import Settings, settings_for
 from ruleengine.linting.units import units_of

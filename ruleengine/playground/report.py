@@ -118,7 +118,7 @@ class Reporter:
         }
 
 
-class _Annotation(NamedTuple):
+class _Item(NamedTuple):
     layer: str
     start: int
     end: int
@@ -127,18 +127,14 @@ class _Annotation(NamedTuple):
     note: str = ""
 
 
-def _account(
-    trial: Trial, sentence: int, decisions: list[Decision], parse: int
-) -> tuple[list[Change], list[_Annotation]]:
+def _account(trial: Trial, sentence: int, decisions: list[Decision], parse: int) -> tuple[list[Change], list[_Item]]:
     """A run traces only the likeliest parse, so the forest accounts for any other."""
     if parse and trial.batch.parses is not None:
         changes = list(trial.batch.parses[sentence].changes(parse, sentence))
-        return changes, [
-            _Annotation(made.layer, made.start, made.end, made.new, [at]) for at, made in enumerate(changes)
-        ]
+        return changes, [_Item(made.layer, made.start, made.end, made.new, [at]) for at, made in enumerate(changes)]
     places = {id(decision): at for at, decision in enumerate(decisions)}
     parts = [
-        _Annotation(*part[:4], [places[id(decision)] for decision in part.history], _NOTES.get(part.origin, part.note))
+        _Item(*part[:4], [places[id(decision)] for decision in part.history], _NOTES.get(part.origin, part.note))
         for part in parts_of(trial.given, trial.batch, sentence, decisions)
     ]
     return [change for _, change in decisions], parts

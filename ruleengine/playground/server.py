@@ -22,7 +22,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ruleengine.model.diagnostics import Error
-from ruleengine.playground.desk import Desk
+from ruleengine.playground.file_requests import FileRequests
 from ruleengine.playground.folder import Conflict, Folder
 from ruleengine.playground.requests import Request, message_of
 from ruleengine.playground.runner import Runner
@@ -30,7 +30,7 @@ from ruleengine.playground.runner import Runner
 LOOPBACK = "127.0.0.1"
 
 _WORKER_ACTIONS = ("run", "rule", "test", "format", "complete", "hover")
-_DESK_ACTIONS = ("start", "open", "save", "highlight")
+_FILE_ACTIONS = ("start", "open", "save", "highlight")
 _LARGEST_REQUEST = 64 << 20
 _HEADERS = {
     # CodeMirror writes its own style sheet into the page.
@@ -92,14 +92,14 @@ async def _fields(http: HttpRequest) -> Any:
 
 
 def application(folder: Folder, main: str | None, seconds: float) -> Starlette:
-    desk, runner = Desk(folder, main), Runner(folder.root, seconds)
+    file_requests, runner = FileRequests(folder, main), Runner(folder.root, seconds)
 
     async def answer(action: str, fields: Any) -> dict[str, Any]:
         request = Request.of(fields)
         if action in _WORKER_ACTIONS:
             return await runner.ask(action, fields)
-        if action in _DESK_ACTIONS:
-            reply: dict[str, Any] = await run_in_threadpool(getattr(desk, action), request)
+        if action in _FILE_ACTIONS:
+            reply: dict[str, Any] = await run_in_threadpool(getattr(file_requests, action), request)
             return reply
         if action != "stop":
             raise Error(f"there is no action named {action}")

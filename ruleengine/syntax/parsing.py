@@ -17,6 +17,7 @@ from ruleengine.syntax.builder import Builder
 from ruleengine.syntax.remembering import is_remembering, moved, recalled
 from ruleengine.syntax.scanner import RuleText, scan
 from ruleengine.syntax.sections import RawSection
+from ruleengine.syntax.shortcuts import Shortcut
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -59,7 +60,7 @@ class Syntax(Generic[Rule]):
     builder: Callable[[], Builder]
     example: str
     regexes: bool = True
-    quick: Callable[[RuleText], Rule | None] | None = None
+    quick: Shortcut[Rule] | None = None
 
     @cached_property
     def _parser(self) -> tuple[Lark, Builder]:

@@ -4,7 +4,7 @@ import pytest
 
 from ruleengine.model.diagnostics import Error
 from ruleengine.playground.actions import Actions
-from ruleengine.playground.desk import Desk
+from ruleengine.playground.file_requests import FileRequests
 from ruleengine.playground.folder import Folder
 from ruleengine.playground.requests import Request
 from tests.support import ROOT, assert_tests_pass
@@ -31,9 +31,11 @@ def outputs(actions, rules, text, view="tagged", **more):
     "name", ["", *(f"pack:course/{path.name}" for path in sorted(ROOT.glob("rules/course/*.rules")))]
 )
 def test_each_example_of_the_gallery_shows_results_at_once(tmp_path, actions, name):
-    desk = Desk(Folder(tmp_path), None)
-    assert not name or name in [example["name"] for example in desk.start(Request())["examples"] if example["about"]]
-    opened = desk.open(Request(name=name))
+    file_requests = FileRequests(Folder(tmp_path), None)
+    assert not name or name in [
+        example["name"] for example in file_requests.start(Request())["examples"] if example["about"]
+    ]
+    opened = file_requests.open(Request(name=name))
     sample = opened["sample"]
     asked = Request(
         main=opened["name"], texts={opened["name"]: opened["text"]}, input=sample["text"], format=sample["format"]

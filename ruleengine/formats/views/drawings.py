@@ -64,7 +64,7 @@ class LatexView(_DrawingView):
 class SvgView(_DrawingView):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return (
-            picture.svg() + "\n" for analysis in self.analyses(batch) for picture in sheet.pictures_on_sheet(analysis)
+            picture.svg() + "\n" for analysis in self.analyses(batch) for picture in sheet.pictures_and_notes(analysis)
         )
 
     def document(self, pieces: Iterable[str]) -> Iterator[str]:

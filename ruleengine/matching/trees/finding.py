@@ -83,13 +83,13 @@ def near_miss(pattern: TreePattern, node: Node, sentence: int) -> NearMiss | Non
         return NearMiss(sentence, at.source, at.source + 1, closeness, reason)
 
     search = Search(pattern)
-    found = next(search.matches(node, provisos=False), None)
+    found = next(search.matches(node, tree_guards=False), None)
     if found is not None:
         if next(search.matches(node), None) is not None:
             return None
-        proviso = pattern.provisos[search.failed_proviso(node, found) or 0]
-        verdict = "rules it out" if proviso.negated else "fails"
-        return miss(node, 0.9, f"the tree matches, but {mention(proviso.span)} {verdict}")
+        tree_guard = pattern.tree_guards[search.failed_proviso(node, found) or 0]
+        verdict = "rules it out" if tree_guard.negated else "fails"
+        return miss(node, 0.9, f"the tree matches, but {mention(tree_guard.span)} {verdict}")
     if search.missed is None:
         sealed = ", which a rule wrote," if node.word.fields.sealed else ""
         return miss(node, 0.0, f"{node.word.fields.form}{sealed} does not pass {mention(pattern.root.span)}")

@@ -34,14 +34,14 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class PatternNode:
     """One word of a pattern. `dependents` is None where the pattern takes the whole subtree unseen."""
 
     condition: Condition  # with the relation, if one is given
     span: Span
     variable: str = ""
     links: tuple[Link, ...] = ()
-    dependents: tuple[Part, ...] | None = None
+    dependents: tuple[PatternNode, ...] | None = None
     others: tuple[str, ...] = ()  # the names of its `...`, if it has one
     marked: bool = False  # by a relation, so that it matches wherever it stands
     many: bool = False
@@ -53,7 +53,7 @@ class Part:
         return as_function(self.condition)
 
     @cached_property
-    def plan(self) -> tuple[Part, ...]:
+    def plan(self) -> tuple[PatternNode, ...]:
         """The dependents in the order that they choose: marked ones first, and of those `??X` last."""
         return tuple(sorted(self.dependents or (), key=lambda part: 2 if not part.marked else part.many))
 
@@ -62,45 +62,45 @@ class Part:
         """Tests that some dependent must pass."""
         return tuple(part.test for part in self.plan if not part.optional)
 
-    def walk(self, required: bool = False) -> Iterator[Part]:
+    def walk(self, required: bool = False) -> Iterator[PatternNode]:
         yield self
         for part in self.dependents or ():
             if not (required and part.optional):
                 yield from part.walk(required)
 
 
-class Proviso(NamedTuple):
+class TreeGuard(NamedTuple):
     """A compiled `if TREE`, or `unless TREE` when negated."""
 
-    root: Part
+    root: PatternNode
     negated: bool
     span: Span
 
 
 @dataclass(frozen=True, eq=False)
 class TreePattern:
-    root: Part
-    provisos: tuple[Proviso, ...]
-    roles: Mapping[str, Role]  # the variables in the order of the text, without those of the provisos
+    root: PatternNode
+    tree_guards: tuple[TreeGuard, ...]
+    roles: Mapping[str, Role]  # the variables in the order of the text, without those of the tree_guards
 
     @staticmethod
     def compile(tree: Tree, guards: Iterable[Guard], resolver: Resolver) -> TreePattern:
         """Mistakes are reported to the resolver's scope."""
         compiler = _Compiler(resolver, {})
         root = compiler.part(Dependent(tree), is_root=True)
-        provisos = tuple(
-            Proviso(_Compiler(resolver, compiler.roles).part(Dependent(guard.tree)), guard.negated, guard.span)
+        tree_guards = tuple(
+            TreeGuard(_Compiler(resolver, compiler.roles).part(Dependent(guard.tree)), guard.negated, guard.span)
             for guard in guards
         )
-        return TreePattern(root, provisos, compiler.roles)
+        return TreePattern(root, tree_guards, compiler.roles)
 
-    def parts(self) -> Iterator[Part]:
-        for root in (self.root, *(proviso.root for proviso in self.provisos)):
+    def parts(self) -> Iterator[PatternNode]:
+        for root in (self.root, *(tree_guard.root for tree_guard in self.tree_guards)):
             yield from root.walk()
 
     def required(self) -> list[Condition]:
         """Tests that some word of the sentence must pass for the pattern to match."""
-        roots = (self.root, *(proviso.root for proviso in self.provisos if not proviso.negated))
+        roots = (self.root, *(tree_guard.root for tree_guard in self.tree_guards if not tree_guard.negated))
         return [part.condition for root in roots for part in root.walk(required=True)]
 
     def reads_source(self) -> bool:
@@ -137,7 +137,7 @@ class _Compiler:
             self.refuse(span, f"?{name} already names another word", "rename one of them", "repeated-variable")
         self.roles.setdefault(name, role)
 
-    def part(self, dependent: Dependent, side: int = 0, is_root: bool = False) -> Part:
+    def part(self, dependent: Dependent, side: int = 0, is_root: bool = False) -> PatternNode:
         node, term = dependent.node, dependent.head
         if dependent.edge:
             self.refuse(node.span, f"{dependent.edge} places a word, so it belongs on the right side", "remove it")
@@ -147,7 +147,7 @@ class _Compiler:
         conditions, links = self.word(term)
         if dependent.relations:
             conditions.insert(0, self.resolver.values("rel", dependent.relations))
-        part = Part(all_of(conditions), term.span, term.variable, tuple(links), side=side, many=role == "many")
+        part = PatternNode(all_of(conditions), term.span, term.variable, tuple(links), side=side, many=role == "many")
         if dependent.relations:
             part = replace(part, marked=True, span=dependent.relations[0].span.to(term.span))
         if isinstance(node, Tree):
@@ -155,7 +155,7 @@ class _Compiler:
             part = replace(part, dependents=self.dependents(node), others=names if node.markers("...") else ())
         return replace(part, optional=dependent.optional)
 
-    def dependents(self, tree: Tree) -> tuple[Part, ...]:
+    def dependents(self, tree: Tree) -> tuple[PatternNode, ...]:
         for extra in tree.markers("...")[1:]:
             self.refuse(extra.span, "one ... already stands for all other dependents", "remove this one")
         side, parts = -1 if tree.markers("_") else 0, []

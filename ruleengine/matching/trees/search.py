@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ruleengine.matching.trees.nodes import Node
-from ruleengine.matching.trees.patterns import Part, TreePattern
+from ruleengine.matching.trees.patterns import PatternNode, TreePattern
 from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.limits import limit, over_limit
 
@@ -31,16 +31,16 @@ class Search:
     def __init__(self, pattern: TreePattern) -> None:
         self._pattern, self._steps = pattern, 0
         self.furthest = -1
-        self.missed: tuple[Part, Node, bool] | None = None  # with its head, and whether words were left over
+        self.missed: tuple[PatternNode, Node, bool] | None = None  # with its head, and whether words were left over
 
-    def matches(self, node: Node, provisos: bool = True) -> Iterator[Bindings]:
+    def matches(self, node: Node, tree_guards: bool = True) -> Iterator[Bindings]:
         for bindings in self._at(self._pattern.root, node, {}):
-            if _settled(bindings) and (not provisos or self.failed_proviso(node, bindings) is None):
+            if _settled(bindings) and (not tree_guards or self.failed_proviso(node, bindings) is None):
                 yield bindings
 
     def failed_proviso(self, node: Node, bindings: Bindings) -> int | None:
-        for number, proviso in enumerate(self._pattern.provisos):
-            if any(map(_settled, self._at(proviso.root, node, bindings))) == proviso.negated:
+        for number, tree_guard in enumerate(self._pattern.tree_guards):
+            if any(map(_settled, self._at(tree_guard.root, node, bindings))) == tree_guard.negated:
                 return number
         return None
 
@@ -49,7 +49,7 @@ class Search:
         if self._steps > 1000 and self._steps > limit("tree-steps"):
             raise LimitError(over_limit("tree-steps", f"the tree pattern at {self._pattern.root.span}"))
 
-    def _at(self, part: Part, node: Node, bindings: Bindings) -> Iterator[Bindings]:
+    def _at(self, part: PatternNode, node: Node, bindings: Bindings) -> Iterator[Bindings]:
         linked = _linked(part, node, bindings)
         if linked is None or (found := _named(part, (node,), linked)) is None:
             return
@@ -77,7 +77,9 @@ class Search:
             elif len(state.taken) == len(children):
                 yield state.bindings
 
-    def _choices(self, part: Part, head: Node, children: list[Node], state: _State, gaps: bool) -> Iterator[_State]:
+    def _choices(
+        self, part: PatternNode, head: Node, children: list[Node], state: _State, gaps: bool
+    ) -> Iterator[_State]:
         first = max(len(head.left) if part.side > 0 else 0, 0 if part.marked else state.cursor)
         last = len(head.left) if part.side < 0 else len(children)
         free = [at for at in range(first, last) if at not in state.taken]
@@ -89,7 +91,7 @@ class Search:
             yield state._replace(bindings=absent)
 
     def _candidates(
-        self, part: Part, children: list[Node], free: list[int], bindings: Bindings, anywhere: bool
+        self, part: PatternNode, children: list[Node], free: list[int], bindings: Bindings, anywhere: bool
     ) -> Iterator[tuple[Sequence[int], Bindings]]:
         if part.many and part.marked:
             runs = _runs(part, children, free, bindings, skip=True)[-1:]
@@ -108,7 +110,9 @@ class Search:
 _Run = tuple[list[int], int, Bindings]  # the first so many of these dependents, and what they bind
 
 
-def _runs(part: Part, children: list[Node], free: list[int], bindings: Bindings, skip: bool = False) -> list[_Run]:
+def _runs(
+    part: PatternNode, children: list[Node], free: list[int], bindings: Bindings, skip: bool = False
+) -> list[_Run]:
     """Ever longer runs of dependents that pass."""
     chosen: list[int] = []
     runs = []
@@ -122,13 +126,15 @@ def _runs(part: Part, children: list[Node], free: list[int], bindings: Bindings,
     return runs
 
 
-def _named_runs(part: Part, children: list[Node], runs: Iterable[_Run]) -> Iterator[tuple[Sequence[int], Bindings]]:
+def _named_runs(
+    part: PatternNode, children: list[Node], runs: Iterable[_Run]
+) -> Iterator[tuple[Sequence[int], Bindings]]:
     for chosen, length, bindings in runs:
         if (named := _named(part, tuple(children[at] for at in chosen[:length]), bindings)) is not None:
             yield chosen[:length], named
 
 
-def _linked(part: Part, node: Node, bindings: Bindings) -> Bindings | None:
+def _linked(part: PatternNode, node: Node, bindings: Bindings) -> Bindings | None:
     """The bindings with this word's values, or None if it fails the test or disagrees with them."""
     if not part.test(node.word):
         return None
@@ -143,8 +149,8 @@ def _linked(part: Part, node: Node, bindings: Bindings) -> Bindings | None:
     return bindings
 
 
-def _named(part: Part, nodes: tuple[Node, ...], bindings: Bindings) -> Bindings | None:
-    """A variable that a proviso repeats must find the same words."""
+def _named(part: PatternNode, nodes: tuple[Node, ...], bindings: Bindings) -> Bindings | None:
+    """A variable that a tree_guard repeats must find the same words."""
     if not part.variable:
         return bindings
     return {**bindings, part.variable: nodes} if bindings.get(part.variable, nodes) == nodes else None

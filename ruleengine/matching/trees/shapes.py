@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ruleengine.matching.trees.patterns import ROOT_OTHERS, Part, TreePattern, others_of
+from ruleengine.matching.trees.patterns import ROOT_OTHERS, PatternNode, TreePattern, others_of
 from ruleengine.matching.trees.writing import Output, compile_output, refuse, setting
 from ruleengine.syntax.trees import Dependent, Tree
 
@@ -72,7 +72,7 @@ def uses(shape: Shape, pattern: TreePattern) -> Counter[str]:
     )
 
 
-def keeps_tree(part: Part, shape: Shape) -> bool:
+def keeps_tree(part: PatternNode, shape: Shape) -> bool:
     """Whether the shape puts every word back where it was, so that the rule at most sets attributes."""
     dependents = part.dependents or ()
     return (

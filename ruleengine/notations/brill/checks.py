@@ -13,7 +13,7 @@ from ruleengine.matching.conditions import Is
 from ruleengine.matching.logic import ANY_WORD
 from ruleengine.model.diagnostics import closest
 from ruleengine.notations.brill.proofs import EDGES, RuleIndex, all_follow, can_hold
-from ruleengine.notations.brill.stage import BrillStage, Look
+from ruleengine.notations.brill.stage import BrillStage, OffsetTest
 from ruleengine.syntax.nodes import Attribute, Value
 from ruleengine.syntax.quoting import spelled
 from ruleengine.syntax.transformations import Transformation
@@ -33,48 +33,50 @@ def _attributes(rule: Transformation) -> Iterator[Attribute]:
 class _Rules:
     def __init__(self, unit: BrillUnit) -> None:
         self.unit, self.column, self.written = unit, unit.stage.column, unit.section.rules
-        rules, looks = unit.stage.transformations, unit.stage.looks
+        rules, offset_tests = unit.stage.transformations, unit.stage.offset_tests
         self.new = [rule.new for rule in rules]
-        self.looks = [[looks[number] for number in (rule.old, *rule.conditions) if number >= 0] for rule in rules]
-        self.old = [looks[rule.old].test if rule.old >= 0 else None for rule in rules]
-        self.index = RuleIndex(self.looks)
-        # By tag, the rules that give it, that may change it, and that look at it.
+        self.offset_tests = [
+            [offset_tests[number] for number in (rule.old, *rule.conditions) if number >= 0] for rule in rules
+        ]
+        self.old = [offset_tests[rule.old].test if rule.old >= 0 else None for rule in rules]
+        self.index = RuleIndex(self.offset_tests)
+        # By tag, the rules that give it, that may change it, and that test it.
         self.givers, self.takers, self.readers = (defaultdict[str, list[int]](list) for _ in range(3))
         for number, old in enumerate(self.old):
             self.givers[self.new[number]].append(number)
             self.givers[_ANY_TAG].append(number)
             for tag in old.strings if old and old.is_literal else [_ANY_TAG]:
                 self.takers[tag].append(number)
-            for test, _, _ in self.tag_looks(number):
+            for test, _, _ in self.tag_tests(number):
                 for tag in test.strings if test.is_literal else [_ANY_TAG]:
                     self.readers[tag].append(number)
 
-    def tag_looks(self, number: int) -> list[Look]:
-        return [look for look in self.looks[number] if look.test.attribute == self.column]
+    def tag_tests(self, number: int) -> list[OffsetTest]:
+        return [offset_test for offset_test in self.offset_tests[number] if offset_test.test.attribute == self.column]
 
-    def may_bring_about(self, look: Look, wanted: bool) -> list[list[int]]:
-        """The rules that may make a look at tags true, or with `wanted` false make it false."""
-        if not look.test.is_literal:
+    def may_bring_about(self, offset_test: OffsetTest, wanted: bool) -> list[list[int]]:
+        """The rules that may make a test of tags true, or with `wanted` false make it false."""
+        if not offset_test.test.is_literal:
             return [self.givers[_ANY_TAG]]
-        tags = look.test.strings - EDGES
-        if look.negated != wanted:
+        tags = offset_test.test.strings - EDGES
+        if offset_test.negated != wanted:
             return [self.givers[tag] for tag in tags]
         return [self.takers[tag] for tag in (*tags, _ANY_TAG)] if tags else []
 
-    def not_new(self, number: int) -> Look:
-        return Look(Is(self.column, frozenset([self.new[number]])), (0,), True)
+    def not_new(self, number: int) -> OffsetTest:
+        return OffsetTest(Is(self.column, frozenset([self.new[number]])), (0,), True)
 
     def shadowing(self, later: int) -> int | None:
         """An earlier rule that changes every word that this one would, with none to make it match again."""
-        revivers = [rules for look in self.tag_looks(later) for rules in self.may_bring_about(look, True)]
-        old, looks = self.old[later], self.looks[later]
-        for earlier in self.index.within(looks, _last_before(revivers, later) + 1, later):
+        revivers = [rules for offset_test in self.tag_tests(later) for rules in self.may_bring_about(offset_test, True)]
+        old, offset_tests = self.old[later], self.offset_tests[later]
+        for earlier in self.index.within(offset_tests, _last_before(revivers, later) + 1, later):
             gone = old is not None and not old.accepts(self.new[earlier])
             stays = (
                 self.new[earlier] == self.new[later]
                 and _last_before(self.may_bring_about(self.not_new(later), True), later) <= earlier
             )
-            if (gone or stays) and all_follow(looks, self.looks[earlier]):
+            if (gone or stays) and all_follow(offset_tests, self.offset_tests[earlier]):
                 return earlier
         return None
 
@@ -90,11 +92,15 @@ class _Rules:
         )
         if later is None or self.new[later] != tag or ((changes := self.old[later]) and not changes.accepts(new)):
             return None
-        conditions = self.looks[later][self.old[later] is not None :]
-        at_word = [look for look in self.looks[earlier] if look.test.attribute != self.column or 0 not in look.offsets]
-        for look in conditions:
-            if look.test.attribute == self.column:
-                spoiler = _first_after(self.may_bring_about(look, False), earlier - 1)
+        conditions = self.offset_tests[later][self.old[later] is not None :]
+        at_word = [
+            offset_test
+            for offset_test in self.offset_tests[earlier]
+            if offset_test.test.attribute != self.column or 0 not in offset_test.offsets
+        ]
+        for offset_test in conditions:
+            if offset_test.test.attribute == self.column:
+                spoiler = _first_after(self.may_bring_about(offset_test, False), earlier - 1)
                 if spoiler is not None and spoiler < later:
                     return None
         return later if all_follow(at_word, conditions) else None
@@ -110,8 +116,12 @@ def _first_after(lists: Iterable[list[int]], number: int) -> int | None:
 
 def _missing_tag(rules: _Rules, number: int, tags: frozenset[str]) -> Value | None:
     """The name that a rule cannot do without and that nothing gives."""
-    for attribute, look in zip(_attributes(rules.written[number]), rules.looks[number], strict=True):
-        if look.test.attribute == rules.column and not look.negated and not any(map(look.test.accepts, tags | EDGES)):
+    for attribute, offset_test in zip(_attributes(rules.written[number]), rules.offset_tests[number], strict=True):
+        if (
+            offset_test.test.attribute == rules.column
+            and not offset_test.negated
+            and not any(map(offset_test.test.accepts, tags | EDGES))
+        ):
             return attribute.values[0]
     return None
 
@@ -135,7 +145,7 @@ def _dead(rules: _Rules, number: int, tags: frozenset[str] | None) -> Coded:
         return "dead-rule", Finding(
             value.span, f"this rule can never fire: nothing above it gives {what}", hint, fix=fix
         )
-    if can_hold(rules.looks[number], ANY_WORD).refuted:
+    if can_hold(rules.offset_tests[number], ANY_WORD).refuted:
         message, hint = (
             "this rule can never fire: its conditions contradict each other",
             "for either of two values write a | b",
@@ -145,18 +155,18 @@ def _dead(rules: _Rules, number: int, tags: frozenset[str] | None) -> Coded:
 
 
 def _judge(rules: _Rules, number: int, tags: frozenset[str] | None) -> Coded | None:
-    unit, span, looks = rules.unit, rules.written[number].span, rules.looks[number]
+    unit, span, offset_tests = rules.unit, rules.written[number].span, rules.offset_tests[number]
     domain = {**unit.flow.domain(), **({} if tags is None else {rules.column: tags})}
-    example = can_hold([*looks, rules.not_new(number)], domain)
+    example = can_hold([*offset_tests, rules.not_new(number)], domain)
     # Removing the rule must not take a tag from those that bare names further down are known to mean.
     fix = removal(span, safe=rules.new[number] in unit.context.known() or rules.givers[rules.new[number]][0] < number)
-    if example.refuted and can_hold(looks, domain).refuted:
+    if example.refuted and can_hold(offset_tests, domain).refuted:
         code, finding = _dead(rules, number, tags)
         return code, finding._replace(fix=fix) if code == "contradiction" else finding
     if example.refuted:
         message = f"this rule changes nothing: every word that it matches is {spelled(rules.new[number])} already"
         return "no-change", Finding(
-            span, message, fix=fix if can_hold([*looks, rules.not_new(number)], ANY_WORD).refuted else None
+            span, message, fix=fix if can_hold([*offset_tests, rules.not_new(number)], ANY_WORD).refuted else None
         )
     if (earlier := rules.shadowing(number)) is not None:
         winner = rules.written[earlier].span

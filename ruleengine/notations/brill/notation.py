@@ -5,7 +5,7 @@ from __future__ import annotations
 from ruleengine.framework.notation import COLUMN, Context, Notation, Section
 from ruleengine.matching.resolver import Resolver
 from ruleengine.model.spans import SpanTable
-from ruleengine.notations.brill.stage import BrillStage, Look, Rule
+from ruleengine.notations.brill.stage import BrillStage, OffsetTest, Rule
 from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.transformations import TRANSFORMATION_STYLE, Transformation, TransformationBuilder
 
@@ -15,15 +15,15 @@ def compile_brill(section: Section[Transformation], context: Context) -> BrillSt
     tags = frozenset(rule.new.text for rule in section.rules)
     resolver = Resolver(context, tags, column)
     resolver.attribute_name("tag")
-    looks: dict[Look, int] = {}
+    offset_tests: dict[OffsetTest, int] = {}
 
-    def numbered(look: Look) -> int:
-        return looks.setdefault(look, len(looks))
+    def numbered(offset_test: OffsetTest) -> int:
+        return offset_tests.setdefault(offset_test, len(offset_tests))
 
     rules, spans = [], []
     for rule in section.rules:
-        conditions = [Look(resolver.values(c.attribute, c.values), c.offsets, c.negated) for c in rule.conditions]
-        old = -1 if rule.old is None else numbered(Look(resolver.values("tag", rule.old), (0,), False))
+        conditions = [OffsetTest(resolver.values(c.attribute, c.values), c.offsets, c.negated) for c in rule.conditions]
+        old = -1 if rule.old is None else numbered(OffsetTest(resolver.values("tag", rule.old), (0,), False))
         rules.append(Rule(old, rule.new.text, list(map(numbered, conditions))))
         spans += [condition.span for condition in rule.conditions]
     values = {column: tags}
@@ -32,7 +32,7 @@ def compile_brill(section: Section[Transformation], context: Context) -> BrillSt
     view, gives = ("tree", "phrases") if column == "chunk" else ("tagged", column)
     signature = resolver.signature(view, gives=[gives], values=values)
     rule_spans = SpanTable.of(rule.span for rule in section.rules)
-    return BrillStage(signature, column, list(looks), rules, rule_spans, SpanTable.of(spans))
+    return BrillStage(signature, column, list(offset_tests), rules, rule_spans, SpanTable.of(spans))
 
 
 NOTATION: Notation[Transformation] = Notation(

@@ -12,27 +12,36 @@ from ruleengine.matching.conditions import AllOf, Condition, Is, Not
 from ruleengine.matching.logic import Domain, Token, Verdict, implies, satisfiable
 from ruleengine.matching.logic.verdicts import FrozenDomain
 from ruleengine.model.attributes import function_of_word
-from ruleengine.notations.brill.stage import Look
+from ruleengine.notations.brill.stage import OffsetTest
 
 EDGES = frozenset({"<s>", "</s>"})
 
 _MOST_PLACEMENTS = 200
 
 
-def _of_words(look: Look) -> Condition:
-    test = Is(look.test.attribute, look.test.strings - EDGES, look.test.expressions)
-    return Not(test) if look.negated else test
+def _of_words(offset_test: OffsetTest) -> Condition:
+    test = Is(offset_test.test.attribute, offset_test.test.strings - EDGES, offset_test.test.expressions)
+    return Not(test) if offset_test.negated else test
 
 
-def _side(places: dict[int, list[Look]], sign: int, domain: Domain) -> Verdict[list[Token]]:
+def _side(places: dict[int, list[OffsetTest]], sign: int, domain: Domain) -> Verdict[list[Token]]:
     """Outwards from the word come words, then the edge, then nothing. The witness is the words."""
     edge, tokens, unsure = "<s>" if sign < 0 else "</s>", list[Token](), False
-    furthest = max((sign * at for at, looks in places.items() if any(not look.negated for look in looks)), default=0)
+    furthest = max(
+        (
+            sign * at
+            for at, offset_tests in places.items()
+            if any(not offset_test.negated for offset_test in offset_tests)
+        ),
+        default=0,
+    )
     for distance in range(1, max(map(abs, places)) + 2):
-        looks = places.get(sign * distance, [])
-        if distance >= furthest and all(look.test.accepts(edge) != look.negated for look in looks):
+        offset_tests = places.get(sign * distance, [])
+        if distance >= furthest and all(
+            offset_test.test.accepts(edge) != offset_test.negated for offset_test in offset_tests
+        ):
             break
-        word = satisfiable(AllOf(tuple(map(_of_words, looks))), domain)
+        word = satisfiable(AllOf(tuple(map(_of_words, offset_tests))), domain)
         if word.refuted:
             return Verdict("no")
         unsure |= not word.proved
@@ -40,22 +49,25 @@ def _side(places: dict[int, list[Look]], sign: int, domain: Domain) -> Verdict[l
     return Verdict("unknown") if unsure else Verdict("yes", tokens)
 
 
-def can_hold(looks: Sequence[Look], domain: Domain) -> Verdict[list[Token]]:
-    """Whether some word of some sentence passes all the looks. The witness is the sentence."""
-    return _can_hold(tuple(looks), frozenset(domain.items()))
+def can_hold(offset_tests: Sequence[OffsetTest], domain: Domain) -> Verdict[list[Token]]:
+    """Whether some word of some sentence passes all the tests. The witness is the sentence."""
+    return _can_hold(tuple(offset_tests), frozenset(domain.items()))
 
 
 @lru_cache(maxsize=4096)
-def _can_hold(looks: tuple[Look, ...], frozen: FrozenDomain) -> Verdict[list[Token]]:
+def _can_hold(offset_tests: tuple[OffsetTest, ...], frozen: FrozenDomain) -> Verdict[list[Token]]:
     domain = dict(frozen)
-    choices = [[look.offsets] if look.negated else [(offset,) for offset in look.offsets] for look in looks]
+    choices = [
+        [offset_test.offsets] if offset_test.negated else [(offset,) for offset in offset_test.offsets]
+        for offset_test in offset_tests
+    ]
     placements = list(islice(product(*choices), _MOST_PLACEMENTS + 1))
     unsure = len(placements) > _MOST_PLACEMENTS
     for placement in placements:
-        places: dict[int, list[Look]] = {0: []}
-        for look, offsets in zip(looks, placement, strict=True):
+        places: dict[int, list[OffsetTest]] = {0: []}
+        for offset_test, offsets in zip(offset_tests, placement, strict=True):
             for offset in offsets:
-                places.setdefault(offset, []).append(look)
+                places.setdefault(offset, []).append(offset_test)
         word = satisfiable(AllOf(tuple(map(_of_words, places[0]))), domain)
         left, right = (_side(places, sign, domain) for sign in (-1, 1))
         if word.witness and left.witness is not None and right.witness is not None:
@@ -74,7 +86,7 @@ def _narrower(first: Is, second: Is) -> bool:
     )
 
 
-def entails(first: Look, second: Look) -> bool:
+def entails(first: OffsetTest, second: OffsetTest) -> bool:
     if not second.negated:
         return not first.negated and set(first.offsets) <= set(second.offsets) and _narrower(first.test, second.test)
     if first.negated:
@@ -83,15 +95,22 @@ def entails(first: Look, second: Look) -> bool:
     return same_value and first.test.is_literal and not any(map(second.test.accepts, first.test.strings))
 
 
-def all_follow(premises: Sequence[Look], conclusions: Iterable[Look]) -> bool:
+def all_follow(premises: Sequence[OffsetTest], conclusions: Iterable[OffsetTest]) -> bool:
     return all(any(entails(premise, conclusion) for premise in premises) for conclusion in conclusions)
 
 
 class RuleIndex:
-    """Finds the rules whose looks may all follow from some others, by the rarest value that each asks for."""
+    """Finds the rules whose tests may all follow from some others, by the rarest value that each asks for."""
 
-    def __init__(self, rules: Sequence[Sequence[Look]]) -> None:
-        options = [[look.test for look in looks if look.test.is_literal and not look.negated] for looks in rules]
+    def __init__(self, rules: Sequence[Sequence[OffsetTest]]) -> None:
+        options = [
+            [
+                offset_test.test
+                for offset_test in offset_tests
+                if offset_test.test.is_literal and not offset_test.negated
+            ]
+            for offset_tests in rules
+        ]
         frequency = Counter((test.attribute, value) for tests in options for test in tests for value in test.strings)
         self._rules: dict[tuple[str, str] | None, list[int]] = defaultdict(list)
         for number, tests in enumerate(options):
@@ -103,7 +122,7 @@ class RuleIndex:
         self._needs = [[{(test.attribute, value) for value in test.strings} for test in tests] for tests in options]
         self._derived = {name: derive for name, _ in frequency if (derive := function_of_word(name))}
 
-    def _keys(self, premises: Sequence[Look]) -> Iterator[tuple[str, str] | None]:
+    def _keys(self, premises: Sequence[OffsetTest]) -> Iterator[tuple[str, str] | None]:
         yield None
         for test, _, negated in premises:
             if test.strings and not negated:
@@ -111,7 +130,7 @@ class RuleIndex:
                 if function_of_word(test.attribute):
                     yield from ((name, derive(value)) for name, derive in self._derived.items())
 
-    def within(self, premises: Sequence[Look], first: int, last: int) -> list[int]:
+    def within(self, premises: Sequence[OffsetTest], first: int, last: int) -> list[int]:
         """Candidates among the rules from `first` up to `last`, in order."""
         keys = set(self._keys(premises))
         lists = (self._rules.get(key, []) for key in keys)

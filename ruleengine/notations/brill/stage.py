@@ -27,14 +27,14 @@ from ruleengine.model.trace import Figure, NearMiss, Row, Trace, mention
 _BEYOND = "\0"  # Further than one step past the sentence, where no value matches.
 
 
-class Look(NamedTuple):
+class OffsetTest(NamedTuple):
     test: Is
     offsets: tuple[int, ...]
     negated: bool
 
 
 class Rule(NamedTuple):
-    """`old` and `conditions` index the stage's looks; `old` is -1 for `*`."""
+    """`old` and `conditions` index the stage's tests; `old` is -1 for `*`."""
 
     old: int
     new: str
@@ -83,32 +83,36 @@ class _PaddedBatch:
             self.passing[test] = table if table.any() else None
         return self.passing[test]
 
-    def holds(self, look: Look, slots: Ints) -> Bools:
-        accepted, codes = self.accepted(look.test), self.attribute(look.test.attribute).codes
+    def holds(self, offset_test: OffsetTest, slots: Ints) -> Bools:
+        accepted, codes = self.accepted(offset_test.test), self.attribute(offset_test.test.attribute).codes
         found = np.zeros(len(slots), bool)
-        for offset in look.offsets if accepted is not None else ():
+        for offset in offset_test.offsets if accepted is not None else ():
             values = codes.take(slots + offset)
             found |= accepted.take(values) if isinstance(accepted, np.ndarray) else values == accepted
-        return ~found if look.negated else found
+        return ~found if offset_test.negated else found
 
-    def matches(self, looks: Sequence[Look]) -> Ints:
-        """Looks for one value are compared over the whole batch, and the others only where those hold."""
-        codes = [self.accepted(look.test) for look in looks]
-        if any(code is None and not look.negated for look, code in zip(looks, codes, strict=True)):
+    def matches(self, offset_tests: Sequence[OffsetTest]) -> Ints:
+        """Tests for one value are compared over the whole batch, and the others only where those hold."""
+        codes = [self.accepted(offset_test.test) for offset_test in offset_tests]
+        if any(code is None and not offset_test.negated for offset_test, code in zip(offset_tests, codes, strict=True)):
             return self.slots[:0]
         mask, others, first, end = self.is_word, [], self.padding, self.size - self.padding
-        for look, code in zip(looks, codes, strict=True):
+        for offset_test, code in zip(offset_tests, codes, strict=True):
             if isinstance(code, int):
-                values, offset = self.columns[look.test.attribute].codes, look.offsets[0]
+                values, offset = self.columns[offset_test.test.attribute].codes, offset_test.offsets[0]
                 found = values[first + offset : end + offset] == code
-                for offset in look.offsets[1:]:
+                for offset in offset_test.offsets[1:]:
                     found |= values[first + offset : end + offset] == code
-                mask = np.greater(mask, found, out=found) if look.negated else np.bitwise_and(mask, found, out=found)
+                mask = (
+                    np.greater(mask, found, out=found)
+                    if offset_test.negated
+                    else np.bitwise_and(mask, found, out=found)
+                )
             else:
-                others.append(look)
+                others.append(offset_test)
         slots = mask.nonzero()[0] + first
-        for look in others:
-            slots = slots[self.holds(look, slots)]
+        for offset_test in others:
+            slots = slots[self.holds(offset_test, slots)]
         return slots
 
     def retag(self, slots: Ints, tag: str) -> tuple[Ints, Ints]:
@@ -126,7 +130,7 @@ class _PaddedBatch:
 @dataclass(frozen=True, eq=False)
 class BrillStage(Stage):
     column: str
-    looks: list[Look]
+    offset_tests: list[OffsetTest]
     transformations: list[Rule]
     spans: SpanTable
     condition_spans: SpanTable  # of all rules, end to end
@@ -134,17 +138,21 @@ class BrillStage(Stage):
     @cached_property
     def _layout(self) -> tuple[list[str], int]:
         tags = list(dict.fromkeys(rule.new for rule in self.transformations))
-        return tags, max((abs(offset) for look in self.looks for offset in look.offsets), default=0) or 1
+        return tags, max(
+            (abs(offset) for offset_test in self.offset_tests for offset in offset_test.offsets), default=0
+        ) or 1
 
     @cached_property
-    def _looks_of(self) -> list[list[Look]]:
-        return [[self.looks[at] for at in (rule.old, *rule.conditions) if at >= 0] for rule in self.transformations]
+    def _tests_of(self) -> list[list[OffsetTest]]:
+        return [
+            [self.offset_tests[at] for at in (rule.old, *rule.conditions) if at >= 0] for rule in self.transformations
+        ]
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         padded, before = _PaddedBatch(batch, self.column, *self._layout), batch.copy() if trace else batch
         last_rule = np.full(len(batch) if trace else 0, -1)
         for number, rule in enumerate(self.transformations):
-            if len(slots := padded.matches(self._looks_of[number])):
+            if len(slots := padded.matches(self._tests_of[number])):
                 changed, old = padded.retag(slots, rule.new)
                 if trace and len(changed):
                     words, span = np.searchsorted(padded.slots, changed), self.spans[number]
@@ -169,7 +177,7 @@ class BrillStage(Stage):
         for number in self.spans.rows_of(rule):
             padded, changer = _PaddedBatch(batch, self.column, *self._layout), dict[int, tuple[int, str]]()
             for earlier, other in enumerate(self.transformations[:number]):
-                changed, old = padded.retag(padded.matches(self._looks_of[earlier]), other.new)
+                changed, old = padded.retag(padded.matches(self._tests_of[earlier]), other.new)
                 changer |= {
                     slot: (earlier, padded.tags.values[tag])
                     for slot, tag in zip(changed.tolist(), old.tolist(), strict=True)
@@ -181,22 +189,22 @@ class BrillStage(Stage):
     ) -> Iterator[NearMiss]:
         rule, batch = self.transformations[number], padded.batch
         first_span = sum(len(other.conditions) for other in self.transformations[:number])
-        looks = [self.looks[look] for look in rule.conditions]
-        held = [padded.holds(look, padded.slots) for look in looks]
-        old = self.looks[rule.old].test if rule.old >= 0 else None
+        offset_tests = [self.offset_tests[offset_test] for offset_test in rule.conditions]
+        held = [padded.holds(offset_test, padded.slots) for offset_test in offset_tests]
+        old = self.offset_tests[rule.old].test if rule.old >= 0 else None
         for word, slot in enumerate(padded.slots.tolist()):
             tag, winner = padded.tags[slot], None
             failed = [index for index, passes in enumerate(held) if not passes[word]]
             fits = old is None or old.accepts(tag)
-            closeness = 0.9 * (len(looks) - len(failed) + 1.5 * fits) / (len(looks) + 1.5)
+            closeness = 0.9 * (len(offset_tests) - len(failed) + 1.5 * fits) / (len(offset_tests) + 1.5)
             if old and not fits:
                 reason = f"the tag is {tag}, which this rule does not change"
                 if slot in changer and old.accepts(changer[slot][1]):
                     reason = f"an earlier rule had already changed {changer[slot][1]} to {tag}"
                     closeness, winner = closeness if failed else 1.0, self.spans[changer[slot][0]]
             elif failed:
-                look = looks[failed[0]]
-                values = [padded.attribute(look.test.attribute)[slot + offset] for offset in look.offsets]
+                offset_test = offset_tests[failed[0]]
+                values = [padded.attribute(offset_test.test.attribute)[slot + offset] for offset in offset_test.offsets]
                 found = " and ".join(value.strip(_BEYOND) or "nothing" for value in values)
                 reason = f"{mention(self.condition_spans[first_span + failed[0]])} fails: there stands {found}"
             elif tag == rule.new:

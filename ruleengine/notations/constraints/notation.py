@@ -10,7 +10,8 @@ from ruleengine.matching.patterns import Matcher
 from ruleengine.matching.resolver import Resolver
 from ruleengine.model.diagnostics import Diagnostic
 from ruleengine.notations.constraints.candidates import COHORT_TEST, CohortTest
-from ruleengine.notations.constraints.stage import Constraint, ConstraintsStage
+from ruleengine.notations.constraints.rules import Constraint
+from ruleengine.notations.constraints.stage import ConstraintsStage
 from ruleengine.notations.constraints.syntax import SURE, SYNTAX, ConstraintRule
 from ruleengine.syntax.nodes import NOTHING, Attribute, TokenTest
 from ruleengine.syntax.roles import GUARDS, Style

@@ -16,8 +16,7 @@ from ruleengine.model.stage import Stage
 from ruleengine.model.tagging import show_first
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.constraints.candidates import Candidates, CohortTest
-from ruleengine.notations.constraints.rules import Constraint as Constraint
-from ruleengine.notations.constraints.rules import Turn
+from ruleengine.notations.constraints.rules import Constraint, Turn
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,8 @@ from ruleengine.model.stage import Lexicon
 from ruleengine.notations.hmm.emissions import Emitter, Listed, Refinement
 from ruleengine.notations.hmm.estimation import SMOOTHINGS, Written, bigram_counts, probabilities
 from ruleengine.notations.hmm.lattice import Table, logarithms
-from ruleengine.notations.hmm.stage import HmmStage, Sources
+from ruleengine.notations.hmm.model import Sources
+from ruleengine.notations.hmm.stage import HmmStage
 from ruleengine.notations.hmm.style import STYLE
 from ruleengine.notations.hmm.syntax import END, START, SYNTAX, UNSEEN, Definition, Emissions, Line, Transitions
 

@@ -20,7 +20,6 @@ from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.hmm.emissions import Offer
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
 from ruleengine.notations.hmm.model import HiddenMarkovModel
-from ruleengine.notations.hmm.model import Sources as Sources
 
 
 @dataclass(frozen=True, eq=False)

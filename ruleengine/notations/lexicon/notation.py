@@ -18,8 +18,9 @@ from ruleengine.model.features import format_features, parse_features
 from ruleengine.model.readings import Reading
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.text import lower, nfc
+from ruleengine.notations.lexicon.entries import Cohorts
 from ruleengine.notations.lexicon.guesser import Guess, Guesser
-from ruleengine.notations.lexicon.stage import UNKNOWN, Cohorts, LexiconStage
+from ruleengine.notations.lexicon.stage import UNKNOWN, LexiconStage
 from ruleengine.notations.lexicon.syntax import SYNTAX, Candidate, Entry, Key, weight_of
 from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.roles import Style

@@ -16,7 +16,6 @@ from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.tagging import set_candidates, show_first, trace_shown
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, Trace
-from ruleengine.notations.lexicon.entries import Cohorts as Cohorts
 from ruleengine.notations.lexicon.entries import CompiledLexicon
 
 UNKNOWN = "UN"

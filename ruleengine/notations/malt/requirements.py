@@ -17,7 +17,7 @@ from ruleengine.notations.malt.slots import COUNTS, DEPENDENTS, NONE, Path, Slot
 
 if TYPE_CHECKING:
     from ruleengine.matching.resolver import Resolver
-    from ruleengine.notations.malt.syntax import Arc, Clause, Part, Place, Rule
+    from ruleengine.notations.malt.syntax import Arc, Clause, ConfigurationList, Place, Rule
     from ruleengine.syntax.nodes import TokenTest, Value
 
 # The attribute of a slot whose requirement may read several attributes that parsing does not change.
@@ -119,7 +119,7 @@ class Interpreter:
             return DependentRequirement(slot, Not(test) if negated else test, text)
         return Requirement(slot, Not(test) if negated else test, asks_none != negated, text)
 
-    def of_part(self, part: Part) -> Iterator[Requirement | ArcRequirement]:
+    def of_part(self, part: ConfigurationList) -> Iterator[Requirement | ArcRequirement]:
         if part.name == "relations":
             patterns = tuple(map(self._pattern, part.arcs))
             for arc, pattern in zip(part.arcs, patterns, strict=True):

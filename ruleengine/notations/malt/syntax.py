@@ -45,7 +45,7 @@ class Arc(NamedTuple):
     span: Span
 
 
-class Part(NamedTuple):
+class ConfigurationList(NamedTuple):
     """The list under `input`, `stack` or `relations`; `is_open` if it ends in `...`."""
 
     name: str
@@ -82,7 +82,7 @@ class Ban(NamedTuple):
 class Rule(NamedTuple):
     """It has votes or bans, never both."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[ConfigurationList, ...]
     clauses: tuple[Clause, ...]
     votes: tuple[Vote, ...]
     span: Span
@@ -101,13 +101,15 @@ def _is_ellipsis(entry: Place | Arc) -> bool:
 
 
 class MaltBuilder(Builder):
-    def start(self, parts: tuple[Part, ...], clauses: tuple[Clause, ...] | None, *votes: Vote) -> Rule:
+    def start(self, parts: tuple[ConfigurationList, ...], clauses: tuple[Clause, ...] | None, *votes: Vote) -> Rule:
         return Rule(parts, clauses or (), votes, self.rule.span)
 
     def only_clauses(self, clauses: tuple[Clause, ...], *votes: Vote) -> Rule:
         return self.start((), clauses, *votes)
 
-    def never(self, bans: tuple[Ban, ...], parts: tuple[Part, ...] | None, clauses: tuple[Clause, ...] | None) -> Rule:
+    def never(
+        self, bans: tuple[Ban, ...], parts: tuple[ConfigurationList, ...] | None, clauses: tuple[Clause, ...] | None
+    ) -> Rule:
         return Rule(parts or (), clauses or (), (), self.rule.span, bans)
 
     def bans(self, *bans: Ban) -> tuple[Ban, ...]:
@@ -125,13 +127,13 @@ class MaltBuilder(Builder):
             self.fail(self.span_of(name), f"there is no action named {name}", did_you_mean(name, MOVES) or hint)
         return MOVES.index(name)
 
-    def configuration(self, *parts: Part) -> tuple[Part, ...]:
+    def configuration(self, *parts: ConfigurationList) -> tuple[ConfigurationList, ...]:
         for number, part in enumerate(parts):
             if any(earlier.name == part.name for earlier in parts[:number]):
                 self.fail(part.span, f"this rule describes the {part.name} twice", "keep one list")
         return parts
 
-    def part(self, token: Token, listing: _Listing) -> Part:
+    def part(self, token: Token, listing: _Listing) -> ConfigurationList:
         name, (entries, span) = str(token), listing
         if name not in _PARTS:
             hint = did_you_mean(name, _PARTS) or "the parts are input, stack and relations"
@@ -147,7 +149,7 @@ class MaltBuilder(Builder):
         places = tuple(entry for entry in entries if isinstance(entry, Place))
         check_limit("rule-nesting", len(places), "the depth of this list", span)
         arcs = tuple(entry for entry in entries if isinstance(entry, Arc))
-        return Part(name, places, arcs, is_open, self.span_of(token).to(span))
+        return ConfigurationList(name, places, arcs, is_open, self.span_of(token).to(span))
 
     def listing(self, *children: Any) -> _Listing:
         entries = [child for child in children if isinstance(child, (Place, Arc))]

@@ -40,14 +40,14 @@ class Description(NamedTuple):
     span: Span
 
 
-class Part(NamedTuple):
+class ListedMorpheme(NamedTuple):
     form: Value
     features: tuple[Feature, ...]
 
 
 class ListedForm(NamedTuple):
     form: Value
-    run: tuple[Part, ...]
+    run: tuple[ListedMorpheme, ...]
     also: bool
     span: Span
 
@@ -64,8 +64,8 @@ class _Builder(FeatureBuilder):
         forms = tuple(part for part in parts if isinstance(part, Value))
         return Description(forms, tuple(part for part in parts if not isinstance(part, Value)), self.rule.span)
 
-    def listed(self, form: Value, *parts: Part | Token | None) -> ListedForm:
-        run = tuple(part for part in parts if isinstance(part, Part))
+    def listed(self, form: Value, *parts: ListedMorpheme | Token | None) -> ListedForm:
+        run = tuple(part for part in parts if isinstance(part, ListedMorpheme))
         for value in (form, *(part.form for part in run)):
             if value.kind == "regex":
                 self.fail(value.span, "a listed form and its morphemes are written out", "put the letters in quotes")
@@ -78,8 +78,8 @@ class _Builder(FeatureBuilder):
             return Value("regex" if token == ANY_STEM else "string", "", self.span_of(token))
         return self.value(token)
 
-    def part(self, form: Value, structure: Structure | None) -> Part:
-        return Part(form, structure.features if structure else ())
+    def part(self, form: Value, structure: Structure | None) -> ListedMorpheme:
+        return ListedMorpheme(form, structure.features if structure else ())
 
     def atom(self, token: Token, structure: Structure | None) -> AtomNode:
         name = self.value(token)

@@ -20,7 +20,7 @@ Path = tuple[int, ...]
 _NEW = Fields(rel="dep")
 
 
-class _Placed(NamedTuple):
+class _Dependent(NamedTuple):
     node: Node
     path: Path | None  # None for a new word
 
@@ -67,14 +67,14 @@ class Rebuilding:
         """One tree, unless its head is a variable that found nothing."""
         return [placed.node for placed in self._build(shape, is_root=True)]
 
-    def _build(self, shape: Shape, is_root: bool = False) -> list[_Placed]:
+    def _build(self, shape: Shape, is_root: bool = False) -> list[_Dependent]:
         output = shape.output
         if output.variable:
-            heads = [_Placed(node, self._paths[node]) for node in self._take(output.variable)]
+            heads = [_Dependent(node, self._paths[node]) for node in self._take(output.variable)]
         elif output.settings[0].is_variable and output.settings[0].value not in self._bindings:
             heads = []
         else:
-            heads = [_Placed(Node(self._words[self._root_fields if is_root else _NEW], self._root.source), None)]
+            heads = [_Dependent(Node(self._words[self._root_fields if is_root else _NEW], self._root.source), None)]
             self.made.append(heads[0].node)
         if not heads:
             # With no word to head them, its dependents move up.
@@ -93,12 +93,12 @@ class Rebuilding:
             node.right[:0] = further
         return heads
 
-    def _others(self, shape: Shape) -> list[_Placed]:
-        return [_Placed(node, self._paths[node]) for name in shape.others for node in self._take(name)]
+    def _others(self, shape: Shape) -> list[_Dependent]:
+        return [_Dependent(node, self._paths[node]) for name in shape.others for node in self._take(name)]
 
-    def _attach(self, head: _Placed, shape: Shape) -> None:
-        sides: tuple[list[_Placed], list[_Placed]] = ([], [])
-        edges: tuple[list[_Placed], list[_Placed]] = ([], [])
+    def _attach(self, head: _Dependent, shape: Shape) -> None:
+        sides: tuple[list[_Dependent], list[_Dependent]] = ([], [])
+        edges: tuple[list[_Dependent], list[_Dependent]] = ([], [])
         for number, part in enumerate(shape.dependents):
             for placed in self._build(part):
                 if part.edge or shape.place is not None:
@@ -107,7 +107,7 @@ class Rebuilding:
                     edges[part.edge > 0].append(placed)
                 else:
                     sides[_on_right(placed, head) if shape.place is None else number >= shape.place].append(placed)
-        others: tuple[list[_Placed], list[_Placed]] = ([], [])
+        others: tuple[list[_Dependent], list[_Dependent]] = ([], [])
         for placed in sorted(self._others(shape), key=_path):
             others[_on_right(placed, head)].append(placed)
         if shape.place is None:
@@ -121,11 +121,11 @@ class Rebuilding:
             child.parent = node
 
 
-def _path(placed: _Placed) -> Path:
+def _path(placed: _Dependent) -> Path:
     return placed.path or ()
 
 
-def _on_right(dependent: _Placed, head: _Placed) -> bool:
+def _on_right(dependent: _Dependent, head: _Dependent) -> bool:
     """The side of its head that it had. A word that now depends on one that was below it stays where it stood."""
     if dependent.path is None:
         return True
@@ -133,12 +133,12 @@ def _on_right(dependent: _Placed, head: _Placed) -> bool:
     return dependent.path >= own if own[: len(stem)] == stem else stem[-1] > 0 if stem else True
 
 
-def _in_old_places(listed: list[_Placed], others: list[_Placed], reordered: bool) -> list[_Placed]:
+def _in_old_places(listed: list[_Dependent], others: list[_Dependent], reordered: bool) -> list[_Dependent]:
     """Each new word follows the dependent listed before it."""
     old = [placed for placed in listed if placed.path is not None]
     if reordered:
-        old = [_Placed(placed.node, path) for placed, path in zip(old, sorted(map(_path, old)), strict=True)]
-    following: dict[Node | None, list[_Placed]] = {}
+        old = [_Dependent(placed.node, path) for placed, path in zip(old, sorted(map(_path, old)), strict=True)]
+    following: dict[Node | None, list[_Dependent]] = {}
     previous = None
     for placed in listed:
         if placed.path is None:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal, replacement
 from ruleengine.framework.references import Reference, name_checks, tree_references
 from ruleengine.matching.conditions import leaves
-from ruleengine.matching.trees.patterns import Part, TreePattern
+from ruleengine.matching.trees.patterns import PatternNode, TreePattern
 from ruleengine.matching.trees.shapes import canonical, uses
 from ruleengine.model.diagnostics import Span, closest
 from ruleengine.notations.transfer.shadows import shadowed_trees, shadowed_words
@@ -55,7 +55,7 @@ def dropped_words(unit: Transfer) -> Iterator[Finding]:
             yield from filter(None, (_dropped(part, pattern, used) for part in pattern.root.walk()))
 
 
-def _dropped(part: Part, pattern: TreePattern, used: Container[str]) -> Finding | None:
+def _dropped(part: PatternNode, pattern: TreePattern, used: Container[str]) -> Finding | None:
     name = part.variable
     if name.startswith("_"):
         return None

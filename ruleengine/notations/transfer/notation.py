@@ -14,10 +14,10 @@ from ruleengine.matching.trees.translating import CAPITALIZE, ONCE, translation_
 from ruleengine.matching.trees.words import INHERITED
 from ruleengine.matching.trees.writing import compile_output, refuse
 from ruleengine.model.diagnostics import RulesError
+from ruleengine.notations.transfer.rules import TreeRule, WordRule
 from ruleengine.notations.transfer.stage import TransferStage
 from ruleengine.notations.transfer.style import STYLE
 from ruleengine.notations.transfer.syntax import SYNTAX, TransferRule
-from ruleengine.notations.transfer.work import TreeRule, WordRule
 from ruleengine.syntax.nodes import Marker
 from ruleengine.syntax.trees import Dependent, Term, Tree
 

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is
 from ruleengine.matching.logic import first_covering
-from ruleengine.matching.trees.patterns import Part, TreePattern
+from ruleengine.matching.trees.patterns import PatternNode, TreePattern
 from ruleengine.matching.trees.words import LEXICAL
 from ruleengine.model.diagnostics import Span
 from ruleengine.notations.transfer.stage import TransferStage
@@ -21,7 +21,7 @@ def _is_unconditional(pattern: TreePattern) -> bool:
     """Whether its tests are all that it asks."""
     links = [link for part in pattern.root.walk() for link in part.links]
     distinct = len({link.variable for link in links}) == len(links)
-    return not pattern.provisos and distinct and not any(link.negated for link in links)
+    return not pattern.tree_guards and distinct and not any(link.negated for link in links)
 
 
 def shadowed_words(stage: TransferStage) -> Iterator[tuple[Span, Span]]:
@@ -43,7 +43,7 @@ def shadowed_words(stage: TransferStage) -> Iterator[tuple[Span, Span]]:
         yield glossary.spans[earlier], glossary.spans[later]
 
 
-def _slots(part: Part, slot: Slot = ()) -> Iterator[tuple[Slot, Part]]:
+def _slots(part: PatternNode, slot: Slot = ()) -> Iterator[tuple[Slot, PatternNode]]:
     yield slot, part
     for dependent in part.dependents or ():
         condition = dependent.condition
@@ -114,7 +114,7 @@ def _siblings(first: Slot, second: Slot) -> Iterator[tuple[frozenset[str], froze
         yield first[-1], second[-1]
 
 
-def _same_dependents(general: Part, specific: Part) -> bool:
+def _same_dependents(general: PatternNode, specific: PatternNode) -> bool:
     """For a tree without `...`, which allows no others."""
     if specific.dependents is None or specific.others:
         return False

@@ -11,11 +11,11 @@ from ruleengine.matching.trees.search import match
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.trace import NearMiss
-from ruleengine.notations.transfer.stage import TransferStage
+from ruleengine.notations.transfer.rules import TransferRules
 from ruleengine.notations.transfer.work import Work
 
 
-def near_misses(stage: TransferStage, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+def near_misses(stage: TransferRules, rule: Span, batch: Batch) -> Iterator[NearMiss]:
     sentences = Sentences(translation_of(batch), batch, stage.inherit, stage.once)
     work = Work(stage, sentences.words)
     number = next((at for at, other in enumerate(stage.tree_rules) if other.span == rule), len(stage.tree_rules))
@@ -29,7 +29,7 @@ def near_misses(stage: TransferStage, rule: Span, batch: Batch) -> Iterator[Near
         yield from filter(None, (_word_miss(stage, rule, work, node, sentence) for node in harvest(top)))
 
 
-def _tree_misses(stage: TransferStage, number: int, work: Work, top: Node, sentence: int) -> Iterator[NearMiss]:
+def _tree_misses(stage: TransferRules, number: int, work: Work, top: Node, sentence: int) -> Iterator[NearMiss]:
     pattern, rule = stage.tree_rules[number].pattern, stage.tree_rules[number].span
 
     def matched() -> set[Node]:
@@ -47,7 +47,7 @@ def _tree_misses(stage: TransferStage, number: int, work: Work, top: Node, sente
     yield from filter(None, (near_miss(pattern, node, sentence) for node in harvest(top)))
 
 
-def _word_miss(stage: TransferStage, rule: Span, work: Work, node: Node, sentence: int) -> NearMiss | None:
+def _word_miss(stage: TransferRules, rule: Span, work: Work, node: Node, sentence: int) -> NearMiss | None:
     word, place = node.word, (sentence, node.source, node.source + 1)
     for row in stage.glossary.spans.rows_of(rule):
         spellings, source = (word["word"], word["lemma"]), stage.glossary.sources[row]

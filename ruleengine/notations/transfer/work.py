@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ruleengine.matching.trees.nodes import Node, forms
 from ruleengine.matching.trees.order import fell, harvest, in_order, plant
-from ruleengine.matching.trees.patterns import TreePattern
 from ruleengine.matching.trees.search import Bindings, match
-from ruleengine.matching.trees.shapes import Shape
 from ruleengine.matching.trees.translating import Account
 from ruleengine.matching.trees.words import Word, Words
 from ruleengine.matching.trees.writing import Output, apply, replace_run
@@ -18,23 +15,7 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import check_limit
 from ruleengine.notations.transfer.building import Rebuilding
 from ruleengine.notations.transfer.pictures import tree_picture, word_picture
-
-if TYPE_CHECKING:
-    from ruleengine.notations.transfer.stage import TransferStage
-
-
-class TreeRule(NamedTuple):
-    pattern: TreePattern
-    shape: Shape | None  # None deletes the match
-    repeats: Mapping[str, int]  # what the right side places more than once
-    edits: tuple[Output, ...] | None  # all that it does, if it moves nothing
-    span: Span
-
-
-class WordRule(NamedTuple):
-    pattern: TreePattern
-    outputs: tuple[Output, ...]
-    span: Span
+from ruleengine.notations.transfer.rules import TransferRules, TreeRule, WordRule
 
 
 class Choice(NamedTuple):
@@ -48,7 +29,7 @@ class Choice(NamedTuple):
 class Work:
     """One stage's work on one batch."""
 
-    def __init__(self, stage: TransferStage, words: Words) -> None:
+    def __init__(self, stage: TransferRules, words: Words) -> None:
         self.stage, self.words = stage, words
         self._options: dict[int, tuple[list[WordRule], Choice | None]] = {}
 

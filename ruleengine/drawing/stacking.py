@@ -14,7 +14,7 @@ _SIZE = re.compile(r'width="(\d+)" height="(\d+)"')
 _MOST_IN_MEMORY = 1 << 22
 
 
-def pictures_on_sheet(analysis: Analysis) -> Iterator[Picture]:
+def pictures_and_notes(analysis: Analysis) -> Iterator[Picture]:
     """With what a page says in words."""
     yield from pictures_of(analysis)
     if analysis.no_parse is not None:

@@ -33,7 +33,7 @@ the cat sleeps => (ROOT (NP (DET the) (NOUN cat)) (VERB sleeps))
 """
 
 
-class Desk:
+class FileRequests:
     def __init__(self, folder: Folder, main: str | None) -> None:
         self._folder, self._main = folder, main
 
