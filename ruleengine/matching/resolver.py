@@ -84,7 +84,7 @@ class Resolver:
     def test(self, test: TokenTest) -> Condition:
         parts = [self.attribute(attribute) for attribute in test.attributes]
         if test.primary:
-            parts.insert(0, any_of(map(self._primary, self.expanded([test.primary]))))
+            parts.insert(0, any_of(map(self.primary, self.expanded([test.primary]))))
         return Not(all_of(parts)) if test.negated else all_of(parts)
 
     def attribute(self, attribute: Attribute) -> Condition:
@@ -130,7 +130,7 @@ class Resolver:
     def is_known(self, name: str) -> bool:
         return name in self.own or name in self.scope.known()
 
-    def _primary(self, value: Value) -> Condition:
+    def primary(self, value: Value) -> Condition:
         kind, text, span = value
         if kind == "string":
             return Is("word", frozenset([text]))
@@ -147,14 +147,15 @@ class Resolver:
             return any_of(tags)
         if _CONVENTIONAL_TAG.fullmatch(text):
             self.expected_tags.add(text)
-        return any_of([*tags, *_as_word(text)])
+        return any_of([*tags, as_word(text)])
 
 
-def _as_word(name: str) -> list[Is]:
+def as_word(name: str) -> Condition:
+    """A bare name as a word: in any case, unless it is all capitals."""
     if name.isupper():
-        return [Is("word", frozenset([name]))]
+        return Is("word", frozenset([name]))
     tests = [Is("lower", frozenset([lower(name)]))]
     if "ı" in name:
         # The capital of the dotless ı lower-cases to the dotted i, so the capitalised forms are listed.
         tests.append(Is("word", frozenset([name.capitalize(), name.replace("i", "İ").upper()])))
-    return tests
+    return any_of(tests)

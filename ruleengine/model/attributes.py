@@ -67,11 +67,11 @@ def _in_typography(typography: Typography, function: Callable[[str], str], word:
     return typed if typed in typography.words else typography.respell(function(typography.respell(word)))
 
 
-def from_form(form: Column[str], name: str, bounds: Ints) -> Column[str]:
+def from_form(form: Column[str], name: str, bounds: Ints | None = None) -> Column[str]:
     """An attribute that `function_of_word` knows, kept on the column of forms for later stages."""
     typography, form = typography_in_force(), normalised(form)
     if name == "word":
-        return typography.sentences(form, bounds)
+        return typography.column(form) if bounds is None else typography.sentences(form, bounds)
     if typography.is_plain:
         return _derived(typography.column(form), name)
     return form.derive((name, typography), lambda: form.map(lambda word: of_word(word, name)))

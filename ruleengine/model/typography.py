@@ -27,6 +27,7 @@ DASHES = dict.fromkeys("‐‑‒–—―−", "-")
 PLAIN_FORMS = (
     QUOTES | DASHES | LIGATURES | dict.fromkeys(INVISIBLE, "") | dict.fromkeys(FIXED_SPACES, " ") | {"…": "..."}
 )
+MARKS = frozenset(PLAIN_FORMS) | frozenset("'\"-")
 TYPOGRAPHIC = re.compile(f"[{''.join(PLAIN_FORMS)}]")
 
 _FOLDING, _STRAIGHTENING = str.maketrans(PLAIN_FORMS), str.maketrans(QUOTES)
@@ -35,10 +36,9 @@ _PAIRS = ("“”", "„“", "«»", "‘’", "‚‘", "‹›")
 
 
 def _translated(text: str, table: dict[int, str]) -> str:
-    # Among signs alone, as in an emoji, an invisible character is part of the sign.
-    if not any(map(str.isalnum, text)):
-        return "".join(letter if letter in INVISIBLE else letter.translate(table) for letter in text)
-    return text.translate(table)
+    # Among signs alone, as in an emoji, a joiner is part of the sign.
+    parts = [text] if any(map(str.isalnum, text)) else text.split("\u200d")
+    return "\u200d".join(part.translate(table) for part in parts) or text
 
 
 def fold(text: str) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ruleengine.model.text import nfc
-from ruleengine.model.typography import PLAIN_FORMS, QUOTES, TYPOGRAPHIC, Typography
+from ruleengine.model.typography import MARKS, PLAIN_FORMS, QUOTES, TYPOGRAPHIC, Typography
 from ruleengine.syntax import pasted
 from ruleengine.syntax.expressions import compiled
 from ruleengine.syntax.nodes import Value
@@ -20,7 +20,6 @@ _LITERAL = re.compile(
 _STRING_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})|\\.")
 _REGEX_ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|x[0-9a-fA-F]{2}|N\{[^}]*\}|p\{(?:P[if]|Cf)\})|\\.")
 _IN_CODE, _IN_STRINGS = str.maketrans(pasted.IN_CODE), str.maketrans(pasted.IN_STRINGS)
-_MARKS = frozenset(PLAIN_FORMS) | frozenset("'\"-")
 
 
 def _literals(lines: Iterable[str]) -> Iterator[tuple[str, str, set[str]]]:
@@ -33,7 +32,7 @@ def _literals(lines: Iterable[str]) -> Iterator[tuple[str, str, set[str]]]:
         elif found.lastgroup:
             string = "".join(pasted.straightened(found[0])) if found.lastgroup == "curly" else found[0]
             escapes = {chr(int(code, 16)) for code in _STRING_ESCAPE.findall(string) if code}
-            yield "string", unquote(string.translate(_IN_STRINGS)), escapes & _MARKS
+            yield "string", unquote(string.translate(_IN_STRINGS)), escapes & MARKS
 
 
 def _asked_for(expression: str) -> set[str]:

@@ -20,7 +20,7 @@ from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
 from ruleengine.model.text import lower, nfc
 from ruleengine.model.trace import Change, NearMiss, Trace
-from ruleengine.model.typography import PLAIN_FORMS, fold
+from ruleengine.model.typography import MARKS, fold
 
 
 def caseless(word: str) -> str:
@@ -35,7 +35,7 @@ def compared(word: str, ignore_case: bool) -> str:
 
 def marks_of(text: str) -> str:
     """The characters in which two spellings of a name may differ and still compare alike."""
-    return "".join(letter for letter in text if (letter in PLAIN_FORMS or letter in "'\"-") and not letter.isspace())
+    return "".join(letter for letter in text if letter in MARKS and not letter.isspace())
 
 
 class Rival(NamedTuple):

@@ -14,9 +14,13 @@ from numpy.typing import NDArray
 from ruleengine.model.arrays import Ints, bounds_of
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
+from ruleengine.notations.tokens.automata import Contexts
 from ruleengine.notations.tokens.words import Word, WordRules
 
 T = TypeVar("T", bound=Hashable)
+
+# A guard, the words that it covers, how many rows further its own words stand, and how many they are.
+PlacedOption = tuple[int, int, int, int]
 
 _MOST_RUNS = 60_000
 _MOST_CHARACTERS = 1_000_000
@@ -58,23 +62,26 @@ class Field(NamedTuple, Generic[T]):
 class Table(NamedTuple):
     """A row for each word of each run. It is never changed, so it may be read while a longer one is made."""
 
-    bounds: Ints  # of each run's rows
-    numbers: Ints  # start, end, role, token size, and whether the word is inside a token
+    firsts: Ints  # by run, its first row
+    sizes: Ints
+    numbers: Ints  # start, end, role, token size, whether the word is inside a token, and its number of options
+    classes: Ints  # of each distinct form, for contexts
     forms: Field[str]
     tokens: Field[str]
     rules: Field[Span | None]
+    options: Field[tuple[PlacedOption, ...]]
 
 
 class Runs:
-    def __init__(self, rules: WordRules) -> None:
-        self._rules, self._lock = rules, threading.Lock()
+    def __init__(self, rules: WordRules, contexts: Contexts) -> None:
+        self._rules, self.contexts, self._lock = rules, contexts, threading.Lock()
         self._forget()
 
     def _forget(self) -> None:
         self._runs, self._characters = _Numbering[str](), 0
-        self._fields = [_Numbering[Any]() for _ in range(3)]
+        self._fields = [_Numbering[Any]() for _ in range(4)]
         empty: Field[Any] = Field(np.zeros(0, np.intp), np.zeros(0, object))
-        self._table = Table(np.zeros(1, np.intp), np.zeros((5, 0), np.intp), empty, empty, empty)
+        self._table = Table(empty.codes, empty.codes, np.zeros((6, 0), np.intp), empty.codes, *[empty] * 4)
 
     def look_up(self, runs: Sequence[str]) -> tuple[Ints, Table]:
         """The number of each run in the table."""
@@ -92,12 +99,22 @@ class Runs:
             return numbers, self._table
 
     def _extended(self, runs: Sequence[tuple[Word, ...]]) -> Table:
-        table = self._table
-        forms, starts, ends, roles, tokens, sizes, inner, rules = zip(*chain.from_iterable(runs), strict=True)
-        olds: list[Field[Any]] = [table.forms, table.tokens, table.rules]
+        table, words = self._table, list(chain.from_iterable(runs))
+        options: list[tuple[PlacedOption, ...]] = [()] * len(words)
+        for row in [row for row, word in enumerate(words) if word.options]:
+            for guard, covers, others in words[row].options:
+                options[row] += ((guard, covers, len(words) - row, len(others)),)
+                words += others
+        options += [()] * (len(words) - len(options))
+        forms, starts, ends, roles, tokens, sizes, inner, rules, _ = zip(*words, strict=True)
+        olds: list[Field[Any]] = [table.forms, table.tokens, table.rules, table.options]
         fields: list[Field[Any]] = []
-        for numbering, old, values in zip(self._fields, olds, (forms, tokens, rules), strict=True):
+        for numbering, old, values in zip(self._fields, olds, (forms, tokens, rules, options), strict=True):
             codes, new = numbering.numbers(values)
             fields.append(Field(np.append(old.codes, codes), np.append(old.values, np.fromiter(new, object, len(new)))))
-        bounds = np.append(table.bounds[:-1], table.bounds[-1] + bounds_of(list(map(len, runs))))
-        return Table(bounds, np.hstack([table.numbers, np.array([starts, ends, roles, sizes, inner])]), *fields)
+        lengths = list(map(len, runs))
+        firsts = np.append(table.firsts, len(table.forms.codes) + bounds_of(lengths)[:-1])
+        numbers = np.array([starts, ends, roles, sizes, inner, list(map(len, options))])
+        new_forms = fields[0].values[len(table.classes) :].tolist()
+        classes = np.append(table.classes, self.contexts.kinds.classes_of(new_forms))
+        return Table(firsts, np.append(table.sizes, lengths), np.hstack([table.numbers, numbers]), classes, *fields)

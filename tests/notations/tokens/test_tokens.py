@@ -78,6 +78,9 @@ def test_offsets_give_back_the_input_however_it_arrives(text, size, lines, longe
         ("你好。再见！", "你好 。\n再见 ！"),
         ("هل كتب؟ نعم", "هل كتب ؟\nنعم"),
         ("यह है। वह", "यह है ।\nवह"),
+        ("<s> a <UNK> </s> <s> b . </s> c <s> d", "<s> a <UNK> </s>\n<s> b . </s>\nc\n<s> d"),
+        ("data\u200bbase \u200eend.\u200b Next", "data\u200bbase \u200eend .\u200b\nNext"),
+        ("ภาษา\u200bไทย", "ภาษา\u200b ไทย"),
         ("one\ntwo\n \t\nthree", "one two\nthree"),
     ],
 )
