@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from ruleengine.files.decoding import count_lines
 from ruleengine.files.streams import PIECE_SIZE, cannot_read
 from ruleengine.formats.cutting import Stretch, last_boundary, stretches
@@ -30,6 +32,7 @@ from ruleengine.model.stage import Tokeniser
 # Encodings in which any stretch of whole characters can be decoded alone.
 _SEEKABLE = re.compile(r"utf-8|utf-(16|32)-[lb]e|cp125\d|iso8859-\d+|ascii")
 _WINDOW = 4000
+_MOST_TRIES = 10
 
 
 class Part(NamedTuple):
@@ -123,8 +126,24 @@ def _last_sentence_start(text: str, tokeniser: Tokeniser, lines: bool) -> int:
         ]
         trusted = starts[2 if begin else 1 : -1]
         if trusted:
-            return next((start for start in reversed(trusted) if text[start - 1].isspace()), trusted[-1])
+            # Best is a start after white space, with enough text behind it to see what a cut there does.
+            trusted.sort(key=lambda start: (text[start - 1].isspace(), start < len(text) - _WINDOW // 4, start))
+            tried = (
+                start for start in trusted[: -_MOST_TRIES - 1 : -1] if _is_clean_cut(text, start, tokeniser, lines)
+            )
+            return next(tried, trusted[-1] if len(text) > limit("line-length") else 0)
     return 0
+
+
+def _is_clean_cut(text: str, cut: int, tokeniser: Tokeniser, lines: bool) -> bool:
+    """Whether the two sides split apart as they do together. The tokeniser's rules may look across the cut."""
+
+    def ends(first: int, last: int) -> list[list[int]]:
+        batches = tokeniser.split([text[first:last]], lines=lines, offset=first)
+        return [part.tolist() for batch in batches for part in np.split(batch.numbers["end"], batch.bounds[1:-1])]
+
+    first, last = max(cut - _WINDOW // 2, 0), cut + _WINDOW // 2
+    return ends(first, cut) + ends(cut, last) == ends(first, last)
 
 
 def read_part(part: Part, tokeniser: Tokeniser | None = None, tag_column: str = "xpos") -> Iterator[Batch]:

@@ -58,7 +58,7 @@ def test_a_file_that_is_cut_into_parts_gives_the_same_sentences(tmp_path):
 
     tokeniser, text = load_text("@include en/tokens").tokeniser, "\n".join(text for text, _ in cases())
     (tmp_path / "t.txt").write_text(text, encoding="utf-8")
-    for size in (700, 1100):
+    for size in (300, 450, 700, 1100):
         parts = list(parts_of(Input(str(tmp_path / "t.txt"), format="text"), tokeniser, size))
         assert len(parts) > 2
         assert spans(batch for part in parts for batch in read_part(part, tokeniser)) == spans(tokeniser.split([text]))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +11,9 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.trace import Change, NearMiss, Trace
-from ruleengine.notations.tokens.sentences import Decisions
+from ruleengine.notations.tokens.runs import Runs
+from ruleengine.notations.tokens.sentences import Decisions, Stretch
 from ruleengine.notations.tokens.words import NO_GUARD, WordRules
-
-if TYPE_CHECKING:
-    from ruleengine.notations.tokens.stage import TokensStage
 
 
 def _decisions(batch: Batch) -> Column[Decisions]:
@@ -23,8 +21,8 @@ def _decisions(batch: Batch) -> Column[Decisions]:
     return found.map(lambda decided: decided or Decisions(None, None))
 
 
-def account(stage: TokensStage, batch: Batch, trace: Trace) -> None:
-    own, decisions, all_forms = set(stage.own_rules), _decisions(batch), batch.column("form")
+def account(own_rules: Iterable[Span], batch: Batch, trace: Trace) -> None:
+    own, decisions, all_forms = set(own_rules), _decisions(batch), batch.column("form")
     words = np.flatnonzero(decisions.test(lambda decided: decided.token in own))
     rules, forms = [decided.token for decided in decisions.take(words).tolist()], all_forms.take(words).tolist()
     tokens, sizes, left, token = [], batch.number("token_size")[words].tolist(), 0, ""
@@ -43,20 +41,22 @@ def account(stage: TokensStage, batch: Batch, trace: Trace) -> None:
         trace.uses.update(filter(None, [decisions[word].sentence]))
 
 
-def near_misses(stage: TokensStage, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+def near_misses(runs: Runs, rule: Span, batch: Batch) -> Iterator[NearMiss]:
     if any(origin.text is None for origin in batch.origins):
         for sentence, length in enumerate(batch.lengths.tolist()):
             yield NearMiss(sentence, 0, length, 0.0, "the input came already split into words")
-    elif found := [at for at, guard in enumerate(stage.guards) if guard.rule == rule and guard.ends is not None]:
-        yield from _sentence_misses(stage, found[0], batch)
+    elif found := [
+        at for at, guard in enumerate(runs.contexts.guards) if guard.rule == rule and guard.ends is not None
+    ]:
+        yield from _sentence_misses(runs, found[0], batch)
     else:
-        yield from _token_misses(stage, rule, batch)
+        yield from _token_misses(runs, rule, batch)
 
 
-def _token_misses(stage: TokensStage, rule: Span, batch: Batch) -> Iterator[NearMiss]:
-    keeps = tuple(keep._replace(guard=NO_GUARD) for keep in stage.words.keeps if keep.rule == rule)
-    alone = WordRules(keeps, tuple(each._replace(guard=NO_GUARD) for each in stage.words.splits if each.rule == rule))
-    is_guarded = any(guard.rule == rule for guard in stage.guards)
+def _token_misses(runs: Runs, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+    keeps = tuple(keep._replace(guard=NO_GUARD) for keep in runs.rules.keeps if keep.rule == rule)
+    alone = WordRules(keeps, tuple(each._replace(guard=NO_GUARD) for each in runs.rules.splits if each.rule == rule))
+    is_guarded = any(guard.rule == rule for guard in runs.contexts.guards)
     for sentence, origin in enumerate(batch.origins):
         first, last = batch.extent(sentence)
         taken = [word for run in (origin.text or "").split() for word in alone.words_in(run) if word.rule]
@@ -81,8 +81,8 @@ def _running_text(batch: Batch) -> str:
     return "".join(pieces)
 
 
-def _sentence_misses(stage: TokensStage, rule: int, batch: Batch) -> Iterator[NearMiss]:
-    stretch, guard = stage.stretch(_running_text(batch)), stage.guards[rule]
+def _sentence_misses(runs: Runs, rule: int, batch: Batch) -> Iterator[NearMiss]:
+    stretch, guard = Stretch(_running_text(batch), runs, by_line=False), runs.contexts.guards[rule]
     if len(stretch) != len(batch) or not len(batch):
         return
     tokens, is_last = stretch.tokens(), np.isin(np.arange(len(batch)) + 1, batch.bounds)

@@ -13,7 +13,7 @@ from ruleengine.notations.tokens.stage import TokensStage, default_tokeniser
 from ruleengine.notations.tokens.syntax import SYNTAX, EndRule, KeepRule, TokenRule
 from ruleengine.notations.tokens.words import NO_GUARD, Keep, Split, WordRules
 from ruleengine.syntax.nodes import Macro, Value
-from ruleengine.syntax.roles import Style
+from ruleengine.syntax.roles import GUARDS, Style
 
 # Sets of characters, and `\s|$`, in which white space is only one choice among others.
 _HARMLESS = re.compile(r"\\s\|\$|\$\|\\s|\\s\|\^|\^\|\\s|\\[^snt]|\[(?!(?: |\\[snt])+\])(?:\\.|[^\]\\])+\]")
@@ -73,7 +73,7 @@ NOTATION = Notation(
             "end": "end a sentence at the _",
             "never": "with end: let the sentence go on at the _",
         },
-        keywords=CONTEXT_KEYWORDS,
+        keywords=GUARDS,
         left="word",
         right="word",
     ),

@@ -74,7 +74,7 @@ class Table(NamedTuple):
 
 class Runs:
     def __init__(self, rules: WordRules, contexts: Contexts) -> None:
-        self._rules, self.contexts, self._lock = rules, contexts, threading.Lock()
+        self.rules, self.contexts, self._lock = rules, contexts, threading.Lock()
         self._forget()
 
     def _forget(self) -> None:
@@ -92,7 +92,7 @@ class Runs:
                 numbers, new = self._runs.numbers(runs)
                 if new:
                     self._characters += sum(map(len, new))
-                    self._table = self._extended(list(map(self._rules.words_in, new)))
+                    self._table = self._extended(list(map(self.rules.words_in, new)))
             except BaseException:  # The new runs have their numbers by now, but no rows.
                 self._forget()
                 raise

@@ -41,7 +41,7 @@ class TokensStage(Stage):
     def _runs(self) -> Runs:
         return Runs(self.words, Contexts(self.guards, self.signature.typography))
 
-    def stretch(self, text: str, lines: bool = False, whole: bool = True) -> Stretch:
+    def _stretch(self, text: str, lines: bool = False, whole: bool = True) -> Stretch:
         return Stretch(text, self._runs, lines or self.by_line, whole)
 
     def _sentences(self, stretch: Stretch, done: int, final: bool) -> tuple[Ints, list[int]]:
@@ -59,7 +59,7 @@ class TokensStage(Stage):
             unfinished = len(_last_run(waiting))
             overlong = unfinished > limit("line-length") or len(waiting) - done - len(piece) > 4 * limit("line-length")
             text = waiting if overlong else waiting[: len(waiting) - unfinished]
-            stretch = self.stretch(text, lines, whole=overlong)
+            stretch = self._stretch(text, lines, whole=overlong)
             bounds, cuts = self._sentences(stretch, done, final=overlong)
             batch, word = stretch.batch(bounds, cuts, file, offset, line), int(bounds[-1])
             if overlong:
@@ -72,11 +72,11 @@ class TokensStage(Stage):
             if batch.sentence_count:
                 yield batch
         if waiting[done:].strip():
-            stretch = self.stretch(waiting, lines)
+            stretch = self._stretch(waiting, lines)
             yield stretch.batch(*self._sentences(stretch, done, final=True), file, offset, line)
 
     def split_each(self, texts: Sequence[str], one_sentence: bool = False) -> tuple[Batch, list[int]]:
-        stretch = self.stretch("\n\n".join([*texts, ""]))
+        stretch = self._stretch("\n\n".join([*texts, ""]))
         starts = bounds_of([len(text) + 2 for text in texts])
         text_of_word = np.searchsorted(starts, stretch.start, "right") - 1
         ends = np.diff(text_of_word, append=-1) != 0
@@ -93,7 +93,7 @@ class TokensStage(Stage):
         if trace is not None:
             from ruleengine.notations.tokens.explaining import account
 
-            account(self, batch, trace)
+            account(self.own_rules, batch, trace)
 
     def rules(self) -> Iterable[Span]:
         return self.own_rules
@@ -101,7 +101,7 @@ class TokensStage(Stage):
     def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
         from ruleengine.notations.tokens.explaining import near_misses
 
-        return near_misses(self, rule, batch)
+        return near_misses(self._runs, rule, batch)
 
 
 @cache
