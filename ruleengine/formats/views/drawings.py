@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from ruleengine.drawing import html, latex, sheet
+from ruleengine.drawing import html, latex, stacking
 from ruleengine.drawing.analysis import Analysis, analysis_of
 from ruleengine.formats.results import within_limits
 from ruleengine.formats.views.base import View
@@ -64,8 +64,10 @@ class LatexView(_DrawingView):
 class SvgView(_DrawingView):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return (
-            picture.svg() + "\n" for analysis in self.analyses(batch) for picture in sheet.pictures_and_notes(analysis)
+            picture.svg() + "\n"
+            for analysis in self.analyses(batch)
+            for picture in stacking.pictures_and_notes(analysis)
         )
 
     def document(self, pieces: Iterable[str]) -> Iterator[str]:
-        return sheet.stacked(pieces)
+        return stacking.stacked(pieces)

@@ -10,8 +10,8 @@ from ruleengine.matching.logic import first_covering
 from ruleengine.matching.trees.patterns import PatternNode, TreePattern
 from ruleengine.matching.trees.words import LEXICAL
 from ruleengine.model.diagnostics import Span
+from ruleengine.notations.transfer.rules import TreeRule
 from ruleengine.notations.transfer.stage import TransferStage
-from ruleengine.notations.transfer.work import TreeRule
 
 # The way from a pattern's head to one of its words, by relations.
 Slot = tuple[frozenset[str], ...]
