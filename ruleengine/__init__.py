@@ -9,8 +9,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ruleengine.api.commands import TestResult, evaluate, learn, lint, test
     from ruleengine.api.corpus import Corpus, read
-    from ruleengine.api.pipeline import Pipeline, lint, load, loads
+    from ruleengine.api.explanations import Explanation
+    from ruleengine.api.items import Item
+    from ruleengine.api.pipeline import Pipeline, load, loads
     from ruleengine.api.sentence import Sentence, Token
     from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, RulesError
 
@@ -20,22 +23,31 @@ __all__ = [
     "Corpus",
     "Diagnostic",
     "Error",
+    "Explanation",
     "InputError",
+    "Item",
     "LimitError",
     "Pipeline",
     "RulesError",
     "Sentence",
+    "TestResult",
     "Token",
+    "evaluate",
+    "learn",
     "lint",
     "load",
     "loads",
     "read",
+    "test",
 ]
 
 # Each name is imported on first use, so that `ruleengine --help` does not wait for numpy.
 _HOMES = {
     **dict.fromkeys(("Corpus", "read"), "api.corpus"),
-    **dict.fromkeys(("Pipeline", "lint", "load", "loads"), "api.pipeline"),
+    **dict.fromkeys(("Pipeline", "load", "loads"), "api.pipeline"),
+    **dict.fromkeys(("TestResult", "evaluate", "learn", "lint", "test"), "api.commands"),
+    "Explanation": "api.explanations",
+    "Item": "api.items",
     **dict.fromkeys(("Sentence", "Token"), "api.sentence"),
     **dict.fromkeys(("Diagnostic", "Error", "InputError", "LimitError", "RulesError"), "model.diagnostics"),
 }

@@ -53,14 +53,14 @@ class Table(Mapping[str, Thing], Generic[Thing]):
     """The things of one sort, by name."""
 
     def __init__(self, sort: str, registry: Registry) -> None:
-        self._sort, self._registry = sort, registry
+        self.sort, self._registry = sort, registry
         self._entries: dict[str, Entry] = {}
         self._things: dict[str, Thing] = {}
 
     def add(self, name: str, target: str, summary: str = "", extensions: str = "") -> None:
         """`target` is `module:name`. `extensions` are those of the files that pick this entry, as in "conllu conll"."""
         if name in self._entries:
-            raise ValueError(f"the {self._sort} {name} belongs to {self._entries[name].plugin}")
+            raise ValueError(f"the {self.sort} {name} belongs to {self._entries[name].plugin}")
         self._entries[name] = Entry(target, summary, tuple(extensions.split()), self._registry.registering)
 
     def entry(self, name: str) -> Entry | None:
@@ -82,15 +82,18 @@ class Table(Mapping[str, Thing], Generic[Thing]):
                 return name
         return None
 
-    def working(self) -> Iterator[tuple[str, Thing]]:
-        """Every name and its thing. One that cannot be imported is passed over, with a warning."""
+    def works(self, name: str) -> bool:
+        """Warns of one that cannot be imported."""
         from ruleengine.model.diagnostics import Error
 
-        for name in self:
-            try:
-                yield name, self[name]
-            except Error as error:
-                warnings.warn(error.diagnostics[0].message, PluginWarning, stacklevel=2)
+        try:
+            return self[name] is not None
+        except Error as error:
+            self._registry.pass_over(error.diagnostics[0].message)
+            return False
+
+    def working(self) -> Iterator[tuple[str, Thing]]:
+        return ((name, self[name]) for name in self if self.works(name))
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self.entry(name) is not None
@@ -116,14 +119,14 @@ class Table(Mapping[str, Thing], Generic[Thing]):
         from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
 
         if (entry := self.entry(name)) is None:
-            hint = did_you_mean(name, self) or f"the {self._sort}s are " + ", ".join(self)
-            raise Error(Diagnostic(Span(""), "usage", f"there is no {self._sort} named {name}", hint))
+            hint = did_you_mean(name, self) or f"the {self.sort}s are " + ", ".join(self)
+            raise Error(Diagnostic(Span(""), "usage", f"there is no {self.sort} named {name}", hint))
         try:
             return _imported(entry.target)
         except Exception as error:
             if entry.plugin == BUILT_IN:
                 raise
-            message = f"the {self._sort} {name} of the plug-in {entry.plugin} is broken: {error!r}"
+            message = f"the {self.sort} {name} of the plug-in {entry.plugin} is broken: {error!r}"
             raise Error(Diagnostic(Span(""), "plugin", message, "mend the plug-in, or uninstall it")) from None
 
 
@@ -138,7 +141,7 @@ class Registry:
         self.layers = Table[Any]("layer", self)
         self.learners = Table[Any]("learner", self)
         self.scores = Table[Any]("score", self)
-        self.registering = BUILT_IN
+        self.registering, self.has_broken = BUILT_IN, False
         self._done: set[Callable[[], None]] = set()
         self._lock = threading.RLock()
 
@@ -167,7 +170,11 @@ class Registry:
                 try:
                     point.load()(self)
                 except Exception as error:
-                    warnings.warn(f"the plug-in {point.name} is broken: {error!r}", PluginWarning, stacklevel=2)
+                    self.pass_over(f"the plug-in {point.name} is broken: {error!r}")
+
+    def pass_over(self, message: str) -> None:
+        self.has_broken = True
+        warnings.warn(message, PluginWarning, stacklevel=1)
 
     def owns(self, module: str) -> bool:
         """Whether the module belongs to this package, or to that of a registered notation."""

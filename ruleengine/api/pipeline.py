@@ -4,15 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
-from ruleengine.api.corpus import Corpus, Item, batches_of, warn_of_problems
+from ruleengine.api.corpus import Corpus, Given, Numbered, batches_of, numbered, warn_of
+from ruleengine.api.items import Item
 from ruleengine.api.sentence import Sentence, sentences_of
 from ruleengine.formats.reading import Input
+from ruleengine.interpreter.generating import generated_sentences, word_generator
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import read_for, run_skipping
+from ruleengine.interpreter.shipping import Shipment, shipment_of, unpack
 from ruleengine.model.batch import Batch
-from ruleengine.model.diagnostics import Diagnostic, InputError
+from ruleengine.model.diagnostics import InputError
+from ruleengine.model.limits import applying_limits
+
+if TYPE_CHECKING:
+    from ruleengine.api.explanations import Explanation
+
+_PLACES = 3
 
 
 class Pipeline:
@@ -25,24 +36,77 @@ class Pipeline:
 
     def run(self, text: str, format: str | None = None) -> list[Sentence]:
         """`format` is as `--from`, and is guessed from the text if left out."""
+        return list(self._sentences(numbered(self._read(text, format))))
+
+    def _read(self, text: str, format: str | None) -> Iterator[Batch]:
         if not isinstance(text, str):
             advice = ": decode it" if isinstance(text, bytes) else ": use pipe" if isinstance(text, Iterable) else ""
             raise InputError(f"run takes one string, not a {type(text).__name__}{advice}")
-        return list(self._sentences(read_for(self._program, Input(text=text, format=format))))
+        return read_for(self._program, Input(text=text, format=format))
 
-    def pipe(self, items: Corpus | Iterable[Item]) -> Iterator[Sentence]:
-        """Runs lazily, in batches, over a corpus or over raw texts, sentences, or lists of words or (word, tag)."""
-        return self._sentences(batches_of(items, self._program))
+    def pipe(self, items: Corpus | Iterable[Given], format: str | None = None) -> Iterator[Sentence]:
+        """Runs lazily, in batches, over a corpus or over raw texts, sentences, or lists of words or (word, tag).
 
-    def _sentences(self, batches: Iterable[Batch]) -> Iterator[Sentence]:
+        With `format="pairs"`, each item is two texts.
+        """
+        return self._sentences(batches_of(items, self._program, format))
+
+    def pipe_items(self, items: Corpus | Iterable[Given], format: str | None = None) -> Iterator[Item]:
+        """As `pipe`, with the sentences of each document or pair in a list. Every text has one, though it be empty."""
+        held = Item()
+        count = 0
+        for batch in batches_of(items, self._program, format):
+            count = batch.items
+            for sentence in self._sentences([batch]):
+                while held.number < sentence.item:
+                    yield held
+                    held = Item((), held.number + 1)
+                held.append(sentence)
+        yield from (held if number == held.number else Item((), number) for number in range(held.number, count))
+
+    def _sentences(self, batches: Iterable[Numbered]) -> Iterator[Sentence]:
         signatures, view = self._program.signatures, self._program.default_view
-        for read in batches:
+        for read, numbers, _ in batches:
             batch = run_skipping(self._program, read)
-            warn_of_problems(batch)
-            yield from sentences_of(batch, signatures, view)
+            warn_of(batch.problems)
+            if batch.sentence_count < read.sentence_count:
+                kept = set(map(id, batch.origins))
+                numbers = [number for number, origin in zip(numbers, read.origins, strict=True) if id(origin) in kept]
+            yield from sentences_of(batch, numbers, signatures, view)
+
+    def explain(
+        self, text: str, format: str | None = None, *, view: str | None = None, why_not: str | None = None
+    ) -> list[Explanation]:
+        """One for each sentence. With `why_not`, a rule's `FILE:LINE` or `LINE`, one for each rule there."""
+        from ruleengine.api.explanations import Explanation
+        from ruleengine.explain.explanation import explain_batches
+        from ruleengine.explain.why_not import inquire, rules_named
+
+        program, batches = self._program, list(self._read(text, format))
+        found = inquire(program, batches, rules_named(program, why_not), _PLACES) if why_not else None
+        explanations = [Explanation(program, one) for one in found or explain_batches(program, batches, view)]
+        warn_of(problem for batch in batches for problem in batch.problems)
+        return explanations
+
+    def generate(self, request: str | None = None, *, n: int = 10) -> list[str]:
+        """The spellings of `big+est` or `walk[Tense=Past]`; with no request, the first `n` sentences of a grammar."""
+        with applying_limits(self._program.limits):
+            if request is None:
+                return list(islice(generated_sentences(self._program), n))
+            return word_generator(self._program).spell(request)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrived, (shipment_of(self._program),)
+
+    def __deepcopy__(self, copied: object) -> Pipeline:
+        return self
 
     def __repr__(self) -> str:
         return f"<Pipeline {self._program.main.name}: {', '.join(placed.title for placed in self._program.placed)}>"
+
+
+def _arrived(shipment: Shipment) -> Pipeline:
+    return Pipeline(unpack(shipment))
 
 
 def program_of(pipeline: Pipeline) -> Program:
@@ -64,10 +128,3 @@ def loads(source: str, *, until: str | None = None, limits: Mapping[str, int] | 
     if not isinstance(source, str):
         raise InputError(f"loads takes rules as a string, not a {type(source).__name__}: use load for a file")
     return Pipeline(load_text(source, limits=limits).checked().until(until))
-
-
-def lint(rules: str | os.PathLike[str]) -> list[Diagnostic]:
-    """Every finding, syntax errors included."""
-    from ruleengine.linting.linter import lint_program
-
-    return lint_program(load_program(rules, keep_syntax=True))

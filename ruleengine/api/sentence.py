@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import repeat
+from itertools import count, groupby, repeat
 from typing import Any, NamedTuple
 
-from ruleengine.formats.views import SentencePrinter, make_view
+from ruleengine.formats.views import SentencePrinter, format_item, make_view
 from ruleengine.interpreter.running import require
 from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import InputError
 from ruleengine.model.features import parse_features
+from ruleengine.model.layers import LAYERS, SentenceLayer, WordLayer
 from ruleengine.model.phrases import Phrase
 from ruleengine.model.readings import tags_of
+from ruleengine.model.slicing import concatenate, select
 from ruleengine.model.stage import Signature
+
+
+def _portable(batch: Batch, sentence: int) -> Batch:
+    """One sentence, without the rest of its batch or the stages that made it."""
+    alone = select(batch, [sentence])
+    alone.layers = {name: LAYERS[name].portable(held) for name, held in alone.layers.items()}
+    return alone
 
 
 class Token:
@@ -86,6 +96,19 @@ class Token:
     def rel(self) -> str | None:
         return self._text("rel")
 
+    def layer(self, name: str) -> Any:
+        """Its value in a layer over words, such as a plug-in's."""
+        layer = LAYERS[name]
+        if not isinstance(layer, WordLayer):
+            raise InputError(f"the layer {name} has no value for each word")
+        return None if (value := layer.get(self._batch)[self._word]) == "" else value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Token, (_portable(self._batch, int(self._batch.sentence_of[self._word])), self.id - 1)
+
+    def __deepcopy__(self, copied: object) -> Token:
+        return Token(self._batch, self._word)
+
     def __repr__(self) -> str:
         return f"<Token {self.word}{'/' + self.tag if self.tag else ''}>"
 
@@ -101,10 +124,12 @@ class Extract(NamedTuple):
 
 
 class Sentence:
-    __slots__ = ("_batch", "_index", "_printer", "_view")
+    __slots__ = ("_batch", "_index", "_item", "_printer", "_view")
 
-    def __init__(self, batch: Batch, index: int, printer: SentencePrinter | None = None, view: str = "tokens") -> None:
-        self._batch, self._index, self._view = batch, index, view
+    def __init__(
+        self, batch: Batch, index: int, printer: SentencePrinter | None = None, view: str = "tokens", item: int = 0
+    ) -> None:
+        self._batch, self._index, self._view, self._item = batch, index, view, item
         self._printer = printer or SentencePrinter(batch)
 
     @property
@@ -144,12 +169,38 @@ class Sentence:
         """The other fields of the record that it came from."""
         return dict(self._batch.origins[self._index].fields or {})
 
+    @property
+    def item(self) -> int:
+        """The place in the input of the document or pair that it belongs to, from 0."""
+        return self._item
+
+    @property
+    def side(self) -> int:
+        """1 in the second text of a pair, and else 0."""
+        return self._batch.origins[self._index].side
+
+    def layer(self, name: str) -> Any:
+        """Its value in a layer over sentences or items, such as a plug-in's."""
+        layer = LAYERS[name]
+        if not isinstance(layer, SentenceLayer):
+            raise InputError(f"the layer {name} has no value for each sentence")
+        return layer.get(self._batch)[self._index]
+
     def format(self, view: str | None = None) -> str:
         """In any view of the command line; by default, that of the last stage."""
         view = view or self._view
         if view not in self._printer.printed:
             require(self._batch, make_view(view).needs, f"the view {view}")
         return self._printer.format(self._index, view)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        alone = _portable(self._batch, self._index)
+        printer = SentencePrinter(alone, self._printer.signatures, self._printer.first + self._index)
+        return Sentence, (alone, 0, printer, self._view, self._item)
+
+    def __deepcopy__(self, copied: object) -> Sentence:
+        """Nothing in it ever changes, so a copy may share it all."""
+        return Sentence(self._batch, self._index, self._printer, self._view, self._item)
 
     def __len__(self) -> int:
         return int(self._batch.lengths[self._index])
@@ -169,10 +220,18 @@ class Sentence:
         return sentence_html(self._batch, self._index)
 
 
-def sentences_of(batch: Batch, signatures: Sequence[Signature] = (), view: str = "tokens") -> Iterator[Sentence]:
-    return map(
-        Sentence, repeat(batch), range(batch.sentence_count), repeat(SentencePrinter(batch, signatures)), repeat(view)
-    )
+def sentences_of(
+    batch: Batch, items: Sequence[int], signatures: Sequence[Signature] = (), view: str = "tokens"
+) -> Iterator[Sentence]:
+    return map(Sentence, repeat(batch), count(), repeat(SentencePrinter(batch, signatures)), repeat(view), items)
+
+
+def format_together(sentences: Sequence[Sentence], view: str | None) -> str:
+    runs = groupby(sentences, lambda sentence: sentence._batch)
+    batch = concatenate([select(batch, [sentence._index for sentence in run]) for batch, run in runs])
+    view = view or sentences[0]._view
+    require(batch, make_view(view).needs, f"the view {view}")
+    return format_item(batch, range(batch.sentence_count), view, sentences[0]._printer.signatures)
 
 
 def place_of(sentence: Sentence) -> tuple[Batch, int]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
-from ruleengine.drawing.markup import is_right_to_left
+from ruleengine.drawing.markup import Picture, is_right_to_left
 from ruleengine.model.batch import Batch
+from ruleengine.model.layers import layer_notes, value_layers
 from ruleengine.model.readings import tags_of
 from ruleengine.model.results import Match, Parse, Parses
 
@@ -29,6 +30,13 @@ class Word(NamedTuple):
         return self.xpos or self.upos
 
 
+@runtime_checkable
+class Drawn(Protocol):
+    """A layer that has drawings of its own."""
+
+    def draw(self, batch: Batch, sentence: int) -> Iterable[Picture]: ...
+
+
 class Analysis(NamedTuple):
     words: Sequence[Word]
     text: str
@@ -37,6 +45,8 @@ class Analysis(NamedTuple):
     forest: Parses | None  # if the tree, or the lack of one, is a grammar's verdict
     matches: Sequence[Match] | None
     translation: Analysis | None
+    notes: Sequence[tuple[str, str]] = ()  # the name and text of each further layer
+    drawings: Sequence[Picture] = ()
 
     @property
     def no_parse(self) -> str | None:
@@ -50,7 +60,7 @@ class Analysis(NamedTuple):
     def with_only(self, tree: Parse) -> Analysis:
         """A further parse. Tags, arcs and all that later stages made belong to the first, so they are left out."""
         words = [Word(word.form, "", "", "", "", "", "", (), -1, "", -1) for word in self.words]
-        return self._replace(words=words, tree=tree, matches=None, translation=None)
+        return self._replace(words=words, tree=tree, matches=None, translation=None, notes=(), drawings=())
 
     def text_of(self, words: Iterable[int]) -> str:
         return " ".join(self.words[word].form for word in words)
@@ -71,6 +81,13 @@ def analysis_of(batch: Batch, sentence: int) -> Analysis:
         forest,
         None if batch.matches is None else batch.matches[sentence],
         None if batch.translation is None else analysis_of(batch.translation, sentence),
+        list(layer_notes(batch, sentence).items()),
+        [
+            picture
+            for layer in value_layers(batch)
+            if isinstance(layer, Drawn)
+            for picture in layer.draw(batch, sentence)
+        ],
     )
 
 

@@ -40,6 +40,7 @@ def analysis_html(analysis: Analysis) -> str:
         parts.append(f'<ul class="matches">{listed}</ul>' if listed else '<p class="no-match">No match.</p>')
     if analysis.translation is not None:
         parts.append(_paragraph("translation", analysis.translation))
+    parts += (f'<p class="layer"><b>{escape(name)}:</b> <bdi>{escape(text)}</bdi></p>' for name, text in analysis.notes)
     return f'<div class="sentence">{"".join(parts)}</div>'
 
 

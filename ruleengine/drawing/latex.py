@@ -59,6 +59,7 @@ def analysis_latex(analysis: Analysis) -> str:
     if analysis.no_parse is not None:
         blocks.append(f"No parse: {escape(analysis.no_parse)}")
     blocks += [escape(analysis.describe(match)) for match in analysis.matches or ()]
+    blocks += [escape(f"{name}: {text}") for name, text in analysis.notes]
     if analysis.translation is not None:
         blocks.append(f"`{{}}{escape(analysis.translation.text)}{{}}'")
     return "".join(f"\n{block}\n" for block in blocks)

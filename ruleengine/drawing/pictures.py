@@ -24,7 +24,7 @@ def pictures_of(analysis: Analysis) -> list[Picture]:
         pictures.append(draw_words(analysis))
     if analysis.translation and analysis.translation.words:
         pictures.append(draw_alignment(analysis, analysis.translation))
-    return pictures
+    return [*pictures, *analysis.drawings]
 
 
 def _has_more_than_a_tag(word: Word) -> bool:

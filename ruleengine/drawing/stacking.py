@@ -22,6 +22,7 @@ def pictures_and_notes(analysis: Analysis) -> Iterator[Picture]:
     yield from (_note(analysis.describe(match)) for match in analysis.matches or ())
     if analysis.translation is not None:
         yield _note(analysis.translation.text)
+    yield from (_note(f"{name}: {text}") for name, text in analysis.notes)
 
 
 def _note(text: str) -> Picture:

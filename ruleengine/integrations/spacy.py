@@ -13,7 +13,7 @@ from spacy.parts_of_speech import IDS as UNIVERSAL_TAGS
 from spacy.tokens import Span
 from spacy.util import filter_spans
 
-from ruleengine.api.corpus import warn_of_problems
+from ruleengine.api.corpus import warn_of
 from ruleengine.api.pipeline import load, program_of
 from ruleengine.formats.results import matches_of
 from ruleengine.interpreter.running import run_batch
@@ -46,7 +46,7 @@ class RulesComponent:
             sentences = self._sentences(some)
             batch = _batch_of(list(chain.from_iterable(sentences)))
             before = batch.copy()
-            warn_of_problems(run_batch(self._program, batch))
+            warn_of(run_batch(self._program, batch).problems)
             _set_words(batch, before, [token for own in sentences for sentence in own for token in sentence])
             first = 0
             for doc, own in zip(some, sentences, strict=True):

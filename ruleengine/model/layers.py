@@ -10,6 +10,7 @@ from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.items import items_in
+from ruleengine.model.memo import memoized
 from ruleengine.registry import REGISTRY, Table
 
 Value = TypeVar("Value")
@@ -126,8 +127,12 @@ LAYERS: Table[Layer] = REGISTRY.layers
 
 def value_layers(batch: Batch) -> list[ValueLayer[Any]]:
     """Those that the batch holds, by name, but for the columns that every batch may have."""
-    names = sorted({*batch.layers, *(batch.columns.keys() & batch.given)})
-    return [layer for name in names if name in LAYERS and isinstance(layer := LAYERS[name], ValueLayer)]
+    return _value_layers(frozenset({*batch.layers, *(batch.columns.keys() & batch.given)}))
+
+
+@memoized
+def _value_layers(names: frozenset[str]) -> list[ValueLayer[Any]]:
+    return [layer for name in sorted(names) if name in LAYERS and isinstance(layer := LAYERS[name], ValueLayer)]
 
 
 def shown_values(batch: Batch, sentence: int) -> Iterator[tuple[str, int, int, str]]:
@@ -143,3 +148,12 @@ def shown_values(batch: Batch, sentence: int) -> Iterator[tuple[str, int, int, s
         for first, last, value in placed:
             if value is not None and (text := layer.text(value)):
                 yield layer.name, first, last, text
+
+
+def layer_notes(batch: Batch, sentence: int) -> dict[str, str]:
+    """A line of text for each of those layers."""
+    notes: dict[str, list[str]] = {}
+    for name, start, _, text in shown_values(batch, sentence):
+        word = f"{batch.words_of(sentence)[start]}/" if LAYERS[name].scope == "word" else ""
+        notes.setdefault(name, []).append(word + text)
+    return {name: " ".join(texts) for name, texts in notes.items()}

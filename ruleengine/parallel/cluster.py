@@ -7,8 +7,9 @@ from typing import Any
 
 from ruleengine.formats.parts import Part
 from ruleengine.interpreter.program import Program
+from ruleengine.interpreter.shipping import Shipment, shipment_of
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
-from ruleengine.parallel.worker import Shipment, Task, shipment_of, work_on_shipment
+from ruleengine.parallel.worker import Task, work_on_shipment
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60

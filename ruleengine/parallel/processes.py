@@ -14,8 +14,9 @@ from typing import Any
 
 from ruleengine.formats.parts import Part
 from ruleengine.interpreter.program import Program
+from ruleengine.interpreter.shipping import Shipment, shipment_of, unpack
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
-from ruleengine.parallel.worker import Shipment, Task, shipment_of, unpack, work
+from ruleengine.parallel.worker import Task, work
 
 _MOST_DEATHS = 3
 

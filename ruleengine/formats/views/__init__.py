@@ -36,11 +36,11 @@ def make_view(
     return VIEWS["tree" if name == "ptb" else name](signatures, parses, fields)
 
 
-def format_item(batch: Batch, sentences: range, name: str, signatures: Sequence[Signature] = ()) -> str:
-    """These sentences as a whole document, with no line end after it."""
+def format_item(batch: Batch, sentences: range, name: str, signatures: Sequence[Signature] = (), first: int = 0) -> str:
+    """These sentences as a whole document, with no line end after it. `first` sentences came before the batch."""
     alone = batch if len(sentences) == batch.sentence_count else select(batch, sentences)
     view = make_view(name, signatures, fields=fields_of(alone))
-    return "".join(view.document(view.printed(alone, sentences.start))).rstrip("\r\n")
+    return "".join(view.document(view.printed(alone, first + sentences.start))).rstrip("\r\n")
 
 
 def format_sentence(batch: Batch, sentence: int, name: str, signatures: Sequence[Signature] = ()) -> str:
@@ -50,8 +50,8 @@ def format_sentence(batch: Batch, sentence: int, name: str, signatures: Sequence
 class SentencePrinter:
     """`format_sentence` for a batch that no longer changes. Asked for a second sentence, it prints them all at once."""
 
-    def __init__(self, batch: Batch, signatures: Sequence[Signature] = ()) -> None:
-        self._batch, self.signatures = batch, signatures
+    def __init__(self, batch: Batch, signatures: Sequence[Signature] = (), first: int = 0) -> None:
+        self._batch, self.signatures, self.first = batch, signatures, first
         self._asked: set[str] = set()
         self.printed: dict[str, list[str]] = {}
 
@@ -60,7 +60,7 @@ class SentencePrinter:
             return self.printed[name][sentence]
         view = make_view(name, self.signatures)
         if name in self._asked and view.ending and (view.ending == "\n" or self._batch.lengths.all()):
-            self.printed[name] = "".join(view.render(self._batch, 0)).split(view.ending)
+            self.printed[name] = "".join(view.render(self._batch, self.first)).split(view.ending)
             return self.printed[name][sentence]
         self._asked.add(name)
-        return format_sentence(self._batch, sentence, name, self.signatures)
+        return format_item(self._batch, range(sentence, sentence + 1), name, self.signatures, self.first)

@@ -11,6 +11,7 @@ from ruleengine.formats.views.sentences import candidate_tags, lines_of, sentenc
 from ruleengine.formats.views.words import analyses_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.layers import layer_notes
 from ruleengine.model.terminal import printable, tabulate
 
 _LINE_BREAKS = re.compile(r"[\t-\r\x1c-\x1f\x85\u2028\u2029]")
@@ -70,4 +71,7 @@ class TableView(View):
             notes["prob"] = ["" if line in ("0", "1") else line for line in lines_of(batch, "prob")]
         if batch.matches is not None:
             notes["matches"] = lines_of(batch, "matches")
+        for sentence in range(batch.sentence_count):
+            for name, text in layer_notes(batch, sentence).items():
+                notes.setdefault(name, [""] * batch.sentence_count)[sentence] = text
         return {**notes, "translation": translations(batch, self.signatures)}

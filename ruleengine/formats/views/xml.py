@@ -18,6 +18,7 @@ from ruleengine.formats.views.weaving import Strand, either, numbered, only, str
 from ruleengine.formats.views.words import analyses_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.layers import layer_notes
 from ruleengine.model.phrases import Phrases
 
 UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -96,6 +97,8 @@ class XmlView(View):
                 for name, words in match.captures
             )
             yield _element("match", {"rule": match.name, **_place(batch, sentence, match.words)}, "".join(captures))
+        for name, text in layer_notes(batch, sentence).items():
+            yield _element("field", {"name": name}, _escaped(json.dumps(text, ensure_ascii=False)))
         if translated:
             yield _element("translation", {}, _escaped(translated[sentence]))
 
