@@ -93,7 +93,7 @@ def learn(learner: str, *corpus: Place, output: Place, **options: Any) -> Path:
     """Runs a learner, and gives the path that it wrote. `max_rules=5` is `--max-rules 5`, and `format` is `--from`."""
     import click
 
-    arguments = [*_flags({"output": output, **options}), "--", *map(os.fspath, corpus)]
+    arguments = [*_flags({"output": output, **options}), "--", *(os.fspath(path) for path in corpus)]
     try:
         status = REGISTRY.learners[learner].main(arguments, f"learn {learner}", standalone_mode=False)
     except click.ClickException as error:

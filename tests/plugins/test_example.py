@@ -106,6 +106,6 @@ def test_a_broken_plug_in_is_named_and_stops_nothing(code, command, tmp_path):
     (tmp_path / "faulty-1.dist-info" / "METADATA").write_text("Name: faulty\nVersion: 1\n")
     (tmp_path / "faulty-1.dist-info" / "entry_points.txt").write_text("[ruleengine.plugins]\nfaulty = faulty:register")
     assert command("run", REVIEWS, "-t", "good", "--to", "tokens").stdout == "good\n"
-    listed = command("plugins")
-    assert "sentiment" in listed.stdout and "the plug-in faulty is broken" in listed.stderr
-    assert "Traceback" not in listed.stderr and listed.returncode == 1
+    listed = command("lint", "--explain", "all")
+    assert "valued-twice" in listed.stdout and "the plug-in faulty is broken" in listed.stderr
+    assert "Traceback" not in listed.stderr

@@ -45,9 +45,8 @@ def _readings(batch: Batch) -> Iterator[Strand]:
         if cohorts is not None:
             yield _pair(key, cohorts, lambda cohort: [reading_record(reading) for reading in cohort])
     if batch.selected_reading is not None:
-        places = batch.selected_reading.combine(
-            batch.cohorts.get("word") or Column[Cohort].filled(len(batch), ()), _place
-        )
+        listed: Column[Cohort] = batch.cohorts.get("word") or Column.filled(len(batch), ())
+        places = batch.selected_reading.combine(listed, _place)
         yield _pair("selected", places, lambda place: place if isinstance(place, int) else reading_record(place))
     for name, earlier in batch.underlying.items():
         yield _pair(f"underlying_{name}", earlier)
