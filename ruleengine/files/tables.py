@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ruleengine.files.cells import guess_delimiter, rows_of
 from ruleengine.files.decoding import unix_lines
-from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
+from ruleengine.model.diagnostics import Diagnostic, RulesError, Severity, Span
 from ruleengine.model.limits import check_limit
 from ruleengine.model.text import nfc
 
@@ -22,7 +22,9 @@ _STANDARD_NAMES = (
 _STANDARD_VALUES = "Masc Fem Neut Sing Plur Nom Acc Gen Dat Past Pres Inf NOUN VERB ADJ ADV PROPN m f yes no"
 _TITLE_ROWS = 6
 _MOST_PROBLEMS = 20
+_SETTLE = "write header=yes after table="
 _ODD_SPACE = re.compile(r"[^\S\t\n ]")
+_FEATURE_IN_RULES = re.compile(r"[\[,]\s*[+-]?(\w+)(?=\s*(?:!?=|[,\]]))")
 _ASSIGNMENT = re.compile(r"([\w.\[\]-]+) ?= ?(.+)")
 
 Row = tuple[int, list[str]]
@@ -35,25 +37,55 @@ class TableRow(NamedTuple):
     span: Span
 
 
-def read_table(text: str, file: str, rules: str = "") -> list[TableRow]:
-    """The entries. A heading takes the letter case that the feature has in `rules`, the text that names the table."""
+def read_table(
+    text: str, file: str, rules: str = "", header: str = "", notices: list[Diagnostic] | None = None
+) -> list[TableRow]:
+    """The entries. A heading takes the letter case that the feature has in `rules`, the text that names the table.
+
+    `header` is yes, no, or empty to go by the evidence. Each row that is passed over adds to `notices`.
+    """
     text = _ODD_SPACE.sub(" ", unix_lines(nfc(text)))
     lines = text.split("\n")
     if lines and len(longest := max(lines, key=len)) > 1:
         check_limit("line-length", len(longest), "this line", Span(file, lines.index(longest) + 1))
-    rows = _filled_rows(text, guess_delimiter([line for line in lines[:400] if line.strip()], file))
-    header = _header_index(rows)
-    if header is None:
-        rows, names = rows[_title_length(rows) :], []
-    else:
-        headings, *rows = _with_sides_first(rows[header:])
-        names = _feature_names(headings, file, rules)
+    found = [] if notices is None else notices
+    most = len(found) + _MOST_PROBLEMS
+
+    def note(line: int, message: str, hint: str, severity: Severity = "notice") -> None:
+        if len(found) < most:
+            found.append(
+                Diagnostic(Span(file, line), "table-row", message, hint, severity, source_line=lines[line - 1])
+            )
+
+    rows = _filled_rows(text, guess_delimiter([line for line in lines[:400] if line.strip()], file), note)
+    used = _FEATURE_IN_RULES.findall(rules)
+    titles = 0 if header == "no" else _title_length(rows)
+    for line, _ in rows[:titles]:
+        note(line, "this row is passed over as a title", 'to make it a comment, begin it with "// "')
+    rows, names = rows[titles:], []
+    if rows and header != "no":
+        line, first = rows[0]
+        if header or _is_header(rows, used):
+            if not header:
+                note(line, "this row is passed over as the header", f"{_SETTLE}, or header=no if it is an entry")
+            headings, *rows = _with_sides_first(rows)
+            names = _feature_names(headings, file, used)
+        elif _may_name_columns(rows):
+            message = f"this row is read as an entry, and {first[-1]} as the name of its column"
+            note(line, message, f"{_SETTLE} if it is the header; if not, add a header row", "warning")
+            rows, names = [(line, first[:2]), *rows[1:]], _feature_names(rows[0], file, used)
+        elif len(rows) > 1 and rows[1][0] > line + 1 and _has_usual_headings(rows[1][1]):
+            hint = "if the row above is a title, remove it; if both are entries, write header=no after table="
+            note(rows[1][0], "this row looks like a header, but is read as an entry", hint)
     entries, problems = [], []
     for line, cells in rows:
         span = Span(file, line, 1, line, len(lines[line - 1]) + 1)
         try:
             if len(cells) < 2 or not cells[0] or not cells[1]:
                 raise ValueError("this row needs two cells, one for each side of a rule")
+            if header == "no" and len(cells) > 2 and not all("=" in cell for cell in cells[2:] if cell):
+                note(line, "a cell after the second has no name, and is left out", "write it as Name=value", "warning")
+                cells = [*cells[:2], *(cell for cell in cells[2:] if "=" in cell)]
             entries.append(TableRow(cells[0], cells[1], _features(cells, names) if len(cells) > 2 else {}, span))
         except ValueError as error:
             hint = "separate cells with tabs, commas or semicolons; a header row names those after the second"
@@ -63,7 +95,7 @@ def read_table(text: str, file: str, rules: str = "") -> list[TableRow]:
     return entries
 
 
-def _filled_rows(text: str, delimiter: str) -> list[Row]:
+def _filled_rows(text: str, delimiter: str, note: Callable[[int, str, str], None]) -> list[Row]:
     """Rows without empty cells at the end, and without comments, empty rows and a margin of empty columns."""
     rows = []
     for line, raw in rows_of(text, delimiter):
@@ -72,6 +104,8 @@ def _filled_rows(text: str, delimiter: str) -> list[Row]:
             cells.pop()
         if cells and not _is_comment(cells):
             rows.append((line, cells))
+        elif cells and re.match(r"#\w", cells[0]):
+            note(line, "this row is passed over as a comment", "give an entry two cells, or put a space after the #")
     while rows and not any(cells[0] for _, cells in rows if len(cells) > 1) and any(len(c) > 2 for _, c in rows):
         rows = [(line, cells[1:] or cells) for line, cells in rows]
     return rows
@@ -110,38 +144,48 @@ def _with_sides_first(rows: Sequence[Row]) -> list[Row]:
     ]
 
 
-def _header_index(rows: Sequence[Row]) -> int | None:
-    """A row is the header if it has the usual headings, or if it is the first of a table that needs one."""
-    first = next((index for index, (_, cells) in enumerate(rows[:_TITLE_ROWS]) if sum(map(bool, cells)) > 1), None)
-    if first is None:
-        return None
-    cells = rows[first][1]
-    # A title may fill two cells, but then a blank row or a wider one follows it.
-    for index in range(first, min(len(rows), _TITLE_ROWS)):
-        (line, headings), (line_above, above) = rows[index], rows[index - 1]
-        if _has_usual_headings(headings) and (index == first or line > line_above + 1 or len(headings) > len(above)):
-            return index
-    names = {(column, name) for column, name in enumerate(cells) if column > 1 and name}
-    if not names or not all(re.fullmatch(r"[^\W\d][\w .\[\]-]*", name) for _, name in names):
-        return None
-    # A value that comes again in its column is no heading, and nor is a well-known value.
-    if any(name in _STANDARD_VALUES.split() for _, name in names):
-        return None
-    return None if any(names.intersection(enumerate(later)) for _, later in rows[first + 1 :]) else first
-
-
 def _title_length(rows: Sequence[Row]) -> int:
-    """With no header below it, a lone cell at the top is a title only if it could not be half an entry."""
-    if len(rows) > 1 and len(rows[0][1]) == 1 and len(rows[1][1]) > 1:
+    """Titles are narrower than the header below them. With no header, a title is a cell that is no half of an entry."""
+    widths = [sum(map(bool, cells)) for _, cells in rows[:_TITLE_ROWS]]
+    for index, (_, cells) in enumerate(rows[1:_TITLE_ROWS], 1):
+        above = max(widths[:index])
+        if above < widths[index] and (
+            (_has_usual_headings(cells) and "=" not in "".join(cells))
+            or (above == 1 and _may_name_columns(rows[index:]))
+        ):
+            return index
+    if len(widths) > 1 and len(rows[0][1]) == 1 < widths[1]:
         return int(rows[1][0] > rows[0][0] + 1 or rows[0][1][0].count(" ") > 1)
     return 0
 
 
-def _feature_names(header: Row, file: str, rules: str) -> list[str]:
+def _may_name_columns(rows: Sequence[Row]) -> bool:
+    """A value that comes again in its column is no heading, and nor is a well-known value."""
+    names = {(column, name) for column, name in enumerate(rows[0][1]) if column > 1 and name}
+    return (
+        bool(names)
+        and all(
+            re.fullmatch(r"[^\W\d][\w .\[\]-]*", name) and name not in _STANDARD_VALUES.split() for _, name in names
+        )
+        and not any(names.intersection(enumerate(later)) for _, later in rows[1:])
+    )
+
+
+def _is_header(rows: Sequence[Row], used: Sequence[str]) -> bool:
+    """It has the usual headings, or names a feature, or stands over a column of numbers or of well-known values."""
+    if _has_usual_headings(rows[0][1]):
+        return True
+    features = {name.lower() for name in (*_STANDARD_NAMES.split(), *used)}
+    for column, name in enumerate(rows[0][1][2:], 2):
+        below = {cells[column] for _, cells in rows[1:] if len(cells) > column} - {""}
+        typed = below and all(cell in _STANDARD_VALUES.split() or cell[0].isdigit() for cell in below)
+        if typed or name.lower() in features or name.startswith("if "):
+            return _may_name_columns(rows)
+    return False
+
+
+def _feature_names(header: Row, file: str, used: Sequence[str]) -> list[str]:
     line, cells = header
-    if len(cells) < 3:
-        return []
-    used = re.findall(r"[\[,]\s*[+-]?(\w+)(?=\s*(?:!?=|[,\]]))", rules)
     spelling = {name.lower(): name for name in (*_STANDARD_NAMES.split(), *used)}
     names = [name if name in used else spelling.get(name.lower(), name) for name in cells[2:]]
     for index, name in enumerate(names):

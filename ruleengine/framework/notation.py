@@ -35,6 +35,7 @@ class Option(NamedTuple):
 YES_NO = ("yes", "no")
 COLUMN = Option("the column of tags that the stage works on", "xpos", ("xpos", "upos", "chunk"))
 TABLE = Option("a TSV or CSV file of further entries", role="file")
+HEADER = Option("whether the first row of the table names its columns", "", YES_NO)
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,10 @@ class Notation(Generic[Rule]):
     precedence: int = 0
     # Whether `compile` reads `table_source` itself. It then names the table's words in its signature's `typography`.
     raw_table: bool = False
+
+    def __post_init__(self) -> None:
+        if "table" in self.options and not self.raw_table:
+            object.__setattr__(self, "options", {**self.options, "header": self.options.get("header", HEADER)})
 
     def syntax_for(self, options: Mapping[str, str]) -> Syntax[Rule]:
         return next((self.variants[setting] for setting in options.items() if setting in self.variants), self.syntax)

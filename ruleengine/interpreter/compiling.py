@@ -38,7 +38,7 @@ class SectionCompiler:
             rules, rows = found.syntax_for(options).parse(raw, problems), []
             try:
                 if self.table and "table" in found.options and not found.raw_table:
-                    rows = read_table(self.table.text, self.table.name, rules=self.source.text)
+                    rows = read_table(self.table.text, self.table.name, self.source.text, options["header"], problems)
             except Error as error:
                 problems += error.diagnostics
         name = self.header.name.text if self.header.name else ""

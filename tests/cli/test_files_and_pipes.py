@@ -20,7 +20,7 @@ from tests.support import COMMAND, data_path, invoke
 
 PACK = {
     "pack.yaml": "format: 1\nname: café\nmain: all.rules\n",
-    "all.rules": '// Café words\n@lexicon table="words.tsv"\n\nfiancé : NN\n* : X\n\n@chunks\nNP = DT\n  | NN\n',
+    "all.rules": '// Café\n@lexicon table="words.tsv" header=yes\n\nfiancé : NN\n* : X\n\n@chunks\nNP = DT\n  | NN\n',
     "words.tsv": "word\ttag\n\nthé\tDT\n",
 }
 

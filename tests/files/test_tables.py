@@ -2,6 +2,7 @@ import pytest
 
 from ruleengine.files.tables import read_table
 from ruleengine.model.diagnostics import RulesError
+from tests.support import invoke
 
 CLEAN = "word\ttag\tGender\ncafé\tNN\tMasc\nNew York\tPLACE\t\nvoiture\tNN\tFem\n"
 ENTRIES = [("café", "NN", {"Gender": "Masc"}), ("New York", "PLACE", {}), ("voiture", "NN", {"Gender": "Fem"})]
@@ -79,3 +80,39 @@ def test_broken_rows_are_all_named(text, lines, cause):
     with pytest.raises(RulesError, match=cause) as caught:
         entries(text)
     assert [problem.line for problem in caught.value.diagnostics] == lines
+
+
+def test_the_header_option_reaches_the_table(tmp_path):
+    (tmp_path / "t.tsv").write_text("left\tright\nbig\tsmall\n")
+    for option, output, noticed in (("", "left", True), ("header=no", "right", False), ("header=yes", "left", False)):
+        (tmp_path / "r.rules").write_text(f'@rewrite table="t.tsv" {option}\n')
+        result = invoke("run", tmp_path / "r.rules", "-t", "left big")
+        assert (result.stdout, "t.tsv:1: notice[table-row]" in result.stderr) == (f"{output} small\n", noticed)
+
+
+def read(text, header=""):
+    notices = []
+    rows = read_table(text, "t.tsv", header=header, notices=notices)
+    return [row.left for row in rows], [(notice.line, notice.severity) for notice in notices]
+
+
+@pytest.mark.parametrize(
+    ("text", "header", "lefts", "notices"),
+    [
+        ("hot\tcold\nup\tdown\n\nleft\tright\nbig\tsmall\n", "", "hot up left big", []),
+        ("hot\tcold\nfrom\tto\tCase=Nom\n", "", "hot from", []),
+        ("hot\tcold\n\nsource\ttarget\n", "", "hot source", [(3, "notice")]),
+        ("hot\tcold\n\nsource\ttarget\n", "no", "hot source", []),
+        ("left\tright\nbig\tsmall\n", "", "big", [(1, "notice")]),
+        ("left\tright\nbig\tsmall\n", "no", "left big", []),
+        ("mot\tsens\nbig\tsmall\n", "yes", "big", []),
+        ("dog\tNN\tanimal\nrun\tVB\taction\n", "", "dog run", [(1, "warning")]),
+        ("dog\tNN\tanimal\nrun\tVB\tKind=action\n", "no", "dog run", [(1, "warning")]),
+        ("mot\tsens\tgenre\ncar\tvoiture\tFem\n", "", "car", [(1, "notice")]),
+        ("My words\nMarch\nword\ttag\na\tX\n", "", "a", [(1, "notice"), (2, "notice"), (3, "notice")]),
+        ("My words\nword\ttag\na\tX\n", "yes", "a", [(1, "notice")]),
+        ("// note\n# note\n#tag\na\tX\n", "", "a", [(3, "notice")]),
+    ],
+)
+def test_no_row_is_lost_in_silence(text, header, lefts, notices):
+    assert read(text, header) == (lefts.split(), notices)

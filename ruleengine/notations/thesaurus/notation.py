@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ruleengine.framework.notation import Context, Notation, Option, Section
+from ruleengine.framework.notation import HEADER, Context, Notation, Option, Section
 from ruleengine.model.diagnostics import Diagnostic, RulesError
 from ruleengine.model.stage import Signature
 from ruleengine.model.thesaurus import HasThesaurus, headword, last_thesaurus
@@ -85,5 +85,5 @@ NOTATION = Notation(
     "States which words mean the same, which are kinds of others, and which are opposites.",
     SYNTAX,
     compile_thesaurus,
-    {"table": Option("a TSV or CSV file of synsets")},
+    {"table": Option("a TSV or CSV file of synsets"), "header": HEADER._replace(default="yes")},
 )
