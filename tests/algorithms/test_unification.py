@@ -1,5 +1,9 @@
+import pytest
+
 from ruleengine.algorithms.categories import LEFT, RIGHT, Atom, Functor, apply, combinations, compose, raised, show
 from ruleengine.algorithms.unification import Variable, atoms, consume, depth, structure, unify
+
+pytestmark = pytest.mark.kernels
 
 
 def test_structures_merge_or_clash():
@@ -45,3 +49,11 @@ def test_a_raised_atom_gives_what_the_functor_would():
     assert show(subject, "><") == "s>(s<np)"
     assert apply(subject, verb, RIGHT) == verb.result
     assert apply(raised(Atom("np", structure({"NUM": "pl"})), verb), verb, RIGHT) is None
+
+
+def test_a_hopelessly_deep_structure_is_an_error_and_no_crash():
+    deep = ()
+    for _ in range(5000):
+        deep = (("F", deep),)
+    with pytest.raises(RecursionError):
+        consume((deep,), deep)

@@ -5,16 +5,16 @@ the state of its whole right side to its left side. Features are ignored.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from ruleengine.algorithms.parsing import graphs
-from ruleengine.algorithms.parsing.arrays import Lists, Values
 from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Node, Way
 from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.algorithms.parsing.semirings import cost
-from ruleengine.model.arrays import Ints
+from ruleengine.model.arrays import Floats, Ints, bounds_of
+from ruleengine.model.memo import Memo
 
 EMPTY = -1
 
@@ -37,7 +37,7 @@ class Binarised:
             for state, pair in self.halves.items():
                 if self.nullable.issuperset(pair):
                     self.nullable.add(state)
-        self.begun_by = lru_cache(maxsize=4096)(self._begun_by)
+        self._begun: Memo[int, Ints] = Memo()
 
     @cached_property
     def upward(self) -> dict[int, list[tuple[int, int, int]]]:
@@ -53,7 +53,7 @@ class Binarised:
         return steps
 
     @cached_property
-    def costs(self) -> Values:
+    def costs(self) -> Floats:
         return np.array([cost(production.weight) for production in self.grammar.productions], dtype=np.float64)
 
     @cached_property
@@ -75,30 +75,19 @@ class Binarised:
         return pairs
 
     @cached_property
-    def extensions(self) -> Lists:
+    def extensions(self) -> tuple[Ints, Ints]:
         """For each state, the prefixes that are one symbol longer."""
-        longer: list[list[int]] = [[] for _ in range(self.size)]
-        for state, (first, _) in self.halves.items():
-            longer[first].append(state)
-        return Lists(longer)
-
-    @cached_property
-    def body_array(self) -> Ints:
-        return np.array(self.bodies, dtype=np.int64)
+        bounds, members = _grouped(self.pairs[0, self.symbols :], self.size)
+        return bounds, members + self.symbols
 
     @cached_property
     def lefts(self) -> Ints:
         return np.array([production.left for production in self.grammar.productions], dtype=np.int64)
 
     @cached_property
-    def rules_by_left(self) -> Lists:
-        return Lists(self.grammar.rules_of)
-
-    @cached_property
-    def rules_by_body(self) -> Lists:
-        """For each state, the rules whose whole right side it is."""
-        steps = (self.upward.get(state, ()) for state in range(self.size))
-        return Lists([[rule for _, rule, _ in each if rule != NO_RULE] for each in steps])
+    def rules_by_body(self) -> tuple[Ints, Ints]:
+        """For each state, the rules whose whole right side it is; and last, the empty rules."""
+        return _grouped(np.array(self.bodies, np.int64) % (self.size + 1), self.size + 1)
 
     @cached_property
     def _left_corners(self) -> dict[int, set[int]]:
@@ -110,10 +99,18 @@ class Binarised:
                     break
         return parents
 
-    def _begun_by(self, terminal: int) -> Ints:
+    def begun_by(self, terminal: int) -> Ints:
         """The symbols whose first word may be this terminal."""
-        parents = self._left_corners
-        return np.array(graphs.reachable([terminal], lambda symbol: parents.get(symbol, ())), dtype=np.int64)
+        if (symbols := self._begun.get(terminal)) is None:
+            parents = self._left_corners
+            symbols = np.array(graphs.reachable([terminal], lambda symbol: parents.get(symbol, ())), dtype=np.intp)
+            self._begun.keep(terminal, symbols, symbols.nbytes)
+        return symbols
+
+
+def _grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
+    """The positions that hold each key, end to end, and the bounds of each key's."""
+    return bounds_of(np.bincount(keys, minlength=count)), np.argsort(keys, kind="stable")
 
 
 class StateForest(Forest):

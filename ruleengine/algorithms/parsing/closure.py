@@ -1,61 +1,28 @@
 """What a state becomes without growing: chains of unary rules, and rules whose other parts are empty."""
 
 import heapq
-import threading
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from ruleengine.algorithms.parsing import graphs
-from ruleengine.algorithms.parsing.arrays import Buffer, Values, spread
 from ruleengine.algorithms.parsing.binarised import EMPTY, Binarised, StateForest
 from ruleengine.algorithms.parsing.forest import Bounds, TooLarge
 from ruleengine.algorithms.parsing.semirings import BEST, Semiring
-from ruleengine.model.arrays import Ints
 
 
 class Closure:
-    """A row for each state, worked out when a sentence first needs it."""
-
     def __init__(self, binarised: Binarised, semiring: Semiring, bounds: Bounds) -> None:
         self.binarised = binarised
         self.semiring = semiring
         self.bounds = bounds
-        self.targets = Buffer()
-        self.values = Buffer(semiring.dtype)
-        self.starts: Ints = np.full(binarised.size, -1)
-        self.counts: Ints = np.zeros(binarised.size, dtype=np.int64)
         self._empties = StateForest(binarised, (binarised.grammar.start, 0, 0), bounds)
-        self._lock = threading.RLock()
         self._tangled: set[int] = set()  # states whose chains passed the limit, so that later sentences need not try
 
     def empty(self, state: int) -> Any:
         """The sum over the state's trees that cover no words."""
         if state not in self.binarised.nullable:
             return self.semiring.zero
-        with self._lock:
-            return self._empties.total(self.semiring, (state, 0, 0))
-
-    @cached_property
-    def empties(self) -> Values:
-        values: Values = np.full(self.binarised.size, self.semiring.zero, dtype=self.semiring.dtype)
-        for state in self.binarised.nullable:
-            values[state] = self.empty(state)
-        return values
-
-    def expand(self, states: Ints) -> tuple[Ints, Ints]:
-        """The entries of these states' rows, each with its position in `states`."""
-        with self._lock:
-            missing = np.unique(states[self.starts[states] < 0])
-            if len(missing):
-                rows = [self.row(state) for state in missing.tolist()]
-                counts = np.array([len(row) for row in rows])
-                starts = self.targets.size + np.cumsum(counts) - counts
-                self.targets.extend(np.array([target for row in rows for target in row]))
-                self.values.extend(np.array([value for row in rows for value in row.values()], self.semiring.dtype))
-                self.counts[missing], self.starts[missing] = counts, starts
-        return spread(self.starts[states], self.counts[states])
+        return self._empties.total(self.semiring, (state, 0, 0))
 
     def row(self, state: int) -> dict[int, Any]:
         """Each state above this one, itself included, with the sum over the chains in which no nonterminal recurs."""

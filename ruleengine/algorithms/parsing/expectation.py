@@ -1,67 +1,34 @@
-"""How often each rule is expected to be used: the inside-outside algorithm (Baker 1979; Lari and Young 1990).
+"""How often each rule is expected to be used: the inside-outside algorithm (Baker 1979; Lari and Young 1990)."""
 
-The outside pass is the inside pass run backwards (Eisner 2016, Inside-Outside and Forward-Backward Are Just Backprop).
-"""
-
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
-from ruleengine.algorithms.parsing.arrays import Values
-from ruleengine.algorithms.parsing.chart import Chart
 from ruleengine.algorithms.parsing.cky import Parser
+from ruleengine.algorithms.parsing.closure import Closure
+from ruleengine.algorithms.parsing.forest import Words
 from ruleengine.algorithms.parsing.semirings import EXPECTED, INSIDE
-from ruleengine.model.arrays import Ints
+from ruleengine.kernels.support import filled, grown
 
 
-class Expectations:
-    """Adds up the charts of one grammar, filled in the INSIDE semiring with `record`."""
-
-    def __init__(self, parser: Parser) -> None:
-        self.parser = parser
-        self.closure = parser.closure(INSIDE)
-        self._entry_uses: Values = np.zeros(0)
-
-    def add(self, chart: Chart) -> None:
-        layout, size = chart.layout, chart.layout.binarised.size
-        self._entry_uses = np.pad(self._entry_uses, (0, self.closure.targets.size - len(self._entry_uses)))
-        uses = np.zeros(len(chart.keys))
-        roots = chart.key(np.array(layout.binarised.grammar.start), layout.offsets, layout.offsets + layout.lengths)
-        uses[np.searchsorted(chart.keys, roots[np.isfinite(chart.roots) & (layout.lengths > 0)])] = 1.0
-        for length, made in reversed(list(enumerate(chart.rounds, 1))):
-            states = made.base_keys % size
-            owners, entries = self.closure.expand(states)
-            keys = length * chart.stride + (made.base_keys - states)[owners] + self.closure.targets.array[entries]
-            items = np.searchsorted(chart.keys, keys)
-            chains = made.base_values[owners] + self.closure.values.array[entries]
-            shares = _share(chains, chart.values[items]) * uses[items]
-            np.add.at(self._entry_uses, entries, shares)
-            if len(made.joined):
-                bases = np.searchsorted(made.base_keys, made.joined)
-                joins = chart.values[made.firsts] + chart.values[made.lasts]
-                shares = _share(joins, made.base_values[bases]) * np.bincount(owners, shares)[bases]
-                np.add.at(uses, made.firsts, shares)
-                np.add.at(uses, made.lasts, shares)
-
-    def rule_uses(self) -> dict[int, float]:
-        totals: dict[int, float] = defaultdict(float)
-        chains = self.parser.closure(EXPECTED)
-        for state, targets, uses in self._used_rows():
-            row = chains.row(state)
-            for target, used in zip(targets.tolist(), uses.tolist(), strict=True):
-                for rule, times in row[target][1].items():
-                    totals[rule] += used * times
-        return totals
-
-    def _used_rows(self) -> Iterator[tuple[int, Ints, Values]]:
-        closure = self.closure
-        for state in np.flatnonzero(closure.starts >= 0).tolist():
-            entries = slice(closure.starts[state], closure.starts[state] + closure.counts[state])
-            if self._entry_uses[entries].any():
-                yield state, closure.targets.array[entries], self._entry_uses[entries]
-
-
-def _share(parts: Values, wholes: Values) -> Values:
-    shares: Values = np.exp(parts - np.where(np.isfinite(wholes), wholes, 0.0))
-    return shares
+def expected_uses(parser: Parser, sentences: Iterable[Words]) -> tuple[list[float], dict[int, float]]:
+    """The log probability of each sentence that has one, and the uses of each rule in them all."""
+    start, tables, logs = parser.binarised.grammar.start, parser.tables(INSIDE), []
+    entry_uses = filled(0, 0, np.float64)
+    for words in sentences:
+        chart = parser.chart(words, INSIDE)
+        if (log := chart.whole(start, -math.inf)) > -math.inf:
+            logs.append(log)
+            if tables.closure_size() > len(entry_uses):
+                entry_uses = grown(entry_uses, 2 * tables.closure_size())
+            chart.count_uses(start, entry_uses)
+    # An entry of a closure stands for chains of rules, each with its share.
+    chains, totals = Closure(parser.binarised, EXPECTED, parser.bounds), defaultdict[int, float](float)
+    chains_from = lru_cache(maxsize=1)(chains.row)
+    for (state, target), used in zip(tables.closure_entries(), entry_uses, strict=False):
+        for rule, times in chains_from(state)[target][1].items() if used else ():
+            totals[rule] += used * times
+    return logs, totals

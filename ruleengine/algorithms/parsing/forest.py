@@ -103,6 +103,12 @@ class Forest(ABC):
     def parsed(self) -> bool:
         return self.least_cost(self.root) < math.inf
 
+    def best(self) -> list[Step]:
+        """The first tree, or an empty list."""
+        from ruleengine.algorithms.parsing.ranking import trees
+
+        return next(trees(self), [])
+
     def count(self) -> int:
         return int(self.total(COUNT, self.root))
 

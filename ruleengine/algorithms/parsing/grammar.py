@@ -1,5 +1,6 @@
 """A compiled phrase-structure grammar: plain data, with the indexes that parsers need built on first use."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,7 @@ class Production:
     right: tuple[int, ...]
     weight: float = 1.0
     features: tuple[Features, ...] = ()
+    semantics: Hashable = ()  # takes no part in parsing, but tells apart productions that are otherwise alike
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,30 @@ class Grammar:
         """For each nonterminal, its productions that do not begin with a terminal."""
         scanned = {rule for symbol, rules in self.starting_with.items() if self.is_terminal(symbol) for rule in rules}
         return [[rule for rule in rules if rule not in scanned] for rules in self.rules_of]
+
+    @cached_property
+    def begun_with(self) -> dict[int, list[tuple[int, list[int]]]]:
+        """As `starting_with`, but by left side."""
+        groups: dict[int, dict[int, list[int]]] = {first: {} for first in self.starting_with}
+        for first, rules in self.starting_with.items():
+            for rule in rules:
+                groups[first].setdefault(self.productions[rule].left, []).append(rule)
+        return {first: list(by_left.items()) for first, by_left in groups.items()}
+
+    @cached_property
+    def empty_beginnings(self) -> dict[int, list[tuple[int, list[int]]]]:
+        """For each left side, its productions that begin with each nullable symbol; under -1, its empty ones."""
+        found: dict[int, list[tuple[int, list[int]]]] = {}
+        for first in (-1, *sorted(self.nullable)):
+            for left, rules in self.begun_with.get(first, ()):
+                found.setdefault(left, []).append((first, rules))
+        return found
+
+    @cached_property
+    def first_nonterminals(self) -> list[list[int]]:
+        """For each nonterminal, those with which its productions begin."""
+        sides = ((self.productions[rule].right for rule in rules) for rules in self.unscanned)
+        return [list(dict.fromkeys(right[0] for right in each if right)) for each in sides]
 
     @cached_property
     def nullable(self) -> set[int]:

@@ -2,10 +2,11 @@
 
 from ruleengine.algorithms import unification
 from ruleengine.algorithms.parsing import graphs
-from ruleengine.algorithms.parsing.agenda import EdgeChart, Label
+from ruleengine.algorithms.parsing.agenda import EdgeChart
 from ruleengine.algorithms.parsing.builder import build
 from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Node
 from ruleengine.algorithms.parsing.grammar import Grammar
+from ruleengine.kernels.agenda import Label
 
 
 def ground(chart: EdgeChart) -> tuple[Grammar, list[Label]]:
@@ -28,7 +29,7 @@ def ground(chart: EdgeChart) -> tuple[Grammar, list[Label]]:
         return [part for _, parts, _ in ways for part in parts]
 
     def name(node: Node) -> str:
-        label = chart.labels[node[0]]
+        label = chart.label(node)
         if label.symbol == NO_SYMBOL:
             is_root = label.rule == NO_RULE
             return (
@@ -39,4 +40,4 @@ def ground(chart: EdgeChart) -> tuple[Grammar, list[Label]]:
 
     graphs.reachable([chart.root], expand)
     grounded, nodes = build(chart.root, rules, name)
-    return grounded, [chart.labels[node[0]] for node in nodes]
+    return grounded, [chart.label(node) for node in nodes]

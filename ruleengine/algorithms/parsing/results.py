@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Protocol, runtime_checkable
 
@@ -78,6 +79,10 @@ class Verdict:
                 yield from islice(ranking.trees(self.forest()), 1, None)
 
     def reason(self) -> str:
+        return self._reason
+
+    @cached_property
+    def _reason(self) -> str:
         return "" if self.best else self.refusal or self.sentence.reason()
 
     def log_best(self) -> float:

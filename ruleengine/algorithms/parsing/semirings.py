@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 # Costs are whole numbers, so that their sums do not depend on the order of adding, and every parser breaks ties alike.
 COST_SCALE = 2**32
 # A weight of zero is dearer than any other, but its rule still parses.
@@ -21,9 +19,6 @@ class Semiring:
     plus: Callable[[Any, Any], Any]
     times: Callable[[Any, Any], Any]
     of_rule: Callable[[int, float], Any]
-    array_plus: np.ufunc = np.add
-    array_times: np.ufunc = np.multiply
-    dtype: type = np.float64
 
 
 def cost(weight: float) -> float:
@@ -61,9 +56,9 @@ def _weighted_sum(*parts: Expectation) -> dict[int, float]:
     return uses
 
 
-BEST = Semiring(math.inf, 0.0, min, operator.add, lambda _, weight: cost(weight), np.minimum, np.add)
-INSIDE = Semiring(-math.inf, 0.0, log_add, operator.add, lambda _, weight: log(weight), np.logaddexp, np.add)
-COUNT = Semiring(0, 1, operator.add, operator.mul, lambda _, __: 1, dtype=object)
+BEST = Semiring(math.inf, 0.0, min, operator.add, lambda _, weight: cost(weight))
+INSIDE = Semiring(-math.inf, 0.0, log_add, operator.add, lambda _, weight: log(weight))
+COUNT = Semiring(0, 1, operator.add, operator.mul, lambda _, __: 1)
 # Exact below 2**53, and much faster than COUNT.
 ROUGH_COUNT = Semiring(0.0, 1.0, operator.add, operator.mul, lambda _, __: 1.0)
 # The log of the inside weight, with how often each rule is expected to be used (Eisner 2002).

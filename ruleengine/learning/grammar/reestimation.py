@@ -6,13 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ruleengine.algorithms.parsing import agenda, cky, results
-from ruleengine.algorithms.parsing.expectation import Expectations
-from ruleengine.algorithms.parsing.forest import Bounds, TooLarge, Words
+from ruleengine.algorithms.parsing.expectation import expected_uses
+from ruleengine.algorithms.parsing.forest import Bounds, Words
 from ruleengine.algorithms.parsing.grammar import Grammar
-from ruleengine.algorithms.parsing.semirings import EXPECTED, INSIDE
+from ruleengine.algorithms.parsing.semirings import EXPECTED
 from ruleengine.learning.progress import Progress, silent
 from ruleengine.model.diagnostics import InputError
 
@@ -47,14 +45,7 @@ def reestimate(
 
 
 def _expect(grammar: Grammar, sentences: Sequence[Words]) -> tuple[list[float], dict[int, float]]:
-    parser = cky.Parser(grammar, Bounds())
-    expectations, logs = Expectations(parser), []
-    for _, chart in parser.charts(sentences, INSIDE, record=True):
-        if isinstance(chart, TooLarge):
-            raise chart
-        expectations.add(chart)
-        logs += chart.roots[np.isfinite(chart.roots)].tolist()
-    return logs, expectations.rule_uses()
+    return expected_uses(cky.Parser(grammar, Bounds()), sentences)
 
 
 def _expect_with_features(grammar: Grammar, sentences: Sequence[Words]) -> tuple[list[float], dict[int, float]]:

@@ -155,7 +155,7 @@ class Compiler:
                 semantics = _semantics(rule, alternative) if self.marked else ()
                 key = (left, right, self.features(rule, alternative), semantics)
                 places.setdefault(key, []).append((rule, alternative))
-        return [(Production(*key[:2], _weight(each), key[2]), each) for key, each in places.items()]
+        return [(Production(*key[:2], _weight(each), *key[2:]), each) for key, each in places.items()]
 
     def _check_weights(self) -> None:
         totals: dict[int, dict[Features, float]] = {}

@@ -62,7 +62,7 @@ def _chart(number: int, sentence: Sentence, verdict: Verdict) -> Figure:
 def _row(sentence: Sentence, forest: Forest, node: Node) -> Row:
     stage, symbol = sentence.stage, forest.symbol(node)
     if isinstance(forest, EdgeChart) and symbol == NO_SYMBOL:
-        _, rule, dot, _ = forest.labels[node[0]]
+        rule, dot = forest.label(node).rule, forest.label(node).dot
         entry, best, rules = _rule_text(sentence, rule, dot), "", [rule]
         last = stage.grammar.productions[rule].right[dot - 1] if dot else NO_SYMBOL
         origin = "predict" if not dot else "scan" if stage.grammar.is_terminal(last) else "complete"
@@ -150,7 +150,7 @@ class _Search:
         forest, sentence = self.forest, self.sentence
         if isinstance(forest, EdgeChart):
             for edge, phrase in forest.clashes:
-                if edge[1] == start and forest.labels[edge[0]][1:3] == (rule, dot):
+                if (edge[1], forest.label(edge).rule, forest.label(edge).dot) == (start, rule, dot):
                     return sentence.clash(forest, edge, phrase)
         wanted = self.grammar.names[self.grammar.productions[rule].right[dot]]
         return f"{_rule_text(sentence, rule, dot)} finds no {wanted} {sentence.at(end)}"

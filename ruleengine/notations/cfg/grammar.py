@@ -41,7 +41,7 @@ class CompiledCfg(Stage):
 
     @property
     def agenda_strategy(self) -> str | None:
-        """The order of the agenda parser, or None for the array chart, which knows no features."""
+        """The order of the agenda parser, or None for the CKY chart, which knows no features."""
         if self.strategy in ("auto", "cky") and not self.grammar.has_features:
             return None
         return "bottom-up" if self.strategy == "auto" else self.strategy

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
-from ruleengine.algorithms.parsing import agenda, generation, grounding
-from ruleengine.algorithms.parsing.forest import Bounds, Leaf, TooLarge
+from ruleengine.algorithms.parsing import agenda, cky, generation, grounding
+from ruleengine.algorithms.parsing.forest import Bounds, Leaf, TooLarge, Words
 from ruleengine.model import tagging
 from ruleengine.model.batch import Batch
 from ruleengine.model.stage import Lexicon
@@ -14,7 +14,6 @@ from ruleengine.model.text import lower
 from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.terminals import positive_tests
 
-_AT_ONCE = 200
 _LONGEST_TRIED = 40
 
 
@@ -94,12 +93,12 @@ class Language:
         sentences = islice(
             filter(None, self._generate(lambda leaf: map(example, self.words[leaf]), _LONGEST_TRIED)), most
         )
-        while some := list(islice(sentences, _AT_ONCE)):
-            counts = self._counts([[self.leaves[word] for word in sentence] for sentence in some])
-            yield from (sentence for sentence, count in zip(some, counts, strict=True) if count > 1)
+        return (each for each in sentences if self._count([self.leaves[word] for word in each]) > 1)
 
-    def _counts(self, sentences: list[list[Sequence[Leaf]]]) -> Iterator[int]:
+    def _count(self, words: Words) -> int:
         if self.grammar.has_features:
-            return (agenda.parse(self.grammar, words, "bottom-up", Bounds()).count() for words in sentences)
-        forests = self.stage.parser(Bounds()).parse(sentences)
-        return (0 if isinstance(forest, TooLarge) else forest.count() for forest in forests)
+            return agenda.parse(self.grammar, words, "bottom-up", Bounds()).count()
+        try:
+            return cky.ChartForest(self.stage.parser(Bounds()), words).count()
+        except TooLarge:
+            return 0

@@ -11,7 +11,9 @@ NOTATION = Notation(
     compile_cfg,
     {
         "start": Option("the symbol of a whole sentence", role="tag"),
-        "strategy": Option("how the chart is filled", "auto", ("auto", "cky", "earley", "top-down", "bottom-up")),
+        "strategy": Option(
+            "how the chart is filled", "auto", ("auto", "cky", "earley", "top-down", "left-corner", "bottom-up")
+        ),
         "tags": Option("try all of a word's candidates, or only its tag", "", ("candidates", "chosen")),
         "terminals": Option(
             "what a name with no productions is: a token test, only a tag, or (quoted) a mistake",

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from ruleengine.algorithms import unification
-from ruleengine.algorithms.parsing import agenda, results, semirings
+from ruleengine.algorithms.parsing import agenda, cky, graphs, results, semirings
 from ruleengine.algorithms.parsing.agenda import EdgeChart
-from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Leaf, Node, Step, TooLarge
+from ruleengine.algorithms.parsing.forest import NO_RULE, Bounds, Forest, Leaf, Node, Step, TooLarge
 from ruleengine.model.phrases import Phrase
 from ruleengine.model.results import Parse
 from ruleengine.model.trace import Change
 from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.terminals import Source, Word
-
-# Saying what was expected takes a second parse, which is given up when it grows past this.
-_REASON_CHART = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -78,17 +75,15 @@ class Sentence:
         }
         return [position for position in range(len(self.words)) if position not in covered]
 
-    def chart(self, strategy: str) -> Callable[[], Forest]:
-        return lambda: agenda.parse(self.stage.grammar, self.words, strategy, self.bounds)
+    def forest(self) -> Forest:
+        strategy = self.stage.agenda_strategy
+        return agenda.parse(self.stage.grammar, self.words, strategy, self.bounds) if strategy else self.all_phrases()
 
     def all_phrases(self) -> Forest:
         """A chart with every phrase, wanted from above or not."""
         if self.stage.grammar.has_features:
-            return self.chart("cky")()
-        forest = self.stage.parser(self.bounds).parse([self.words])[0]
-        if isinstance(forest, TooLarge):
-            raise forest
-        return forest
+            return agenda.parse(self.stage.grammar, self.words, "cky", self.bounds)
+        return cky.ChartForest(self.stage.parser(self.bounds), self.words)
 
     def reason(self) -> str:
         if unknown := self.unknown():
@@ -97,8 +92,7 @@ class Sentence:
         parts = []
         try:
             parts.append(self._longest_phrases())
-            bounds = replace(self.bounds, chart=min(self.bounds.chart, _REASON_CHART))
-            parts.append(self._expectation(agenda.parse(self.stage.grammar, self.words, "earley", bounds)))
+            parts.append(self._expectation())
         except TooLarge:
             pass
         return "; ".join(filter(None, parts)) or "the rules do not cover it"
@@ -109,17 +103,19 @@ class Sentence:
         found = [(labels[symbol], start, end) for symbol, start, end in phrases if start < end]
         return f"the longest phrases are {results.longest_phrases(found, self.forms)}" if found else ""
 
-    def _expectation(self, chart: EdgeChart) -> str:
-        grammar = chart.grammar
-        moved = [edge for edge in chart.edges if chart.labels[edge[0]].dot]
-        reached = max((edge[2] for edge in moved), default=0)
+    def _expectation(self) -> str:
+        grammar = self.stage.grammar
+        chart = agenda.parse(grammar, self.words, "left-corner", self.bounds)
+        reached = chart.agenda.furthest()
         clashes = [clash for clash in chart.clashes if clash[1][2] == reached]
         if clashes:
-            return self.clash(chart, *min(clashes, key=lambda clash: clash[0][1] - clash[1][2]))
-        wanted = sorted({chart.wanted(edge) for edge in moved or chart.edges if edge[2] == reached} - {NO_SYMBOL})
-        wanted += [] if moved else [grammar.start]
+            return self.clash(chart, *min(clashes, key=lambda clash: (clash[0][1], chart.label(clash[0]).rule)))
+        wanted = sorted(chart.agenda.wanted_at(reached))
+        if not reached and not wanted:
+            firsts = grammar.first_nonterminals.__getitem__
+            wanted = [*sorted(graphs.reachable(firsts(grammar.start), firsts)), grammar.start]
         names = [grammar.names[symbol] for symbol in wanted]
-        if reached < len(self.words) and (grammar.start, 0, reached) in chart.phrases():
+        if reached < len(self.words) and any(phrase[2] == reached for phrase in chart.agenda.phrases(grammar.start, 0)):
             names.append("the end of the sentence")
         return f"{self.at(reached)}, expected {results.listed(names)}" if names else ""
 

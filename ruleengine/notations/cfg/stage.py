@@ -7,14 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ruleengine.algorithms.parsing import cky, ranking, results
+from ruleengine.algorithms.parsing import results
 from ruleengine.algorithms.parsing.forest import NO_RULE, Bounds, TooLarge
 from ruleengine.algorithms.parsing.results import Verdict
 from ruleengine.model import tagging
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.limits import limit
 from ruleengine.model.readings import NO_READING
 from ruleengine.model.stage import Lexicon
 from ruleengine.model.trace import NearMiss, Trace
@@ -44,24 +43,13 @@ class CfgStage(CompiledCfg):
         return sentences
 
     def verdicts(self, batch: Batch, sentences: Sequence[Sentence]) -> list[Verdict]:
-        strategy, longest = self.agenda_strategy, limit("chart-words")
-        forests: dict[int, cky.ChartForest | TooLarge] = {}
-        if strategy is None:
-            short = [number for number, sentence in enumerate(sentences) if len(sentence.words) <= longest]
-            forests = dict(zip(short, self.parser(Bounds()).parse([sentences[n].words for n in short]), strict=True))
         verdicts = []
         for number, sentence in enumerate(sentences):
-            chart, forest = sentence.chart(strategy or "cky"), forests.get(number)
             try:
                 results.check_length(len(sentence.words))
-                if isinstance(forest, TooLarge):
-                    raise forest
-                if forest is None:
-                    verdicts.append(Verdict(sentence, next(ranking.trees(chart()), []), chart))
-                else:
-                    verdicts.append(Verdict(sentence, forest.fresh().best(), forest.fresh))
+                verdicts.append(Verdict(sentence, sentence.forest().best(), sentence.forest))
             except TooLarge as error:
-                verdicts.append(Verdict(sentence, [], chart, results.refuse(batch, number, error.bound)))
+                verdicts.append(Verdict(sentence, [], sentence.forest, results.refuse(batch, number, error.bound)))
         return verdicts
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:

@@ -366,3 +366,17 @@ def test_a_tree_shows_the_tags_of_a_stage_below_the_grammar(column):
 def test_a_tree_shows_what_constraints_below_the_grammar_leave():
     rules = "@lexicon\ndogs : N, V\nran : V\n@cfg\nS -> N V\n@constraints\nremove N"
     assert output(rules, "dogs ran", "tree") == "(S (V dogs) (V ran))"
+
+
+@pytest.mark.parametrize(
+    ("second", "count"),
+    [
+        ("NP[NUM=pl] -> N[NUM=pl]", "1"),
+        ("NP[NUM=pl] -> N", "1"),
+        ("NP -> N[NUM=pl]", "2"),
+        ("NP[NUM=pl, SEM=<dogs>] -> N[NUM=pl]", "2"),
+    ],
+)
+def test_productions_that_build_the_same_tree_with_the_same_features_are_one_parse(second, count):
+    rules = f'@cfg\nS -> NP "bark"\nNP[NUM=?n] -> N[NUM=?n]\n{second}\nN[NUM=pl] -> "dogs"'
+    assert output(rules, "dogs bark", view="count") == count

@@ -14,9 +14,11 @@ from ruleengine.notations.cfg.exporting import chomsky_section
 from tests.notations.cfg import twin
 from tests.notations.cfg.support import all_trees, findings, parsed
 
-STRATEGIES = ("auto", "cky", "earley", "top-down", "bottom-up")
+STRATEGIES = ("auto", "cky", "earley", "top-down", "left-corner", "bottom-up")
 SENTENCES = twin.sentences(3)
 MOST = 60
+
+pytestmark = pytest.mark.kernels
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -85,6 +87,11 @@ def random_feature_rules(seed):
         right = tuple((chance.choice(twin.NAMES), chance.choice("xy??")) for _ in range(chance.choice([1, 2, 2])))
         value = chance.choice(["x", "y", *(value for _, value in right)])
         rules.append(((chance.choice(twin.NAMES), value), right))
+    # The last rule again, with its variable spelt out: it builds nothing new.
+    left, right = rules[-1]
+    rules.append(
+        ((left[0], left[1].replace("?", "x")), tuple((name, value.replace("?", "x")) for name, value in right))
+    )
     return list(dict.fromkeys(rules))
 
 
@@ -105,9 +112,10 @@ def test_features_mean_what_their_values_spelt_out_mean(seed):
             spelt.append((names[0], tuple(names[1:]), 1.0))
             origins.append(number)
     expected = [twin.parses(spelt, words) for words in SENTENCES]
+    distinct = [len({text for text, _, _ in trees}) for trees in expected]
     batches = [parsed(f"@cfg start=S strategy={strategy}\n{text}", SENTENCES) for strategy in STRATEGIES[1:]]
     for batch in batches:
-        assert [forest.count() for forest in batch.parses] == [len(trees) for trees in expected]
+        assert [forest.count() for forest in batch.parses] == distinct
         assert all_trees(batch, 4) == all_trees(batches[0], 4)
     generated = takewhile(lambda words: len(words) <= 3, load_text(f"@cfg start=S\n{text}").stages[0].sentences())
     assert sorted(generated) == sorted(words for words, trees in zip(SENTENCES, expected, strict=True) if trees)
