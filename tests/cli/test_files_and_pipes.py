@@ -127,7 +127,7 @@ def test_memory_does_not_grow_with_the_input(format, tmp_path):
         return most
 
     copies = 70_000 // len(CORPORA[format])
-    peak(1)  # Readers and views are imported on first use.
+    peak(4 * copies)  # Readers and views are imported on first use, and Python's lists of free objects fill.
     assert peak(4 * copies) < 1.5 * peak(copies)
 
 
