@@ -56,8 +56,9 @@ def command(rules: Sequence[str], check: bool, diff: bool, limits: Mapping[str, 
 def _formatted(text: str, name: str) -> str:
     from ruleengine.explain.editing import line_end_of
     from ruleengine.linting.formatting import format_text
+    from ruleengine.registry import REGISTRY
 
-    if name.endswith((".cfg", ".pcfg", ".fcfg", ".gz", ".tsv", ".csv")):
+    if name.endswith((".gz", ".tsv", ".csv")) or REGISTRY.importers.for_path(name):
         raise Error(Diagnostic(Span(name), "usage", "only .rules files can be formatted"))
     problems: list[Diagnostic] = []
     formatted = format_text(text, name, problems)

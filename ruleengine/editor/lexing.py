@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ruleengine.editor.manual import options_of
 from ruleengine.framework.notation import notation_of
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.text import nfc
 from ruleengine.syntax.cases import COMMENT_LINE, parse_cases
+from ruleengine.syntax.foreign import FileSyntax
 from ruleengine.syntax.quoting import unquote
 from ruleengine.syntax.roles import NAME, Role, Style
 from ruleengine.syntax.scanner import RuleText, Scan, scan
@@ -80,6 +81,9 @@ def tokens_of(source: Source, holding: str = "", lines: range | None = None) -> 
         yield from header_tokens(raw)
         if raw.kind == "test":
             yield from _test_tokens(raw, relations_are_tags)
+        elif (notation := notation_of(raw.kind)) and isinstance(notation.syntax, FileSyntax):
+            found = _file_tokens(notation.syntax, raw)
+            yield from (one for one in found if holding in one.text and (lines is None or one.span.line in lines))
         elif raw.kind == "set" or holding in raw.body or not raw.body.isascii():
             rules, comments = scan_of(raw)
             for rule in rules:
@@ -87,6 +91,12 @@ def tokens_of(source: Source, holding: str = "", lines: range | None = None) -> 
                 if is_near and holding in nfc(rule.text):
                     yield from _rule_tokens(raw, rule)
             yield from (Token("comment", *comment) for comment in comments if not holding)
+
+
+@lru_cache(maxsize=4)
+def _file_tokens(syntax: FileSyntax[Any], raw: RawSection) -> list[Token]:
+    """Another tool's names mean nothing outside their own file."""
+    return [Token(*token, scope=raw.span) for token in syntax.tokens(raw)]
 
 
 def token_at(source: Source, line: int, column: int) -> Token | None:
@@ -105,7 +115,7 @@ def token_at(source: Source, line: int, column: int) -> Token | None:
 
 
 def header_tokens(raw: RawSection) -> Iterator[Token]:
-    if not raw.kind:
+    if not raw.header:
         return
     yield Token("section", raw.kind, raw.span)
     if raw.kind == "set":

@@ -70,6 +70,9 @@ class Context(Scope, Protocol):
     def load(self, path: str, span: Span) -> Sequence[Stage]:
         """The stages of another file, named as `@include` would name it. Its problems are reported."""
 
+    def read(self, path: str, span: Span) -> Source:
+        """The text of a file beside this one. Raises an Error if there is none."""
+
 
 @dataclass(frozen=True)
 class Notation(Generic[Rule]):
@@ -87,6 +90,8 @@ class Notation(Generic[Rule]):
     precedence: int = 0
     # Whether `compile` reads `table_source` itself. It then names the table's words in its signature's `typography`.
     raw_table: bool = False
+    respells: bool = True  # whether quotes and dashes in the input are respelled as its rules write them
+    joins_files: bool = False  # whether includes of its files that follow each other make one section
 
     def __post_init__(self) -> None:
         if "table" in self.options and not self.raw_table:

@@ -48,8 +48,10 @@ class SectionCompiler:
         raw = self.raw
         # A table's header takes its spelling from the rules, so then the whole file counts.
         table = (self.table.name, self.table.text, self.source.text) if self.table else ()
-        settings = repr((raw.span, raw.body_line, sorted(self.limits.items())))
-        parts = (cache.engine_digest(raw.kind), settings, raw.header, raw.body, *table)
+        options = {name: setting.value.text for name, setting in self.header.settings.items()}
+        settings = repr((raw.span, raw.body_line, sorted(self.limits.items()), options))
+        more = (text for other in raw.more for text in (other.span.file, other.body))
+        parts = (cache.engine_digest(raw.kind), settings, raw.header, raw.body, *table, *more)
         return recalled(parts, lambda: cache.digest(*parts))
 
     def compile(self, context: SectionContext, sound: bool) -> Stage | None:
@@ -68,6 +70,8 @@ class SectionCompiler:
             return None
         if _has_error(context.diagnostics):
             return None
+        if not REGISTRY.notations[self.raw.kind].respells:
+            return stage
         cells = [*(row.left for row in self.parsed.table), *stage.signature.typography.words]
         typography = context.typography(self.raw.body, cells)
         return replace(stage, signature=replace(stage.signature, typography=typography))

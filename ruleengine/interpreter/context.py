@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,10 +10,11 @@ from typing import Any, NamedTuple
 from ruleengine.interpreter import codec
 from ruleengine.interpreter.cache import Read, digest
 from ruleengine.interpreter.program import Placed, Program, tokeniser_of
-from ruleengine.model.diagnostics import Diagnostic, Span, did_you_mean
+from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span, did_you_mean
 from ruleengine.model.stage import Signature, Stage, Tokeniser
 from ruleengine.model.typography import Typography
 from ruleengine.syntax.nodes import Value
+from ruleengine.syntax.source import Source
 
 
 class DefinedSet(NamedTuple):
@@ -25,10 +27,19 @@ class BrokenAboveError(Exception):
     """A section that this one builds on has errors, so whatever this one reported would only be their echo."""
 
 
+def _no_files(path: str, span: Span) -> Source:
+    raise RulesError(Diagnostic(span, "bad-rules", f"these rules cannot read {path}"))
+
+
 class SectionContext:
     def __init__(
-        self, above: Sequence[Placed], sets: Mapping[str, DefinedSet], load_other: Callable[[str, Span], Program]
+        self,
+        above: Sequence[Placed],
+        sets: Mapping[str, DefinedSet],
+        load_other: Callable[[str, Span], Program],
+        read_other: Callable[[str, Span], Source] = _no_files,
     ) -> None:
+        self._read_other = read_other
         self._above, self.defined_sets, self._load_other = above, sets, load_other
         self.diagnostics: list[Diagnostic] = []
         self._asked: dict[tuple[str, str], None] = {}
@@ -76,6 +87,10 @@ class SectionContext:
         if not other.is_sound:
             raise BrokenAboveError
         return other.stages
+
+    def read(self, path: str, span: Span) -> Source:
+        self._asked["read", json.dumps([path, *span])] = None
+        return self._read_other(path, span)
 
     def typography(self, body: str, cells: Sequence[str]) -> Typography:
         """That of the section just compiled, with the sets and the stages that it asked for."""
@@ -128,6 +143,12 @@ class SectionContext:
         if kind == "stages":
             sort = codec.class_named(name)
             return digest(*(placed.digest for placed in self._above if isinstance(placed.stage, sort)))
+        if kind == "read":
+            path, *span = json.loads(name)
+            try:
+                return digest(self._read_other(path, Span(*span)).text)
+            except Error:
+                return ""
         line, column, end_column, path = name.split(" ", 3)
         other = self._load_other(path, Span(file, int(line), int(column), int(line), int(end_column)))
         return digest(str(other.is_sound), *(placed.digest for placed in other.placed))

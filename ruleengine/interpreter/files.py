@@ -164,7 +164,9 @@ def _is_rules_or_table(name: str) -> bool:
 
 
 def _decoded(location: Location, data: bytes) -> tuple[Source, list[Diagnostic]]:
-    text, notices = decode(_unzipped(data, location.name) if location.path.endswith(".gz") else data, location.name)
+    # foma zips the networks that it saves, under any name.
+    zipped = location.path.endswith(".gz") or data.startswith(b"\x1f\x8b")
+    text, notices = decode(_unzipped(data, location.name) if zipped else data, location.name)
     return Source(location.name, text), notices
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import groupby
 
 from ruleengine.interpreter import headers
 from ruleengine.interpreter.compiling import SectionCompiler
@@ -16,7 +17,16 @@ from ruleengine.model.limits import applying_limits, check_limit, limit, limits_
 from ruleengine.registry import REGISTRY
 from ruleengine.syntax.cases import parse_cases
 from ruleengine.syntax.nodes import Value
-from ruleengine.syntax.sections import RawSection, Word, read_header, split_sections
+from ruleengine.syntax.sections import (
+    Header,
+    RawSection,
+    Setting,
+    Word,
+    read_header,
+    split_sections,
+    whole_file,
+    whole_file_kind,
+)
 from ruleengine.syntax.sets import parse_set, scan_set
 from ruleengine.syntax.source import Source
 from ruleengine.syntax.typography import escaped_words
@@ -56,7 +66,7 @@ class _Loader:
         source = self.source(location, asked_at)
         sections = sections_in(source, self.problems)
         outer, self.open_files = self.open_files, (*self.open_files, location)
-        for raw in sections:
+        for raw in self.with_files_joined(sections):
             self.sections_read += 1
             if self.sections_read > _MOST_SECTIONS:
                 self.problems.append(
@@ -68,6 +78,18 @@ class _Loader:
             except Error as error:
                 self.problems += [found if found.file else found._replace(span=raw.span) for found in error.diagnostics]
         self.open_files = outer
+
+    def with_files_joined(self, sections: list[RawSection]) -> Iterator[RawSection]:
+        """Includes that follow each other and name files of a notation that `joins_files` become one include."""
+
+        def joining(raw: RawSection) -> object:
+            name = read_header(raw, []).name if raw.kind == "include" else None
+            kind = whole_file_kind(name.text) if name else None
+            return kind if kind and REGISTRY.notations[kind].joins_files else id(raw)
+
+        for _, group in groupby(sections, joining):
+            first, *more = group
+            yield first._replace(more=tuple(more)) if more else first
 
     def refuse_cycle(self, location: Location, asked_at: Span) -> None:
         paths = [os.path.realpath(opened.path) for opened in self.open_files]
@@ -115,6 +137,9 @@ class _Loader:
 
     def include(self, raw: RawSection, location: Location) -> None:
         header = read_header(raw, self.problems)
+        if header.name and whole_file_kind(header.name.text):
+            self.include_whole_files(raw, location)
+            return
         headers.read_options("include", header, {}, self.problems)
         self.problems += headers.stray_rules(raw)
         if header.name is None:
@@ -122,6 +147,19 @@ class _Loader:
             raise RulesError(Diagnostic(raw.span, "syntax", "this include names nothing", hint))
         found = self.program.files.find(header.name.text, header.name.span, location, bundled=not header.name.quoted)
         self.file(found, header.name.span, is_main=False)
+
+    def include_whole_files(self, raw: RawSection, location: Location) -> None:
+        """The options of these includes are those of the one section that their files make."""
+        files, settings = [], dict[str, Setting]()
+        for include in (raw, *raw.more):
+            name, own = read_header(include, self.problems)
+            assert name
+            self.problems += headers.stray_rules(include)
+            found = self.program.files.find(name.text, name.span, location, bundled=not name.quoted)
+            files.append((found, *whole_file(self.source(found, name.span))))
+            settings |= own
+        (found, first), *more = files
+        self.stage(first._replace(more=tuple(section for _, section in more)), found, Header(None, settings))
 
     def tests(self, raw: RawSection) -> None:
         header = read_header(raw, self.problems)
@@ -137,11 +175,16 @@ class _Loader:
             self.problems += error.diagnostics
             return None
 
-    def stage(self, raw: RawSection, location: Location) -> None:
+    def sibling(self, location: Location, reference: str, asked_at: Span) -> Source:
+        return self.source(location.beside(reference), asked_at)
+
+    def stage(self, raw: RawSection, location: Location, header: Header | None = None) -> None:
         program, before = self.program, len(self.problems)
-        header = read_header(raw, self.problems)
+        header = header or read_header(raw, self.problems)
         table = self.table(header.settings["table"].value, location) if "table" in header.settings else None
-        context = SectionContext(tuple(program.placed), self.sets, partial(self.other, location))
+        context = SectionContext(
+            tuple(program.placed), self.sets, partial(self.other, location), partial(self.sibling, location)
+        )
         placed, reads, diagnostics = SectionCompiler(raw, header, table, program.sources[location.name]).place(
             context,
             sound=all(found.severity != "error" for found in self.problems[before:]),

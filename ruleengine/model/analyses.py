@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 
 from ruleengine.model.features import format_features
+from ruleengine.model.memo import memoized
 from ruleengine.model.readings import Reading
 
 ANGLE_TAG = re.compile(r"<([^<>]+)>")
@@ -17,7 +17,7 @@ _PLUS_TAG = re.compile(r"\+(\+?[^+]*)")
 Tags = tuple[str, ...]
 
 
-@lru_cache(1 << 14)
+@memoized
 def _features(tags: Tags) -> str:
     return format_features(dict(tag.split("=", 1) if "=" in tag[1:-1] else (tag, "yes") for tag in tags[1:]))
 
@@ -48,7 +48,7 @@ def _parsed(analysis: str) -> Reading:
     return joined([_plus_part(part) for part in reversed(_COMPOUND.split(analysis))], "last")
 
 
-@lru_cache(1 << 16)
+@memoized
 def _ending(tail: str) -> Reading | None:
     """What follows the lemma, which many words share. None if it cannot be read apart from the lemma."""
     reading = _parsed("x" + tail)

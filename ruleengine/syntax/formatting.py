@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.syntax.cases import parse_cases
+from ruleengine.syntax.foreign import FileSyntax
 from ruleengine.syntax.formatting_pasted import with_plain_characters
 from ruleengine.syntax.formatting_rules import Gaps, rule_gaps, with_gaps
 from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.roles import Style
 from ruleengine.syntax.scanner import RuleText, scan
-from ruleengine.syntax.sections import RawSection, read_header, split_sections
+from ruleengine.syntax.sections import RawSection, read_header, split_sections, whole_file_kind
 from ruleengine.syntax.sets import parse_set, scan_set
 from ruleengine.syntax.source import Source
 
@@ -51,6 +52,12 @@ class _Formatter:
             yield from self.tests(raw, numbers)
             return
         syntax, style = self.syntax_of(raw)
+        if isinstance(syntax, FileSyntax):
+            # Another tool's layout is kept, down to the space that a % at the end of a line escapes.
+            syntax.parse(raw, self.problems)
+            for text in (self.source.lines[number - 1] for number in numbers):
+                yield _Line(comment=text.strip()) if text.startswith("//") else _Line(text if text.strip() else "")
+            return
         found = scan(raw.body, self.source.name, raw.body_line, syntax.regexes if syntax else True)
         if syntax is None and (found.rules or raw.kind not in ("", "include")):
             message = "these lines are under no header that takes rules"
@@ -160,12 +167,18 @@ def _printed(lines: list[_Line]) -> Iterator[str]:
         codes = [(f"{line.indent}{line.code}", line.comment) for line in group]
         width = max((len(code) for code, _ in codes if len(code) <= _FURTHEST_COMMENT), default=0)
         for code, comment in codes:
-            yield f"{code.ljust(width)}  {comment}\n" if trailing else f"{(code + comment).rstrip()}\n"
+            yield (
+                f"{code.ljust(width)}  {comment}\n"
+                if trailing
+                else f"{code + comment if (code + comment).strip() else ''}\n"
+            )
 
 
 def format_source(source: Source, syntax_of: SyntaxOf, problems: list[Diagnostic]) -> str:
     """A rule that cannot be parsed adds to `problems`, and keeps its spacing."""
-    source = with_plain_characters(source, lambda raw: (syntax := syntax_of(raw)[0]) is None or syntax.regexes)
+    if whole_file_kind(source.name):
+        return source.text
+    source = with_plain_characters(source, lambda raw: syntax_of(raw)[0])
     formatter, sections = _Formatter(source, syntax_of, problems), split_sections(source)
     last_lines = [*(section.span.line - 1 for section in sections[1:]), len(source.lines)]
     lines = [line for raw, last in zip(sections, last_lines, strict=True) for line in formatter.section(raw, last)]

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from ruleengine.model.diagnostics import Edit, Span
 from ruleengine.syntax import pasted
 from ruleengine.syntax.cases import parse_cases
+from ruleengine.syntax.foreign import FileSyntax
+from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.scanner import RuleText, scan
 from ruleengine.syntax.sections import RawSection, read_header, split_sections
 from ruleengine.syntax.sets import scan_set
@@ -40,22 +43,22 @@ def _in_tests(raw: RawSection, source: Source) -> Iterator[Edit]:
             yield Edit(case.span, text.rstrip())
 
 
-def _edits(source: Source, has_regexes: Callable[[RawSection], bool]) -> Iterator[Edit]:
+def _edits(source: Source, syntax_of: Callable[[RawSection], Syntax[Any] | None]) -> Iterator[Edit]:
     for raw in split_sections(source):
         if raw.kind not in ("", "set"):
             yield from _in_header(raw, source)
         if raw.kind == "test":
             yield from _in_tests(raw, source)
-        elif not (raw.header + raw.body).isascii():
+        elif not (raw.header + raw.body).isascii() and not isinstance(syntax := syntax_of(raw), FileSyntax):
             rules = (
                 scan_set(raw)
                 if raw.kind == "set"
-                else scan(raw.body, source.name, raw.body_line, has_regexes(raw)).rules
+                else scan(raw.body, source.name, raw.body_line, not syntax or syntax.regexes).rules
             )
             yield from (_in_rule(rule, source) for rule in rules if rule.written_at is not None)
 
 
-def with_plain_characters(source: Source, has_regexes: Callable[[RawSection], bool]) -> Source:
+def with_plain_characters(source: Source, syntax_of: Callable[[RawSection], Syntax[Any] | None]) -> Source:
     """Comments, expressions, and all but the ligatures of strings and tests stay as they are."""
     if source.text.isascii():
         return source
@@ -65,7 +68,7 @@ def with_plain_characters(source: Source, has_regexes: Callable[[RawSection], bo
         return starts[span.line - 1] + span.column - 1, starts[span.end_line - 1] + span.end_column - 1
 
     pieces, done = [], 0
-    for span, text in sorted(_edits(source, has_regexes)):
+    for span, text in sorted(_edits(source, syntax_of)):
         start, end = extent(span)
         pieces += [source.text[done:start], text]
         done = end

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.text import nfc
+from ruleengine.registry import REGISTRY
 from ruleengine.syntax import pasted
 from ruleengine.syntax.quoting import STRING, unquote
 from ruleengine.syntax.remembering import recalled
@@ -33,6 +34,11 @@ class RawSection(NamedTuple):
     header: str  # the whole line
     body: str
     body_line: int
+    more: tuple[RawSection, ...] = ()  # the further files of a lexicon that is kept in several
+
+    @property
+    def is_whole_file(self) -> bool:
+        return bool(self.kind) and not self.header
 
 
 class Header(NamedTuple):
@@ -57,7 +63,20 @@ def _header_lines(text: str) -> Iterator[tuple[int, int]]:
         at = text.find("@", end)
 
 
+def whole_file(source: Source, _: object = None) -> list[RawSection]:
+    """The importer for a file that is one section of the notation with the importer's name."""
+    kind = REGISTRY.importers.for_path(source.name) or ""
+    return [RawSection(kind, Span(source.name, 1, 1, 1, 1), "", source.text, 1)]
+
+
+def whole_file_kind(name: str) -> str | None:
+    kind = REGISTRY.importers.for_path(name)
+    return kind if kind and REGISTRY.importers[kind] is whole_file else None
+
+
 def split_sections(source: Source) -> list[RawSection]:
+    if whole_file_kind(source.name):
+        return whole_file(source)
     return list(recalled((split_sections, source), lambda: _split(source)))
 
 
