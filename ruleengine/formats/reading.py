@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TypeVar
 
@@ -48,6 +48,11 @@ class Input:
     name: str = "<text>"
     keep_traces: bool = False
     number: int = 0  # from 1, if it is one of several
+    wants_pairs: bool = False
+
+    def as_pairs(self) -> Input:
+        """For rules that only read pairs. JSON Lines may also be a saved run, so that is told apart once it is open."""
+        return replace(self, wants_pairs=True) if self.format in (None, "lines") else self
 
 
 class OpenFile:
@@ -115,6 +120,8 @@ def _head(text: str) -> str:
 
 def _layout(source: Input, path: str, head: str, file: str) -> Layout:
     name = source.format or guess_format(path, head, source.field is not None)
+    if name == "pairs" or (source.wants_pairs and '"is_pair": true' not in head):
+        name = "fracas" if READERS.for_path(path) == "xml" else "pairs"
     if source.field is not None and not READERS[name].has_fields:
         message = f"--field picks a field of JSON Lines or CSV, and this is read as {name}"
         raise InputError(Diagnostic(Span(file), "usage", message, "name the format with --from"))

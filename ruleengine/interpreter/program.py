@@ -131,6 +131,10 @@ class Program:
         return any(signature.whole_items for signature in self.signatures)
 
     @property
+    def needs_pairs(self) -> bool:
+        return any(signature.needs_pairs for signature in self.signatures)
+
+    @property
     def tag_column(self) -> str:
         """The column that `word/TAG` input fills: the first that a stage reads, else the first that one sets."""
         for stage in self.stages:

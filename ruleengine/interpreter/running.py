@@ -117,6 +117,7 @@ def _stage_of(placed: Placed) -> Stage:
 
 def read_for(program: Program, source: Input) -> Iterator[Batch]:
     """The input as this program's stages should receive it."""
+    source = source.as_pairs() if program.needs_pairs else source
     return under_limits(program, read_batches(source, program.tokeniser, program.tag_column, program.whole_items))
 
 

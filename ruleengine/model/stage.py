@@ -32,6 +32,7 @@ class Signature:
     expected_tags: frozenset[str] = frozenset()
     typography: Typography = field(default_factory=Typography)  # the interpreter fills it in from the section's text
     whole_items: bool = False  # whether a batch must never be cut inside a document
+    needs_pairs: bool = False  # whether input is read as pairs without being asked
 
     @property
     def tags_words(self) -> bool:

@@ -52,7 +52,7 @@ def map_parts(
             program,
             (
                 part
-                for source in sources
+                for source in (map(Input.as_pairs, sources) if program.needs_pairs else sources)
                 for part in parts_of(
                     source, program.tokeniser, tag_column=program.tag_column, whole_items=program.whole_items
                 )
