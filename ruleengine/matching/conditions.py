@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruleengine.model.arrays import Bools
-from ruleengine.model.attributes import Rows
+from ruleengine.model.attributes import Rows, has_members, members
 from ruleengine.model.column import Column
 from ruleengine.syntax.expressions import match_whole
 
@@ -17,7 +17,8 @@ from ruleengine.syntax.expressions import match_whole
 class Is:
     """The attribute is one of the strings ("" when absent), or is present and one of the expressions matches it.
 
-    An ambiguity class also passes if one of its tags does. `label` is a phrase's label, which no word has.
+    A value with members, such as an ambiguity class or `Int,Rel`, also passes if one of them does.
+    `label` is a phrase's label, which no word has.
     """
 
     attribute: str
@@ -27,12 +28,12 @@ class Is:
     @property
     def is_literal(self) -> bool:
         """Whether exactly the values in `strings` pass, so that an index can find them."""
-        return not self.expressions and not self.attribute.startswith("candidates")
+        return not self.expressions and not has_members(self.attribute)
 
     def accepts(self, value: str) -> bool:
         if value in self.strings:
             return True
-        parts = value.split("|") if self.attribute.startswith("candidates") else (value,)
+        parts = members(self.attribute, value)
         return any(
             part in self.strings or any(match_whole(expression, part) for expression in self.expressions)
             for part in parts
@@ -41,9 +42,10 @@ class Is:
 
     def table(self, column: Column[str]) -> Bools:
         """Which of the column's values pass."""
-        values = column.values
+        values, name = column.values, self.attribute
         if not self.is_literal and not self.expressions:
-            passes, classes = np.zeros(len(values), bool), column.derive("by member", lambda: _by_member(values))
+            passes = np.zeros(len(values), bool)
+            classes = column.derive(("by member", name), lambda: _by_member(name, values))
             passes[[code for string in self.strings for code in classes.get(string, ())]] = True
             return passes
         if not self.is_literal:
@@ -67,11 +69,11 @@ class Is:
         return self.accepts(value_of(self.attribute))
 
 
-def _by_member(classes: Iterable[str]) -> dict[str, list[int]]:
-    """The ambiguity classes that each tag is in. A class is also found by its whole name."""
+def _by_member(attribute: str, values: Iterable[str]) -> dict[str, list[int]]:
+    """The values that each member is in. A value is also found as a whole."""
     index: dict[str, list[int]] = {}
-    for code, name in enumerate(classes):
-        for part in {name, *filter(None, name.split("|"))}:
+    for code, value in enumerate(values):
+        for part in {value, *filter(None, members(attribute, value))}:
             index.setdefault(part, []).append(code)
     return index
 

@@ -29,6 +29,9 @@ _CONVENTIONAL_TAG = re.compile(
 
 
 Sort = TypeVar("Sort")
+# Tags and labels that are words in capitals too. They are taken as words only where a token has no tag.
+_TAG_OR_WORD = re.compile(r"IN|TO|EX|FW|LS|PDT|POS|RP|UH|WP\$?|HYPH|X|AT|BE[DGMNRZ]?|DO[DZ]?|CS|NP|VP|PP|AD[JV]P|SBAR")
+_UNTAGGED = Is("tag", frozenset([""]))
 
 
 class Scope(Protocol):
@@ -147,7 +150,9 @@ class Resolver:
             return any_of(tags)
         if _CONVENTIONAL_TAG.fullmatch(text):
             self.expected_tags.add(text)
-        return any_of([*tags, as_word(text)])
+        elif not _TAG_OR_WORD.fullmatch(text):
+            return any_of([*tags, as_word(text)])
+        return any_of([*tags, all_of([as_word(text), _UNTAGGED])])
 
 
 def as_word(name: str) -> Condition:

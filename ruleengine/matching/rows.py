@@ -21,7 +21,7 @@ class PhraseRows:
     def attribute(self, name: str) -> Column[str]:
         if name == "label":
             return attributes.normalised(self._label)
-        if self._feats is not None and attributes.is_feature(name):
+        if self._feats is not None and (attributes.is_feature(name) or attributes.is_carried(name)):
             return attributes.feature(self._feats, name)
         return self._absent
 

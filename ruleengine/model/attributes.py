@@ -17,6 +17,8 @@ from ruleengine.model.typography import Typography, typography_in_force
 STORED = ("lemma", "stem", "upos", "xpos", "rel")
 NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
 
+MISC = "misc."  # before the name of an entry of CoNLL-U's MISC
+
 _AFFIX = re.compile(r"(prefix|suffix)([1-9][0-9]{0,3})")
 _shape = memoized(text.shape)
 
@@ -31,7 +33,25 @@ class Rows(Protocol):
 
 
 def is_feature(name: str) -> bool:
-    return name not in NAMED and not _AFFIX.fullmatch(name) and not name.startswith("candidates ")
+    return not (name in NAMED or _AFFIX.fullmatch(name) or name.startswith("candidates ") or is_carried(name))
+
+
+def is_carried(name: str) -> bool:
+    """Whether it reads CoNLL-U's DEPS or MISC. Where those are silent, a feature of the same name still counts."""
+    return name == "deps" or name.startswith(MISC)
+
+
+def members(name: str, value: str) -> list[str]:
+    """The values that a word has at once: candidates, the `Int,Rel` of a UD feature, and the arcs in DEPS."""
+    if name == "deps":
+        return [member for arc in value.split("|") for member in (arc, arc.partition(":")[2])]
+    if name.startswith("candidates"):
+        return value.split("|")
+    return [value, *value.split(",")] if "," in value and has_members(name) else [value]
+
+
+def has_members(name: str) -> bool:
+    return name[:1].isupper() or name == "deps" or name.startswith("candidates")
 
 
 @lru_cache(maxsize=256)

@@ -180,9 +180,17 @@ class Batch:
             return cohorts.derive(name, lambda: cohorts.map(lambda cohort: class_of(cohort, column)))
         if name == "sense" and name in self.columns:  # A feature of that name still counts where no sense is given.
             return self.columns[name].otherwise(attributes.feature(self.column("feats"), name))
+        if attributes.is_carried(name):
+            return self._carried(name).otherwise(attributes.feature(self.column("feats"), name))
         if name in attributes.NAMED:
             return attributes.normalised(self.column(name))
         return attributes.feature(self.column("feats"), name)
+
+    def _carried(self, name: str) -> Column[str]:
+        if name == "deps":
+            return attributes.normalised(self.column(name))
+        found = attributes.feature(self.column("misc"), name.removeprefix(attributes.MISC))
+        return found.otherwise(Column(self.number("joined"), ["", "No"])) if name == "misc.SpaceAfter" else found
 
     def _either(self, first: str, second: str) -> Column[str]:
         preferred, fallback = self.column(first), self.column(second)

@@ -36,6 +36,9 @@ LIMITS = {
     "regex-milliseconds": Limit(2000, "milliseconds for a regular expression on one word"),
 }
 
+# A translation may pass `sentence-words` if it is at most this many times as long as its source.
+TRANSLATION_GROWTH = 4
+
 _DEFAULTS = {name: limit.default for name, limit in LIMITS.items()}
 _in_force: ContextVar[Mapping[str, int]] = ContextVar("limits", default=_DEFAULTS)
 

@@ -13,9 +13,11 @@ from ruleengine.formats.views.base import View, sentence_numbers
 from ruleengine.formats.views.sentences import carried_columns, sentence_texts, translations
 from ruleengine.formats.views.weaving import Strand, either, numbered, one_line, placed, plain, weave_sentences
 from ruleengine.model.arrays import Bools, ranges
+from ruleengine.model.attributes import normalised
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.items import item_of
+from ruleengine.model.text import nfc
 
 _NO_SPACE = "SpaceAfter=No"
 _OWN_COMMENTS = ("sent_id", "text")
@@ -39,7 +41,7 @@ def _opening(origin: Origin) -> str:
 
 
 class ConlluView(View):
-    """What came from CoNLL-U goes out as it came. Other sentences get a number, their text and `SpaceAfter`."""
+    """What came from CoNLL-U goes out as it came. Others are put in NFC, with a number, their text and `SpaceAfter`."""
 
     numbered = True
     ending = "\n\n"
@@ -55,11 +57,16 @@ class ConlluView(View):
         if unspaced.any():
             marks = Column(unspaced.astype(np.intp), ["", _NO_SPACE])
             misc = misc.combine(marks, lambda old, new: old if new in old else f"{old}|{new}".lstrip("|"))
+
+        def cells(name: str) -> Column[str]:
+            column = batch.column(name)
+            return normalised(column).where(np.repeat(made, batch.lengths), column)
+
         parts: list[Strand | str] = [
             placed(len(batch), list(before_words), before_words.values()),
             numbered(batch.position + 1, "{}\t"),
-            plain(batch.column("form"), blank="_"),
-            *(plain(batch.column(name), "\t", blank="_") for name in ("lemma", "upos", "xpos", "feats")),
+            plain(cells("form"), blank="_"),
+            *(plain(cells(name), "\t", blank="_") for name in ("lemma", "upos", "xpos", "feats")),
             numbered(batch.number("head"), "\t{}", "\t_"),
             *(plain(batch.column(name), "\t", blank="_") for name in ("rel", "deps")),
             plain(misc, "\t", "\n", "_"),
@@ -85,6 +92,7 @@ class ConlluView(View):
         forms, cells = batch.column("token").take(rows).tolist(), batch.column("token_cells").take(rows).tolist()
         listed = zip(tokens, numbers.tolist(), sizes.tolist(), forms, cells, unspaced[rows + sizes - 1], strict=True)
         for word, number, size, form, rest, joined in listed:
+            form = nfc(form) if batch.origins[batch.sentence_of[word]].comments is None else form
             rest = rest or "_\t" * 7 + (_NO_SPACE if joined else "_")
             before[word] = f"{before.get(word, '')}{number}-{number + size - 1}\t{one_line(form) or '_'}\t{rest}\n"
         return before, after
@@ -102,7 +110,8 @@ class ConlluView(View):
             if origin.fields:
                 for name, value in origin.fields.items():
                     lines += _field_comment(f"record_{name}" if name in _OWN_COMMENTS else name, value)
-            yield lines + _field_comment("translation", translated[sentence]) if translated else lines
+            lines += _field_comment("translation", translated[sentence]) if translated else ""
+            yield nfc(lines) if origin.comments is None else lines
 
 
 class IobView(View):

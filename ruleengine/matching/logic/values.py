@@ -49,8 +49,10 @@ def possible_values(demands: Sequence[Demand], allowed: frozenset[str] | None) -
     excused = {expression for test, wanted in demands if not wanted for expression in test.expressions}
     for test, wanted in demands:
         if wanted and excused.issuperset(test.expressions):
-            if not test.attribute.startswith("candidates"):
-                pools.append(test.strings)
+            if test.attribute != "deps" and not test.attribute.startswith("candidates"):
+                # Two values of a feature are taken to exclude each other, unless something names them together.
+                named = (allowed or frozenset()).union(*(other.strings for other, _ in demands))
+                pools.append(test.strings | {value for value in named if "," in value and test.accepts(value)})
             elif all(any(not want and other.accepts(name) for other, want in demands) for name in test.strings):
                 return []
     if not pools:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is
 from ruleengine.matching.trees.words import LEXICAL, Word
+from ruleengine.model.attributes import members
 
 Keys = frozenset[tuple[str, str]]
 
@@ -18,7 +19,7 @@ _FEATURE_COMMONNESS = 20
 def _keys(condition: Condition) -> Iterator[Keys]:
     """Sets of attribute values. A word that passes has one value from each set."""
     if isinstance(condition, Is):
-        if condition.is_literal and "" not in condition.strings:
+        if not condition.expressions and "" not in condition.strings:
             yield frozenset((condition.attribute, string) for string in condition.strings)
     elif isinstance(condition, AllOf):
         for part in condition.parts:
@@ -51,7 +52,8 @@ class RuleIndex:
         """In order, without the rules in `unfiled`."""
         rules = word.rules.get(self)
         if rules is None:
-            found = {rule for name, filed in self._filed.items() for rule in filed.get(word[name], ())}
+            keys = ((name, value) for name in self._filed for value in (word[name], *members(name, word[name])))
+            found = {rule for name, value in keys for rule in self._filed[name].get(value, ())}
             rules = word.rules[self] = tuple(sorted(found))
         return rules
 

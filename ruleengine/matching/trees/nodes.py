@@ -72,7 +72,8 @@ class Sentences:
         inherited: Iterable[tuple[str, ...]] = repeat(())
         if inherit:
             rows = source.bounds[layer.sentence_of] + places
-            values = zip(*(source.attribute(name).take(rows).tolist() for name in INHERITED), strict=True)
+            whole = (source.column(name) if name == "misc" else source.attribute(name) for name in INHERITED)
+            values = zip(*(column.take(rows).tolist() for column in whole), strict=True)
             inherited = (() if is_new else value for is_new, value in zip(written.tolist(), values, strict=True))
         columns = [layer.column(name).tolist() for name in _COLUMNS]
         distinct = Column.of(zip(*columns, (written & seal).tolist(), inherited, strict=False))

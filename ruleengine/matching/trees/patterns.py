@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from ruleengine.matching.conditions import AnyOf, Condition, Is, Not, all_of, any_of, leaves
 from ruleengine.matching.resolver import Resolver
-from ruleengine.matching.trees.words import INHERITED, Test, as_function
+from ruleengine.matching.trees.words import Test, as_function, is_inherited
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.syntax.nodes import Marker, TokenTest, Value
 from ruleengine.syntax.trees import Dependent, Guard, Term, Tree
@@ -105,13 +105,13 @@ class TreePattern:
 
     def reads_source(self) -> bool:
         return any(
-            reads_source(part.condition) or any(link.attribute in INHERITED for link in part.links)
+            reads_source(part.condition) or any(is_inherited(link.attribute) for link in part.links)
             for part in self.parts()
         )
 
 
 def reads_source(condition: Condition) -> bool:
-    return any(leaf.attribute in INHERITED for leaf in leaves(condition))
+    return any(is_inherited(leaf.attribute) for leaf in leaves(condition))
 
 
 def _with_lemma(condition: Condition) -> Condition:

@@ -14,7 +14,7 @@ from ruleengine.model.text import nfc
 TRANSLATED = "translated"  # the feature of every word that a rule wrote
 LEXICAL = frozenset({"word", "lower", "lemma", "stem"})
 # A translation does not store these; an untranslated word has those of its source word.
-INHERITED = ("stem", "chunk", "candidates")
+INHERITED = ("stem", "chunk", "candidates", "deps", "misc")
 
 
 class Fields(NamedTuple):
@@ -50,9 +50,20 @@ class Word(dict[str, str]):
 def _reader(name: str) -> Callable[[Fields], str]:
     if attributes.function_of_word(name):
         return lambda fields: attributes.of_word(fields.form, name)
-    if name in INHERITED:
+    if attributes.is_carried(name):
+        return lambda fields: _carried(fields, name) or nfc(parse_features(fields.feats).get(name, ""))
+    if name in INHERITED and name != "misc":
         return lambda fields: fields.inherited[INHERITED.index(name)] if fields.inherited else ""
     return _STORED.get(name) or (lambda fields: nfc(parse_features(fields.feats).get(name, "")))
+
+
+def is_inherited(name: str) -> bool:
+    return name in INHERITED or attributes.is_carried(name)
+
+
+def _carried(fields: Fields, name: str) -> str:
+    *_, deps, misc = fields.inherited or ("", "")
+    return deps if name == "deps" else nfc(parse_features(misc).get(name.removeprefix(attributes.MISC), ""))
 
 
 _STORED: dict[str, Callable[[Fields], str]] = {

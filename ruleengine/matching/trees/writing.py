@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ruleengine.matching.trees.nodes import NO_HEIR, Node
 from ruleengine.matching.trees.words import Fields, Word, Words, edited
-from ruleengine.model.attributes import is_feature
+from ruleengine.model.attributes import is_carried, is_feature
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, did_you_mean
 from ruleengine.model.typography import FIXED_SPACES
 from ruleengine.syntax.nodes import Value
@@ -47,7 +47,7 @@ def refuse(span: Span, message: str, suggestion: str, code: str = "syntax") -> N
 
 
 def check_settable(name: str, span: Span) -> None:
-    if name not in _SETTABLE and not is_feature(name):
+    if name not in _SETTABLE and not (is_feature(name) or is_carried(name)):
         refuse(span, f"{name} cannot be set", f"a rule can set {', '.join(_SETTABLE)} and features")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,20 @@ from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.memo import Memo
+
+RIM, BUFFER, CORE = range(3)
+
+
+class Window(NamedTuple):
+    """What was hidden so that a rule which grows a phrase item by item does not pay for a whole long sentence.
+
+    Distances count barriers, the items that no unbounded repeat takes, since a rule reads only so many of those. A
+    change in the core can only cause matches that start in the buffer or the core; those in the rim may be due to the
+    cut.
+    """
+
+    hidden: tuple[Ints, ...]
+    zones: Ints  # by word, plus the number of its sentence
 
 
 class TopLevel:
@@ -86,11 +101,34 @@ class TopLevel:
         kept[ranges(starts + 1, ends - starts - 1)] = False
         return kept
 
-    def _keep(self, kept: Bools) -> None:
-        slots = np.flatnonzero(kept)
+    def _keep(self, kept: Bools | Ints) -> None:
+        slots = np.flatnonzero(kept) if kept.dtype == bool else kept
         self.item, self.word, self.sentence, self.chain = (
             array.take(slots) for array in (self.item, self.word, self.sentence, self.chain)
         )
+
+    def narrow(self, changed: Ints, is_barrier: Bools, reach: int, room: int) -> Window | None:
+        """Hides the items far from these slots, if that is most of them. See `Window`."""
+        counted = np.cumsum(is_barrier)
+        near = counted[np.sort(changed)]
+        after = np.searchsorted(near, counted).clip(max=len(near) - 1)
+        distance = np.minimum(abs(near[after] - counted), abs(near[(after - 1).clip(min=0)] - counted))
+        kept = (distance <= room + 2 * reach) | (self.item == self.end_item)
+        if 2 * np.count_nonzero(kept) > len(kept):
+            return None
+        hidden = tuple(array[~kept] for array in (self.item, self.word, self.sentence, self.chain))
+        zones = np.zeros(len(self.batch) + self.batch.sentence_count, np.int8)
+        zones[self.word + self.sentence] = (distance <= room + reach).astype(np.int8) + (distance <= room)
+        self._keep(kept)
+        return Window(hidden, zones)
+
+    def zones(self, window: Window, slots: Ints) -> Ints:
+        return window.zones.take(self.word[slots] + self.sentence[slots])
+
+    def widen(self, window: Window) -> None:
+        shown = (self.item, self.word, self.sentence, self.chain)
+        self.item, self.word, self.sentence, self.chain = map(np.concatenate, zip(shown, window.hidden, strict=True))
+        self._keep(np.argsort(self.word + self.sentence))
 
     def describe(self, slot: int) -> str:
         item = int(self.item[slot])

@@ -5,13 +5,14 @@ All sentences advance together: in a round, each takes the first rule that match
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import count, groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from ruleengine.matching.conditions import ANYTHING, Condition, any_of
 from ruleengine.matching.lattice import Lattice
 from ruleengine.matching.patterns import Matcher, leftmost
 from ruleengine.model.arrays import Bools, Ints
@@ -21,7 +22,9 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrases
 from ruleengine.model.stage import Stage
 from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace
-from ruleengine.notations.chunks.items import TopLevel
+from ruleengine.notations.chunks.items import CORE, RIM, TopLevel
+
+_ROOM = 64  # items by which a phrase may grow before the whole sentence is looked at again
 
 
 class Rule(NamedTuple):
@@ -36,6 +39,7 @@ class _Round(NamedTuple):
 
     lattice: Lattice
     tried: range
+    served: Bools  # by sentence
     rules: Ints
     starts: Ints
     ends: Ints
@@ -58,32 +62,57 @@ class ChunksStage(Stage):
             top.restrict(chosen)
         return top
 
-    def _rounds(self, top: TopLevel) -> Iterator[_Round]:
-        """Each round is applied after it has been looked at."""
-        number, everything = 0, range(len(self.cascade))
-        while len(top.item) and number < len(self.cascade):
-            lattice, tried = top.lattice(), everything if self.repeat else range(number, number + 1)
-            served, none = np.zeros(top.batch.sentence_count, bool), np.zeros(0, np.intp)
-            found = [(none, none, none)]
-            for index in tried:
-                starts, ends = self.cascade[index].matcher.longest(lattice)
-                if len(starts):
-                    allowed = ~(
-                        served[top.sentence[starts]] | top.would_repeat(self.cascade[index].label, starts, ends)
-                    )
-                    starts, ends = leftmost(starts[allowed], ends[allowed])
-                    served[top.sentence[starts]] = True
-                    found.append((np.full(len(starts), index), starts, ends))
-            rules, starts, ends = map(np.concatenate, zip(*found, strict=True))
-            yield _Round(lattice, tried, rules, starts, ends)
-            if self.repeat or len(starts):
-                top.wrap(rules, starts, ends, served if self.repeat else None)
-            number += not self.repeat
+    def _round(self, top: TopLevel, tried: range, may_start: Callable[[int, Ints], Bools] | None = None) -> _Round:
+        lattice, none = top.lattice(), np.zeros(0, np.intp)
+        served, found = np.zeros(top.batch.sentence_count, bool), [(none, none, none)]
+        for index in tried:
+            starts, ends = self.cascade[index].matcher.longest(lattice)
+            if len(starts):
+                allowed = ~(served[top.sentence[starts]] | top.would_repeat(self.cascade[index].label, starts, ends))
+                allowed = allowed & may_start(index, starts) if may_start else allowed
+                starts, ends = leftmost(starts[allowed], ends[allowed])
+                served[top.sentence[starts]] = True
+                found.append((np.full(len(starts), index), starts, ends))
+        return _Round(lattice, tried, served, *map(np.concatenate, zip(*found, strict=True)))
+
+    def _rounds(self, top: TopLevel, whole: bool = True) -> Iterator[_Round]:
+        """Each round is applied after it has been looked at. Unless `whole`, some show only parts of sentences."""
+        for number in count() if self.repeat else range(len(self.cascade)):
+            if not len(top.item) or not self.cascade:
+                return
+            found = self._round(top, range(len(self.cascade)) if self.repeat else range(number, number + 1))
+            yield found
+            changed, sentences = top.word[found.starts] + top.sentence[found.starts], top.sentence[found.starts]
+            if self.repeat or len(changed):
+                top.wrap(found.rules, found.starts, found.ends, found.served if self.repeat else None)
+            is_sparse = 0 < len(changed) * 4 * _ROOM < len(top.item)
+            if self.repeat and not whole and is_sparse:
+                last_rule = np.full(top.batch.sentence_count, -1)
+                last_rule[sentences] = found.rules
+                yield from self._rounds_nearby(top, np.searchsorted(top.word + top.sentence, changed), last_rule)
+
+    def _rounds_nearby(self, top: TopLevel, changed: Ints, last_rule: Ints) -> Iterator[_Round]:
+        """Up to the rule that a sentence last took, no rule can match except near what has just changed."""
+        tried = range(int(last_rule.max()) + 1)
+        reach, repeated = _reach_of(rule.matcher for rule in self.cascade[: len(tried)])
+        window = top.narrow(changed, ~top.lattice().mask(repeated), reach, _ROOM)
+        if window is None:
+            return
+
+        def may_start(index: int, starts: Ints) -> Bools:
+            return (top.zones(window, starts) > RIM) & (last_rule.take(top.sentence[starts]) >= index)
+
+        in_core = True
+        while in_core and len((found := self._round(top, tried, may_start)).starts):
+            yield found
+            in_core = bool((top.zones(window, np.append(found.starts, found.ends - 1)) == CORE).all())
+            top.wrap(found.rules, found.starts, found.ends)
+        top.widen(window)
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         chosen = self._chosen_sentences(batch)
         top, made, passes = self._top_level(batch, chosen), [], dict[int, list[Row]]()
-        for found in self._rounds(top):
+        for found in self._rounds(top, whole=trace is not None):
             made.append((found.rules, top.sentence[found.starts], top.word[found.starts], top.word[found.ends]))
             if trace:
                 self._account(top, found, trace, passes)
@@ -148,6 +177,20 @@ class ChunksStage(Stage):
             elif winners[place[0]] != index:
                 winner = self.cascade[winners[place[0]]].span
                 yield NearMiss(*place, 1.0, "the pattern matches, but an earlier rule goes first", winner)
+
+
+def _reach_of(matchers: Iterable[Matcher]) -> tuple[int, Condition]:
+    """More items than any of these reads outside its unbounded repeats, and what those repeats take."""
+    reach, repeated = 0, list[Condition]()
+    for matcher in matchers:
+        roots = [matcher.body, *(side for context in matcher.environments for side in context[:2])]
+        reach = max(reach, 2 + sum(root.size for root in roots))
+        for step in (step for root in roots for step in root.walk()):
+            if step.kind == "...":
+                repeated.append(ANYTHING)
+            elif step.kind == "repeat" and step.most is None:
+                repeated += [inner.condition for inner in step.walk() if inner.kind == "test"]
+    return reach, any_of(repeated)
 
 
 def _after_pass(top: TopLevel, sentence: int, label: str, gaps: list[tuple[int, int]]) -> str:

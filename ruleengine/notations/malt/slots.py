@@ -32,6 +32,8 @@ class Slot(NamedTuple):
     @staticmethod
     def named(name: str) -> Slot:
         *path, attribute = name.split(".")
+        if path[-1:] == ["misc"]:
+            attribute = f"{path.pop()}.{attribute}"
         return Slot(tuple(path), attribute)
 
 

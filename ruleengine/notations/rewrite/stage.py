@@ -25,7 +25,7 @@ from ruleengine.model.arrays import Bools, bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.limits import limit, over_limit
+from ruleengine.model.limits import TRANSLATION_GROWTH, limit, over_limit
 from ruleengine.model.text import lower
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.model.typography import fold
@@ -228,7 +228,8 @@ class _Work:
         if not matches:
             return []
         nodes, depth = self.nodes(sentence), _depths()
-        if (size := len(nodes) + sum(map(_growth, matches))) > max(len(nodes), limit("sentence-words")):
+        most = max(len(nodes), limit("sentence-words"), TRANSLATION_GROWTH * int(self.batch.lengths[sentence]))
+        if (size := len(nodes) + sum(map(_growth, matches))) > most:
             self.batch.report(sentence, over_limit("sentence-words", f"a translation of {size:,} words"))
             return []
         result, written, copied = [], [], 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.model.arrays import Ints
+from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
@@ -132,18 +132,22 @@ class StemStage(Stage):
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         words, old = batch.attribute("lower"), batch.column("stem")
-        batch.columns["stem"] = Column.gathered(words.codes, self.stems_of(words.values))
+        stems = self.stems_of(words.values)
+        emptied = Column(words.codes, range(len(stems))).test(lambda at: _is_emptied(words.values[at], stems[at]))
+        # A list of words, one a line, gets exactly what the rules give, as published stemmers are tested.
+        spared = emptied & (batch.lengths[batch.sentence_of] > 1)
+        batch.columns["stem"] = words.where(spared, Column.gathered(words.codes, stems))
         if trace:
-            self._account(batch, words, old, trace)
+            self._account(batch, words, old, spared, trace)
 
-    def _account(self, batch: Batch, words: Column[str], old: Column[str], trace: Trace) -> None:
+    def _account(self, batch: Batch, words: Column[str], old: Column[str], spared: Bools, trace: Trace) -> None:
         applied = [[visit for visit in visits if visit.rule] for visits in self.visits(words.values)]
         rows: dict[int, list[Row]] = {}
         for word, (sentence, at) in enumerate(zip(batch.sentence_of.tolist(), batch.position.tolist(), strict=True)):
             trace.changes.append(
                 Change(None, "stem", sentence, at, at + 1, old[word], words[word], "the word in lower case")
             )
-            for step, before, after, rule, _ in applied[words.codes[word]]:
+            for step, before, after, rule, _ in () if spared[word] else applied[words.codes[word]]:
                 assert rule
                 trace.changes.append(Change(rule.span, "stem", sentence, at, at + 1, before, after))
                 trace.uses[rule.span] += 1
@@ -166,6 +170,10 @@ class StemStage(Stage):
         ):
             if verdict := verdicts[code]:
                 yield NearMiss(sentence, at, at + 1, *verdict)
+
+
+def _is_emptied(word: str, stem: str) -> bool:
+    return len(stem) < 2 and not stem.isalnum() and stem != word
 
 
 def _verdict(step: str, rule: StemRule, word: str, visits: list[Visit]) -> tuple[float, str, Span | None] | None:

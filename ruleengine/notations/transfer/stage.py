@@ -32,7 +32,8 @@ class TransferStage(TransferRules):
                 continue
             account = Account(trace, sentence) if trace else None
             try:
-                if (nodes := work.translate(sentences.nodes(sentence), agenda, account)) is not None:
+                nodes = work.translate(sentences.nodes(sentence), agenda, account, int(batch.lengths[sentence]))
+                if nodes is not None:
                     changed[sentence] = nodes
             except LimitError as error:
                 batch.report(sentence, error.diagnostics[0])

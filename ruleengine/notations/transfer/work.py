@@ -12,7 +12,7 @@ from ruleengine.matching.trees.translating import Account
 from ruleengine.matching.trees.words import Word, Words
 from ruleengine.matching.trees.writing import Output, apply, replace_run
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.limits import check_limit
+from ruleengine.model.limits import TRANSLATION_GROWTH, check_limit
 from ruleengine.notations.transfer.building import Rebuilding
 from ruleengine.notations.transfer.pictures import tree_picture, word_picture
 from ruleengine.notations.transfer.rules import TransferRules, TreeRule, WordRule
@@ -54,10 +54,12 @@ class Work:
                 return Choice(rule.span, rule.outputs, bindings)
         return entry
 
-    def translate(self, nodes: list[Node], agenda: set[int], account: Account | None) -> list[Node] | None:
+    def translate(
+        self, nodes: list[Node], agenda: set[int], account: Account | None, source_words: int
+    ) -> list[Node] | None:
         """The sentence's new words, or None if no rule applied."""
         top = plant(nodes)
-        rebuilt = self.rebuild(top, agenda, account, len(nodes))
+        rebuilt = self.rebuild(top, agenda, account, max(len(nodes), TRANSLATION_GROWTH * source_words))
         ordered = harvest(top) if rebuilt else nodes
         for root in top.right:
             root.parent = None

@@ -4,6 +4,8 @@ from hypothesis import strategies as st
 
 import ruleengine
 from ruleengine.matching import patterns, reach
+from ruleengine.notations.chunks import stage
+from ruleengine.notations.chunks.items import TopLevel
 from tests.matching import twin
 from tests.support import errors, output
 
@@ -117,3 +119,41 @@ def test_macros_may_come_later_but_not_form_a_cycle():
 def test_untagged_input_is_refused():
     with pytest.raises(ruleengine.InputError, match="@chunks needs tags"):
         output("@chunks\nNP = DT NN", "the man")
+
+
+GROWING = st.sampled_from(
+    [
+        ("X", ("series", ("test", "X"), ("test", "B")), []),
+        ("X", ("series", ("test", "B"), ("test", "X")), []),
+        ("Y", ("series", ("test", "X"), ("test", "C")), []),
+        ("X", ("series", ("test", "Y"), ("test", "[]")), []),
+    ]
+)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(GROWING | RULE, min_size=2, max_size=4),
+    st.lists(
+        st.lists(st.sampled_from(["A", "AB", "B" * 40, "BC" * 20, "C" * 60]), min_size=3, max_size=7),
+        min_size=1,
+        max_size=2,
+    ),
+)
+def test_working_near_the_changes_gives_the_same_phrases(rules, sentences):
+    source = "@chunks\nX = A\n" + "".join(f"{label} = {twin.written_rule(*rest)}\n" for label, *rest in rules)
+    results = []
+    for room in (1, 1000):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(stage, "_ROOM", room)
+            found = ruleengine.loads(source).pipe([[("w", tag) for tag in "".join(tags)] for tags in sentences])
+            results.append([sentence.format() for sentence in found])
+    assert results[0] == results[1]
+
+
+def test_left_recursion_reads_a_long_sentence_a_few_times_only(monkeypatch):
+    sizes, lattice = [], TopLevel.lattice
+    monkeypatch.setattr(TopLevel, "lattice", lambda top: sizes.append(len(top.item)) or lattice(top))
+    tree = output("@chunks\nNP = JJ* NN\nPP = IN NP\nNP = NP PP", "a/NN" + " of/IN b/NN" * 1500, format="tagged")
+    assert tree.startswith("(NP " * 1501)
+    assert sum(sizes) < 1500 * 150

@@ -67,3 +67,14 @@ def test_trace_and_why_not():
 def test_lint(rules, expected, tmp_path):
     (tmp_path / "t.rules").write_text("@rewrite\n" + rules)
     assert [(found.code, found.line) for found in ruleengine.lint(tmp_path / "t.rules")] == expected
+
+
+@pytest.mark.parametrize("kind", ["rewrite", "transfer"])
+def test_text_that_was_cut_at_the_limit_can_still_grow(kind):
+    rules = f"@malt\n{{}} ==> rightArc\n@{kind}\n" + (
+        "a ==> b c" if kind == "rewrite" else "[?H[word=a], ...] ==> [?H[word=b], _, c, ...]"
+    )
+    with pytest.warns(UserWarning, match="sentence-words") as caught:
+        sentences = ruleengine.loads(rules, limits={"sentence-words": 10}).run("a " * 20)
+    assert len(caught) == 1
+    assert [len(sentence.format("text").split()) for sentence in sentences] == [20, 20]
