@@ -57,6 +57,7 @@ _LEARNERS = {
     "tagger": "A lexicon, a hidden Markov model and Brill rules, from tagged words.",
     "chunker": "The same for chunks or names, from IOB tags.",
     "parser": "Dependency parsing rules, from a treebank.",
+    "classes": "Sets of words that have like neighbours, from text.",
     "grammar": "A weighted grammar, from trees.",
 }
 # In the order in which they are shown.

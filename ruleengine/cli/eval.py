@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 @click.option("--max-length", type=click.IntRange(1), metavar="N", help="Leave out sentences of more than N words.")
 @click.option("--labels", default="", metavar="A,B", help="Score only the phrases that have these labels.")
 @click.option("--top", type=click.IntRange(0), default=10, metavar="N", help="Rows in each table; 0 for scores alone.")
+@click.option("--documents", type=click.Path(), help="Rank these for GOLD's queries, which list the relevant ones.")
 @options.until_option
 @options.reading_options
 @options.worker_options
@@ -39,6 +40,7 @@ def command(
     max_length: int | None,
     labels: str,
     top: int,
+    documents: str | None,
     until: str | None,
     jobs: int,
     scheduler: str | None,
@@ -56,6 +58,14 @@ def command(
     from ruleengine.parallel.mapping import Workers
 
     program = options.load_checked(rules, limits, until)
+    if documents:
+        from ruleengine.cli.rank import evaluate
+
+        if raw or against or max_length or labels:
+            raise click.UsageError("--documents goes with none of --raw, --against, --max-length and --labels")
+        collection, queries = (options.sources_of(paths, **reading) for paths in ([documents], gold))
+        evaluate(program, collection, queries, style == "json")
+        return
     other = options.load_checked(against, limits) if against else None
     details = details or style == "text"
     settings = Settings(raw, max_length, tuple(labels.replace(",", " ").split()), details)

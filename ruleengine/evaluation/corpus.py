@@ -81,9 +81,15 @@ def _attempt(program: Program, gold: Batch, settings: Settings) -> _Attempt:
         if found.parses is not None:
             statistics.update(_of_parses(gold, found, alignment, statistics.get("bracket_f1")))
         for name, score in () if settings.raw else SCORES.working():
-            if score.statistics and score.layer in layers and (rows := score.statistics(gold, found)) is not None:
-                statistics[name] = rows
+            if score.statistics and score.layer in layers:
+                scored = _of_baseline(score.baseline(program), gold, layers) if score.baseline else found
+                if scored is not None and (rows := score.statistics(gold, scored)) is not None:
+                    statistics[name] = rows
     return _Attempt(found, runs, {each.score: each for each in judgements}, statistics)
+
+
+def _of_baseline(baseline: Program | None, gold: Batch, layers: frozenset[str]) -> Batch | None:
+    return None if baseline is None else run_batch(baseline, inputs.without_answers(gold, layers))
 
 
 def _judge_phrases(

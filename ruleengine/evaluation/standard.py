@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ruleengine.evaluation.counts import f_score
 from ruleengine.evaluation.translation import translation_score
+from ruleengine.interpreter.program import Program
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.registry import REGISTRY, Table
@@ -26,6 +27,7 @@ class Score(NamedTuple):
     statistics: Callable[[Batch, Batch], Ints | None] | None = None
     formula: Callable[[Sequence[int]], float] = f_score
     headline: bool = True  # if not, only `--details` holds it
+    baseline: Callable[[Program], Program | None] | None = None  # makes the simpler rules that it scores instead
 
 
 SCORES: Table[Score] = REGISTRY.scores

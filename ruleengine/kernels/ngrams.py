@@ -1,4 +1,4 @@
-"""Walks the trie of a back-off language model.
+"""Walks the trie of a back-off language model, and spells out the lines of its files.
 
 Katz (1987), "Estimation of probabilities from sparse data"; the layout is that of Heafield (2011), "KenLM".
 """
@@ -8,11 +8,19 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from ruleengine.kernels.support import filled, require, view
+from ruleengine.kernels.support import filled, indices, offsets, require, view
 from ruleengine.model.arrays import Floats, Ints
 
 if not cython.compiled:
-    from ruleengine.kernels.support import ConstFloat32s, ConstFloat64s, ConstInt32s, Float64s, Int32s
+    from ruleengine.kernels.support import (
+        ConstFloat32s,
+        ConstFloat64s,
+        ConstInt32s,
+        ConstUInt8s,
+        Float64s,
+        Int32s,
+        UInt8s,
+    )
 
 
 @cython.final
@@ -79,3 +87,23 @@ class Trie:
                 state = self.child(self.suffixes[state], words[at])
             after[at] = state
         return np.asarray(logs), np.asarray(after)
+
+
+@cython.boundscheck(False)
+def joined(data: bytes, bounds: Ints, pieces: Ints) -> bytes:
+    """These pieces of the data, end to end. Piece i runs from `bounds[i]` to `bounds[i + 1]`."""
+    letters: ConstUInt8s = view(np.frombuffer(data, np.uint8), np.uint8)
+    starts: ConstInt32s = offsets(bounds, len(data), "pieces", np.int32)
+    chosen: ConstInt32s = indices(pieces, len(bounds) - 1, "pieces", np.int32)
+    size: cython.Py_ssize_t = 0
+    at: cython.Py_ssize_t
+    letter: cython.Py_ssize_t
+    for at in range(len(chosen)):
+        size += starts[chosen[at] + 1] - starts[chosen[at]]
+    text: UInt8s = filled(size, 0, np.uint8)
+    size = 0
+    for at in range(len(chosen)):
+        for letter in range(starts[chosen[at]], starts[chosen[at] + 1]):
+            text[size] = letters[letter]
+            size += 1
+    return np.asarray(text).tobytes()

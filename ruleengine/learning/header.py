@@ -10,7 +10,7 @@ from pathlib import PurePath
 from ruleengine.model.batch import Batch
 
 
-def header(learner: str, files: Sequence[str], corpus: Batch, settings: Mapping[str, object]) -> str:
+def command_line(learner: str, files: Sequence[str], settings: Mapping[str, object]) -> str:
     """`settings` are options by name, without their dashes. None and False are left out, and True stands alone.
 
     There is no date, and paths lose their folders, so that equal runs give equal text.
@@ -19,9 +19,12 @@ def header(learner: str, files: Sequence[str], corpus: Batch, settings: Mapping[
     for name, value in settings.items():
         if value is not None and value is not False:
             words += [f"--{name}"] if value is True else [f"--{name}", _shown(value)]
-    size = f"{corpus.sentence_count:,} sentences, {len(corpus):,} words"
-    lines = [f"Learned by: {shlex.join(words)}", f"Corpus: {size}, fingerprint {_fingerprint(corpus)}"]
-    return "".join(f"// {' '.join(line.split())}\n" for line in lines) + "\n"
+    return " ".join(shlex.join(words).split())
+
+
+def header(learner: str, files: Sequence[str], corpus: Batch, settings: Mapping[str, object]) -> str:
+    size = f"{corpus.sentence_count:,} sentences, {len(corpus):,} words, fingerprint {_fingerprint(corpus)}"
+    return f"// Learned by: {command_line(learner, files, settings)}\n// Corpus: {size}\n\n"
 
 
 def _shown(value: object) -> str:

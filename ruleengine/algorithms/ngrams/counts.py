@@ -38,6 +38,17 @@ class Counts(NamedTuple):
         words = [word for word, kept in zip(self.words, stays.tolist(), strict=True) if kept]
         return Counts(words, [_summed(ids[grams], counts, size) for grams, counts in self.by_length])
 
+    def lowered(self, order: int) -> Counts:
+        """With no n-gram longer than `order`. One that is listed both alone and in longer ones keeps the greater."""
+        by_length, size = list(self.by_length), len(self.words)
+        while len(by_length) > order:
+            longer, shorter = by_length.pop(), by_length.pop()
+            grams, index = distinct(np.concatenate([shorter.grams, longer.grams[1:]], axis=1), size)
+            places = zip(np.split(index, [len(shorter.counts)]), (shorter, longer), strict=True)
+            own, within = (np.bincount(each, counted.counts, grams.shape[1]) for each, counted in places)
+            by_length.append(Counted(grams, np.maximum(own, within).astype(np.int64)))
+        return Counts(self.words, by_length)
+
     def _texts(self) -> list[Counted]:
         """One n-gram for each word of the text that was counted."""
         opening = [(grams, counts, grams[0] == START) for grams, counts in self.by_length[1:-1]]

@@ -16,7 +16,8 @@ from ruleengine.algorithms.ngrams.counts import Counted, Counts, empty
 from ruleengine.algorithms.ngrams.levels import link
 from ruleengine.algorithms.ngrams.model import LanguageModel, pack
 from ruleengine.algorithms.ngrams.units import END, MARKERS, START, UNKNOWN, canonical
-from ruleengine.model.arrays import Bools, Floats, Ints, densify
+from ruleengine.kernels.ngrams import joined
+from ruleengine.model.arrays import Bools, Floats, Ints, bounds_of, densify
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 from ruleengine.model.limits import check_limit
@@ -93,7 +94,7 @@ def _number(field: bytes) -> float:
         return math.nan
 
 
-def _joined(parts: Sequence[np.ndarray], none: np.ndarray) -> np.ndarray:
+def _end_to_end(parts: Sequence[np.ndarray], none: np.ndarray) -> np.ndarray:
     return np.concatenate([none, *parts], axis=-1)
 
 
@@ -117,28 +118,41 @@ def read_counts(text: str, file: str, ignore_case: bool = False) -> tuple[Counts
             found[width - 1].append((reader.grams(lines.only(rows), 0, width - 1), counts.astype(np.int64), numbers))
     vocabulary, by_length, line_numbers, none = reader.vocabulary(ignore_case), [], [], np.zeros(0, np.int64)
     for length in range(1, max(found, default=0) + 1):
-        grams = vocabulary.codes.astype(np.int32)[_joined([part[0] for part in found[length]], empty(length))]
-        line_numbers.append(_joined([part[2] for part in found[length]], none))
+        grams = vocabulary.codes.astype(np.int32)[_end_to_end([part[0] for part in found[length]], empty(length))]
+        line_numbers.append(_end_to_end([part[2] for part in found[length]], none))
         for line in line_numbers[-1][(grams[1:] == START).any(0) | (grams[:-1] == END).any(0)][:1]:
             raise reader.error(line, "<s> can only begin an n-gram, and </s> only end one", "write each edge once")
-        by_length.append(Counted(grams, _joined([part[1] for part in found[length]], none)))
+        by_length.append(Counted(grams, _end_to_end([part[1] for part in found[length]], none)))
     return Counts(list(vocabulary.values), by_length), line_numbers
 
 
-def _lines_of(pieces: Objects, cells: Sequence[Ints]) -> Iterator[str]:
-    """`cells` index the pieces that make up each line."""
-    for start in range(0, len(cells[0]), _LINES_AT_ONCE):
-        rows = np.stack([cell[start : start + _LINES_AT_ONCE] for cell in cells], axis=1)
-        yield "".join(pieces.take(rows.ravel()).tolist())
+class _Pieces:
+    """The words and signs that lines are put together from."""
+
+    def __init__(self, pieces: Sequence[str]) -> None:
+        encoded = [piece.encode("utf-8", "backslashreplace") for piece in pieces]
+        self.data, self.bounds = b"".join(encoded), bounds_of(list(map(len, encoded))).astype(np.int32)
+
+    def lines(self, cells: Sequence[Ints | int]) -> Iterator[str]:
+        """`cells` number the pieces of each line, or of all."""
+        columns = np.broadcast_arrays(*cells)
+        for start in range(0, len(columns[0]), _LINES_AT_ONCE):
+            rows = np.stack([column[start : start + _LINES_AT_ONCE] for column in columns], axis=1, dtype=np.int32)
+            yield joined(self.data, self.bounds, rows).decode()
 
 
 def write_counts(counts: Counts) -> Iterator[str]:
     yield "ngram\tcount\n"
-    words = [*(word + " " for word in counts.words), *counts.words]
-    for grams, numbers in counts.by_length:
-        values, codes = densify(numbers, int(numbers.max(initial=0)) + 1)
-        pieces = np.array([*words, *(f"\t{value}\n" for value in values.tolist())], object)
-        yield from _lines_of(pieces, [*grams[:-1], grams[-1] + len(counts.words), codes + len(words)])
+    numbers = np.concatenate([numbers for _, numbers in counts.by_length])
+    values, codes = densify(numbers, int(numbers.max(initial=0)) + 1)
+    pieces, space = _Pieces([*counts.words, " ", *(f"\t{value}\n" for value in values.tolist())]), len(counts.words)
+    for grams, _ in counts.by_length:
+        own, codes = np.split(codes, [grams.shape[1]])
+        yield from pieces.lines([*_spaced(grams, space), own + space + 1])
+
+
+def _spaced(grams: Ints, space: int) -> list[Ints | int]:
+    return [cell for words in grams for cell in (space, words)][1:]
 
 
 class _Section(NamedTuple):
@@ -219,15 +233,15 @@ def write_arpa(model: LanguageModel) -> Iterator[str]:
     words = [word.lower() if number == UNKNOWN else word for number, word in enumerate(model.vocabulary)]
     digits = [f"{sign}{whole}." for sign in ("", "-") for whole in range(100)]
     digits += [*map("{:03}".format, range(1000)), *map("{:04}".format, range(10_000))]
-    pieces = np.array([*("\t" + word for word in words), *(" " + word for word in words), "\t", "\n", *digits], object)
+    pieces, (space, tab, newline, first_digits) = _Pieces([*words, " ", "\t", "\n", *digits]), range(size, size + 4)
     yield "\\data\\\n" + "".join(f"ngram {n}={bounds[n + 1] - bounds[n]}\n" for n in range(1, model.order + 1))
     histories, grams = model.histories(), np.zeros((0, 1), np.int32)
     for length in range(1, model.order + 1):
         first, last = bounds[length : length + 2]
         grams = np.vstack([grams[:, histories[first - 1 : last - 1] - bounds[length - 1]], model.words[first:last]])
-        cells = [*_decimal_pieces(model.log_probabilities[first:last], 2 * size + 2), grams[0], *(grams[1:] + size)]
+        cells = [*_decimal_pieces(model.log_probabilities[first:last], first_digits), tab, *_spaced(grams, space)]
         if length < model.order:
-            cells += [np.full(last - first, 2 * size), *_decimal_pieces(model.log_backoffs[first:last], 2 * size + 2)]
+            cells += [tab, *_decimal_pieces(model.log_backoffs[first:last], first_digits)]
         yield f"\n\\{length}-grams:\n"
-        yield from _lines_of(pieces, [*cells, np.full(last - first, 2 * size + 1)])
+        yield from pieces.lines([*cells, newline])
     yield "\n\\end\\\n"

@@ -21,6 +21,8 @@ from ruleengine.algorithms.ngrams.units import END, START
 from ruleengine.model.arrays import Bools, Floats
 
 SMOOTHINGS = ("kneser-ney", "none", "add-k", "interpolation", "backoff", "stupid")
+# The settings that only some methods read.
+READ_BY = {"k": ("add-k",), "discount": ("backoff", "kneser-ney"), "weights": ("interpolation",)}
 
 _DISCOUNT = 0.75
 _STUPID_WEIGHT = 0.4
@@ -71,7 +73,7 @@ class _Estimator:
             below = self.counts[at - 1]
             np.maximum(below, np.bincount(levels[at].suffix, self.counts[at], len(below)), out=below)
         self.counts[0][START] = 0
-        self.levels, self.counts = levels[: settings.order], self.counts[: settings.order]
+        self.levels = levels
         self.sizes = [1, *(len(level.word) for level in self.levels)]
         # A written count of a history stands for continuations that the file need not list.
         self.totals = [
@@ -211,6 +213,7 @@ class _Estimator:
 
 def estimate(counts: Counts, settings: Settings) -> Estimate:
     """The counts may be of a higher order than the model."""
+    counts = counts.lowered(settings.order)
     counts = counts.with_unknown(settings.rare) if settings.rare else counts
     estimator = _Estimator(counts, settings)
     probabilities, weights = estimator.probabilities()

@@ -51,8 +51,9 @@ class Units(NamedTuple):
         column = batch.attribute(ATTRIBUTES[self.unit])
         joined = "".join(column.values)
         plain = not self.ignore_case and "<" not in joined and all(column.values) and len(joined.split()) == 1
-        names = column.values if plain else [canonical(value, self.ignore_case) for value in column.values]
-        column = Column.gathered(column.codes + len(MARKERS), [*MARKERS, *names])
+        column = Column(column.codes + len(MARKERS), [*MARKERS, *column.values])
+        if not plain:
+            column = column.map(lambda value: canonical(value, self.ignore_case))
         words = np.flatnonzero(column.codes > END)
         sentence = batch.sentence_of[words]
         opens = (np.diff(words, prepend=-2) > 1) | (np.diff(sentence, prepend=-1) > 0)

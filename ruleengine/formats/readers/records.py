@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ruleengine.files.cells import DELIMITERS, guess_delimiter, leaves_quote_open, rows_of
 from ruleengine.formats.readers.block import Block, Layout, Reader, Top
+from ruleengine.formats.readers.senses import is_lexical_sample, read_lexical_sample
 from ruleengine.formats.readers.sentences import (
     Malformed,
     Record,
@@ -210,7 +211,10 @@ def csv_records(block: Block) -> Iterator[tuple[int, dict[str, Any]]]:
 
 def read_csv(block: Block) -> Batch:
     field = block.layout.field or ""
-    return _tokenised([_Text(index, row[field], _others(row, field)) for index, row in csv_records(block)], block)
+    texts = [_Text(index, row[field], _others(row, field)) for index, row in csv_records(block)]
+    if is_lexical_sample(block.layout.columns):
+        return read_lexical_sample(((text, _origin(block, line, fields)) for line, text, fields in texts), block)
+    return _tokenised(texts, block)
 
 
 JSONL = Reader(read_jsonl, has_fields=True)

@@ -18,7 +18,7 @@ from ruleengine.formats.readers.sentences import (
     checked_sentence,
     parse_json,
 )
-from ruleengine.model.batch import Batch
+from ruleengine.model.batch import Batch, Item
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import check_limit, limit, over_limit
 
@@ -43,6 +43,8 @@ class _Reader:
         self.done: list[Sentence] = []
         self.sentences = 0
         self.saw_text = False
+        self.item: Item | None = None  # the last <text> with an id
+        self.opens = ""
         self.open: list[str] = []
         self.sentence: dict[str, Any] | None = None
         self.sentence_line = self.sentence_depth = self.words = 0
@@ -91,6 +93,8 @@ class _Reader:
         if self.sentence is None:
             if name in _SENTENCES:
                 self._start_sentence(attributes)
+            elif name == "text" and "id" in attributes:
+                self.item, self.opens = Item(self.block.file, self.parser.CurrentLineNumber, attributes["id"]), "item"
             elif name in _WORDS:
                 self.block.refuse(self.parser.CurrentLineNumber - 1, f"this <{name}> stands outside any <s>")
         elif name in _WORDS or name in _ASIDES:
@@ -208,7 +212,10 @@ class _Reader:
             if "part_of" in sentence["fields"]:
                 sentence["part_of"] = sentence["fields"].pop("part_of")
             try:
-                self.done.append(checked_sentence(sentence, self.block, self.sentence_line - 1, {}))
+                done = checked_sentence(sentence, self.block, self.sentence_line - 1, {})
+                if self.item:
+                    done, self.opens = done._replace(origin=done.origin._replace(item=self.item, opens=self.opens)), ""
+                self.done.append(done)
             except Malformed as error:
                 self.block.refuse(self.sentence_line - 1, *error.args)
 

@@ -1,0 +1,1 @@
+"""Documents and words as sparse vectors of counts: weights, likeness and clusters."""

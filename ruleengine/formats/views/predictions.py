@@ -1,0 +1,25 @@
+"""The views `perplexity` and `next`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ruleengine.algorithms.ngrams.prediction import PREDICTION
+from ruleengine.formats.views.base import LineView
+from ruleengine.model.batch import Batch
+from ruleengine.model.results import probability_text
+
+
+class PerplexityView(LineView):
+    needs = frozenset({PREDICTION.name})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        yield "".join(f"{probability_text(each.log_perplexity) if each else ''}\n" for each in PREDICTION.get(batch))
+
+
+class NextView(LineView):
+    needs = frozenset({PREDICTION.name})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        for prediction in PREDICTION.get(batch):
+            yield " ".join(f"{word} {chance:.6g}" for word, chance in (prediction.next() if prediction else ())) + "\n"

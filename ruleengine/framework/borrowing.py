@@ -1,0 +1,29 @@
+"""Runs the stages of another file, for a section that loaded it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ruleengine.model.batch import Batch
+from ruleengine.model.stage import Signature, Stage
+from ruleengine.model.typography import applying_typography
+
+
+def joint_signature(stages: Sequence[Stage]) -> Signature:
+    """What they need of the input, and all that they give."""
+    needs, gives = frozenset[str](), frozenset[str]()
+    for stage in stages:
+        needs |= stage.signature.needs - gives
+        gives |= stage.signature.gives | ({"tag"} if stage.signature.gives & {"xpos", "upos"} else set())
+    return Signature(needs=needs, gives=gives)
+
+
+def run_on_copy(stages: Sequence[Stage], batch: Batch) -> Batch:
+    """The batch itself gains only the problems that they report."""
+    copy = batch.copy()
+    for stage in stages:
+        with applying_typography(stage.signature.typography):
+            stage.run(copy)
+        copy.given |= stage.signature.gives
+    batch.problems[:] = dict.fromkeys(copy.problems)
+    return copy

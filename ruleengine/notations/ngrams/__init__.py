@@ -1,0 +1,1 @@
+"""@ngrams: a language model, from sentences, counts or an ARPA file."""

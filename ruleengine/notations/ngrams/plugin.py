@@ -1,0 +1,12 @@
+"""What comes with @ngrams."""
+
+from ruleengine.registry import Registry
+
+
+def register(registry: Registry) -> None:
+    registry.layers.add("prediction", "ruleengine.algorithms.ngrams.prediction:PREDICTION")
+    registry.views.add("perplexity", "ruleengine.formats.views.predictions:PerplexityView")
+    registry.views.add("next", "ruleengine.formats.views.predictions:NextView")
+    registry.learners.add("ngrams", "ruleengine.cli.learn_ngrams:command", "An n-gram language model, from text.")
+    registry.scores.add("perplexity", "ruleengine.evaluation.perplexity:PERPLEXITY")
+    registry.scores.add("unknown", "ruleengine.evaluation.perplexity:UNKNOWN")

@@ -1,0 +1,1 @@
+"""@senses: gives each word one of its senses in the thesaurus above."""
