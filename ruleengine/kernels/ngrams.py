@@ -36,6 +36,7 @@ class Trie:
     backoffs: ConstFloat64s
     short_logs: ConstFloat32s
     short_backoffs: ConstFloat32s
+    log: cython.double
 
     def __init__(self, words: Ints, first_children: Ints, suffixes: Ints, logs: Floats, backoffs: Floats) -> None:
         self.words, self.first_children = view(words, np.int32), view(first_children, np.int32)
@@ -60,32 +61,39 @@ class Trie:
             size -= half
         return low if self.words[low] == word else 0
 
+    @cython.cfunc
+    def walk(self, state: cython.int, word: cython.int) -> cython.int:
+        """The state after the word. Its log probability is left in `log`."""
+        log: cython.double = 0
+        node: cython.int = self.child(state, word)
+        while node == 0:
+            log += self.backoffs[state] if self.precise else self.short_backoffs[state]
+            if self.suffixes[state] >= state:
+                require(False, "suffixes")
+            state = self.suffixes[state]
+            node = self.child(state, word)
+        self.log = log + (self.logs[node] if self.precise else self.short_logs[node])
+        if node < len(self.suffixes):
+            return node
+        # The longest n-grams are no histories: the next word sees all but their first.
+        return self.child(self.suffixes[state], word) if state else 0
+
+    def follow(self, state: cython.int, word: cython.int) -> tuple[float, int]:
+        """One word's log probability and the state after it."""
+        after: cython.int = self.walk(state, word)
+        return self.log, after
+
     def advance(self, states: Ints, tokens: Ints) -> tuple[Floats, Ints]:
         """Each token's log probability and the state after it. A state of -1 goes on from the token before."""
         before: ConstInt32s = view(states, np.int32)
         words: ConstInt32s = view(tokens, np.int32)
         logs: Float64s = filled(len(words), 0, np.float64)
         after: Int32s = filled(len(words), 0, np.int32)
-        histories: cython.int = len(self.suffixes)
         state: cython.int = 0
         at: cython.Py_ssize_t
         for at in range(len(words)):
-            if before[at] >= 0:
-                state = before[at]
-            log: cython.double = 0
-            node: cython.int = self.child(state, words[at])
-            while node == 0:
-                log += self.backoffs[state] if self.precise else self.short_backoffs[state]
-                if self.suffixes[state] >= state:
-                    require(False, "suffixes")
-                state = self.suffixes[state]
-                node = self.child(state, words[at])
-            logs[at] = log + (self.logs[node] if self.precise else self.short_logs[node])
-            if node < histories:
-                state = node
-            elif state:  # The longest n-grams are no histories: the next word sees all but their first.
-                state = self.child(self.suffixes[state], words[at])
-            after[at] = state
+            state = self.walk(before[at] if before[at] >= 0 else state, words[at])
+            logs[at], after[at] = self.log, state
         return np.asarray(logs), np.asarray(after)
 
 

@@ -63,13 +63,17 @@ class LanguageModel:
     def ids(self) -> Mapping[str, int]:
         return dict(zip(self.vocabulary, count()))
 
+    @property
+    def trie(self) -> Trie:
+        """For a decoder's own loop. Each thread needs one of its own."""
+        return Trie(self.words, self.first_children, self.suffixes, self.log_probabilities, self.log_backoffs)
+
     def encode(self, units: Column[str]) -> Ints:
         return units.encode(self.ids, UNKNOWN)
 
     def step(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
         """The logarithm of each word's probability in its state, and the state after it."""
-        trie = Trie(self.words, self.first_children, self.suffixes, self.log_probabilities, self.log_backoffs)
-        return trie.advance(states, words)
+        return self.trie.advance(states, words)
 
     def score(self, stream: Ints) -> tuple[Floats, Ints]:
         """`step` through sentences that each begin with `<s>`, which costs nothing."""
@@ -151,7 +155,7 @@ class LanguageModel:
                 return words
             words.append(self.vocabulary[word])
             check_limit("sentence-words", len(words), "a sampled sentence")
-            state = int(self.step(np.array([state]), np.array([word]))[1][0])
+            state = self.trie.follow(state, word)[1]
 
 
 def pack(

@@ -80,6 +80,16 @@ def test_equals_the_twin(corpus, text, order, smoothing):
     assert scores(model, text) == pytest.approx(list(map(twin(corpus, order, smoothing, weights), text)), rel=1e-9)
 
 
+@pytest.mark.kernels
+def test_a_decoder_may_go_word_by_word():
+    model = estimate(counted(["abcab", "bca", "cc"], 3), Settings(3)).model
+    state, total = model.start, 0
+    for word in ["a", "b", "<UNK>", "c", "a", "</s>"]:
+        log, state = model.trie.follow(state, model.ids[word])
+        total += log
+    assert [math.exp(total)] == pytest.approx(scores(model, ["abzca"]))
+
+
 @given(CORPORA, st.integers(1, 4), st.sampled_from(sorted({*SMOOTHINGS} - {"stupid"})), st.booleans(), st.booleans())
 def test_every_history_sums_to_one(corpus, order, smoothing, prune, rare):
     chosen = Settings(order, smoothing, rare=rare, prune=prune and smoothing != "none")
