@@ -1,29 +1,26 @@
 """Turns the text of an NLTK grammar (.cfg, .pcfg or .fcfg) into the text of a @cfg section, line for line."""
 
-import re
-from collections.abc import Iterator
-from typing import NamedTuple, NoReturn
+from __future__ import annotations
 
-from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
-from ruleengine.model.limits import limit, over_limit
+import re
+from collections.abc import Callable, Iterator
+from itertools import accumulate
+from typing import TYPE_CHECKING, NamedTuple
+
+from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span
+from ruleengine.syntax.builder import Builder
+from ruleengine.syntax.parsing import Syntax
 from ruleengine.syntax.quoting import quote
+from ruleengine.syntax.scanner import RuleText, scan
+
+if TYPE_CHECKING:
+    from lark import Token
 
 SUFFIXES = (".cfg", ".pcfg", ".fcfg")
 
-_SYMBOL = r"\w(?:[\w^<>$.\u0300-\u036f]|-(?!>))*|-\w+-"
-_NAME = re.compile(_SYMBOL)
-_PLAIN_WORD = r""""[^"\\]*"|'[^'\\]*'"""
-_PLAIN_LINE = re.compile(rf"\s*\w+\s+->(?:\s+(?:[A-Za-z0-9_]+|{_PLAIN_WORD}|\||\[\d*\.?\d+\]))*\s*")
-# NLTK has no escapes, so a backslash is itself unless the word would not end at the quote after it.
-_WORD = re.compile(r"""(?P<literal>("[^"]*"|'[^']*')(?![^\s|\[#'"]))|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""")
-_STRING = re.compile(r"""[uUrR]?("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')""")
-_WEIGHT = re.compile(r"\[\s*(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*\]")
-_FEATURE = re.compile(r"([+-]?)\s*(\*?\w(?:[\w.*]|-(?!>))*)")
-_VARIABLE = re.compile(r"\?\w+")
-_ATOM = re.compile(r"-?\w[\w.-]*")
-_FORMULA = re.compile(r"<(.*?)(?<!-)>")
-_START = re.compile(r"\s*%\s*start\s+")
-_ARROW, _SPACE, _END = re.compile(r"\s*(->|→)"), re.compile(r"\s*"), re.compile(r"\s*(#.*)?$")
+# Such a line means the same in @cfg.
+_ALREADY_RULES = re.compile(r"""\s*\w+\s+->(?:\s+(?:[A-Za-z0-9_]+|"[^"\\]+"|'[^'\\]+'|\||\[\d*\.?\d+\]))*\s*""")
+_DIRECTIVE = re.compile(r"""\s*%\s*(?:start\s+([^\s\[/#]+)|include\s+['"]?([^#'"]*[^\s#'"])['"]?)\s*(?:#.*)?""")
 _CONSTANTS = {"True": "yes", "False": "no"}
 
 
@@ -33,6 +30,7 @@ class Conversion(NamedTuple):
     header: str
     lines: list[str]
     diagnostics: list[Diagnostic]
+    start: str = ""  # what `% start` names
 
     @property
     def text(self) -> str:
@@ -45,27 +43,46 @@ class Conversion(NamedTuple):
         return "\n".join([self.header, *self.lines]) + "\n"
 
 
-def to_rules(text: str, file: str = "") -> Conversion:
-    """A line that cannot be read is reported and left blank, so that one run finds every mistake."""
+def to_rules(text: str, file: str = "", include: Callable[[str, Span], Conversion] | None = None) -> Conversion:
+    """A line that cannot be read is reported and left blank, so that one run finds every mistake.
+
+    `include` converts the file that a `% include` names. Its productions all take that line.
+    """
     sources = text.removesuffix("\n").split("\n")
     lines, problems = [""] * len(sources), list[Diagnostic]()
-    start = first = ""
+    start = inner_start = ""
     for number, source in _joined(sources):
-        line = _Line(source, Span(file, number + 1))
+        span, directive = Span(file, number + 1, 1, number + 1, len(source) + 1), _DIRECTIVE.fullmatch(source)
         try:
-            if source.lstrip().startswith("#"):
-                lines[number] = "//" + source.strip()[1:]
+            if directive and directive[1]:
+                start = directive[1]
+            elif directive and include:
+                inner = include(directive[2], span)
+                rules = scan("\n".join(inner.lines), file, 1).rules
+                lines[number], inner_start = "; ".join(rule.text for rule in rules), inner_start or inner.start
+                problems += inner.diagnostics
             elif source.lstrip().startswith("%"):
-                start = line.start_symbol()
+                hint = "write % start NAME, with no features, or % include FILE"
+                raise RulesError(Diagnostic(span, "syntax", "this directive cannot be read", hint))
+            elif source.lstrip().startswith("#"):
+                lines[number] = "//" + source.strip()[1:]
+            elif _ALREADY_RULES.fullmatch(source):
+                lines[number] = source.rstrip()
             elif source.strip():
-                lines[number] = source.rstrip() if first and _PLAIN_LINE.fullmatch(source) else line.production()
-                first = first or line.left
-        except RulesError as error:
-            problems += error.diagnostics
+                nesting = max(accumulate((sign == "[") - (sign == "]") for sign in source))
+                lines[number] = _SYNTAX.parse_rule(RuleText(source.rstrip(), span, nesting))
+        except Error as error:
+            problems += (
+                found._replace(source_line=source) if found.file == file else found for found in error.diagnostics
+            )
+    start = start or inner_start
+    # Without `% start`, the file's own first production names the start symbol, wherever its includes stand.
+    own = sorted(zip(lines, sources, strict=True), key=lambda pair: pair[1].lstrip()[:1] == "%")
+    first = next((re.split(r"[\s\[/]", line.strip())[0] for line, _ in own if line and line[:2] != "//"), "")
     if not first and not problems:
         problems.append(Diagnostic(Span(file, 1), "syntax", "this grammar has no productions"))
     option = f" start={start or first}" if start or first else ""
-    return Conversion(f"@cfg{option} terminals=quoted", lines, problems)
+    return Conversion(f"@cfg{option} terminals=quoted", lines, problems, start)
 
 
 def _joined(sources: list[str]) -> Iterator[tuple[int, str]]:
@@ -79,112 +96,62 @@ def _joined(sources: list[str]) -> Iterator[tuple[int, str]]:
             parts = []
 
 
-class _Line:
-    def __init__(self, text: str, span: Span) -> None:
-        self.text, self.span = text, span
-        self.at = 0
-        self.left = ""
+class _Piece(NamedTuple):
+    column: int
+    text: str
 
-    def start_symbol(self) -> str:
-        self._expect(_START, "%start, the only directive,")
-        name = self._expect(_NAME, "the start symbol")[0]
-        self._expect(_END, "the end of the line, since a start symbol takes no features,")
-        return name
 
-    def production(self) -> str:
-        """Each part keeps its column if it can, so that later messages point at the right place in the NLTK file."""
-        self._take(_SPACE)
-        line = " " * self.at + self._category(0)
-        self.left = re.split(r"[\[/]", line.strip())[0]
-        line = f"{line} ".ljust(self._expect(_ARROW, "->").start(1)) + "->"
-        while not (end := self._take(_END)):
-            self._take(_SPACE)
-            line = f"{line} ".ljust(self.at) + self._part()
-        return f"{line} ".ljust(end.start(1)) + "//" + end[1][1:] if end[1] else line
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\(.)", r"\1", text)
 
-    def _part(self) -> str:
-        if word := self._take(_WORD):
-            inner = word[0][1:-1]
-            return quote(inner if word["literal"] else re.sub(r"\\(.)", r"\1", inner))
-        if weight := self._take(_WEIGHT):
-            return "".join(weight[0].split())
-        if self.text[self.at] in "'\"":
-            self._fail("this word has no closing quote")
-        return "|" if self._skip("|") else self._category(0)
 
-    def _category(self, depth: int) -> str:
-        self._check(depth)
-        variable = self._take(_VARIABLE) if depth else None
-        name = (variable or self._expect(_NAME, "a nonterminal or a quoted word"))[0]
+class _Translator(Builder):
+    """Builds the text of a @cfg rule from nltk.lark."""
+
+    def start(self, left: _Piece, *rest: _Piece | Token | None) -> str:
+        """Each piece keeps its column if it can, so that later messages point at the right place in the NLTK file."""
+        pieces = [piece for piece in rest if isinstance(piece, _Piece)]
+        if isinstance(comment := rest[-1], str):
+            pieces.append(_Piece(comment.start_pos or 0, "//" + comment[1:]))
+        line = " " * left.column + left.text
+        for column, text in pieces:
+            line += " " * max(column - len(line), 1) + text
+        return line
+
+    def category(self, *symbols: _Piece) -> _Piece:
+        return _Piece(symbols[0].column, "/".join(symbol.text for symbol in symbols))
+
+    def symbol(self, name: Token, features: str | None) -> _Piece:
         # These two stand for an empty right side in @cfg.
-        text = name + "_" if name in ("ε", "∅") else name
-        if self.text.startswith("[", self.at) and not _WEIGHT.match(self.text, self.at):
-            text += self._features(depth)
-        return f"{text}/{self._category(depth + 1)}" if self._skip("/") else text
+        return _Piece(name.start_pos or 0, name + "_" * (name in ("ε", "∅")) + (features or ""))
 
-    def _features(self, depth: int) -> str:
-        self._check(depth)
-        self._skip("[")
-        features = []
-        while self._take(_SPACE) and not self._skip("]"):
-            sign, name = self._expect(_FEATURE, "a feature or ]").groups()
-            self._take(_SPACE)
-            if not sign and not self._skip("="):
-                self._fail(f"expected = after the feature {name}", "to share a value, use a variable such as ?x")
-            features.append(sign + name.strip("*") + ("" if sign else "=" + self._value(depth + 1)))
-            self._take(_SPACE)
-            if not self._skip(",") and not self.text.startswith("]", self.at):
-                self._fail("expected a comma or ] here")
+    def terminal(self, word: Token) -> _Piece:
+        text = word[1:-1] if word.type == "LITERAL" else _unescaped(word[1:-1])
+        return _Piece(word.start_pos or 0, quote(text) if text else "ε")
+
+    def arrow(self, token: Token) -> _Piece:
+        return _Piece(token.start_pos or 0, "->")
+
+    def verbatim(self, token: Token) -> _Piece:
+        return _Piece(token.start_pos or 0, "".join(token.split()))
+
+    def features(self, _: Token, *features: str) -> str:
+        return self.nested_features(*features)
+
+    def nested_features(self, *features: str) -> str:
         return f"[{', '.join(features)}]"
 
-    def _value(self, depth: int) -> str:
-        self._take(_SPACE)
-        if self.text.startswith("[", self.at):
-            return self._features(depth)
-        if self.text.startswith(("(", "{"), self.at):
-            return self._collection()
-        if formula := self._take(_FORMULA):
-            return f"<{quote(formula[1])}>"
-        if string := self._take(_STRING):
-            return quote(re.sub(r"\\(.)", r"\1", string[1][1:-1]))
-        if variable := self._take(_VARIABLE):
-            return variable[0]
-        atom = self._expect(_ATOM, "a value")[0]
-        return atom + self._features(depth) if self.text.startswith("[", self.at) else _CONSTANTS.get(atom, atom)
+    def feature(self, name: Token, value: str | None = None) -> str:
+        return re.sub(r"\s|(?<!\w)\*|\*$", "", name) + ("" if value is None else f"={value}")
 
-    def _collection(self) -> str:
-        """A tuple or a set, such as `(?a + ?b)`, as opaque text."""
-        start, depth = self.at, 0
-        while True:
-            if self.at == len(self.text):
-                self.at = start
-                self._fail("this bracket is never closed")
-            if not (self._take(_FORMULA) or self._take(_STRING)):
-                depth += (self.text[self.at] in "({") - (self.text[self.at] in ")}")
-                self.at += 1
-            if not depth:
-                opening = self.text[start]
-                return opening + quote(self.text[start + 1 : self.at - 1]) + (")" if opening == "(" else "}")
+    def atom(self, atom: Token, features: str | None) -> str:
+        return atom + features if features else _CONSTANTS.get(atom, atom)
 
-    def _check(self, depth: int) -> None:
-        if depth >= limit("rule-nesting"):
-            raise RulesError(over_limit("rule-nesting", "this production", self.span))
+    def string(self, token: Token) -> str:
+        return quote(_unescaped(token.lstrip("uUrR")[1:-1]))
 
-    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
-        found = pattern.match(self.text, self.at)
-        if found:
-            self.at = found.end()
-        return found
+    def opaque(self, token: Token) -> str:
+        return token[0] + quote(token[1:-1]) + {"<": ">", "(": ")", "{": "}"}[token[0]]
 
-    def _skip(self, mark: str) -> bool:
-        found = self.text.startswith(mark, self.at)
-        self.at += found
-        return found
 
-    def _expect(self, pattern: re.Pattern[str], what: str) -> re.Match[str]:
-        return self._take(pattern) or self._fail(f"expected {what} here")
-
-    def _fail(self, message: str, suggestion: str = "") -> NoReturn:
-        self._take(_SPACE)
-        span = Span(self.span.file, self.span.line, self.at + 1, self.span.line, self.at + 2)
-        raise RulesError(Diagnostic(span, "syntax", message, suggestion, source_line=self.text))
+_SYNTAX = Syntax[str](("nltk",), _Translator, "S -> NP[NUM=?n] VP[NUM=?n] | 'yes', where a variable shares a value")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import click
 
-from ruleengine.algorithms.nltk_grammars import SUFFIXES, to_rules
+from ruleengine.algorithms.nltk_grammars import SUFFIXES, Conversion
 from ruleengine.cli.messages import show
 from ruleengine.files.writing import write_text
 from ruleengine.interpreter.files import Files
@@ -43,8 +43,9 @@ class Loaded(NamedTuple):
 
     def as_rules(self) -> str:
         """The file that holds the grammar, in this language."""
-        source = self.program.sources[self.placed.span.file]
-        return to_rules(source.text, source.name).text if self.is_nltk else source.text
+        if self.is_nltk:
+            return Conversion(self.placed.raw.header, self.placed.raw.body.split("\n"), []).text
+        return self.program.sources[self.placed.span.file].text
 
     def reloaded(self, text: str) -> Loaded:
         """Another text in the place of that file."""

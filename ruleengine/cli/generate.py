@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, islice
-from itertools import count as counting
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import click
@@ -100,19 +99,9 @@ def _requests(inputs: Sequence[str], texts: Sequence[str], encoding: str | None)
 
 def _lines(path: str, encoding: str | None) -> Iterator[tuple[Span, str]]:
     """A line at a time, so that typed or piped requests are answered as they come."""
-    from ruleengine.files.decoding import Decoder, unix_lines
-    from ruleengine.files.streams import Source
-    from ruleengine.model.limits import check_limit
+    from ruleengine.files.streams import Source, lines_of
 
     source = Source(path)
-    decoder, pending, numbers = Decoder(source.name, encoding), "", counting(1)
-    for data in chain(source.pieces(), [None]):
-        text = pending + decoder.feed(data or b"", final=data is None)
-        # A carriage return at the end may be the first half of a line end.
-        held = "\r" if data is not None and text.endswith("\r") else ""
-        *lines, pending = unix_lines(text.removesuffix(held)).split("\n")
-        check_limit("line-length", len(pending), "a line", Span(source.name))
-        lines += [pending] if data is None and pending else []
-        yield from ((Span(source.name, next(numbers)), line) for line in lines)
-        pending += held
-    show(decoder.problems)
+    problems: list[Diagnostic] = []
+    yield from ((Span(source.name, n), line) for n, line in enumerate(lines_of(source, encoding, problems), 1))
+    show(problems)

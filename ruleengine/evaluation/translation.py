@@ -11,8 +11,7 @@ import numpy as np
 
 from ruleengine.evaluation.counts import Counts
 from ruleengine.evaluation.inputs import raw_text
-from ruleengine.files.decoding import Decoder, unix_lines
-from ruleengine.files.streams import Source
+from ruleengine.files.streams import Source, lines_of
 from ruleengine.formats.reading import Input, read_batches
 from ruleengine.formats.views import make_view
 from ruleengine.interpreter.program import Program
@@ -20,7 +19,7 @@ from ruleengine.interpreter.running import run_batch
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span
-from ruleengine.model.limits import applying_limits, check_limit
+from ruleengine.model.limits import applying_limits
 from ruleengine.model.text import nfc
 
 TRANSLATION_SCORES = ("bleu", "chrf")
@@ -61,17 +60,7 @@ def _lines(path: str, encoding: str | None, problems: list[Diagnostic]) -> Itera
             problems += batch.problems
             yield from filter(None, raw_text(batch, "\n")[0].split("\n"))
         return
-    source = Source(path)
-    decoder, rest, count = Decoder(source.name, encoding), "", 0
-    for piece in source.pieces():
-        text = rest + decoder.feed(piece)
-        held = "\r" if text.endswith("\r") else ""  # Its line feed may be in the next piece.
-        *lines, rest = unix_lines(text.removesuffix(held)).split("\n")
-        rest, count = rest + held, count + len(lines)
-        check_limit("line-length", len(rest), "this line", Span(source.name, count + 1))
-        yield from lines
-    yield from unix_lines(rest + decoder.feed(b"", final=True)).split("\n")
-    problems += decoder.problems
+    yield from lines_of(Source(path), encoding, problems)
 
 
 def read_pairs(source: str, reference: str, encoding: str | None = None) -> Iterator[Pairs]:

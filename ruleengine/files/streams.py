@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import select
 import stat
@@ -13,7 +14,9 @@ from contextlib import nullcontext
 from itertools import chain, repeat
 from typing import BinaryIO
 
-from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.files.decoding import Decoder
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span, did_you_mean
+from ruleengine.model.limits import check_limit
 
 STANDARD_INPUT = "<stdin>"
 GZIP_MAGIC = b"\x1f\x8b"
@@ -94,6 +97,17 @@ class Source:
             raise zlib.error("it ends too soon")
 
 
+def lines_of(source: Source, encoding: str | None, problems: list[Diagnostic]) -> Iterator[str]:
+    """Without their ends, and each as soon as it has come."""
+    decoder, line_ends, rest = Decoder(source.name, encoding), io.IncrementalNewlineDecoder(None, True), ""
+    for data in chain(source.pieces(), [None]):
+        *lines, rest = (rest + line_ends.decode(decoder.feed(data or b"", data is None), data is None)).split("\n")
+        check_limit("line-length", len(rest), "this line", Span(source.name, decoder.line))
+        yield from lines
+    yield from filter(None, [rest])
+    problems += decoder.problems
+
+
 def _has_more(stream: BinaryIO, seconds: float) -> bool:
     try:
         return bool(select.select([stream], [], [], seconds)[0])
@@ -104,8 +118,6 @@ def _has_more(stream: BinaryIO, seconds: float) -> bool:
 def cannot_read(name: str, error: Exception) -> Diagnostic:
     if not isinstance(error, FileNotFoundError):
         return Diagnostic(Span(name), "bad-input", f"cannot read this: {getattr(error, 'strerror', None) or error}")
-    from ruleengine.model.diagnostics import did_you_mean
-
     folder, base = os.path.split(name)
     try:
         hint = did_you_mean(base, os.listdir(folder or ".")[:2000], os.path.join(folder, ""))

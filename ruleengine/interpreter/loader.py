@@ -11,6 +11,7 @@ from ruleengine.interpreter import headers
 from ruleengine.interpreter.compiling import SectionCompiler
 from ruleengine.interpreter.context import DefinedSet, SectionContext, unknown_set
 from ruleengine.interpreter.files import Files, Location
+from ruleengine.interpreter.importing import imported
 from ruleengine.interpreter.program import CaseGroup, Inclusion, Program
 from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span
 from ruleengine.model.limits import applying_limits, check_limit, limit, limits_in_force
@@ -37,12 +38,6 @@ _WORTH_STORING = 50_000
 _MOST_SECTIONS = 10_000
 
 
-def sections_in(source: Source, problems: list[Diagnostic]) -> list[RawSection]:
-    """Another tool's file is given to the importer that claims its extension."""
-    importer = REGISTRY.importers.for_path(source.name)
-    return list(REGISTRY.importers[importer](source, problems)) if importer else split_sections(source)
-
-
 class _Loader:
     def __init__(self, program: Program, keep_syntax: bool, open_files: tuple[Location, ...] = ()) -> None:
         self.program, self.keep_syntax, self.open_files = program, keep_syntax, open_files
@@ -64,7 +59,8 @@ class _Loader:
     def file(self, location: Location, asked_at: Span, is_main: bool) -> None:
         self.refuse_cycle(location, asked_at)
         source = self.source(location, asked_at)
-        sections = sections_in(source, self.problems)
+        importer = REGISTRY.importers.for_path(source.name)
+        sections = imported(importer, source, self.problems, self.beside) if importer else split_sections(source)
         outer, self.open_files = self.open_files, (*self.open_files, location)
         for raw in self.with_files_joined(sections):
             self.sections_read += 1
@@ -90,6 +86,9 @@ class _Loader:
         for _, group in groupby(sections, joining):
             first, *more = group
             yield first._replace(more=tuple(more)) if more else first
+
+    def beside(self, name: str, asked_at: Span) -> Source:
+        return self.source(Location(asked_at.file, self.program.paths[asked_at.file]).beside(name), asked_at)
 
     def refuse_cycle(self, location: Location, asked_at: Span) -> None:
         paths = [os.path.realpath(opened.path) for opened in self.open_files]

@@ -63,7 +63,7 @@ def _header_lines(text: str) -> Iterator[tuple[int, int]]:
         at = text.find("@", end)
 
 
-def whole_file(source: Source, _: object = None) -> list[RawSection]:
+def whole_file(source: Source, *_: object) -> list[RawSection]:
     """The importer for a file that is one section of the notation with the importer's name."""
     kind = REGISTRY.importers.for_path(source.name) or ""
     return [RawSection(kind, Span(source.name, 1, 1, 1, 1), "", source.text, 1)]

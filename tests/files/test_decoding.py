@@ -73,7 +73,7 @@ def test_what_cannot_be_decoded_names_its_line(data, encoding, line, cause):
 def test_utf8_after_windows_1252_is_not_read_as_mojibake():
     decoder = Decoder("f")
     assert decoder.feed("un café\n".encode("latin-1")) == "un café\n"
-    with pytest.raises(InputError, match=r"f:2: .*in UTF-8, but an earlier"):
+    with pytest.raises(InputError, match=r"f:2: .*not valid in Windows-1252, as earlier"):
         decoder.feed("un café\n".encode())
 
 

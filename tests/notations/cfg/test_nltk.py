@@ -91,6 +91,23 @@ def test_lines_keep_their_numbers_and_every_mistake_is_reported(tmp_path):
     assert counts(program, ["a b", "c", "A b"]) == [1, 0, 0]
 
 
+def test_an_empty_word_is_the_empty_string(tmp_path):
+    (tmp_path / "g.cfg").write_text("""S -> A 'b' ""\nA -> 'a' | ''\n""")
+    assert counts(load_program(tmp_path / "g.cfg").checked(), ["a b", "b", "a"]) == [1, 1, 0]
+
+
+def test_included_grammars_are_one_grammar(tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "g.fcfg").write_text("% include parts/nouns.fcfg\nS -> NP[NUM=?n] V[NUM=?n]\nV[NUM=pl] -> 'bark'\n")
+    (tmp_path / "parts/nouns.fcfg").write_text("NP[NUM=pl] -> 'dogs'  # plural\n%include 'more.fcfg'\n")
+    (tmp_path / "parts/more.fcfg").write_text("% include ../g.fcfg\nNP[NUM=sg] -> 'it'\nNP[NUM=pl] -> 'we'\n")
+    for path in (tmp_path / "g.fcfg", convert(tmp_path / "g.fcfg", tmp_path / "g.rules")):
+        assert counts(load_program(path).checked(), ["dogs bark", "we bark", "it bark"]) == [1, 1, 0]
+    (tmp_path / "parts/more.fcfg").write_text("\nNP -> 'we\n% include lost.cfg\n")
+    places = [(found.file.endswith("more.fcfg"), found.line) for found in load_program(tmp_path / "g.fcfg").diagnostics]
+    assert places == [(True, 2), (True, 3)]
+
+
 def test_backslashes_and_quotes_in_words():
     assert to_rules(r"""S -> '\' 'don\'t' '"' 'a//b;'""").lines == [r'''S -> "\\" "don't" "\"" "a//b;"''']
 
