@@ -1,7 +1,7 @@
 - id: ruleengine-lint
   name: ruleengine lint
   description: Find mistakes in .rules files.
-  entry: ruleengine lint
+  entry: ruleengine lint --allow-none
   language: python
   # A change to one file can break another that includes it, so the whole folder is checked.
   pass_filenames: false
@@ -15,7 +15,7 @@
 - id: ruleengine-test
   name: ruleengine test
   description: Run the @test sections of .rules files.
-  entry: ruleengine test
+  entry: ruleengine test --allow-none
   language: python
   pass_filenames: false
   files: (\.(rules|tsv|csv)|(^|/)pack\.yaml)$

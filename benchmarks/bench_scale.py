@@ -61,7 +61,7 @@ def two_jobs_at_length(folder):
 def two_dask_workers(text, one):
     if not find_spec("distributed"):
         return harness.missing("Two Dask workers", "Dask")
-    with local_cluster(text.parent) as (address, worker):
+    with local_cluster(text.parent) as (address, (_, worker, _)):
         two = run_en(text, "--scheduler", address, cores=[])
         killed = output_with_a_kill(["run", "en", text, "--to", "conllu", "--scheduler", address], lambda _: worker.pid)
     harness.same([two.output, killed], [one.output] * 2)

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 @click.option("--explain", "code", metavar="CODE", help="Describe a code, or all, and stop.")
 @options.reading_options
 @options.worker_options
+@options.allow_none_option
 @options.limit_option
 def command(
     rules: Sequence[str],
@@ -44,6 +45,7 @@ def command(
     corpora: Sequence[str],
     counts: str | None,
     code: str | None,
+    allow_none: bool,
     jobs: int,
     scheduler: str | None,
     limits: Mapping[str, int],
@@ -62,7 +64,7 @@ def command(
     paths: dict[str, str] = {}
     covered: list[tuple[Program, Coverage]] = []
     with Reporter() as reporter:
-        for program in _programs(rules or ["."], limits, fix):
+        for program in _programs(rules or ["."], limits, fix, allow_none):
             more: list[Diagnostic] = []
             if corpora and program.is_sound:
                 counted = _cover(program, options.sources_of(corpora, **reading), Workers(jobs, scheduler), reporter)
@@ -82,12 +84,12 @@ def command(
         raise click.exceptions.Exit(1)
 
 
-def _programs(rules: Sequence[str], limits: Mapping[str, int], fix: bool) -> Iterator[Program]:
+def _programs(rules: Sequence[str], limits: Mapping[str, int], fix: bool, allow_none: bool) -> Iterator[Program]:
     from ruleengine.interpreter.loader import load_program
     from ruleengine.linting.fixing import fix_program
     from ruleengine.linting.roots import roots
 
-    for location in roots(rules):
+    for location in roots(rules, allow_none):
         program = load_program(location, limits=limits, keep_syntax=True)
         if fix and (count := fix_program(program)):
             say(f"{location.name}: fixed {_counted(count, 'finding')}")

@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from ruleengine.model.diagnostics import Error
+from ruleengine.files.resources import missing_extra
 
 
 @click.command("lsp")
@@ -16,7 +16,7 @@ def command() -> None:
     try:
         from ruleengine.editor.server import Server
     except ModuleNotFoundError as error:
-        raise Error(f"the language server needs {error.name}: pip install 'ruleengine[lsp]'") from None
+        raise missing_extra("lsp", f"the language server needs {error.name}") from None
     # pygls closes the stream that it is given.
     with open(sys.stdout.fileno(), "wb", closefd=False) as output:
         Server().start_io(stdout=output)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import gc
-import io
-import os
 import signal
 import sys
 from importlib import import_module
@@ -13,7 +11,7 @@ from typing import Any
 import click
 
 from ruleengine import __version__
-from ruleengine.cli.process import tune_for_batches
+from ruleengine.cli.process import abandon, prepare_streams, tune_for_batches
 
 # Listed here so that `--help` imports none of them.
 COMMANDS = {
@@ -44,7 +42,14 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"ruleengine.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"ruleengine.cli.{cmd_name}").command
+        if sys.platform == "win32":
+            from ruleengine.cli.windows import expand_paths
+
+            expand_paths(command)
+        return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -69,15 +74,21 @@ class _Commands(click.Group):
         except MemoryError:
             say("error[memory]: there is not enough memory for this job")
         except OSError as error:
-            _abandon_output()
-            say(f"{error.filename or 'ruleengine'}: error[system]: {error.strerror or error}")
+            _report(error)
         raise click.exceptions.Exit(_COULD_NOT)
 
 
 def _abandon_output() -> None:
-    """Python would otherwise try to flush it again at exit, and complain."""
-    if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    if sys.stdout is sys.__stdout__ or sys.__stdout__ is None:
+        abandon(sys.stdout)
+
+
+def _report(error: OSError) -> None:
+    from ruleengine.cli.messages import say
+
+    _abandon_output()
+    cause = "standard output is closed" if sys.__stdout__ is None and not error.filename else error.strerror
+    say(f"{error.filename or 'ruleengine'}: error[system]: {cause or error}")
 
 
 def _show_version(ctx: click.Context, option: click.Parameter, wanted: bool) -> None:
@@ -106,12 +117,14 @@ def cli() -> None:
 
 def main() -> None:
     tune_for_batches()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    prepare_streams()
     # Leaving by an exception removes a half-written file.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
-        cli(prog_name="ruleengine")
+        cli(prog_name="ruleengine", windows_expand_args=False)
+    except OSError as error:  # in printing help, the version or a mistake of usage, before any command runs
+        _report(error)
+        abandon(sys.stderr)
+        sys.exit(_COULD_NOT)
     finally:
         gc.freeze()  # Spares the search through all loaded rules as Python shuts down.

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 
 import click
 
+from ruleengine.cli.process import abandon
 from ruleengine.model.diagnostics import Diagnostic
 
 _COLOURS = {"error": "red", "warning": "yellow", "notice": "cyan"}
@@ -18,7 +19,10 @@ _SECONDS_BEFORE_PROGRESS = 1.0
 
 
 def say(message: str) -> None:
-    click.echo(message, err=True, color=False if os.environ.get("NO_COLOR") else None)
+    try:
+        click.echo(message, err=True, color=False if os.environ.get("NO_COLOR") else None)
+    except OSError:  # With nowhere to complain, the work and the exit status still count.
+        abandon(sys.stderr)
 
 
 def coloured(diagnostic: Diagnostic) -> str:

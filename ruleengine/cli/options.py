@@ -69,6 +69,7 @@ def as_typed(context: click.Context, parameter: click.Parameter, texts: Sequence
 
 rules_argument = click.argument("rules", shell_complete=_complete_rules)
 many_rules_argument = click.argument("rules", nargs=-1, shell_complete=_complete_rules)
+allow_none_option = click.option("--allow-none", is_flag=True, help="A folder that holds no rules is no error.")
 limit_option = click.option(
     "--limit", "limits", multiple=True, metavar="NAME=N", callback=_read_limits, help="Change a limit; may be repeated."
 )
@@ -89,7 +90,7 @@ from_option = click.option(
     "input_format",
     metavar="FORMAT",
     shell_complete=_complete_format,
-    help="text, lines, tokens, tagged, conllu, iob, ptb, xml, jsonl, csv or pairs. Guessed from name and content.",
+    help="text, lines, tokens, tagged, conllu, malttab, iob, ptb, xml, jsonl, csv or pairs. Guessed if not named.",
 )
 encoding_option = click.option("--encoding", metavar="NAME", help="The input's encoding, where guessing fails.")
 reading_options = _all(

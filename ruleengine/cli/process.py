@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import gc
+import io
 import os
 import sys
 from contextlib import suppress
+from typing import TextIO
 
 from ruleengine.interpreter.collecting import RARE_THRESHOLDS
 
@@ -18,6 +20,23 @@ def tune_for_batches() -> None:
     gc.set_threshold(*RARE_THRESHOLDS)
     if sys.platform == "linux":
         _keep_freed_memory()
+
+
+def prepare_streams() -> None:
+    """Output is UTF-8 with LF on every system. A closed stream gets a stand-in, lest a file take its number."""
+    if sys.stdout is None:
+        sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115  (it refuses writing, as it should)
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def abandon(stream: TextIO) -> None:
+    """Python would otherwise try to flush it again at exit, and complain."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def dask_setup(worker: object) -> None:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import click
 
 from ruleengine.cli.options import limit_option
-from ruleengine.model.diagnostics import Error, Span
+from ruleengine.files.resources import missing_extra
+from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import applying_limits
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def command(rules: str | None, port: int | None, timeout: float, browser: bool |
     try:
         from ruleengine.playground.server import application, serve
     except ModuleNotFoundError as error:
-        raise Error(f"the playground needs {error.name}: pip install 'ruleengine[serve]'") from None
+        raise missing_extra("serve", f"the playground needs {error.name}") from None
 
     def announce(address: str) -> None:
         click.echo(f"The playground for {folder.root} is at {address} (Ctrl-C stops it)", err=True)

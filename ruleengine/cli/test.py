@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 @options.many_rules_argument
 @click.option("--update", is_flag=True, help="Rewrite the expected side of each failing test with what came out.")
 @click.option("--coverage", is_flag=True, help="List the rules that no test makes fire.")
+@options.allow_none_option
 @options.limit_option
-def command(rules: Sequence[str], update: bool, coverage: bool, limits: Mapping[str, int]) -> None:
+def command(rules: Sequence[str], update: bool, coverage: bool, allow_none: bool, limits: Mapping[str, int]) -> None:
     """Run the @test sections of files, folders or packs. The default is the working folder."""
     from ruleengine.explain.targets import has_tests, rule_files
     from ruleengine.explain.untested import Untested
@@ -30,7 +31,7 @@ def command(rules: Sequence[str], update: bool, coverage: bool, limits: Mapping[
     from ruleengine.model.diagnostics import Error
 
     counts, reported = Counter[str](), set[object]()
-    targets, untested = rule_files(rules or ["."]), Untested()
+    targets, untested = rule_files(rules or ["."], allow_none), Untested()
     for location, is_named in targets:
         try:
             # A file with no tests may make sense only where it is included.

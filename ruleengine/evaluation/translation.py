@@ -11,6 +11,7 @@ import numpy as np
 
 from ruleengine.evaluation.counts import Counts
 from ruleengine.evaluation.inputs import raw_text
+from ruleengine.files.resources import missing_extra
 from ruleengine.files.streams import Source, lines_of
 from ruleengine.formats.reading import Input, read_batches
 from ruleengine.formats.views import make_view
@@ -18,7 +19,7 @@ from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import run_batch
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
-from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.text import nfc
 
@@ -40,8 +41,7 @@ def _metric(score: str) -> Any:
     try:
         from sacrebleu.metrics import BLEU, CHRF
     except ImportError:
-        hint = "install it with: pip install 'ruleengine[bleu]'"
-        raise Error(Diagnostic(Span(""), "usage", "BLEU and chrF need the package sacrebleu", hint)) from None
+        raise missing_extra("bleu", "BLEU and chrF need the package sacrebleu") from None
     return BLEU() if score == "bleu" else CHRF()
 
 

@@ -41,7 +41,7 @@ def _folder_meant(argument: str, files: Files) -> Location | None:
     return bundled if not is_local and ".." not in Path(argument).parts and os.path.isdir(bundled.path) else None
 
 
-def rule_files(arguments: Iterable[str]) -> list[Target]:
+def rule_files(arguments: Iterable[str], allow_none: bool = False) -> list[Target]:
     """A folder or a pack stands for every `.rules` file in it and below it."""
     files, found = Files(), dict[str, Target]()
     for argument in arguments:
@@ -49,7 +49,7 @@ def rule_files(arguments: Iterable[str]) -> list[Target]:
         if folder and os.path.isfile(folder.inside(PACK_FILE).path):
             files.read(files.find(argument, Span("")), Span(folder.inside(PACK_FILE).name))
         locations = list(_within(folder)) if folder else [files.find(argument, Span(""))]
-        if not locations:
+        if not locations and not allow_none:
             raise RulesError(Diagnostic(Span(""), "missing-file", f"the folder {argument} holds no .rules file"))
         for location in locations:
             found.setdefault(os.path.realpath(location.path), Target(location, not folder))

@@ -11,8 +11,9 @@ import time
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from io import BufferedReader
 from itertools import chain, repeat
-from typing import BinaryIO
+from typing import cast
 
 from ruleengine.files.decoding import Decoder
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span, did_you_mean
@@ -26,6 +27,7 @@ PIECE_SIZE = 1 << 19
 _PATIENCE_SECONDS = 0.005
 # The first piece decides the format, so it waits longer for a writer that is only starting.
 _FIRST_PATIENCE_SECONDS = 0.1
+_PAUSE_SECONDS = 0.03
 # A steady trickle must not hold back the answers.
 _LONGEST_WAIT_SECONDS = 0.3
 
@@ -38,6 +40,11 @@ class Source:
         self.name = STANDARD_INPUT if path == "-" else path
         self.live = False  # a pipe or terminal, whose writer may be waiting for an answer
         self.compressed = False
+        self._pipe: BufferedReader | None = None
+
+    def is_idle(self) -> bool:
+        """Whether the writer has paused, so that the next piece may be long in coming."""
+        return self._pipe is not None and not self._pipe.closed and not _has_more(self._pipe, _PAUSE_SECONDS)
 
     def pieces(self) -> Iterator[bytes]:
         try:
@@ -53,14 +60,14 @@ class Source:
         except zlib.error as error:
             raise InputError(Diagnostic(Span(self.name), "bad-input", f"this gzip file is damaged: {error}")) from None
 
-    def _open(self) -> BinaryIO | nullcontext[BinaryIO]:
+    def _open(self) -> BufferedReader | nullcontext[BufferedReader]:
         if self.path != "-":
             return open(self.path, "rb")
         if sys.stdin is None:
             raise OSError("standard input is closed")
-        return nullcontext(sys.stdin.buffer)
+        return nullcontext(cast(BufferedReader, sys.stdin.buffer))
 
-    def _raw_pieces(self, stream: BinaryIO) -> Iterator[bytes]:
+    def _raw_pieces(self, stream: BufferedReader) -> Iterator[bytes]:
         try:
             self.live = not stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
         except OSError:
@@ -68,12 +75,14 @@ class Source:
         if not self.live:
             yield from iter(lambda: stream.read(self.size), b"")
             return
+        # Through the stream, not its descriptor: only so does a Windows console give UTF-8.
+        self._pipe = stream
         for patience in chain([_FIRST_PATIENCE_SECONDS], repeat(_PATIENCE_SECONDS)):
-            parts = [os.read(stream.fileno(), self.size)]
+            parts = [stream.read1(self.size)]
             room = self.size - len(parts[0])
             deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
             while parts[-1] and room > 0 and time.monotonic() < deadline and _has_more(stream, patience):
-                parts.append(os.read(stream.fileno(), room))
+                parts.append(stream.read1(room))
                 room -= len(parts[-1])
             if parts[0]:
                 yield b"".join(parts)
@@ -108,10 +117,18 @@ def lines_of(source: Source, encoding: str | None, problems: list[Diagnostic]) -
     problems += decoder.problems
 
 
-def _has_more(stream: BinaryIO, seconds: float) -> bool:
+def _has_more(stream: BufferedReader, seconds: float) -> bool:
     try:
+        if sys.platform == "win32":  # which can wait only on sockets
+            from _winapi import PeekNamedPipe
+            from msvcrt import get_osfhandle
+
+            pipe, deadline = get_osfhandle(stream.fileno()), time.monotonic() + seconds
+            while not (waiting := PeekNamedPipe(pipe)[0]) and time.monotonic() < deadline:
+                time.sleep(0.001)
+            return bool(waiting)
         return bool(select.select([stream], [], [], seconds)[0])
-    except OSError:  # Windows can wait only on sockets
+    except OSError:
         return False
 
 

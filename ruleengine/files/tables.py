@@ -25,6 +25,8 @@ _MOST_PROBLEMS = 20
 _SETTLE = "write header=yes after table="
 _ODD_SPACE = re.compile(r"[^\S\t\n ]")
 _FEATURE_IN_RULES = re.compile(r"[\[,]\s*[+-]?(\w+)(?=\s*(?:!?=|[,\]]))")
+_DECIMAL_COMMA = re.compile(r"[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?")
+_LISTS_OF_DIGITS = ("Person", "NounClass")  # Person=1,2 is two values
 _ASSIGNMENT = re.compile(r"([\w.\[\]-]+) ?= ?(.+)")
 
 Row = tuple[int, list[str]]
@@ -57,7 +59,8 @@ def read_table(
                 Diagnostic(Span(file, line), "table-row", message, hint, severity, source_line=lines[line - 1])
             )
 
-    rows = _filled_rows(text, guess_delimiter([line for line in lines[:400] if line.strip()], file), note)
+    delimiter = guess_delimiter([line for line in lines[:400] if line.strip()], file)
+    rows = _filled_rows(text, delimiter, note)
     used = _FEATURE_IN_RULES.findall(rules)
     titles = 0 if header == "no" else _title_length(rows)
     for line, _ in rows[:titles]:
@@ -82,7 +85,8 @@ def read_table(
         span = Span(file, line, 1, line, len(lines[line - 1]) + 1)
         try:
             if len(cells) < 2 or not cells[0] or not cells[1]:
-                raise ValueError("this row needs two cells, one for each side of a rule")
+                side = "second" if cells[0] else "first"
+                raise ValueError(f"the {side} cell of this row is empty, and a rule needs two cells, one for each side")
             if header == "no" and len(cells) > 2 and not all("=" in cell for cell in cells[2:] if cell):
                 note(line, "a cell after the second has no name, and is left out", "write it as Name=value", "warning")
                 cells = [*cells[:2], *(cell for cell in cells[2:] if "=" in cell)]
@@ -92,7 +96,23 @@ def read_table(
             problems.append(Diagnostic(span, "bad-table", str(error), hint, source_line=lines[line - 1]))
     if problems:
         raise RulesError(problems[:_MOST_PROBLEMS])
+    if any(entry.features for entry in entries) and re.search("[0-9],[0-9]", text):
+        _use_decimal_points(entries, sure=delimiter == ";")
     return entries
+
+
+def _use_decimal_points(entries: Sequence[TableRow], sure: bool) -> None:
+    """In each column of numbers that has decimal commas, as where a spreadsheet puts semicolons between cells.
+
+    Unless that is `sure`, a column of numbers such as 1,234 may as well hold thousands, and is left as it is.
+    """
+    for name in {name for entry in entries for name in entry.features}.difference(_LISTS_OF_DIGITS):
+        rows = [entry.features for entry in entries if name in entry.features]
+        commas = [row[name] for row in rows if "," in row[name]]
+        ambiguous = not sure and all(re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in commas)
+        if commas and not ambiguous and all(_DECIMAL_COMMA.fullmatch(row[name]) for row in rows):
+            for row in rows:
+                row[name] = row[name].replace(".", "").replace(",", ".")
 
 
 def _filled_rows(text: str, delimiter: str, note: Callable[[int, str, str], None]) -> list[Row]:

@@ -14,7 +14,7 @@ import numpy as np
 from ruleengine.formats.readers.sentences import CARRIED, Record, as_text
 from ruleengine.formats.reading import FORMATS
 from ruleengine.formats.views import fields_of, make_view, view_for_path
-from ruleengine.formats.views.csv import FORMULA_SIGNS, cell
+from ruleengine.formats.views.csv import cell, is_formula
 from ruleengine.formats.views.sentences import carried_columns, sentence_texts
 from ruleengine.formats.views.xml import UNWRITABLE
 from ruleengine.model.arrays import Bools
@@ -148,11 +148,15 @@ class Conversion:
                 )
                 text, fields = f"{text}{' ' * gap}{sentence}", dict(origin.fields or {})
             self.lost["fields that the first records lack"] += bool(fields.keys() - set(names))
-            yield self._row([text if name == sample.field else as_text(fields.get(name)) for name in names])
+            yield self._row(
+                [text if name == sample.field else as_text(fields.get(name)) for name in names], sample.column
+            )
 
-    def _row(self, cells: Sequence[str]) -> str:
-        self.guarded += sum(text.startswith(FORMULA_SIGNS) for text in cells)
-        return self.delimiter.join(cell(text, self.delimiter) for text in cells) + "\n"
+    def _row(self, cells: Sequence[str], text_column: int = -1) -> str:
+        self.guarded += sum(is_formula(text, at != text_column) for at, text in enumerate(cells))
+        return (
+            self.delimiter.join(cell(text, self.delimiter, at != text_column) for at, text in enumerate(cells)) + "\n"
+        )
 
     def notices(self, file: str) -> Iterator[Diagnostic]:
         if losses := [

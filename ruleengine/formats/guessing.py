@@ -7,6 +7,7 @@ import re
 from ruleengine.formats.readers.block import READERS
 from ruleengine.formats.readers.iob import CHUNK_TAG, sample_rows
 from ruleengine.formats.readers.ptb import depths, without_comments
+from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.registry import extension_of
 
 _CONLLU_ROW = re.compile(
@@ -20,7 +21,9 @@ _TAG = re.compile(r"[A-Z][A-Z0-9$+*|:-]*|-[A-Z]+-|[^\w\s]{1,2}")
 
 def needs_more(head: str) -> bool:
     """Whether the typed lines so far are too few to tell: nothing, or the first line of a tree."""
-    return not head.strip() or (head.lstrip().startswith("(") and head.count("(") > head.count(")") and len(head) < 99)
+    return not head.strip(" \t\r\n[{") or (
+        head.lstrip().startswith("(") and head.count("(") > head.count(")") and len(head) < 99
+    )
 
 
 def guess_format(name: str, head: str, has_field: bool = False) -> str:
@@ -28,7 +31,7 @@ def guess_format(name: str, head: str, has_field: bool = False) -> str:
     extension = extension_of(name)
     if claimed := READERS.for_path(name):
         return claimed
-    if re.match(r'\s*\{\s*"[^"\n]*"\s*:', head):
+    if re.match(r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:', head):
         return "jsonl"
     if has_field:
         return "csv"
@@ -43,6 +46,20 @@ def guess_format(name: str, head: str, has_field: bool = False) -> str:
     if _is_tagged(head):
         return "tagged"
     return "csv" if extension == "tsv" else "text"
+
+
+def tabs_in_text(head: str, file: str) -> list[Diagnostic]:
+    """A notice if what is read as raw text looks like rows of cells. A tab that indents a line is no sign of that."""
+    lines = [(number, line.strip()) for number, line in enumerate(head.split("\n", 500)[:500], 1) if line.strip()]
+    rows = [(number, line.split("\t")) for number, line in lines if "\t" in line]
+    if 3 * len(rows) < len(lines) or sum(len(cells) - 1 for _, cells in rows) < 2:
+        return []
+    has_heads = all(len(cells) in (3, 4) and cells[2].strip().isdigit() for _, cells in rows)
+    likely = "malttab for words with their heads" if has_heads else "iob for a word a line, --from csv for records"
+    message = "these rows of tab-separated cells are read as raw text"
+    return [
+        Diagnostic(Span(file, rows[0][0]), "read-as-text", message, f"write --from {likely}, or --from text", "notice")
+    ]
 
 
 def _is_conllu(head: str) -> bool:

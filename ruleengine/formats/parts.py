@@ -51,6 +51,7 @@ class Part(NamedTuple):
     end: int = 0
     position: Position = Position()
     batch: Batch | None = None  # what cannot be cut as text is read before it is sent
+    is_awaited: bool = False  # its writer has paused, and may be waiting for the answer
 
 
 def parts_of(
@@ -65,10 +66,14 @@ def parts_of(
 
     def cut(path: str | None) -> Iterator[Part]:
         file = OpenFile(source, path, size)
-        if file.layout.reader.stream or ((whole_items or file.holds_pairs) and not file.layout.reader.whole_items):
+        cuts_items = (whole_items or file.holds_pairs) and not file.layout.reader.whole_items
+        # A slow pipe is read here too, so that each sentence is complete as early as with one job.
+        if file.layout.reader.stream or cuts_items or file.trickles:
             batches = read_file(file, source.keep_going, tokeniser, tag_column, whole_items)
-            return (Part(file.name, file.layout, batch=batch) for batch in batches)
-        return _parts_of_file(file, source.keep_going, tokeniser, carry_text)
+            parts: Iterator[Part] = (Part(file.name, file.layout, batch=batch) for batch in batches)
+        else:
+            parts = _parts_of_file(file, source.keep_going, tokeniser, carry_text)
+        return (part._replace(is_awaited=bool(file.bytes and file.bytes.is_idle())) for part in parts)
 
     yield from each_file(
         source,
@@ -83,6 +88,7 @@ def _parts_of_file(file: OpenFile, keep_going: bool, tokeniser: Tokeniser | None
     else:
         cut = stretches(file.pieces(), file.layout, file.name, file.live)
     seekable = not (carry_text or file.bytes is None or file.bytes.path == "-" or file.live or file.bytes.compressed)
+    seekable = seekable and file.is_as_saved
     position, done = file.start, len(file.decoder.encoding.mark)
     for stretch in cut:
         problems = (*file.take_problems(), *filter(None, [stretch.refusal]))

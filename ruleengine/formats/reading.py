@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -14,7 +15,7 @@ from ruleengine.files.decoding import DAMAGE, Decoder, unix_lines
 from ruleengine.files.streams import PIECE_SIZE, Source, cannot_read
 from ruleengine.formats.cutting import Stretch, stretches
 from ruleengine.formats.documents import Position, mark_corpus, mark_raw
-from ruleengine.formats.guessing import guess_format, needs_more
+from ruleengine.formats.guessing import guess_format, needs_more, tabs_in_text
 from ruleengine.formats.merging import in_whole_items, merged
 from ruleengine.formats.readers.block import NEWLINE, READERS, Block, Layout, Top
 from ruleengine.formats.readers.tokens import batch_of_lists
@@ -32,6 +33,7 @@ FORMATS = READERS
 Read = TypeVar("Read")
 
 _HEAD_SIZE = 1 << 16
+_JSON_ARRAY = re.compile(r'\s*(?:\[\s*(?:[{"\]]|\Z)|\{[^\S\n]*[\r\n])')
 _BULK_OF_SAVED_SENTENCES = 12
 
 
@@ -63,14 +65,18 @@ class OpenFile:
         self.name = source.name if self.bytes is None else self.bytes.name
         self.decoder = Decoder(self.name, source.encoding, source.keep_going)
         rest = self._decoded((source.text or "").removeprefix("\ufeff"), size)
-        first, taken = "", []
-        for piece in rest:
-            taken.append(piece)
-            first += piece
-            typed = self.live and first.endswith("\n") and not needs_more(first)
-            if typed or len(first) > _HEAD_SIZE:
-                break
-        self.layout = _layout(source, self.name if path else "", _head(first), self.name)
+        taken = self._top(rest)
+        name = _format(source, self.name if path else "", _head("".join(taken)))
+        self.is_as_saved = not (READERS[name].has_fields and name != "csv" and _JSON_ARRAY.match("".join(taken)))
+        if not self.is_as_saved:
+            from ruleengine.formats.json_arrays import as_json_lines
+
+            taken = self._top(rest := as_json_lines(chain(taken, rest), self.name))
+        first = "".join(taken)
+        self.layout = _layout(source, name, _head(first), self.name)
+        if source.format is None and self.layout.reader.is_raw:
+            self.decoder.problems += tabs_in_text(_head(first), self.name)
+        self.trickles = self.live and len(first) <= _HEAD_SIZE
         self._pieces = chain([first] if self.live else taken, rest)
         self.size = size * self.layout.reader.bulk
         if self.layout.format == "jsonl" and '"tokens": [{' in first:
@@ -82,6 +88,16 @@ class OpenFile:
     @property
     def live(self) -> bool:
         return self.bytes is not None and self.bytes.live
+
+    def _top(self, pieces: Iterator[str]) -> list[str]:
+        """Enough pieces to tell the layout."""
+        first, taken = "", []
+        for piece in pieces:
+            taken.append(piece)
+            first += piece
+            if len(first) > _HEAD_SIZE or (self.live and first.endswith("\n") and not needs_more(first)):
+                break
+        return taken
 
     def _decoded(self, text: str, size: int) -> Iterator[str]:
         if self.bytes is None:
@@ -118,10 +134,14 @@ def _head(text: str) -> str:
     return head[: head.rfind("\n") + 1] or head
 
 
-def _layout(source: Input, path: str, head: str, file: str) -> Layout:
+def _format(source: Input, path: str, head: str) -> str:
     name = source.format or guess_format(path, head, source.field is not None)
     if name == "pairs" or (source.wants_pairs and '"is_pair": true' not in head):
-        name = "fracas" if READERS.for_path(path) == "xml" else "pairs"
+        return "fracas" if READERS.for_path(path) == "xml" else "pairs"
+    return name
+
+
+def _layout(source: Input, name: str, head: str, file: str) -> Layout:
     if source.field is not None and not READERS[name].has_fields:
         message = f"--field picks a field of JSON Lines or CSV, and this is read as {name}"
         raise InputError(Diagnostic(Span(file), "usage", message, "name the format with --from"))

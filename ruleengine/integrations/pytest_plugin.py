@@ -5,6 +5,7 @@ pytest loads this module in every project, so the engine is imported only when s
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,16 @@ if TYPE_CHECKING:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> RulesFile | None:
-    return RulesFile.from_parent(parent, path=file_path) if file_path.suffix == ".rules" else None
+    is_ours = file_path.suffix == ".rules" and _mentions_tests(file_path)
+    return RulesFile.from_parent(parent, path=file_path) if is_ours else None
+
+
+def _mentions_tests(path: Path) -> bool:
+    """Other tools have `.rules` files too, some binary. Without its NULs, UTF-16 spells `@test` as ASCII does."""
+    try:
+        return bool(re.search(rb"(?:^|[\r\n\xbf\xfe\xff])[ \t]*@test(?:\s|$)", path.read_bytes().replace(b"\0", b"")))
+    except OSError:
+        return False
 
 
 class RulesFile(pytest.File):

@@ -1,6 +1,6 @@
 """The spaCy component `ruleengine`: `nlp.add_pipe("ruleengine", config={"rules": "en"})`."""
 
-from __future__ import annotations
+# Annotations are evaluated here: spaCy 3.8.2 cannot check a factory whose annotations are strings.
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -23,6 +23,11 @@ from ruleengine.model.features import format_features, parse_features
 
 __all__ = ["RulesComponent"]
 
+_ASSIGNS = [f"token.{name}" for name in ("tag", "pos", "lemma", "morph", "head", "dep", "is_sent_start")]
+_ASSIGNS += ["doc.sents", "doc.spans", "doc.ents", "token.ent_iob", "token.ent_type"]
+# spaCy's own noun chunks for these languages look for relations of other schemes, such as `dobj` and `pobj`.
+_OTHER_RELATIONS = ("en", "de")
+_PREMODIFIERS = ("det", "predet", "amod", "nummod", "compound", "poss", "nmod:desc")
 _ATTRIBUTES = {"xpos": "tag_", "upos": "pos_", "lemma": "lemma_"}
 
 
@@ -32,7 +37,7 @@ class RulesComponent:
     def __init__(self, rules: str, entities: Sequence[str] = ()) -> None:
         self._rules, self._entities = rules, tuple(entities)
         self._program = program_of(load(rules))
-        self._gives = {layer for signature in self._program.signatures for layer in signature.gives}
+        self.gives = {layer for signature in self._program.signatures for layer in signature.gives}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RulesComponent, (self._rules, self._entities)
@@ -71,7 +76,7 @@ class RulesComponent:
         return sentences
 
     def _set_structure(self, doc: Any, batch: Batch, sentences: dict[int, list[Any]]) -> None:
-        if "deps" in self._gives and sentences:
+        if "deps" in self.gives and sentences:
             _set_dependencies(doc, batch, sentences)
         elif not doc.has_annotation("SENT_START"):
             firsts = {0, *(tokens[0].i for tokens in list(sentences.values())[1:])}
@@ -80,7 +85,7 @@ class RulesComponent:
         def span(tokens: Sequence[Any], words: Sequence[int], label: str) -> Any:
             return Span(doc, tokens[min(words)].i, tokens[max(words)].i + 1, label)
 
-        if "phrases" in self._gives:
+        if "phrases" in self.gives:
             doc.spans["phrases"] = phrases = [
                 span(tokens, (phrase.start, phrase.end - 1), phrase.label)
                 for index, tokens in sentences.items()
@@ -89,7 +94,7 @@ class RulesComponent:
             ]
             if self._entities:
                 doc.ents = filter_spans([*(phrase for phrase in phrases if phrase.label_ in self._entities), *doc.ents])
-        if "matches" in self._gives:
+        if "matches" in self.gives:
             found = [(tokens, match) for index, tokens in sentences.items() for match in matches_of(batch, index)]
             doc.spans["matches"] = [span(tokens, match.words, match.name) for tokens, match in found]
             doc.spans["captures"] = [
@@ -143,7 +148,26 @@ def _set_dependencies(doc: Any, batch: Batch, sentences: dict[int, list[Any]]) -
 
 
 def make_component(nlp: Language, name: str, rules: str, entities: list[str]) -> RulesComponent:
-    return RulesComponent(rules, entities)
+    component = RulesComponent(rules, entities)
+    if "deps" in component.gives and (nlp.lang in _OTHER_RELATIONS or nlp.vocab.get_noun_chunks is None):
+        nlp.vocab.get_noun_chunks = noun_chunks
+    return component
 
 
-Language.factory("ruleengine", default_config={"rules": "en", "entities": []}, func=make_component)
+def noun_chunks(doclike: Any) -> Iterator[tuple[int, int, int]]:
+    """Base noun phrases in Universal Dependencies: a nominal, its modifiers on the left, and the rest of a name."""
+    if not doclike.doc.has_annotation("DEP"):
+        raise ValueError("noun chunks need dependencies: run the pipeline on this Doc first")
+    chunks: list[tuple[int, int]] = []
+    for word in (word for word in doclike if word.pos_ in ("NOUN", "PROPN", "PRON")):
+        start = min([word.i, *(child.left_edge.i for child in word.lefts if child.dep_.endswith(_PREMODIFIERS))])
+        end = max([word.i, *(child.i for child in word.rights if child.dep_.startswith("flat"))]) + 1
+        if not chunks or chunks[-1][1] < end:
+            start = max(start, doclike[0].i)
+            while chunks and chunks[-1][0] >= start:
+                chunks.pop()
+            chunks.append((max(start, chunks[-1][1]) if chunks else start, min(end, doclike[-1].i + 1)))
+    return ((start, end, doclike.vocab.strings.add("NP")) for start, end in chunks)
+
+
+Language.factory("ruleengine", default_config={"rules": "en", "entities": []}, assigns=_ASSIGNS, func=make_component)

@@ -49,6 +49,11 @@ def github_report(findings: Sequence[Diagnostic], paths: Mapping[str, str]) -> s
     return "".join(lines)
 
 
+def _message(text: str) -> dict[str, str]:
+    """In SARIF, single braces mark a placeholder."""
+    return {"text": text.replace("{", "{{").replace("}", "}}")}
+
+
 def _artifact(file: str, paths: Mapping[str, str]) -> dict[str, str]:
     path = Path(paths.get(file, file))
     return {"uri": path.as_uri() if path.is_absolute() else quote(path.as_posix(), errors="surrogateescape")}
@@ -75,13 +80,13 @@ def _fix(fix: Fix, paths: Mapping[str, str]) -> dict[str, Any]:
         }
         for file in dict.fromkeys(edit.span.file for edit in fix.edits)
     ]
-    return {"description": {"text": fix.title}, "artifactChanges": changes}
+    return {"description": _message(fix.title), "artifactChanges": changes}
 
 
 def _sarif_rule(code: str) -> dict[str, Any]:
     reasons = " ".join(entry.check.reason for entry in catalogue().get(code, ())) or code
     short = {"text": code.replace("-", " ").capitalize()}
-    return {"id": code, "shortDescription": short, "fullDescription": {"text": reasons}, "help": {"text": reasons}}
+    return {"id": code, "shortDescription": short, "fullDescription": _message(reasons), "help": _message(reasons)}
 
 
 def sarif_report(findings: Sequence[Diagnostic], paths: Mapping[str, str]) -> str:
@@ -94,7 +99,7 @@ def sarif_report(findings: Sequence[Diagnostic], paths: Mapping[str, str]) -> st
             "ruleId": found.code,
             "ruleIndex": codes.index(found.code),
             "level": "note" if found.severity == "notice" else found.severity,
-            "message": {"text": _whole_message(found, "; ")},
+            "message": _message(_whole_message(found, "; ")),
             "locations": [_location(found.span, paths)] if found.file else [],
         }
         if found.related:

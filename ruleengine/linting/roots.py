@@ -29,10 +29,10 @@ def _is_excluded(location: Location, files: Files) -> bool:
     return False
 
 
-def roots(arguments: Sequence[str]) -> list[Location]:
+def roots(arguments: Sequence[str], allow_none: bool = False) -> list[Location]:
     """A file that another of these includes is checked there, where the sets and tags above it are known."""
     files = Files()
-    targets = [location for location, _ in rule_files(arguments) if not _is_excluded(location, files)]
+    targets = [location for location, _ in rule_files(arguments, allow_none) if not _is_excluded(location, files)]
     by_path = {os.path.realpath(location.path): location for location in targets}
     includes = {path: list(_included(location, files)) for path, location in by_path.items() if len(targets) > 1}
     included = {path for paths in includes.values() for path in paths}

@@ -33,7 +33,10 @@ class Settings:
     strict: bool = False
 
     def _matches(self, path: str, pattern: str) -> bool:
-        relative = Path(os.path.relpath(path, self.folder))
+        try:
+            relative = Path(os.path.relpath(path, self.folder))
+        except ValueError:  # On Windows, no path leads to another drive.
+            relative = Path(Path(path).name)
         names = (relative.name, *(part.as_posix() for part in (relative, *relative.parents)))
         return any(fnmatch(name, pattern.rstrip("/")) for name in names)
 

@@ -27,6 +27,13 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     return indexes
 
 
+def distinct_pairs(first: Ints, first_size: int, second: Ints, second_size: int) -> tuple[Ints, Ints, Ints]:
+    """The two halves of each pair that occurs, and each row's index among those. A pair needs 64 bits anywhere."""
+    width = max(second_size, 1)
+    pairs, codes = densify(first.astype(np.int64, copy=False) * width + second, first_size * width)
+    return (pairs // width).astype(np.intp, copy=False), (pairs % width).astype(np.intp, copy=False), codes
+
+
 def densify(keys: Ints, size: int) -> tuple[Ints, Ints]:
     """The distinct keys (each below `size`) in order, and each key's index among them."""
     if size > 8 * len(keys) + 4096:

@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ruleengine.model.arrays import Bools, Ints, densify
+from ruleengine.model.arrays import Bools, Ints, densify, distinct_pairs
 
 T = TypeVar("T", bound=Hashable)
 U = TypeVar("U", bound=Hashable)
@@ -97,10 +97,8 @@ class Column(Generic[T]):
 
     def combine(self, other: Column[U], function: Callable[[T, U], V]) -> Column[V]:
         """`function` of each row's two values, called once for each pair that occurs."""
-        width = max(len(other.values), 1)
-        pairs, codes = densify(self.codes.astype(np.intp, copy=False) * width + other.codes, len(self.values) * width)
-        mine = map(self.values.__getitem__, (pairs // width).tolist())
-        theirs = map(other.values.__getitem__, (pairs % width).tolist())
+        firsts, seconds, codes = distinct_pairs(self.codes, len(self.values), other.codes, len(other.values))
+        mine, theirs = map(self.values.__getitem__, firsts.tolist()), map(other.values.__getitem__, seconds.tolist())
         return Column.gathered(codes, map(function, mine, theirs))
 
     def test(self, predicate: Callable[[T], object]) -> Bools:

@@ -87,7 +87,7 @@ def _in_order(pool: _Pool, parts: Iterator[tuple[int, Any]]) -> Iterator[Any]:
         if part is None:
             break
         pool.submit(*part)
-        while pool.is_full:
+        while pool.is_full or (part[1].is_awaited and pool.pending):
             yield pool.next_result()
     while pool.pending:
         yield pool.next_result()

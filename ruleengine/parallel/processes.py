@@ -19,6 +19,7 @@ from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.parallel.worker import Task, work
 
 _MOST_DEATHS = 3
+_MOST_ON_WINDOWS = 61  # It waits on at most 63 handles, and the pool needs two.
 
 _program: Program
 
@@ -45,7 +46,8 @@ class Processes:
     """If a process dies, the unfinished parts are run again on new ones."""
 
     def __init__(self, program: Program, task: Task, jobs: int) -> None:
-        self.shipment, self.task, self.jobs = shipment_of(program), task, jobs
+        self.shipment, self.task = shipment_of(program), task
+        self.jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
         self.pending: deque[tuple[int, Part, Future[Any]]] = deque()
         self.pool = self._new_pool()
 

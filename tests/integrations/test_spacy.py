@@ -68,3 +68,11 @@ def test_it_reads_what_earlier_components_found(nlp_with):
     given = {"lemmas": ["we", "eat", "it"], "heads": [1, 1, 1], "deps": ["nsubj", "ROOT", "obj"]}
     doc = nlp(Doc(nlp.vocab, ["We", "ate", "it"], **given))
     assert ([span.text for span in doc.spans["matches"]], doc[0].lemma_) == (["We ate it"], "we")
+
+
+def test_it_declares_what_it_assigns_and_keeps_objects_among_the_noun_chunks(tmp_path):
+    (tmp_path / "my.rules").write_text(TAGGER + PARSER)
+    nlp = spacy.blank("en")
+    nlp.add_pipe("ruleengine", config={"rules": str(tmp_path / "my.rules")})
+    assert {"token.tag", "token.dep"} <= set(nlp.get_pipe_meta("ruleengine").assigns)
+    assert [chunk.text for chunk in nlp("The men ate the pies").noun_chunks] == ["The men", "the pies"]

@@ -1,5 +1,7 @@
 import os
+import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -8,7 +10,7 @@ from ruleengine.interpreter.loader import load_text
 from ruleengine.model.diagnostics import Error
 from ruleengine.parallel.mapping import Workers, map_parts
 from tests.parallel.workers import first_child, local_cluster, output_with_a_kill
-from tests.support import invoke, spawn
+from tests.support import COMMAND, invoke, spawn
 
 RULES = '@include porter\n@lexicon table="words.tsv"\n* : N\n@chunks\nX = D N+\n'
 
@@ -78,8 +80,16 @@ def cluster(tmp_path):
         yield started
 
 
-def test_a_cluster_prints_the_same_bytes_even_if_a_worker_is_killed(job, expected, cluster):
-    address, worker = cluster
+def test_a_cluster_outlives_a_worker_and_reports_greater_losses(job, expected, cluster):
+    address, (scheduler, worker, last_worker) = cluster
     arguments = ["run", *job, "--to", "conllu", "--scheduler", address]
     assert spawn(*arguments).stdout == expected
     assert output_with_a_kill(arguments, lambda _: worker.pid) == expected
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.read(1000)
+        last_worker.kill()
+        threading.Thread(target=run.stdout.read).start()
+        assert b"the scheduler has no workers; waiting" in run.stderr.readline()
+        scheduler.kill()
+        said = run.stderr.read().decode()
+    assert (run.returncode, "was lost" in said, "Traceback" in said) == (2, True, False)

@@ -41,7 +41,7 @@ def _wait_for(log, pattern, times=1):
 
 @contextmanager
 def local_cluster(folder):
-    """A scheduler and two workers on loopback, started as the manual says. Gives the address, and one worker."""
+    """A scheduler and two workers on loopback, started as the manual says. Gives the address and the three."""
     log = folder / "scheduler.log"
     with log.open("w") as sink:
         processes = [subprocess.Popen([*DASK, "scheduler", "--port", "0", *LOOPBACK], stderr=sink)]
@@ -50,7 +50,7 @@ def local_cluster(folder):
         worker = [*DASK, "worker", address, "--nthreads", "1", "--no-nanny", *PRELOAD, *LOOPBACK]
         processes += [subprocess.Popen(worker, stderr=subprocess.DEVNULL, cwd=folder) for _ in range(2)]
         _wait_for(log, "Starting worker compute stream", 2)
-        yield address, processes[1]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()

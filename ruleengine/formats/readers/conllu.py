@@ -1,4 +1,4 @@
-"""CoNLL-U and CoNLL-X. Comments, ranges, empty nodes and every column are kept, so that they can be written back."""
+"""CoNLL-U and its kin. Comments, ranges, empty nodes and every column are kept, so that they can be written back."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ from ruleengine.formats.readers.block import (
     NEWLINE,
     TAB,
     Block,
+    Layout,
     Reader,
+    Top,
     bounds_where_changed,
     numbers_of,
     set_offsets,
@@ -23,12 +25,14 @@ from ruleengine.formats.readers.heads import broken_heads
 from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
-from ruleengine.model.diagnostics import Diagnostic, Span
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.slicing import without
 
-_RANGE, _EMPTY_NODE, _BAD_NUMBER = -1, -2, 1 << 40
+_RANGE, _EMPTY_NODE, _BAD_NUMBER = -1, -2, 1 << 30
 _NUMBER = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _PADDING = " \xa0"
+COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+_DECLARATION = re.compile(r"(?m)^[^\S\n]*#\s*global\.columns\s*=(.*)")
 _PADDED = re.compile(r"[ \xa0](?:\t|(?<=\t.))")
 
 
@@ -52,8 +56,22 @@ class _Lines(NamedTuple):
         return [cell.strip(_PADDING) or "_" for cell in "\t".join(self.pieces[first : first + 4]).split("\t")]
 
 
+def conllu_layout(top: Top) -> Layout:
+    """CoNLL-U Plus names its columns in a comment."""
+    declared = _DECLARATION.search(top.head)
+    names = (
+        tuple(name.upper() if name.upper() in COLUMNS else name for name in declared[1].split())
+        if declared
+        else COLUMNS
+    )
+    if "FORM" not in names or len(set(names)) < len(names):
+        span = Span(top.file, top.head.count("\n", 0, declared.start() if declared else 0) + 1)
+        raise InputError(Diagnostic(span, "bad-input", "global.columns must name FORM, and no column twice"))
+    return Layout("conllu", columns=() if names == COLUMNS else names)
+
+
 def read_conllu(block: Block) -> Batch:
-    lines = _cut(block.text) or _cut_untidy(block)
+    lines = _cut_other_columns(block) if block.layout.columns else _cut(block.text) or _cut_untidy(block)
     rows = np.flatnonzero(lines.is_row)
     paragraph: Ints = np.cumsum(~(lines.is_row | lines.is_comment), dtype=np.intp)
     labels = lines.group(rows, 0)
@@ -138,6 +156,47 @@ def _cut_untidy(block: Block) -> _Lines:
     lines = _cut("\n".join(tidy) + "\n")
     assert lines is not None
     return lines._replace(form_start=np.array(form_start))
+
+
+def _cut_other_columns(block: Block) -> _Lines:
+    """Each cell goes to its column of CoNLL-U. One that has none there joins MISC, under its column's name."""
+    names, tidy, form_start, offset, first, broken = block.layout.columns, list[str](), [], 0, 0, False
+    others, number = [name for name in names if name not in COLUMNS], 0
+    for index, line in enumerate([*block.lines, ""]):
+        bare = line.strip()
+        cells = [cell.strip(_PADDING) for cell in line.lstrip(_PADDING).split("\t")] if "\t" in bare else bare.split()
+        cells = cells if any(cells[len(names) :]) else cells[: len(names)]
+        row = dict(zip(names, cells, strict=False))
+        form_start.append(offset + max(line.find(row.get("FORM", ""), len("".join(cells[: names.index("FORM")]))), 0))
+        offset += len(line) + 1
+        if not bare:
+            tidy[first:] = [*([""] * (index - first) if broken else tidy[first:]), ""]
+            first, broken, number = index + 1, False, 0
+        elif bare[0] == "#" and (names[0] != "FORM" or ("\t" not in bare and cells[:2] != ["#", "#"])):
+            tidy.append("" if _DECLARATION.match(bare) else bare)
+        else:
+            number += 1
+            row.setdefault("ID", str(number))
+            if (fault := _fault_of(row, len(cells), names)) and not broken:
+                block.refuse(index, fault, "the columns are " + " ".join(names))
+            broken = broken or bool(fault)
+            misc = [
+                row.get("MISC", ""),
+                *(f"{name}=" + row[name].replace("|", r"\p") for name in others if _value(row.get(name, ""))),
+            ]
+            row["MISC"] = "|".join(filter(_value, misc))
+            tidy.append("\t".join(row.get(name) or "_" for name in COLUMNS))
+    lines = _cut("\n".join(tidy) + "\n")
+    assert lines is not None
+    return lines._replace(form_start=np.array(form_start))
+
+
+def _fault_of(row: dict[str, str], width: int, names: Sequence[str]) -> str:
+    if width != len(names):
+        return f"this line has {width} column{'s' * (width != 1)}, and should have {len(names)}"
+    if not row["FORM"]:
+        return "the cell of the word is empty"
+    return "" if "0" <= row["ID"][:1] <= "9" else "this line is neither a comment nor a numbered word"
 
 
 def _cells_of(line: str) -> list[str]:
@@ -262,4 +321,4 @@ def text_in(comments: Sequence[str]) -> str | None:
     return None
 
 
-CONLLU = Reader(read_conllu, unit="paragraph", has_comments=True, bulk=12)
+CONLLU = Reader(read_conllu, conllu_layout, unit="paragraph", has_comments=True, bulk=12)

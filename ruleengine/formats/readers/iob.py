@@ -97,7 +97,10 @@ def _rows(block: Block, cells: Words, width: int) -> tuple[Words, dict[int, str]
     for index, first in zip(odd.tolist(), cells.start[np.searchsorted(cells.line, odd)].tolist(), strict=True):
         row = cells_of(block.lines[index])
         if len(row) != width:
+            typed = [cell.strip() for cell in block.lines[index].split("\t")]
             faults[index] = f"this line has {len(row)} column{'s' * (len(row) != 1)}, and the others have {width}"
+            if len(typed) == width and "" in typed:
+                faults[index] = f"cell {typed.index('') + 1} of this line is empty; write _ for no tag, O for no chunk"
             row = row[:1] * width
         mended.append(_located(block.text, row, first, index))
     return _merged(

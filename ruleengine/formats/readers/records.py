@@ -74,7 +74,14 @@ def _tokenised(texts: Sequence[_Text], block: Block) -> Batch:
     ]
     for empty in sorted(set(range(len(texts))).difference(owners)):
         span = Span(block.file, block.line + texts[empty].line)
-        batch.problems.append(Diagnostic(span, "left-out", "this record has no text", severity="notice"))
+        batch.problems.append(
+            Diagnostic(
+                span,
+                "left-out",
+                f"this record has no text: its field {texts[empty].fields.field} is empty",
+                severity="notice",
+            )
+        )
     return batch
 
 

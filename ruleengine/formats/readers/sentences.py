@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, repeat
@@ -30,7 +31,7 @@ SENTENCE_KEYS = ("sentence", "file", "line", "field", "text", "comments", "empty
 
 _NUMBER_KEYS = {"head": -1, "start": -1, "end": -1, "token_size": 0}
 _TOKEN_KEYS = {"id", "word", "features", "candidates", "space_after", "other", *TEXT_KEYS, *_NUMBER_KEYS}
-_LARGEST = 1 << 60
+_LARGEST = sys.maxsize // 8
 _KIND_NAMES = {str: "a string", int: "a whole number", list: "a list", dict: "an object", bool: "true or false"}
 
 

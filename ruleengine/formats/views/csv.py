@@ -15,7 +15,8 @@ from ruleengine.formats.views.weaving import Strand, numbered, strand, weave
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic
 
-FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+|[.,][0-9]+)(?:[.,][0-9]+)*(?:[eE][+-]?[0-9]+)?%?")
 
 _TOKEN_COLUMNS = (
     "file",
@@ -36,9 +37,14 @@ _MATCH_COLUMNS = ("file", "sentence", "rule", "start", "end", "text")
 _NEEDS_QUOTES = {",": re.compile(r'[",;\t\n\r]'), "\t": re.compile(r'^"|[\t\n\r]')}
 
 
-def cell(text: str, delimiter: str = ",") -> str:
+def is_formula(text: str, carried: bool = False) -> bool:
+    """Whether a spreadsheet would compute it. A number in a field that is only carried along stays a number."""
+    return text.startswith(_FORMULA_SIGNS) and not (carried and _SIGNED_NUMBER.fullmatch(text))
+
+
+def cell(text: str, delimiter: str = ",", carried: bool = False) -> str:
     """An apostrophe keeps a spreadsheet from taking the text for a formula."""
-    if text.startswith(FORMULA_SIGNS):
+    if is_formula(text, carried):
         text = f"'{text}"
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES[delimiter].search(text) else text
 
@@ -90,7 +96,7 @@ class CsvView(View):
                 batch.report(
                     sentence, Diagnostic(batch.place_of(sentence), "left-out", message, "use jsonl", "warning")
                 )
-            yield "".join([_after_comma(as_text(fields.get(name))) for name in self.fields]) + "\n"
+            yield "".join(["," + cell(as_text(fields.get(name)), carried=True) for name in self.fields]) + "\n"
 
     def _tokens(self, batch: Batch, starts: Sequence[str], ends: Sequence[str]) -> str:
         def cells(*names: str) -> list[Strand]:

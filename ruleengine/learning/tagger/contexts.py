@@ -47,9 +47,8 @@ class Contexts:
         self.fillings = fillings = [each for item in enumerate(templates) for each in _fillings(*item, matrix)]
         self.owners = np.array([filling.template for filling in fillings])
         self._seeds = scramble(-1 - self.owners)
-        self._salts = scramble(np.arange(max(len(filling.distances) for filling in fillings)) + (1 << 41)) | np.uint64(
-            1
-        )
+        ranks = np.arange(max(len(filling.distances) for filling in fillings), dtype=np.int64)
+        self._salts = scramble(ranks + (1 << 41)) | np.uint64(1)
         self._spread = scramble(np.arange(len(matrix.strings)))
         # Many templates read the same cells, so each is fetched once. A last row of them adds nothing to a key.
         self._distances = np.unique([0, *(distance for each in fillings for distance in each.distances.values())])

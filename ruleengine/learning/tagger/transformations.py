@@ -40,7 +40,7 @@ class TransformationLearner:
     def __init__(self, batch: Batch, gold: Column[str], column: str, templates: Sequence[Template]) -> None:
         self._matrix = matrix = TrainingMatrix(batch, gold, column, templates)
         self._contexts = Contexts(matrix, templates)
-        self._tag_keys = scramble(np.arange(len(matrix.strings)) + (1 << 40))
+        self._tag_keys = scramble(np.arange(len(matrix.strings), dtype=np.int64) + (1 << 40))
         of_tags = (c for template in templates for c in template.conditions if matrix.name_of(c) == "tag")
         self._reach = np.unique([0, *(-offset for condition in of_tags for offset in condition.offsets)])
         # Such a rule may meet a word that has the new tag already. It does no harm there, so the word counts both ways.

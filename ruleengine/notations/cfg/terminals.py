@@ -12,7 +12,7 @@ from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is, leaves
 from ruleengine.matching.logic.covering import keys_of
 from ruleengine.matching.rows import PhraseRows, row
 from ruleengine.model import attributes
-from ruleengine.model.arrays import Ints, bounds_of, densify, ranges
+from ruleengine.model.arrays import Ints, bounds_of, distinct_pairs, ranges
 from ruleengine.model.attributes import Rows
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
@@ -116,9 +116,7 @@ class TerminalIndex:
             cohorts = Column.filled(len(batch), (NO_READING,))
         kinds = cohorts.codes
         for column in (*map(batch.attribute, self.asked), *batch.underlying.values()):
-            kinds = densify(
-                kinds * len(column.values) + column.codes, (int(kinds.max(initial=0)) + 1) * len(column.values)
-            )[1]
+            kinds = distinct_pairs(kinds, int(kinds.max(initial=0)) + 1, column.codes, len(column.values))[2]
         _, examples, kinds = np.unique(kinds, return_index=True, return_inverse=True)
         sizes = np.array([len(cohort) for cohort in cohorts.values], dtype=np.intp)
         chosen = cohorts.codes[examples]

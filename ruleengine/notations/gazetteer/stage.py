@@ -66,7 +66,7 @@ class GazetteerStage(Stage):
     @cached_property
     def _first_nodes(self) -> Ints:
         """By word; 0 where no name starts with it. The last entry serves unknown words."""
-        nodes, count = np.zeros(len(self.words) + 1, np.int64), np.searchsorted(self.edges, 1 << 32)
+        nodes, count = np.zeros(len(self.words) + 1, np.int64), np.searchsorted(self.edges, np.int64(1 << 32))
         nodes[self.edges[:count]] = self.children[:count]
         return nodes
 
@@ -104,7 +104,7 @@ class GazetteerStage(Stage):
             ending = self._entries(batch, node, start, end)
             whole = np.flatnonzero((ending >= 0) & (furthest <= end))
             ends[start[whole]], entries[start[whole]] = end[whole], ending[whole]
-            wanted = node << 32 | ids.take(end, mode="clip")
+            wanted = node.astype(np.int64) << 32 | ids.take(end, mode="clip")
             edge = np.minimum(np.searchsorted(self.edges, wanted), len(self.edges) - 1)
             going = np.flatnonzero((self.edges[edge] == wanted) & (end < stop) & (opened[end] >= start))
             furthest = np.maximum(furthest, closed[end])[going]

@@ -14,7 +14,7 @@ import numpy as np
 
 from ruleengine.matching.conditions import AllOf, Condition, Is, leaves
 from ruleengine.model import attributes, text
-from ruleengine.model.arrays import Floats, Ints, bounds_of, densify
+from ruleengine.model.arrays import Floats, Ints, bounds_of, distinct_pairs
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
@@ -157,14 +157,11 @@ class Emitter:
     def offer(self, batch: Batch) -> Offer:
         """The choices of every word. They are worked out once for each kind of word."""
         cohorts, observations = self._cohorts(batch), self._observations(batch)
-        width = max(len(cohorts.values), 1)
-        pairs, kinds = densify(observations.codes * width + cohorts.codes, len(observations.values) * width)
+        seen, offered, kinds = distinct_pairs(
+            observations.codes, len(observations.values), cohorts.codes, len(cohorts.values)
+        )
         keys = list(
-            zip(
-                Column(pairs % width, cohorts.values).tolist(),
-                Column(pairs // width, observations.values).tolist(),
-                strict=True,
-            )
+            zip(Column(offered, cohorts.values).tolist(), Column(seen, observations.values).tolist(), strict=True)
         )
         runs = [run or self._run(key) for key, run in zip(keys, map(self._remembered.get, keys), strict=True)]
         choices, packed = zip(*runs, strict=True) if runs else ((), ())

@@ -146,7 +146,7 @@ class _WordClasses:
             codes, width = (
                 (column.codes, len(column.values)) if named is None else (column.encode(named), len(named) + 1)
             )
-            distinct, classes = densify(classes * width + codes, count * width)
+            distinct, classes = densify(classes.astype(np.int64) * width + codes, count * width)
             count = len(distinct)
         examples = np.zeros(count, np.intp)
         examples[classes] = np.arange(len(batch))
