@@ -17,19 +17,17 @@ from ruleengine.model.text import nfc
 
 # What is written, the next state, and what that assumes.
 Arc: TypeAlias = tuple[str, "State", int]
-# An underlying symbol, what is written for it and how long that is, the next state, what it assumes and excludes.
-Move: TypeAlias = tuple[str, str, int, "State", int, int]
+# An underlying letter, and its arc.
+Move: TypeAlias = tuple[str, str, "State", int]
 
 
 class State:
-    __slots__ = ("arcs", "capital", "guesses", "moves", "parts")
+    __slots__ = ("arcs", "capital", "parts")
 
     def __init__(self, parts: tuple[section.State, ...], capital: bool) -> None:
         self.parts = parts
         self.capital = capital
         self.arcs: dict[str, tuple[Arc, ...]] = {}
-        self.moves: dict[str, tuple[Move, ...]] = {}
-        self.guesses: dict[str, tuple[Move, ...]] = {}
 
 
 class Cascade:
@@ -83,9 +81,6 @@ class Cascade:
                 capital = False
         return text, capital
 
-    def joined(self, state: State) -> State:
-        return (state.arcs.get(JOIN) or self.arcs(state, JOIN))[0][1]
-
     def _find_sources(self, ahead: str) -> tuple[set[str], bool]:
         """Whatever the context: the letters that may become this one or nothing, and whether it may be inserted."""
         sources = {letter for letter in self.alphabet if letter[0] == ahead} | {ahead}
@@ -98,41 +93,30 @@ class Cascade:
                     sources = sources.union(filter(first.accepts, self.alphabet) if first.unlisted else first.letters)
         return sources, inserted
 
-    def _symbols(self, state: State, ahead: str) -> set[str] | None:
+    def sources(self, state: State, ahead: str) -> set[str] | None:
         """The only letters whose arcs can fit the letter ahead, or None if any may."""
         if state.capital or any(part.capital or part.letters_left for part in state.parts):
             return None
         sources, inserted = self._sources(ahead[:1])
         return None if inserted and any(map(Section.may_insert, self.sections, state.parts)) else sources
 
-    def moves_among(self, state: State, symbols: Iterable[str], ahead: str) -> tuple[Move, ...]:
-        """The arcs for these symbols that write nothing, or begin to write the letter ahead."""
-        fitting = self._symbols(state, ahead)
-        return tuple(
-            (symbol, text, len(text), following, assumed, assumed and self.conditions.excluded_by(assumed))
-            for symbol in symbols
-            if fitting is None or symbol in fitting or symbol[0] in (CAPITAL, ahead[:1])
-            for text, following, assumed in self.arcs(state, symbol)
-            if not text or text[0] == ahead[:1]
-        )
+    def moves(self, state: State, ahead: str, guessing: bool) -> list[Move]:
+        """The transducer read backwards: the arcs inside a morpheme that write nothing or begin the letter ahead.
 
-    def moves(self, state: State, ahead: str) -> tuple[Move, ...]:
-        """The transducer read backwards: the arcs inside a morpheme that fit the written letter ahead."""
-        if (known := state.moves.get(ahead)) is not None:
-            return known
-        own = {ahead[:end] for end in range(1, len(ahead) + 1)}
-        fitting = self._symbols(state, ahead)
+        A guessed stem has no abstract letter that the word does not show.
+        """
+        fitting = self.sources(state, ahead)
         if fitting is None:
             fitting = {*self.alphabet, self.casing.small(ahead) or END}
+        own = {ahead[:end] for end in range(1, len(ahead) + 1)}
         self.size += 1
-        return state.moves.setdefault(
-            ahead, self.moves_among(state, sorted((own | fitting) - {JOIN, CAPITAL, END}), ahead)
-        )
-
-    def guesses(self, state: State, ahead: str) -> tuple[Move, ...]:
-        """The moves inside a guessed stem, which has no abstract letter that the word does not show."""
-        moves = (move for move in self.moves(state, ahead) if move[0] not in self.abstract or move[1].endswith(move[0]))
-        return state.guesses.setdefault(ahead, tuple(moves))
+        return [
+            (letter, text, following, assumed)
+            for letter in sorted((own | fitting) - {JOIN, CAPITAL, END})
+            for text, following, assumed in self.arcs(state, letter)
+            if (not text or text[0] == ahead[:1])
+            and not (guessing and letter in self.abstract and not text.endswith(letter))
+        ]
 
     def spell(self, symbols: Iterable[str], features: Mapping[str, str]) -> list[str]:
         """The spellings of joined morphemes in a word with these features."""

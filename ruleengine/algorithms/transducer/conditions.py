@@ -5,11 +5,9 @@ not, and the features settle it afterwards. Assumptions are bits of an integer, 
 """
 
 from collections.abc import Mapping
-from functools import lru_cache
 
 from ruleengine.algorithms.transducer.rules import Pairs, Sections, carries
-
-MEMO_SIZE = 1 << 14
+from ruleengine.model.memo import memoized
 
 
 class Conditions:
@@ -17,8 +15,8 @@ class Conditions:
         distinct = dict.fromkeys(rule.condition for rules in sections for rule in rules if rule.condition)
         self._conditions = list(distinct)
         self._holds = {condition: 1 << 2 * number for number, condition in enumerate(distinct)}
-        self.excluded_by = lru_cache(MEMO_SIZE)(self._excluded_by)
-        self.refuted_by_pairs = lru_cache(MEMO_SIZE)(self._refuted_by_pairs)
+        self.excluded_by = memoized(self._excluded_by)
+        self.refuted_by_pairs = memoized(self._refuted_by_pairs)
         self._naming: dict[str, int] = {}
         self._having: dict[tuple[str, str], int] = {}
         for condition, bit in self._holds.items():

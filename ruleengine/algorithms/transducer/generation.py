@@ -1,18 +1,15 @@
 """Generation: from morphemes, or from a lemma, to the words that carry the features asked for."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from itertools import groupby
 
 from ruleengine.algorithms.transducer.inventory import Morphs
-from ruleengine.algorithms.transducer.letters import decomposed
 from ruleengine.algorithms.transducer.limits import check_morphemes
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.paradigms import Adding, Analysis
-from ruleengine.algorithms.transducer.restrictions import LemmaOrder, Subset, allowing
+from ruleengine.algorithms.transducer.restrictions import LemmaOrder, allowing
 from ruleengine.algorithms.transducer.rules import Pairs, carries
-
-MEMO_SIZE = 1 << 14
+from ruleengine.model.memo import memoized
 
 
 class Generator:
@@ -20,8 +17,8 @@ class Generator:
         self.morphology = morphology
         self.lexicon = morphology.lexicon
         self.inventory = morphology.inventory
-        self._cores = lru_cache(MEMO_SIZE)(self._find_cores)
-        self._citation_order = Subset(morphology.tactics, allowing(morphology.tactics, self.lexicon.citation))
+        self._cores = memoized(self._find_cores)
+        self._cited_kinds = allowing(morphology.tactics, self.lexicon.citation)
         self._lemma_order = LemmaOrder(morphology.tactics)
 
     def from_text(self, text: str, wanted: Pairs = ()) -> list[Analysis]:
@@ -82,7 +79,7 @@ class Generator:
 
     def _find_cores(self, lemma: str, guessing: bool) -> list[Morphs]:
         """The written morphemes that may make up this lemma, the fewest first."""
-        cited = self.morphology.exact(lemma, guessing, self._citation_order) if self.lexicon.citation else []
+        cited = self.morphology.exact(lemma, guessing, self._cited_kinds) if self.lexicon.citation else []
         sequences = [word.morphs for word in cited if carries(word.reading.features, self.lexicon.citation)]
         if not (guessing and sequences):
             sequences += self._spelling_lemma(lemma, guessing)
@@ -95,5 +92,4 @@ class Generator:
     def _spelling_lemma(self, lemma: str, guessing: bool) -> Iterator[Morphs]:
         """A lemma need not be a word, so it is analysed with the other morphemes left out."""
         if lemma and (self.lexicon.guesses or not guessing):
-            analyser = self.morphology.analyser(lemma, self._lemma_order)
-            yield from (tail[0] for tail in analyser.sequences(decomposed(lemma), guessing))
+            yield from (one[0] for one in self.morphology.proposals(lemma, guessing, self._lemma_order))

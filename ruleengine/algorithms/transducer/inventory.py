@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from ruleengine.algorithms.transducer.letters import CAPITAL, JOIN, split
-from ruleengine.algorithms.transducer.lexicon import Lexicon, Listed, Morph
+from ruleengine.algorithms.transducer.lexicon import Lexicon, Morph
 from ruleengine.algorithms.transducer.limits import LONGEST_GUESS, check_analyses
 from ruleengine.algorithms.transducer.rules import Pairs, carries
-from ruleengine.algorithms.transducer.trie import Trie
+from ruleengine.model.memo import memoized
 
 Morphs: TypeAlias = tuple[Morph, ...]
 
@@ -27,20 +27,19 @@ class Inventory:
     def __init__(self, lexicon: Lexicon, matcher: Callable[[str], Callable[[str], object]]) -> None:
         self.lexicon = lexicon
         self._matcher = matcher
+        self.guessed_as = memoized(self._guessed_as)
         self.runs: dict[str, list[int]] = {}
         for number, listed in enumerate(lexicon.listed):
             self.runs.setdefault(listed.run[0][0], []).append(number)
 
     @cached_property
-    def trie(self) -> Trie:
-        return Trie([*self._sorted_keys, *self.lexicon.listed_keys])
+    def irregular(self) -> set[str]:
+        """The forms of the morphemes that may be written otherwise before the spelling rules apply."""
+        return set(self.runs)
 
     @cached_property
-    def listed_by_key(self) -> dict[str, list[Listed]]:
-        index: dict[str, list[Listed]] = {}
-        for key, listed in zip(self.lexicon.listed_keys, self.lexicon.listed, strict=True):
-            index.setdefault(key, []).append(listed)
-        return index
+    def empty_kinds(self) -> frozenset[int]:
+        return frozenset(number for number, kind in enumerate(self.lexicon.kinds) if kind.empty)
 
     @cached_property
     def _sorted_keys(self) -> list[str]:
@@ -79,7 +78,7 @@ class Inventory:
     def guessed(self, form: str) -> list[Morph]:
         return [morph for shape in self.guessers for morph in self.guessed_as(form, shape)]
 
-    def guessed_as(self, form: str, shape: int) -> list[Morph]:
+    def _guessed_as(self, form: str, shape: int) -> list[Morph]:
         """Among the guesses of one shape, the first that fits decides."""
         if 0 < len(form) <= LONGEST_GUESS:
             for fits, entries in self.guessers[shape]:
@@ -134,12 +133,13 @@ class Inventory:
         return at
 
 
+def symbols_in(key: str) -> Sequence[str]:
+    return (CAPITAL, *split(key[1:])) if key[0] == CAPITAL else split(key)
+
+
 def symbols_of(keys: Sequence[str]) -> list[str]:
-    """What the transducer reads for these morphemes."""
-    symbols: list[str] = []
-    for key in keys:
-        symbols += (JOIN, CAPITAL, *split(key[1:])) if key[0] == CAPITAL else (JOIN, *split(key))
-    return symbols[1:]
+    """What the spelling rules read for these morphemes."""
+    return [symbol for key in keys for symbol in (JOIN, *symbols_in(key))][1:]
 
 
 def _two_letters(form: str) -> bool:

@@ -3,13 +3,14 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from ruleengine.model.text import letters, lower, nfc
 
 # Symbols that are no letters. Unicode keeps these noncharacters for a program's own use.
 JOIN = "\ufdd0"
 CAPITAL = "\ufdd1"
+WORD_END = "\ufdd2"
+COPY = "\ufdd3"
 END = ""
 
 # No character below this one can cling to the letter before it.
@@ -30,12 +31,6 @@ def letter_ends(text: str) -> Sequence[str]:
     if text.isascii():
         return text
     return [letter[start:] for letter in split(text) for start in range(len(letter))]
-
-
-@lru_cache(maxsize=1 << 14)
-def clings(before: str, letter: str) -> bool:
-    """Whether the letter would become part of the last letter before it."""
-    return bool(before) and len(split(before + letter)) == len(split(before))
 
 
 @dataclass(frozen=True, slots=True)

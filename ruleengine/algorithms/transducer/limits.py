@@ -5,12 +5,17 @@ from ruleengine.model.limits import check_limit, limit, over_limit
 
 # Part of the notation's meaning: without these a word could have endless analyses.
 SILENT_MORPHEMES = 3
-SILENT_GUESSED_LETTERS = 3
 LONGEST_GUESS = 64
 LONGEST_WORD = 1000
 
 # Most partial analyses come to nothing, so there is room for this many to each whole one.
-_TRIES = 50
+_TRIES, _STEPS = 50, 2000
+
+
+def search_limits() -> tuple[int, int, int]:
+    """How many paths, steps and morphemes the search for one word may take."""
+    analyses = min(limit("analyses"), 1 << 40)
+    return _TRIES * analyses, _STEPS * analyses, min(limit("word-morphemes"), 1 << 40)
 
 
 def check_analyses(count: int) -> None:

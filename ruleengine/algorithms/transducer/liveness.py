@@ -15,6 +15,7 @@ from ruleengine.algorithms.transducer.inventory import symbols_of
 from ruleengine.algorithms.transducer.letters import END, JOIN
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.morphotactics import WORD_START
+from ruleengine.algorithms.transducer.network import expansions
 
 Parts: TypeAlias = tuple[section.State, ...]
 # The transducer's state by number, the shape of the last morpheme, and whether that is a guessed stem still being read.
@@ -48,8 +49,8 @@ class _Product:
             if shape(kind) not in self._guessed or lexicon.kinds[kind].empty:
                 keys[shape(kind)].add((key, shape(kind)))
         for key, listed in zip(lexicon.listed_keys, lexicon.listed, strict=True):
-            for run in self.morphology.runs.expand(listed):
-                keys[shape(run.kinds[0])].add((key, shape(run.kinds[-1])))
+            for run in expansions(self.morphology.inventory, self.order, listed):
+                keys[shape(run[0].kind)].add((key, shape(run[-1].kind)))
         return keys
 
     def arcs(self, state: int, symbol: str) -> list[tuple[int, int]]:

@@ -1,69 +1,104 @@
 """A morphology at work: the spelling of morphemes, the analyses of a word, and its lemma."""
 
-from collections.abc import Callable, Mapping
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from itertools import zip_longest
 from typing import TypeAlias
 
-from ruleengine.algorithms.transducer.analysis import Analyser
+from ruleengine.algorithms.transducer.analysis import Analyser, Proposal
 from ruleengine.algorithms.transducer.cascade import Cascade
 from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.inventory import Inventory, Morphs, symbols_of
-from ruleengine.algorithms.transducer.letters import decomposed, split
+from ruleengine.algorithms.transducer.letters import split
 from ruleengine.algorithms.transducer.lexicon import Lexicon
 from ruleengine.algorithms.transducer.limits import check_analyses
-from ruleengine.algorithms.transducer.morphotactics import Morphotactics, Order
-from ruleengine.algorithms.transducer.paradigms import Adding, Analysis, Paradigms
+from ruleengine.algorithms.transducer.morphotactics import Kinds, Morphotactics, Order, Reading
+from ruleengine.algorithms.transducer.network import Network, network
+from ruleengine.algorithms.transducer.paradigms import Analysis, Paradigms
 from ruleengine.algorithms.transducer.rules import Pairs, carries, depends_on_alphabet
-from ruleengine.algorithms.transducer.slots import Runs, Slots
+from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.limits import limit
+from ruleengine.model.memo import memoized
 from ruleengine.model.text import lower_variants
 
 Matcher: TypeAlias = Callable[[str], Callable[[str], object]]
-MEMO_SIZE = 1 << 14
+# The analyses of a word, or why it has too many.
+Outcome: TypeAlias = list[Analysis] | LimitError
 _ARCS_A_STATE = 3
 _SMALL = 1000
+_WORDS_AT_ONCE = 20_000
 # Rules with variables can need a transducer of their own for words with letters that the grammar never names.
 _MOST_MACHINES = 64
 _NONE = frozenset[str]()
 
 
 class Morphology:
-    """`matcher` turns the expression of a guessed stem into a test."""
+    """`matcher` turns the expression of a guessed stem into a test. `built` is its network, if that was stored."""
 
-    def __init__(self, lexicon: Lexicon, matcher: Matcher) -> None:
+    def __init__(self, lexicon: Lexicon, matcher: Matcher, built: Network | None = None) -> None:
         self.lexicon = lexicon
         self.inventory = Inventory(lexicon, matcher)
         self.tactics = Morphotactics(lexicon)
-        self.runs = Runs(Slots(self.inventory, self.tactics))
+        self.network = cache(
+            lambda order=None: built if built and order in (None, self.tactics) else self._build(order or self.tactics)
+        )
         self.conditions = Conditions(lexicon.spelling)
         rules = [rule for rules in lexicon.spelling for rule in rules]
         self._known_letters = frozenset(lexicon.alphabet) if any(map(depends_on_alphabet, rules)) else None
         self._joinless = {rule.condition for rule in rules if not (rule.needs_join or rule.names_join)}
         self._machines: dict[frozenset[str], tuple[Cascade, dict[Order | None, Analyser]]] = {}
-        self._guessing = (False, True) if lexicon.guesses else (False,)
-        self._citation = lru_cache(MEMO_SIZE)(self._citation_form)
-        self._stays = lru_cache(MEMO_SIZE)(self._stays_alone)
+        self._citation = memoized(self._citation_form)
+        self.readings = memoized(self._readings)
+        self._rank = memoized(self._rank_of)
+        self._stays = memoized(self._stays_alone)
 
     @cached_property
     def paradigms(self) -> Paradigms:
         return Paradigms(self.inventory, self.tactics)
 
-    def cascade(self, text: str = "") -> Cascade:
-        return self.analyser(text).cascade
+    def _build(self, order: Order) -> Network:
+        return network(self.inventory, order, self.tactics)
 
-    def analyser(self, text: str, order: Order | None = None) -> Analyser:
-        """The transducer only remembers what it has worked out, so past its limit it is simply begun again."""
-        strange = _NONE if self._known_letters is None else frozenset(split(text)) - self._known_letters
+    def _strange(self, text: str) -> frozenset[str]:
+        known = self._known_letters
+        return _NONE if known is None or (text.isascii() and known.issuperset(text)) else frozenset(split(text)) - known
+
+    def _machine(self, strange: frozenset[str]) -> tuple[Cascade, dict[Order | None, Analyser]]:
+        """The rules' transducer only remembers what it has worked out, so past its limit it is simply begun again."""
         machine = self._machines.get(strange)
         if machine is None or (machine[0].size > _SMALL and machine[0].size > limit("automaton-size") * _ARCS_A_STATE):
             lexicon = self.lexicon
             machine = Cascade(lexicon.spelling, strange.union(lexicon.alphabet), lexicon.casing, self.conditions), {}
             kept = self._machines if len(self._machines) < _MOST_MACHINES else {}
             self._machines = {**kept, strange: machine}
-        cascade, analysers = machine
-        if order not in analysers:
-            analysers[order] = Analyser(Slots(self.inventory, order or self.tactics), self.runs, cascade)
-        return analysers[order]
+        return machine
+
+    def cascade(self, text: str = "") -> Cascade:
+        return self._machine(self._strange(text))[0]
+
+    def analysers(self, words: Sequence[str], order: Order | None = None) -> Iterator[tuple[Analyser, Sequence[int]]]:
+        """The analysers for some words, each with the indexes of those that it takes."""
+        groups: dict[frozenset[str], Sequence[int]] = {_NONE: range(len(words))}
+        if self._known_letters is not None:
+            by_letters: dict[frozenset[str], list[int]] = {}
+            for index, word in enumerate(words):
+                by_letters.setdefault(self._strange(word), []).append(index)
+            groups = dict(by_letters)
+        for strange, indexes in groups.items():
+            for start in range(0, len(indexes), _WORDS_AT_ONCE):
+                cascade, analysers = self._machine(strange)
+                if order not in analysers:
+                    is_word = self.readings if order is None else lambda *_: True
+                    analysers[order] = Analyser(self.inventory, self.network(order), cascade, is_word)
+                yield analysers[order], indexes[start : start + _WORDS_AT_ONCE]
+
+    def proposals(self, word: str, guessing: bool, order: Order | None = None) -> list[Proposal]:
+        """The sequences of morphemes that spell a word, whether their categories combine or not."""
+        [(analyser, _)] = self.analysers([word], order)
+        [found] = analyser.proposals([word], guessing)
+        if isinstance(found, LimitError):
+            raise found
+        return found
 
     def spellings(self, morphs: Morphs, features: Mapping[str, str]) -> list[str]:
         """How a word with these morphemes and features is written; a form listed with `also` comes last."""
@@ -76,39 +111,66 @@ class Morphology:
         check_analyses(len(spelt))
         return list(dict.fromkeys(spelt))
 
-    def exact(self, word: str, guessing: bool = False, order: Order | None = None) -> list[Analysis]:
-        """The analyses of a composed word just as it is written, in order."""
+    def exact_many(self, words: Sequence[str], guessing: bool, allowed: frozenset[int] | None = None) -> list[Outcome]:
+        """The analyses of composed words just as they are written, in order; with `allowed`, of those kinds alone."""
+        outcomes: list[Outcome] = [[]] * len(words)
+        for analyser, indexes in self.analysers(words):
+            try:
+                found = list(analyser.proposals([words[index] for index in indexes], guessing, allowed))
+            except LimitError as error:
+                found = [error] if len(indexes) == 1 else []
+            for index, proposals in zip_longest(indexes, found):
+                if proposals is None:
+                    [outcomes[index]] = self.exact_many([words[index]], guessing, allowed)
+                elif proposals:
+                    outcomes[index] = (
+                        proposals if isinstance(proposals, LimitError) else self._checked(words[index], proposals)
+                    )
+        return outcomes
+
+    def _checked(self, word: str, proposals: list[Proposal]) -> Outcome:
         found = []
-        for morphs, kinds, assumed, listed in self.analyser(word, order).sequences(decomposed(word), guessing):
-            for reading in self.tactics.readings(kinds):
-                if assumed and assumed & self.conditions.refuted_by_pairs(reading.pairs):
-                    continue
-                if not listed or word in self.spellings(morphs, reading.features):
-                    found.append(Analysis(morphs, reading))
-        if len(found) < 2:
-            return found
-        found = sorted(dict.fromkeys(found), key=self.order)
-        check_analyses(len(found))
+        try:
+            for morphs, kinds, assumed, irregular in proposals:
+                for reading in self.readings(kinds, assumed):
+                    if not irregular or word in self.spellings(morphs, reading.features):
+                        found.append(Analysis(morphs, reading))
+            if len(found) > 1:
+                found = sorted(dict.fromkeys(found), key=self.order)
+                check_analyses(len(found))
+        except LimitError as error:
+            return error
+        return found
+
+    def _readings(self, kinds: Kinds, assumed: int) -> tuple[Reading, ...]:
+        """What these kinds make, where the spelling rules' assumptions about the word hold."""
+        refuted = self.conditions.refuted_by_pairs
+        return tuple(one for one in self.tactics.readings(kinds) if not (assumed and assumed & refuted(one.pairs)))
+
+    def exact(self, word: str, guessing: bool = False, allowed: frozenset[int] | None = None) -> list[Analysis]:
+        [found] = self.exact_many([word], guessing, allowed)
+        if isinstance(found, LimitError):
+            raise found
         return found
 
     def order(self, analysis: Analysis) -> tuple[bool, int, Morphs]:
         """A plain stem comes before a derived one, and one of fewer parts before others; then the file decides."""
-        kinds = [kind for morph in analysis.morphs if (kind := self.lexicon.kinds[morph.kind]).in_lemma]
-        return any(kind.derives for kind in kinds), len([kind for kind in kinds if not kind.empty]), analysis.morphs
+        return *self._rank(tuple([morph.kind for morph in analysis.morphs])), analysis.morphs
+
+    def _rank_of(self, numbers: Kinds) -> tuple[bool, int]:
+        kinds = [kind for number in numbers if (kind := self.lexicon.kinds[number]).in_lemma]
+        return any(kind.derives for kind in kinds), sum(not kind.empty for kind in kinds)
 
     def attempts(self, word: str) -> list[tuple[str, bool]]:
-        """What to analyse, and whether to guess: the word as written, then in lower case, then both with a guess."""
-        forms = [word]
+        """What to analyse, and whether to guess: the word as written, in lower case, and if it is all capitals with
+        only the first; then the first two with a guess."""
+        forms, named = [word], []
         if not word.islower():
-            variants = lower_variants(word)
-            forms += [one for one in (variants[::-1] if self.lexicon.casing.dotless else variants[:1]) if one != word]
-        return [(form, guessing) for guessing in self._guessing for form in forms]
-
-    def analyses(self, word: str) -> list[Analysis]:
-        for form, guessing in self.attempts(word):
-            if found := self.exact(form, guessing):
-                return found
-        return []
+            casing, variants = self.lexicon.casing, lower_variants(word)
+            forms += [one for one in (variants[::-1] if casing.dotless else variants[:1]) if one != word]
+            named = [word[0] + casing.lower(word[1:])] if word.isupper() else []
+        known = [(form, False) for form in dict.fromkeys(forms + named)]
+        return known + [(form, True) for form in forms if self.lexicon.guesses]
 
     def lemma(self, analysis: Analysis) -> str:
         kinds, lemmas = self.lexicon.kinds, self.lexicon.lemmas
@@ -139,8 +201,7 @@ class Morphology:
         return not any(carries(features, condition) for condition in self._joinless)
 
     def _citation_form(self, core: Morphs) -> str:
-        words = self.paradigms.words([[morph] for morph in core], Adding.ENDINGS, self.lexicon.citation) if core else []
-        first = min(words, key=lambda word: word.morphs, default=None)
+        first = self.paradigms.first_word(core, self.lexicon.citation) if core else None
         return self.spellings(first.morphs, first.reading.features)[0] if first else ""
 
     def mentions(self, wanted: Mapping[str, str]) -> Pairs:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
-from functools import cache, lru_cache, partial, reduce
+from functools import cache, partial, reduce
 from itertools import product
 from operator import or_
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from ruleengine.algorithms.transducer.lexicon import Kind, Morph
 from ruleengine.algorithms.transducer.limits import SILENT_MORPHEMES, check_morphemes, check_tries
 from ruleengine.algorithms.transducer.morphotactics import WORD_START, Kinds, Morphotactics, Reading
 from ruleengine.algorithms.transducer.rules import Pairs, carries
+from ruleengine.model.memo import memoized
 
-MEMO_SIZE = 1 << 12
 ADDED = -1
 
 
@@ -47,9 +47,10 @@ class Paradigms:
         self.inventory = inventory
         self.kinds = inventory.lexicon.kinds
         self.tactics = tactics
-        self._frames = lru_cache(MEMO_SIZE)(self._find_frames)
+        self._frames = memoized(self._find_frames)
         self._addable = cache(self._find_addable)
-        self._demand = lru_cache(256)(partial(_Demand, tactics))
+        self._demand = memoized(partial(_Demand, tactics))
+        self._of_kind, self._first_words = cache(self._morphs_of), memoized(self._find_first_words)
 
     def words(
         self, given: Sequence[Sequence[Morph]], adding: Adding, wanted: Pairs = (), loosely: bool = False
@@ -70,7 +71,28 @@ class Paradigms:
                 check_tries(len(found))
         return found
 
-    def _of_kind(self, kind: int) -> list[Morph]:
+    def first_word(self, core: Morphs, wanted: Pairs) -> Analysis | None:
+        """Of the words that add only endings to these morphemes and carry the features, the first in the file."""
+        words = [
+            Analysis(
+                tuple(morph if place == ADDED else core[place] for morph, place in zip(morphs, places, strict=True)),
+                reading,
+            )
+            for places, (morphs, reading) in self._first_words(tuple([morph.kind for morph in core]), wanted).items()
+        ]
+        return min(words, key=lambda word: word.morphs, default=None)
+
+    def _find_first_words(self, core: Kinds, wanted: Pairs) -> dict[tuple[int, ...], Analysis]:
+        """Among words with the given morphemes in the same places, the added ones alone decide which is first."""
+        first: dict[tuple[int, ...], Analysis] = {}
+        for kinds, places, reading in self._frames(tuple((kind,) for kind in core), Adding.ENDINGS, wanted, False):
+            added = zip(kinds, places, strict=True)
+            morphs = tuple(self._of_kind(kind)[0] if place == ADDED else Morph(0, "", kind) for kind, place in added)
+            if places not in first or morphs < first[places].morphs:
+                first[places] = Analysis(morphs, reading)
+        return first
+
+    def _morphs_of(self, kind: int) -> list[Morph]:
         return list(map(self.inventory.lexicon.morph, self.inventory.lexicon.by_kind[kind]))
 
     def _find_addable(self, following: frozenset[int], adding: Adding) -> list[int]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from ruleengine.algorithms import categories
 from ruleengine.algorithms.categories import Functor
 from ruleengine.algorithms.transducer.derivable import Derivable
+from ruleengine.algorithms.transducer.network import expansions
 from ruleengine.algorithms.transducer.samples import shortest
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal
 from ruleengine.model.diagnostics import LimitError, Span, did_you_mean
@@ -73,7 +74,7 @@ def dead(unit: MorphemesUnit) -> Iterator[Finding]:
         yield Finding(span, f"a morpheme of the category {category} can be part of no word: {cause}", hint)
     inventory = stage.morphology.inventory
     for listed, span in zip(stage.lexicon.listed, stage.sources.listed, strict=True):
-        if not stage.morphology.runs.expand(listed):
+        if not expansions(inventory, stage.morphology.tactics, listed):
             unknown = [form for form, _ in listed.run if not inventory.known(form) and not inventory.guessed(form)]
             cause = f"there is no morpheme '{unknown[0]}'" if unknown else "no word has these morphemes in a row"
             hint = did_you_mean(unknown[0], stage.lexicon.forms) if unknown else "check their order and their features"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ruleengine.algorithms import categories, unification
 from ruleengine.algorithms.categories import Atom, Category, Functor
 from ruleengine.algorithms.transducer.lexicon import Entry, Lexicon, Listed, build
+from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.rules import Pairs
 from ruleengine.algorithms.transducer.spelling import SpellingStage
 from ruleengine.algorithms.written import written
@@ -17,7 +18,7 @@ from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature
 from ruleengine.notations.morphemes.requests import parse_features
-from ruleengine.notations.morphemes.stage import MorphemesStage, Sources
+from ruleengine.notations.morphemes.stage import MorphemesStage, Sources, matcher
 from ruleengine.notations.morphemes.syntax import (
     SYNTAX,
     AtomNode,
@@ -146,11 +147,11 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
     sources = Sources(
         rules, forms, SpanTable.of(rule.span for rule in listed), tuple(stage.spans for stage in spelling)
     )
-    hidden, after_tagger = (
-        frozenset(compiler.names("hide")),
-        any(above.tags_words for above in context.signatures_above()),
-    )
-    return MorphemesStage(_signature(lexicon, hidden, after_tagger), lexicon, sources, hidden, after_tagger)
+    hidden = frozenset(compiler.names("hide"))
+    after_tagger = any(above.tags_words for above in context.signatures_above())
+    network = Morphology(lexicon, matcher).network()
+    return MorphemesStage(_signature(lexicon, hidden, after_tagger), lexicon, sources, hidden, after_tagger, network)
+
 
 
 def _signature(lexicon: Lexicon, hidden: frozenset[str], after_tagger: bool) -> Signature:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import chain, repeat, starmap
+from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ruleengine.algorithms.transducer.lexicon import Lexicon
 from ruleengine.algorithms.transducer.morphology import Morphology
+from ruleengine.algorithms.transducer.network import Network
 from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
@@ -24,13 +25,11 @@ from ruleengine.model.tagging import set_candidates, show
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.model.typography import straight
-from ruleengine.notations.morphemes.choosing import UNTAGGED, Chooser
+from ruleengine.notations.morphemes.choosing import UNTAGGED, Chooser, Token
 from ruleengine.syntax.expressions import match_whole
 
 if TYPE_CHECKING:
     from ruleengine.algorithms.transducer.generation import Generator
-
-Token = tuple[str, tuple[str, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +52,11 @@ class MorphemesStage(Stage):
     sources: Sources
     hidden: frozenset[str]
     after_tagger: bool
+    network: Network
 
     @cached_property
     def morphology(self) -> Morphology:
-        return Morphology(self.lexicon, matcher)
+        return Morphology(self.lexicon, matcher, self.network)
 
     @cached_property
     def chooser(self) -> Chooser:
@@ -101,18 +101,14 @@ class MorphemesStage(Stage):
 
     def _cohorts(self, batch: Batch, tokens: Column[Token]) -> list[Cohort]:
         """A word that passes a limit is reported and has no analysis; the others go on."""
-        found: list[Cohort] = []
-        remaining = iter(tokens.values)
-        while True:
-            try:
-                found += starmap(self.chooser.cohort, remaining)
-                return found
-            except LimitError as error:
-                finding, word = error.diagnostics[0], tokens.values[len(found)][0]
+        found = self.chooser.cohorts(tokens.values)
+        for code, error in enumerate(found):
+            if isinstance(error, LimitError):
+                finding, word = error.diagnostics[0], tokens.values[code][0]
                 named = finding._replace(message=finding.message.replace("this word", word[:80], 1))
-                for sentence in np.unique(batch.sentence_of[tokens.codes == len(found)]).tolist():
+                for sentence in np.unique(batch.sentence_of[tokens.codes == code]).tolist():
                     batch.report(sentence, named)
-                found.append(())
+        return [() if isinstance(cohort, LimitError) else cohort for cohort in found]
 
     def rules(self) -> Iterable[Span]:
         return dict.fromkeys(chain(self.sources.rules, self.sources.listed))

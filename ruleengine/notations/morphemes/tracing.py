@@ -20,7 +20,8 @@ from ruleengine.model.text import lower_variants, nfc
 from ruleengine.model.trace import Change, Figure, Row, Trace
 
 if TYPE_CHECKING:
-    from ruleengine.notations.morphemes.stage import MorphemesStage, Token
+    from ruleengine.notations.morphemes.choosing import Token
+    from ruleengine.notations.morphemes.stage import MorphemesStage
 
 _COMBINATORS = {">": "apply >", "<": "apply <", ">B": "compose >", "<B": "compose <"}
 _NO_ANALYSIS = "no morphemes spell this word, or none that agree with its tags"

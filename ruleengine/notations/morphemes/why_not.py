@@ -10,7 +10,6 @@ from ruleengine.algorithms import categories
 from ruleengine.algorithms.transducer.alignment import places, shown
 from ruleengine.algorithms.transducer.attempts import Attempt, Reached, attempts
 from ruleengine.algorithms.transducer.inventory import Morphs
-from ruleengine.algorithms.transducer.letters import decomposed
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.paradigms import Analysis
 from ruleengine.algorithms.transducer.rules import Rule
@@ -18,7 +17,8 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.text import lower
 from ruleengine.model.trace import NearMiss
-from ruleengine.notations.morphemes.stage import MorphemesStage, Token, matcher
+from ruleengine.notations.morphemes.choosing import Token
+from ruleengine.notations.morphemes.stage import MorphemesStage, matcher
 from ruleengine.notations.morphemes.tracing import Account, accounts_of
 
 # How close the rule came, why it went no further, and the rule that won.
@@ -80,7 +80,7 @@ class _Inquiry:
             for analysis in self.morphology.exact(form, guessing):
                 if self._has_entry(analysis.morphs):
                     yield self._passed_over(analysis, token, guessing, accounts)
-            for morphs, kinds, *_ in self.morphology.analyser(form).sequences(decomposed(form), guessing):
+            for morphs, kinds, *_ in self.morphology.proposals(form, guessing, self.morphology.tactics):
                 if self._has_entry(morphs) and not self.morphology.tactics.readings(kinds):
                     parts = " and ".join(
                         categories.show(lexicon.kinds[kind].category, "><", features=True) for kind in kinds

@@ -1,0 +1,328 @@
+# cython: infer_types=True
+"""Two-level recognition (Koskenniemi 1983, Two-Level Morphology): a lexicon transducer and the spelling rules are
+walked together along a word. That composes them lazily, for the whole composition can be too large to build."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cython
+import numpy as np
+
+from ruleengine.kernels.support import filled, grown, indices, offsets, require, view
+
+if not cython.compiled:
+    from ruleengine.kernels.support import ConstFloat32s, ConstInt32s, ConstUInt8s, Int32s, Int64s, check_signals
+
+# What the spelling rules are asked for in a state: the moves that may begin to write a given letter, those of them
+# that a guessed stem may take, or the moves that read a given symbol of the lexicon.
+WRITING, GUESSING, READING = range(3)
+TOO_MANY_ANALYSES, TOO_MANY_MORPHEMES = -1, -2
+# The lexicon's symbols begin with epsilon, UNKNOWN, IDENTITY, the join, the capital's mark, and the end of the word.
+IDENTITY = cython.declare(cython.int, 2)
+END = cython.declare(cython.int, 5)
+INFINITY = cython.declare(cython.float, float("inf"))
+# Part of the notation's meaning: without these a word could have endless analyses.
+MOST_SILENT = cython.declare(cython.int, 3)
+LONGEST_GUESS = cython.declare(cython.int, 256)
+# The numbers of a move. Its written code points follow them.
+NEXT = cython.declare(cython.int, 0)
+SYMBOL = cython.declare(cython.int, 1)
+STATE = cython.declare(cython.int, 2)
+ASSUMED = cython.declare(cython.int, 3)
+LETTER = cython.declare(cython.int, 4)
+LENGTH = cython.declare(cython.int, 5)
+HEAD = cython.declare(cython.int, 6)
+RECENT = cython.declare(cython.int, 1 << 15)
+DEEPEST = cython.declare(cython.int, 2000)
+
+
+@cython.final
+@cython.cclass
+class Stack:
+    items: Int32s
+    size: cython.int
+
+    def __init__(self) -> None:
+        self.items, self.size = filled(256, 0, np.int32), 0
+
+    @cython.cfunc
+    def push(self, value: cython.int) -> cython.void:
+        if self.size == len(self.items):
+            self.items = grown(self.items, 2 * self.size)
+        self.items[self.size] = value
+        self.size += 1
+
+    def taken(self) -> Any:
+        size, self.size = self.size, 0
+        return np.asarray(self.items)[:size].copy()
+
+
+@cython.final
+@cython.cclass
+class Recogniser:
+    """The lexicon's arcs with an `origin` of 0 or more end a morpheme, and its symbols from `letters` on are letters.
+    A guessed stem is a loop on IDENTITY, whose arcs have the origin -2; any other such loop is a copy of the stem.
+
+    `ask(state, question, symbol)` gives the moves of the spelling rules, or None if there would be too many to list.
+    `both` joins two sets of assumptions about the word's features, all by number, or gives -1 if they contradict.
+    """
+
+    first: ConstInt32s
+    upper: ConstInt32s
+    target: ConstInt32s
+    final: ConstFloat32s
+    origin: ConstInt32s
+    letters: cython.int
+    ask: Callable[[int, int, int], Sequence[Sequence[int]] | None]
+    both: Callable[[int, int], int]
+    moves: Stack
+    answers: dict[int, int]
+    recent: Int64s
+    # About the word in hand.
+    text: ConstInt32s
+    ahead: ConstInt32s
+    roles: ConstUInt8s
+    end: cython.int
+    guessing: cython.bint
+    silent_letters: cython.int
+    steps: cython.longlong
+    most_steps: cython.longlong
+    most_paths: cython.longlong
+    most_morphemes: cython.longlong
+    failure: cython.int
+    dead_ends: set[tuple[int, ...]]
+    morphemes: Stack
+    guess: Stack
+    # What was found: three numbers for each path, and its morphemes and guessed letters.
+    paths: Stack
+    found_morphemes: Stack
+    found_letters: Stack
+
+    def __init__(self, tables: Sequence[Any], origins: Any, letters: int, ask: Any, both: Any) -> None:
+        first, upper, _, target, _, final = tables
+        require(len(first) - 1 == len(final) > 0 and len(upper) == len(target) == len(origins), "the lexicon")
+        self.first, self.upper = offsets(first, len(upper), "states", np.int32), view(upper, np.int32)
+        self.target = indices(target, len(final), "targets", np.int32)
+        self.final, self.origin = view(final, np.float32), view(origins, np.int32)
+        self.letters, self.ask, self.both = letters, ask, both
+        self.moves, self.answers, self.recent = Stack(), {}, filled(2 * RECENT, 0, np.int64)
+        self.morphemes, self.guess = Stack(), Stack()
+        self.paths, self.found_morphemes, self.found_letters = Stack(), Stack(), Stack()
+        self.moves.push(0)
+
+    def run(self, words: Sequence[Any], roles: Any, guessing: bool, limits: Sequence[int]) -> tuple[Any, ...]:
+        """`words` are code points, a number for the letter ahead at each, and their bounds, with a 0 after each word.
+        The role of a morpheme's symbol is 0 if it may not be used, and 2 if it is the guessed one.
+
+        Gives each word's number of paths, or a failure; for each path its assumptions and where its morphemes and its
+        guessed letters end; the origins of the morphemes; and the letters.
+        """
+        self.text, self.ahead, self.roles = view(words[0], np.int32), view(words[1], np.int32), roles
+        bounds: ConstInt32s = view(words[2], np.int32)
+        counts: Int32s = filled(len(bounds) - 1, 0, np.int32)
+        most_paths: cython.longlong = 3 * limits[0]
+        self.most_steps, self.most_morphemes = limits[1], limits[2]
+        self.paths.size = self.found_morphemes.size = self.found_letters.size = 0
+        self.dead_ends = set()
+        word: cython.int
+        for word in range(len(counts)):
+            paths, morphemes, letters = self.paths.size, self.found_morphemes.size, self.found_letters.size
+            self.end, self.guessing, self.most_paths = bounds[word + 1] - 1, guessing, paths + most_paths
+            self.steps = self.failure = self.silent_letters = self.morphemes.size = self.guess.size = 0
+            if bounds[word] < self.end:
+                self.visit(0, 0, bounds[word], 0, bounds[word], 0, 0)
+            if self.failure:
+                self.paths.size, self.found_morphemes.size, self.found_letters.size = paths, morphemes, letters
+            counts[word] = self.failure or (self.paths.size - paths) // 3
+            if self.dead_ends:
+                self.dead_ends = set()
+            check_signals()
+        found = self.paths.taken().reshape(-1, 3), self.found_morphemes.taken(), self.found_letters.taken()
+        return (np.asarray(counts), *found)
+
+    @cython.cfunc
+    @cython.boundscheck(False)
+    def first_move(self, state: cython.longlong, question: cython.int, symbol: cython.longlong) -> cython.int:
+        """0 if there is none, and -1 if there are too many."""
+        key: cython.longlong = (3 * state + question + 1) << 32 | symbol
+        slot: cython.longlong = 2 * (((3 * state + question) * 137 + symbol) & (RECENT - 1))
+        if self.recent[slot] != key:
+            if key not in self.answers:
+                self.answers[key] = self.store(self.ask(state, question, symbol))
+            self.recent[slot], self.recent[slot + 1] = key, self.answers[key]
+        return self.recent[slot + 1]
+
+    @cython.cfunc
+    def store(self, moves: Any) -> cython.int:
+        last: cython.int = 0
+        for move in moves or ():
+            self.moves.push(last)
+            last = self.moves.size - 1
+            for number in move:
+                self.moves.push(number)
+        return -1 if moves is None else last
+
+    @cython.cfunc
+    @cython.boundscheck(False)
+    def visit(
+        self,
+        node: cython.int,
+        state: cython.int,
+        at: cython.int,
+        assumed: cython.int,
+        start: cython.int,
+        silent: cython.int,
+        depth: cython.int,
+    ) -> cython.void:
+        """The morpheme in hand began at `start`, after `silent` in a row that wrote nothing."""
+        self.steps += 1
+        if not self.steps & 0xFFFFF:
+            check_signals()
+        if self.steps > self.most_steps or depth > DEEPEST:
+            self.failure = self.failure or TOO_MANY_ANALYSES
+        if self.failure:
+            return
+        if self.final[node] < INFINITY and not self.guessing:
+            self.finish(state, at, assumed)
+        arc: cython.int = self.first[node]
+        last: cython.int = self.first[node + 1]
+        looping: cython.bint = False
+        while arc < last and self.upper[arc] < self.letters:
+            if self.origin[arc] >= 0:
+                self.end_morpheme(arc, state, at, assumed, 0 if at > start else silent + 1, depth + 1)
+            elif not self.upper[arc]:
+                self.visit(self.target[arc], state, at, assumed, start, silent, depth + 1)
+            elif self.upper[arc] != IDENTITY and self.origin[arc] == -1:
+                move = self.first_move(state, 2, self.upper[arc])
+                self.take(move, arc, arc + 1, at, assumed, start, silent, depth + 1)
+            else:
+                looping = True
+                if at - start < LONGEST_GUESS and (self.guessing or self.origin[arc] == -1):
+                    self.take_any(arc, state, at, assumed, start, silent, depth + 1)
+            arc += 1
+        move = self.first_move(state, 0, self.ahead[at]) if arc < last and not looping else 0
+        if move >= 0:
+            self.take(move, arc, last, at, assumed, start, silent, depth + 1)
+        while move < 0 and arc < last:
+            self.take(self.first_move(state, 2, self.upper[arc]), arc, arc + 1, at, assumed, start, silent, depth + 1)
+            arc += 1
+
+    @cython.cfunc
+    @cython.boundscheck(False)
+    def take(
+        self,
+        move: cython.int,
+        first: cython.int,
+        last: cython.int,
+        at: cython.int,
+        assumed: cython.int,
+        start: cython.int,
+        silent: cython.int,
+        depth: cython.int,
+    ) -> cython.void:
+        """Follows each of the moves that writes what comes next, and that one of these arcs reads."""
+        moves: Stack = self.moves
+        while move > 0:
+            low: cython.int = first
+            high: cython.int = last
+            while high - low > 1:
+                middle: cython.int = low + ((high - low) >> 1)
+                if self.upper[middle] <= moves.items[move + SYMBOL]:
+                    low = middle
+                else:
+                    high = middle
+            if self.upper[low] == moves.items[move + SYMBOL] and (now := self.assuming(move, at, assumed)) >= 0:
+                after: cython.int = at + moves.items[move + LENGTH]
+                self.visit(self.target[low], moves.items[move + STATE], after, now, start, silent, depth)
+            move = moves.items[move + NEXT]
+
+    @cython.cfunc
+    def take_any(
+        self,
+        arc: cython.int,
+        state: cython.int,
+        at: cython.int,
+        assumed: cython.int,
+        start: cython.int,
+        silent: cython.int,
+        depth: cython.int,
+    ) -> cython.void:
+        moves: Stack = self.moves
+        move: cython.int
+        if self.upper[arc] == IDENTITY:
+            move = self.first_move(state, 1, self.ahead[at])
+        else:
+            move = self.first_move(state, 2, self.upper[arc])
+        guessed: cython.bint = self.origin[arc] == -2
+        while move > 0:
+            length: cython.int = moves.items[move + LENGTH]
+            quiet: cython.bint = not length and self.upper[arc] == IDENTITY
+            if (not quiet or self.silent_letters < MOST_SILENT) and (now := self.assuming(move, at, assumed)) >= 0:
+                self.silent_letters += quiet
+                if guessed:
+                    self.guess.push(moves.items[move + LETTER])
+                self.visit(self.target[arc], moves.items[move + STATE], at + length, now, start, silent, depth)
+                self.guess.size -= guessed
+                self.silent_letters -= quiet
+            move = moves.items[move + NEXT]
+
+    @cython.cfunc
+    def assuming(self, move: cython.int, at: cython.int, assumed: cython.int) -> cython.int:
+        """The assumptions after a move, or -1 if it writes something other than the text, or contradicts them."""
+        moves: Stack = self.moves
+        index: cython.int
+        for index in range(moves.items[move + LENGTH]):
+            if at + index == self.end or self.text[at + index] != moves.items[move + HEAD + index]:
+                return -1
+        more: cython.int = moves.items[move + ASSUMED]
+        return self.both(assumed, more) if assumed and more and assumed != more else assumed | more
+
+    @cython.cfunc
+    def end_morpheme(
+        self,
+        arc: cython.int,
+        state: cython.int,
+        at: cython.int,
+        assumed: cython.int,
+        silent: cython.int,
+        depth: cython.int,
+    ) -> cython.void:
+        role: cython.int = self.roles[self.upper[arc]]
+        guessing: cython.bint = self.guessing
+        if not role or silent > MOST_SILENT or (role == 2 and (silent or not guessing)):
+            return
+        # Only a long search remembers where it found nothing, which keeps it from growing exponentially.
+        point = None
+        if self.steps > 200:
+            point = self.target[arc], state, at, assumed, silent, guessing and role != 2, self.silent_letters
+            if point in self.dead_ends:
+                return
+        if self.morphemes.size >= self.most_morphemes:
+            self.failure = TOO_MANY_MORPHEMES
+        found: cython.int = self.paths.size
+        self.morphemes.push(self.origin[arc])
+        self.guessing = guessing and role != 2
+        self.visit(self.target[arc], state, at, assumed, at, silent, depth)
+        self.guessing = guessing
+        self.morphemes.size -= 1
+        if point is not None and found == self.paths.size:
+            self.dead_ends.add(point)
+
+    @cython.cfunc
+    def finish(self, state: cython.int, at: cython.int, assumed: cython.int) -> cython.void:
+        move: cython.int = self.first_move(state, 2, END)
+        index: cython.int
+        while move > 0:
+            if at + self.moves.items[move + LENGTH] == self.end and (now := self.assuming(move, at, assumed)) >= 0:
+                for index in range(self.morphemes.size):
+                    self.found_morphemes.push(self.morphemes.items[index])
+                for index in range(self.guess.size):
+                    self.found_letters.push(self.guess.items[index])
+                self.paths.push(now)
+                self.paths.push(self.found_morphemes.size)
+                self.paths.push(self.found_letters.size)
+                if self.paths.size > self.most_paths:
+                    self.failure = TOO_MANY_ANALYSES
+            move = self.moves.items[move + NEXT]
