@@ -1,5 +1,6 @@
-"""Analysis with a 50,000-stem lexicon, beside foma's flookup on an equivalent grammar."""
+"""Analysis with a lexicon of 200,000 stems, beside foma's flookup on an equivalent grammar."""
 
+import re
 import subprocess
 import tempfile
 from collections import Counter
@@ -8,8 +9,8 @@ from random import Random
 
 from benchmarks import corpora, harness
 
-STEMS = 50_000
-TOKENS = 1_000_000
+STEMS = 200_000
+FORMS = 500_000
 ENDINGS = {"noun": ("s",), "verb": ("s", "ed", "ing"), "adj": ("er", "est")}
 CLASSES = {"NN": "noun", "VB": "verb", "JJ": "adj"}
 
@@ -66,13 +67,11 @@ def write_grammars(folder, stems):
     subprocess.run(["foma", "-q", "-f", "words.foma"], cwd=folder, check=True, capture_output=True)
 
 
-def inflected(folder, stems):
-    """One form of each stem."""
-    random = Random(1)
-    requests = [f"{stem}+{random.choice(('', *ENDINGS[kind]))}" for stem, kind in stems]
-    (folder / "requests.txt").write_text("\n".join(requests) + "\n")
-    forms = harness.run([*harness.COMMAND, "generate", folder / "words.rules", folder / "requests.txt"]).output
-    return sorted(set(forms.decode().split()), key=lambda _: random.random())
+def inflected(folder):
+    """Distinct forms of the lexicon, in random order. foma lists them, so we are not tested on our own output."""
+    script = ["-e", "load stack words.bin", "-e", "print lower-words > forms.txt", "-s"]
+    subprocess.run(["foma", "-q", *script], cwd=folder, check=True, capture_output=True)
+    return Random(1).sample(sorted(set((folder / "forms.txt").read_text().split())), FORMS)
 
 
 def flookup_analyses(printed):
@@ -82,32 +81,30 @@ def flookup_analyses(printed):
         yield f"{rows[0][0]}:?" if rows[0][1] == "+?" else "|".join(sorted({analysis for _, analysis in rows}))
 
 
-def compare(folder, name, method, sentences, at_least=None):
+def compare(folder, name, method, sentences):
     (folder / "sentences.txt").write_text("".join(" ".join(words) + "\n" for words in sentences))
     (folder / "tokens.txt").write_text("".join(f"{word}\n" for words in sentences for word in words))
     command = [*harness.COMMAND, "run", folder / "words.rules", folder / "sentences.txt", "--from", "tokens"]
-    ours = harness.run(command, repeats=7)
-    theirs = harness.run(["flookup", folder / "words.bin"], stdin=folder / "tokens.txt", repeats=7)
+    ours = harness.on_one_core(command, repeats=3)
+    theirs = harness.on_one_core(["flookup", folder / "words.bin"], stdin=folder / "tokens.txt", repeats=3)
     agreement = harness.same(ours.output.decode().split(), list(flookup_analyses(theirs.output)))
-    return harness.faster(name, method, "flookup", ours.cpu, theirs.cpu, at_least, agreement)
+    return harness.faster(name, method, "flookup", ours.cpu, theirs.cpu, 1, agreement)
 
 
 def benchmarks():
     if not harness.program("flookup") or not harness.program("foma"):
         yield harness.missing("Morphological analysis", "foma")
         return
-    sentences = corpora.ewt(words=TOKENS)
     stems = lexicon_of(corpora.ewt())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_grammars(folder, stems)
-        forms = inflected(folder, stems)
-        grammar = (
-            f"{STEMS:,} stems and five spelling rules, compiled beforehand; CPU time of the whole process, best of 7"
-        )
-        text = [[word.lower() for word, _ in sentence] for sentence in sentences]
-        method = f"{sum(map(len, text)):,} tokens (EWT train in lower case, repeated), {grammar}"
-        yield compare(folder, "Morphological analysis of running text", method, text, at_least=1)
+        forms = inflected(folder)
+        harness.run([*harness.COMMAND, "run", folder / "words.rules", "-t", "warm"])
+        grammar = f"{STEMS:,} stems and five spelling rules, compiled beforehand; CPU time of the process, best of 3"
+        text = [words for paragraph in corpora.addresses() if (words := re.findall(r"[a-z0-9]+|[.,;?!]", paragraph.lower()))]
+        method = f"{sum(map(len, text)):,} tokens of the addresses in lower case, {grammar}"
+        yield compare(folder, "Morphological analysis of running text", method, text)
         lines = [forms[start : start + 20] for start in range(0, len(forms), 20)]
         yield compare(folder, "Morphological analysis of distinct words", f"{len(forms):,} forms, {grammar}", lines)
 

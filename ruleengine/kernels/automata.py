@@ -19,6 +19,7 @@ EPSILON = cython.declare(cython.int, 0)
 UNKNOWN = cython.declare(cython.int, 1)
 IDENTITY = cython.declare(cython.int, 2)
 INFINITY = cython.declare(cython.float, float("inf"))
+LOW_BITS = cython.declare(cython.longlong, 0xFFFFFFFF)
 
 
 @cython.final
@@ -81,7 +82,7 @@ class Tuples:
         mask: cython.Py_ssize_t = len(self.slots) - 1
         code: cython.longlong = length
         for index in range(length):
-            code = ((code ^ self.parts[start + index]) * 1540483477) & 0xFFFFFFFF
+            code = ((code ^ self.parts[start + index]) * 1540483477) & LOW_BITS
             code ^= code >> 15
         at: cython.Py_ssize_t = code & mask
         while self.slots[at] >= 0:

@@ -1,4 +1,4 @@
-# cython: infer_types=True
+# cython: infer_types=True, nonecheck=False, initializedcheck=False
 """Two-level recognition (Koskenniemi 1983, Two-Level Morphology): a lexicon transducer and the spelling rules are
 walked together along a word. That composes them lazily, for the whole composition can be too large to build."""
 
@@ -36,6 +36,7 @@ LENGTH = cython.declare(cython.int, 5)
 HEAD = cython.declare(cython.int, 6)
 RECENT = cython.declare(cython.int, 1 << 15)
 DEEPEST = cython.declare(cython.int, 2000)
+LOW_BITS = cython.declare(cython.longlong, 0xFFFFFFFF)
 
 
 @cython.final
@@ -65,6 +66,9 @@ class Recogniser:
     """The lexicon's arcs with an `origin` of 0 or more end a morpheme, and its symbols from `letters` on are letters.
     A guessed stem is a loop on IDENTITY, whose arcs have the origin -2; any other such loop is a copy of the stem.
 
+    `stems` gives the kind of each origin that is a plain stem, and otherwise -1. Paths that differ only in that stem
+    have one pattern, so that what follows from the rest is worked out once.
+
     `ask(state, question, symbol)` gives the moves of the spelling rules, or None if there would be too many to list.
     `both` joins two sets of assumptions about the word's features, all by number, or gives -1 if they contradict.
     """
@@ -74,6 +78,7 @@ class Recogniser:
     target: ConstInt32s
     final: ConstFloat32s
     origin: ConstInt32s
+    stem_kind: ConstInt32s
     letters: cython.int
     ask: Callable[[int, int, int], Sequence[Sequence[int]] | None]
     both: Callable[[int, int], int]
@@ -84,6 +89,7 @@ class Recogniser:
     text: ConstInt32s
     ahead: ConstInt32s
     roles: ConstUInt8s
+    entered: ConstUInt8s
     end: cython.int
     guessing: cython.bint
     silent_letters: cython.int
@@ -95,61 +101,79 @@ class Recogniser:
     dead_ends: set[tuple[int, ...]]
     morphemes: Stack
     guess: Stack
-    # What was found: three numbers for each path, and its morphemes and guessed letters.
+    # What was found: three numbers for each path, and the guessed letters.
     paths: Stack
-    found_morphemes: Stack
     found_letters: Stack
+    patterns: list[tuple[int, int]]
 
-    def __init__(self, tables: Sequence[Any], origins: Any, letters: int, ask: Any, both: Any) -> None:
+    def __init__(self, tables: Sequence[Any], origins: Any, stems: Any, letters: int, ask: Any, both: Any) -> None:
         first, upper, _, target, _, final = tables
         require(len(first) - 1 == len(final) > 0 and len(upper) == len(target) == len(origins), "the lexicon")
         self.first, self.upper = offsets(first, len(upper), "states", np.int32), view(upper, np.int32)
         self.target = indices(target, len(final), "targets", np.int32)
         self.final, self.origin = view(final, np.float32), view(origins, np.int32)
-        self.letters, self.ask, self.both = letters, ask, both
+        self.stem_kind, self.letters, self.ask, self.both = view(stems, np.int32), letters, ask, both
         self.moves, self.answers, self.recent = Stack(), {}, filled(2 * RECENT, 0, np.int64)
         self.morphemes, self.guess = Stack(), Stack()
-        self.paths, self.found_morphemes, self.found_letters = Stack(), Stack(), Stack()
+        self.paths, self.found_letters, self.patterns = Stack(), Stack(), [(0, 0)]
         self.moves.push(0)
+
+    def pattern(self, number: int) -> list[int]:
+        """The origins of a path, with `-1 - kind` in the place of its first plain stem, and then its assumptions."""
+        items = []
+        while number:
+            number, item = self.patterns[number]
+            items.append(item)
+        return items[::-1]
+
+    def pattern_count(self) -> int:
+        return len(self.patterns)
 
     def run(self, words: Sequence[Any], roles: Any, guessing: bool, limits: Sequence[int]) -> tuple[Any, ...]:
         """`words` are code points, a number for the letter ahead at each, and their bounds, with a 0 after each word.
-        The role of a morpheme's symbol is 0 if it may not be used, and 2 if it is the guessed one.
+        `roles` has a byte for each morpheme's symbol: 0 if it may not be used, and 2 if it is the guessed one. It has
+        another for each of the first states: 0 if that leads to no morpheme that may be used.
 
-        Gives each word's number of paths, or a failure; for each path its assumptions and where its morphemes and its
-        guessed letters end; the origins of the morphemes; and the letters.
+        Gives each word's number of paths, or a failure; for each path its pattern, the origin of its stem or -1, and
+        where its guessed letters end; and those letters.
         """
-        self.text, self.ahead, self.roles = view(words[0], np.int32), view(words[1], np.int32), roles
+        self.text, self.ahead = view(words[0], np.int32), view(words[1], np.int32)
+        self.roles, self.entered = roles[0], roles[1]
         bounds: ConstInt32s = view(words[2], np.int32)
         counts: Int32s = filled(len(bounds) - 1, 0, np.int32)
         most_paths: cython.longlong = 3 * limits[0]
         self.most_steps, self.most_morphemes = limits[1], limits[2]
-        self.paths.size = self.found_morphemes.size = self.found_letters.size = 0
+        self.paths.size = self.found_letters.size = 0
         self.dead_ends = set()
         word: cython.int
         for word in range(len(counts)):
-            paths, morphemes, letters = self.paths.size, self.found_morphemes.size, self.found_letters.size
+            paths, letters = self.paths.size, self.found_letters.size
             self.end, self.guessing, self.most_paths = bounds[word + 1] - 1, guessing, paths + most_paths
             self.steps = self.failure = self.silent_letters = self.morphemes.size = self.guess.size = 0
             if bounds[word] < self.end:
                 self.visit(0, 0, bounds[word], 0, bounds[word], 0, 0)
             if self.failure:
-                self.paths.size, self.found_morphemes.size, self.found_letters.size = paths, morphemes, letters
+                self.paths.size, self.found_letters.size = paths, letters
             counts[word] = self.failure or (self.paths.size - paths) // 3
             if self.dead_ends:
                 self.dead_ends = set()
             check_signals()
-        found = self.paths.taken().reshape(-1, 3), self.found_morphemes.taken(), self.found_letters.taken()
-        return (np.asarray(counts), *found)
+        return np.asarray(counts), self.paths.taken().reshape(-1, 3), self.found_letters.taken()
 
     @cython.cfunc
     @cython.boundscheck(False)
-    def first_move(self, state: cython.longlong, question: cython.int, symbol: cython.longlong) -> cython.int:
-        """0 if there is none, and -1 if there are too many."""
-        key: cython.longlong = (3 * state + question + 1) << 32 | symbol
-        slot: cython.longlong = 2 * (((3 * state + question) * 137 + symbol) & (RECENT - 1))
+    def answer(self, state: cython.longlong, question: cython.int, symbol: cython.longlong) -> cython.int:
+        """The first of the moves that answer a question: 0 if there is none, and -1 if there are too many.
+
+        Question 3 is for the number of a pattern with one more item.
+        """
+        key: cython.longlong = (4 * state + question + 1) << 32 | (symbol & LOW_BITS)
+        slot: cython.longlong = 2 * (((4 * state + question) * 137 + symbol) & (RECENT - 1))
         if self.recent[slot] != key:
-            if key not in self.answers:
+            if key not in self.answers and question == 3:
+                self.answers[key] = len(self.patterns)
+                self.patterns.append((state, symbol))
+            elif key not in self.answers:
                 self.answers[key] = self.store(self.ask(state, question, symbol))
             self.recent[slot], self.recent[slot + 1] = key, self.answers[key]
         return self.recent[slot + 1]
@@ -192,21 +216,23 @@ class Recogniser:
         while arc < last and self.upper[arc] < self.letters:
             if self.origin[arc] >= 0:
                 self.end_morpheme(arc, state, at, assumed, 0 if at > start else silent + 1, depth + 1)
+            elif self.target[arc] < len(self.entered) and not self.entered[self.target[arc]]:
+                pass
             elif not self.upper[arc]:
                 self.visit(self.target[arc], state, at, assumed, start, silent, depth + 1)
             elif self.upper[arc] != IDENTITY and self.origin[arc] == -1:
-                move = self.first_move(state, 2, self.upper[arc])
+                move = self.answer(state, 2, self.upper[arc])
                 self.take(move, arc, arc + 1, at, assumed, start, silent, depth + 1)
             else:
                 looping = True
                 if at - start < LONGEST_GUESS and (self.guessing or self.origin[arc] == -1):
                     self.take_any(arc, state, at, assumed, start, silent, depth + 1)
             arc += 1
-        move = self.first_move(state, 0, self.ahead[at]) if arc < last and not looping else 0
+        move = self.answer(state, 0, self.ahead[at]) if arc < last and not looping else 0
         if move >= 0:
             self.take(move, arc, last, at, assumed, start, silent, depth + 1)
         while move < 0 and arc < last:
-            self.take(self.first_move(state, 2, self.upper[arc]), arc, arc + 1, at, assumed, start, silent, depth + 1)
+            self.take(self.answer(state, 2, self.upper[arc]), arc, arc + 1, at, assumed, start, silent, depth + 1)
             arc += 1
 
     @cython.cfunc
@@ -252,9 +278,9 @@ class Recogniser:
         moves: Stack = self.moves
         move: cython.int
         if self.upper[arc] == IDENTITY:
-            move = self.first_move(state, 1, self.ahead[at])
+            move = self.answer(state, 1, self.ahead[at])
         else:
-            move = self.first_move(state, 2, self.upper[arc])
+            move = self.answer(state, 2, self.upper[arc])
         guessed: cython.bint = self.origin[arc] == -2
         while move > 0:
             length: cython.int = moves.items[move + LENGTH]
@@ -312,16 +338,21 @@ class Recogniser:
 
     @cython.cfunc
     def finish(self, state: cython.int, at: cython.int, assumed: cython.int) -> cython.void:
-        move: cython.int = self.first_move(state, 2, END)
+        move: cython.int = self.answer(state, 2, END)
         index: cython.int
         while move > 0:
             if at + self.moves.items[move + LENGTH] == self.end and (now := self.assuming(move, at, assumed)) >= 0:
+                pattern: cython.int = 0
+                stem: cython.int = -1
                 for index in range(self.morphemes.size):
-                    self.found_morphemes.push(self.morphemes.items[index])
+                    item: cython.int = self.morphemes.items[index]
+                    if stem < 0 and not self.guess.size and self.stem_kind[item] >= 0:
+                        stem, item = item, -1 - self.stem_kind[item]
+                    pattern = self.answer(pattern, 3, item)
                 for index in range(self.guess.size):
                     self.found_letters.push(self.guess.items[index])
-                self.paths.push(now)
-                self.paths.push(self.found_morphemes.size)
+                self.paths.push(self.answer(pattern, 3, now))
+                self.paths.push(stem)
                 self.paths.push(self.found_letters.size)
                 if self.paths.size > self.most_paths:
                     self.failure = TOO_MANY_ANALYSES

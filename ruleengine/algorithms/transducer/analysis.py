@@ -1,30 +1,31 @@
 """Analysis: the sequences of morphemes that spell a word. The kernel searches, and asks here for the rules' moves."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, islice
 from threading import RLock
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ruleengine.algorithms.fst.lookup import code_points
 from ruleengine.algorithms.transducer.cascade import Cascade, State
 from ruleengine.algorithms.transducer.inventory import Inventory, Morphs
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, FIRST_MARK, WORD_END, decomposed, letter_ends, split
-from ruleengine.algorithms.transducer.lexicon import Morph
+from ruleengine.algorithms.transducer.lexicon import Kind, Morph
 from ruleengine.algorithms.transducer.limits import LONGEST_WORD, search_limits
-from ruleengine.algorithms.transducer.morphotactics import Kinds
+from ruleengine.algorithms.transducer.morphotactics import Kinds, Reading
 from ruleengine.algorithms.transducer.network import SIGNS, Network
 from ruleengine.kernels import two_level
 from ruleengine.model.arrays import Ints, bounds_of
 from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.limits import over_limit
-from ruleengine.model.memo import memoized
 from ruleengine.model.text import nfc
 
-# Morphemes, their kinds, what their spelling assumed, and whether only generation can tell that they are spelt so.
-Proposal: TypeAlias = tuple[Morphs, Kinds, int, bool]
+Readings: TypeAlias = tuple[Reading, ...]
+# Morphemes, what they make, and whether only generation can tell that they are spelt so.
+Proposal: TypeAlias = tuple[Morphs, Readings, bool]
 # A letter of several code points gets a number from here on.
 _FIRST_CLUSTER = 0x110000
 
@@ -33,9 +34,18 @@ class Paths(NamedTuple):
     """What the kernel found. A word's count is below 0 if it passed a limit."""
 
     counts: Ints
-    ends: Ints  # for each path: its assumptions, and where its origins and its guessed letters end
-    origins: Ints
+    rows: Ints  # for each path: its pattern, its stem's entry or -1, and where its guessed letters end
     letters: Ints
+
+
+class Pattern(NamedTuple):
+    """A word but for one morpheme, a listed or a guessed stem, which may be missing. `readings` go by its kind."""
+
+    before: Morphs
+    after: Morphs
+    readings: dict[int, Readings]
+    irregular: bool
+    guess: Kind | None
 
 
 class _Numbers(dict[object, int]):
@@ -57,25 +67,31 @@ def failure(count: int) -> LimitError:
 
 
 class Analyser:
-    """Proposes the sequences of morphemes that spell words. Their categories have still to be checked."""
+    """Proposes the sequences of morphemes that spell words. `readings` says what some kinds make, given what their
+    spelling assumed about the word's features."""
 
     def __init__(
-        self, inventory: Inventory, network: Network, cascade: Cascade, is_word: Callable[[Kinds, int], object]
+        self, inventory: Inventory, network: Network, cascade: Cascade, readings: Callable[[Kinds, int], Readings]
     ) -> None:
         self.inventory, self.lexicon, self.network, self.cascade = inventory, inventory.lexicon, network, cascade
         self._symbols = {letter: number for number, letter in enumerate(self.lexicon.alphabet, network.first_letter)}
-        self._states, self._letters, self.assumptions = _Numbers(cascade.start), _Numbers(), _Numbers(0)
-        self._is_word, self._sequences, self._guesses = (
-            is_word,
-            memoized(self._sequence),
-            memoized(self._fitting_guesses),
-        )
+        self._states, self._letters, self._assumptions = _Numbers(cascade.start), _Numbers(), _Numbers(0)
+        self._readings, self.pattern = readings, cache(self._pattern)
         self._roles = cache(self._find_roles)
         self._lock = RLock()
         tables = network.transducer.tables
         self._search = two_level.Recogniser(
-            tables, network.origins, network.first_letter, self._moves, cache(self._both)
+            tables, network.origins, network.stems, network.first_letter, self._moves, cache(self._both)
         )
+
+    @cached_property
+    def forms(self) -> NDArray[np.object_]:
+        """Of the entries, with an empty one for -1."""
+        return np.array([*self.lexicon.forms, ""], object)
+
+    @property
+    def size(self) -> int:
+        return self.cascade.size + self._search.pattern_count()
 
     def _moves(self, number: int, question: int, symbol: int) -> list[tuple[int, ...]] | None:
         state: State = self._states.things[number]
@@ -91,22 +107,24 @@ class Analyser:
         return [
             (
                 symbol if question == two_level.READING else self._symbols.get(read, -1),
-                *(self._states[following], self.assumptions[assumed], self._letters[read]),
+                *(self._states[following], self._assumptions[assumed], self._letters[read]),
                 *(len(text), *map(ord, text)),
             )
             for read, text, following, assumed in moves
         ]
 
     def _both(self, one: int, other: int) -> int:
-        first, second = self.assumptions.things[one], self.assumptions.things[other]
-        return -1 if first & self.cascade.conditions.excluded_by(second) else self.assumptions[first | second]
+        first, second = self._assumptions.things[one], self._assumptions.things[other]
+        return -1 if first & self.cascade.conditions.excluded_by(second) else self._assumptions[first | second]
 
-    def _find_roles(self, allowed: frozenset[int] | None) -> bytes:
-        kinds, count = self.lexicon.kinds, len(self.lexicon.kinds)
+    def _find_roles(self, allowed: frozenset[int] | None, guessing: bool) -> tuple[bytes, bytes]:
+        kinds, count, roots = self.lexicon.kinds, len(self.lexicon.kinds), self.network.roots
         usable = range(count) if allowed is None else allowed
-        shapes = {kinds[kind].shape for kind in usable}
+        shapes = {kinds[kind].shape for kind in usable if guessing}
         guessed = (2 * (kinds[kind].shape in shapes) for kind in self.network.kinds[count:])
-        return bytes([*bytes(len(SIGNS)), *(kind in usable for kind in range(count)), *guessed])
+        roles = bytes([*bytes(len(SIGNS)), *(kind in usable for kind in range(count)), *guessed])
+        states = range(max(roots, default=0) + 1)
+        return roles, bytes(state not in roots or any(roles[symbol] for symbol in roots[state]) for state in states)
 
     def _encoded(self, words: Sequence[str]) -> tuple[Ints, Ints, Ints]:
         if max(map(len, words), default=0) > LONGEST_WORD:
@@ -129,57 +147,59 @@ class Analyser:
         """With `allowed`, those whose morphemes begin with one of these kinds."""
         with self._lock:
             try:
-                return Paths(*self._search.run(self._encoded(words), self._roles(allowed), guessing, search_limits()))
+                return Paths(*self._search.run(self._encoded(words), self._roles(allowed, guessing), guessing, search_limits()))
             except RecursionError:
                 raise LimitError("this word has more morphemes than can be searched") from None
 
-    def morphs(self, origins: Sequence[int]) -> Morphs:
-        entries, runs = len(self.lexicon.forms), self.network.runs
-        return tuple(chain(*[(self.lexicon.morph(one),) if one < entries else runs[one - entries] for one in origins]))
-
-    def _sequence(self, origins: tuple[int, ...]) -> tuple[Morphs, Kinds, bool, int]:
-        """The morphemes behind some origins, their kinds, whether any is irregular, and the place of a guess or -1."""
-        morphs, guesses = self.morphs(origins), self.lexicon.guesses
-        guess = next((at for at, morph in enumerate(morphs) if morph.entry in guesses and not morph.form), -1)
-        irregular = any(morph.form in self.inventory.irregular for at, morph in enumerate(morphs) if at != guess)
-        return morphs, tuple([morph.kind for morph in morphs]), irregular, guess
-
-    def _fitting_guesses(self, kinds: Kinds, at: int, assumed: int, allowed: frozenset[int] | None) -> dict[int, Kinds]:
-        """The kinds of guess that make a word in this place, each with the word's kinds."""
-        guesses = self.inventory.guessers[self.lexicon.kinds[kinds[at]].shape]
-        options = {self.lexicon.kind_of[entry] for _, entries in guesses for entry in entries}
-        words = {kind: (*kinds[:at], kind, *kinds[at + 1 :]) for kind in options if allowed is None or kind in allowed}
-        return {kind: word for kind, word in words.items() if self._is_word(word, assumed)}
+    def _pattern(self, number: int) -> Pattern:
+        *origins, assumed = self._search.pattern(number)
+        lexicon, entries = self.lexicon, len(self.lexicon.forms)
+        stem = next((origin for origin in origins if origin in lexicon.guesses), None)
+        morphs: Morphs = ()
+        at, kinds, guess = -1, [-1], None
+        for origin in origins:
+            if origin == stem:
+                at, guess = len(morphs), lexicon.kinds[lexicon.kind_of[origin]]
+                kinds = [lexicon.kind_of[one] for _, some in self.inventory.guessers[guess.shape] for one in some]
+            elif origin < 0:
+                at, kinds = len(morphs), [-1 - origin]
+            else:
+                morphs += (lexicon.morph(origin),) if origin < entries else self.network.runs[origin - entries]
+        before, after = morphs[: max(at, 0)], morphs[max(at, 0) :]
+        words = {kind: (*(one.kind for one in before), *[kind][: at >= 0], *(one.kind for one in after)) for kind in kinds}
+        readings = {kind: self._readings(word, self._assumptions.things[assumed]) for kind, word in words.items()}
+        irregular = any(morph.form in self.inventory.irregular for morph in morphs)
+        return Pattern(before, after, {kind: made for kind, made in readings.items() if made}, irregular, guess)
 
     def proposals(
         self, words: Sequence[str], guessing: bool, allowed: frozenset[int] | None = None
     ) -> Iterator[list[Proposal] | LimitError]:
         """For each word, the sequences with one guessed stem, or with none."""
         found = self.paths(words, guessing, allowed)
-        paths, origins, letters = iter(found.ends.tolist()), found.origins.tolist(), found.letters.tolist()
-        assumptions, names = self.assumptions.things, self._letters.things
-        origins_start = letters_start = 0
+        rows, letters = iter(found.rows.tolist()), list(map(self._letters.things.__getitem__, found.letters.tolist()))
+        forms, kind_of, start = self.lexicon.forms, self.lexicon.kind_of, 0
         for count in found.counts.tolist():
             proposals: list[Proposal] = []
-            for number, origins_end, letters_end in islice(paths, max(count, 0)):
-                morphs, kinds, irregular, at = self._sequences(tuple(origins[origins_start:origins_end]))
-                if at < 0:
-                    proposals.append((morphs, kinds, assumptions[number], irregular))
-                elif fitting := self._guesses(kinds, at, assumptions[number], allowed):
-                    stem = [names[letter] for letter in letters[letters_start:letters_end]]
-                    for morph in self._guessed(stem, kinds[at]):
-                        if morph.kind in fitting:
-                            filled, listed = (
-                                (*morphs[:at], morph, *morphs[at + 1 :]),
-                                morph.form in self.inventory.irregular,
-                            )
-                            proposals.append((filled, fitting[morph.kind], assumptions[number], irregular or listed))
-                origins_start, letters_start = origins_end, letters_end
+            for number, stem, end in islice(rows, max(count, 0)):
+                before, after, readings, irregular, guess = self.pattern(number)
+                if not readings:
+                    pass
+                elif guess:
+                    for morph in self._guessed(letters[start:end], guess):
+                        if morph.kind in readings and (allowed is None or morph.kind in allowed):
+                            listed = irregular or morph.form in self.inventory.irregular
+                            proposals.append(((*before, morph, *after), readings[morph.kind], listed))
+                elif stem < 0:
+                    proposals.append((after, readings[-1], irregular))
+                else:
+                    morph = Morph(stem, forms[stem], kind_of[stem])
+                    proposals.append(((*before, morph, *after), readings[morph.kind], irregular))
+                start = end
             yield failure(count) if count < 0 else proposals
 
-    def _guessed(self, stem: list[str], number: int) -> list[Morph]:
+    def _guessed(self, stem: list[str], kind: Kind) -> list[Morph]:
         """The guesses of this kind's shape that the spelling rules read as these letters."""
-        kind, casing, capital = self.lexicon.kinds[number], self.cascade.casing, stem[0] == CAPITAL
+        casing, capital = self.cascade.casing, stem[0] == CAPITAL
         letters = [casing.upper(stem[1]), *stem[2:]] if capital else stem
         form = nfc("".join(letters))
         if not form.isascii() and list(split(form)) != letters:

@@ -92,4 +92,4 @@ class Generator:
     def _spelling_lemma(self, lemma: str, guessing: bool) -> Iterator[Morphs]:
         """A lemma need not be a word, so it is analysed with the other morphemes left out."""
         if lemma and (self.lexicon.guesses or not guessing):
-            yield from (one[0] for one in self.morphology.proposals(lemma, guessing, self._lemma_order))
+            yield from self.morphology.proposals(lemma, guessing, self._lemma_order)

@@ -32,6 +32,10 @@ _MOST_MACHINES = 64
 _NONE = frozenset[str]()
 
 
+def _anything(kinds: Kinds, assumed: int) -> tuple[Reading, ...]:
+    return (Reading("", ()),)
+
+
 class Morphology:
     """`matcher` turns the expression of a guessed stem into a test. `built` is its network, if that was stored."""
 
@@ -48,7 +52,6 @@ class Morphology:
         self._joinless = {rule.condition for rule in rules if not (rule.needs_join or rule.names_join)}
         self._machines: dict[frozenset[str], tuple[Cascade, dict[Order | None, Analyser]]] = {}
         self._citation = memoized(self._citation_form)
-        self.readings = memoized(self._readings)
         self._rank = memoized(self._rank_of)
         self._stays = memoized(self._stays_alone)
 
@@ -87,18 +90,17 @@ class Morphology:
         for strange, indexes in groups.items():
             for start in range(0, len(indexes), _WORDS_AT_ONCE):
                 cascade, analysers = self._machine(strange)
-                if order not in analysers:
-                    is_word = self.readings if order is None else lambda *_: True
-                    analysers[order] = Analyser(self.inventory, self.network(order), cascade, is_word)
+                if order not in analysers or analysers[order].size > max(_SMALL, limit("automaton-size") * _ARCS_A_STATE):
+                    analysers[order] = Analyser(self.inventory, self.network(order), cascade, _anything if order else self._readings)
                 yield analysers[order], indexes[start : start + _WORDS_AT_ONCE]
 
-    def proposals(self, word: str, guessing: bool, order: Order | None = None) -> list[Proposal]:
-        """The sequences of morphemes that spell a word, whether their categories combine or not."""
+    def proposals(self, word: str, guessing: bool, order: Order) -> list[Morphs]:
+        """The sequences of morphemes in this order that spell a word, whether their categories combine or not."""
         [(analyser, _)] = self.analysers([word], order)
         [found] = analyser.proposals([word], guessing)
         if isinstance(found, LimitError):
             raise found
-        return found
+        return [morphs for morphs, _, _ in found]
 
     def spellings(self, morphs: Morphs, features: Mapping[str, str]) -> list[str]:
         """How a word with these morphemes and features is written; a form listed with `also` comes last."""
@@ -131,8 +133,8 @@ class Morphology:
     def _checked(self, word: str, proposals: list[Proposal]) -> Outcome:
         found = []
         try:
-            for morphs, kinds, assumed, irregular in proposals:
-                for reading in self.readings(kinds, assumed):
+            for morphs, readings, irregular in proposals:
+                for reading in readings:
                     if not irregular or word in self.spellings(morphs, reading.features):
                         found.append(Analysis(morphs, reading))
             if len(found) > 1:

@@ -27,12 +27,16 @@ class Network:
     """An arc that ends a morpheme has an origin: an entry, or past those one of the `runs` that listed forms stand for.
 
     The symbols after SIGNS stand for `kinds`: first each kind in turn, then for the guessed ones again. Letters follow.
+    `stems` has the kind of each origin that is a stem with nothing irregular, and -1 for the others. `roots` has the
+    symbols that end each trie or guess.
     """
 
     transducer: Transducer
     origins: Ints
     kinds: tuple[int, ...]
     runs: tuple[Morphs, ...]
+    stems: Ints
+    roots: dict[int, list[int]]
 
     @property
     def first_letter(self) -> int:
@@ -80,6 +84,7 @@ class _Builder:
             for kind in order.after_shape(shape):
                 before[kind].append(shape)
         self.before = list(map(tuple, before))
+        self.entrances: dict[int, list[int]] = {}
         self.roots = {shapes: self.entrance(shapes) for shapes in dict.fromkeys(self.before)}
 
     def state(self) -> int:
@@ -95,6 +100,7 @@ class _Builder:
 
     def entrance(self, shapes: Sequence[int]) -> int:
         root, sources = self.state(), 2 * (np.array(shapes, int) + 1)
+        self.entrances[root] = []
         self.add(sources, _EPSILON, root)
         self.add(sources + 1, _JOIN, root)
         return root
@@ -113,14 +119,15 @@ class _Builder:
 
     def guesses(self, entries: dict[int, int], letters: Ints) -> None:
         """Which of a shape's guesses fits a stem is settled afterwards, so its first entry stands for all."""
-        loops: dict[tuple[int, ...], int] = {}
+        loops: dict[tuple[int, ...], tuple[int, int]] = {}
         for entry, symbol in entries.items():
             kind = self.lexicon.kind_of[entry]
             if (shapes := self.before[kind]) not in loops:
                 root, capital = self.entrance(shapes), self.state()
                 self.add(root, _CAPITAL, capital, _GUESSED_LETTER)
-                loops[shapes] = self.loop(letters, _GUESSED_LETTER, root, capital)
-            self.add(loops[shapes], symbol, self.after(kind), entry)
+                loops[shapes] = root, self.loop(letters, _GUESSED_LETTER, root, capital)
+            self.entrances[loops[shapes][0]].append(symbol)
+            self.add(loops[shapes][1], symbol, self.after(kind), entry)
 
     def empties(self) -> None:
         for kind, entries in enumerate(self.lexicon.by_kind):
@@ -168,9 +175,12 @@ def network(inventory: Inventory, order: Order, whole: Order) -> Network:
     keys = [*filter(None, lexicon.keys), *(key for key, _ in listed)]
     numbers = {COPY: _IDENTITY, CAPITAL: _CAPITAL} | dict(zip(lexicon.alphabet, letters.tolist(), strict=True))
     roots = np.array([builder.roots[shapes] for shapes in builder.before], int)[firsts]
+    ends = np.append(len(SIGNS) + kinds, run_symbols).astype(int)
+    for code in np.unique(roots * len(symbols) + ends).tolist():
+        builder.entrances[code // len(symbols)].append(code % len(symbols))
     builder.add(
         builder.tries(keys, roots, numbers, letters),
-        np.append(len(SIGNS) + kinds, run_symbols).astype(int),
+        ends,
         np.array([builder.after(kind) for kind in range(len(lexicon.kinds))], int)[lasts],
         np.append(entries, len(lexicon.forms) + np.arange(len(listed))),
     )
@@ -181,4 +191,13 @@ def network(inventory: Inventory, order: Order, whole: Order) -> Network:
     in_order = np.argsort(arcs.source.astype(np.int64) * len(symbols) + arcs.upper, kind="stable")
     transducer = Transducer.of(symbols, arcs.chosen(in_order), final)
     runs = tuple(run for _, run in listed)
-    return Network(transducer, origins[in_order].astype(np.int32), tuple(builder.kinds), runs)
+    return Network(transducer, origins[in_order].astype(np.int32), tuple(builder.kinds), runs, _stems(inventory, len(runs)), builder.entrances)
+
+
+def _stems(inventory: Inventory, runs: int) -> Ints:
+    lexicon = inventory.lexicon
+    kinds = np.array(lexicon.kind_of, np.int32)
+    plain = np.array([kind.stem for kind in lexicon.kinds], bool)[kinds]
+    plain &= ~np.fromiter(map(inventory.irregular.__contains__, lexicon.forms), bool, len(kinds))
+    plain[list(lexicon.guesses)] = False
+    return np.append(np.where(plain, kinds, -1), np.full(runs, -1)).astype(np.int32)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
@@ -18,7 +18,9 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.generation import Inflection
-from ruleengine.model.readings import NO_READING, Cohort
+from ruleengine.model.readings import ANALYSES_TEXT, NO_READING, Cohort, analyses_text
+from ruleengine.model.deferred import Deferred
+from ruleengine.algorithms.transducer.listing import listed_analyses
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
 from ruleengine.model.tagging import set_candidates, show
@@ -30,6 +32,8 @@ from ruleengine.syntax.expressions import match_whole
 
 if TYPE_CHECKING:
     from ruleengine.algorithms.transducer.generation import Generator
+
+_MANY_WORDS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,17 +91,42 @@ class MorphemesStage(Stage):
         return (xpos, upos) if ours or self.after_tagger else UNTAGGED
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
-        before, tokens = batch.copy() if trace else batch, self.tokens(batch)
-        cohorts = Column.gathered(tokens.codes, self._cohorts(batch, tokens))
-        tagged = ~self._tags(batch).equals(UNTAGGED)
-        earlier = batch.cohorts.get("word")
-        set_candidates(batch, cohorts if earlier is None else cohorts.otherwise(earlier))
-        _show(batch, cohorts, tagged)
+        before = batch.copy()
+        if trace or batch.has("tag") or "word" in batch.cohorts or len(batch) < _MANY_WORDS:
+            self._analyse(batch)
+        else:
+            self._promise(batch, before)
         batch.given |= {"morphs"}
         if trace:
             from ruleengine.notations.morphemes.tracing import record
 
             record(self, before, batch, trace)
+
+    def _analyse(self, batch: Batch) -> Batch:
+        tokens = self.tokens(batch)
+        cohorts = Column.gathered(tokens.codes, self._cohorts(batch, tokens))
+        tagged = ~self._tags(batch).equals(UNTAGGED)
+        earlier = batch.cohorts.get("word")
+        set_candidates(batch, cohorts if earlier is None else cohorts.otherwise(earlier))
+        _show(batch, cohorts, tagged)
+        return batch
+
+    def _promise(self, batch: Batch, before: Batch) -> None:
+        """Candidates cost far more than the search, so they are made only if something reads more than their text."""
+        words = batch.attribute("word")
+        texts, others = listed_analyses(self.morphology, words.values)
+        codes = np.full(len(texts), -1)
+        codes[others] = np.arange(len(others))
+        tokens = Column(codes[words.codes], [(words.values[index], UNTAGGED) for index in others])
+        for index, cohort in zip(others, self._cohorts(batch, tokens), strict=True):
+            texts[index] = analyses_text(cohort)
+        done, size = cache(lambda: self._analyse(before)), len(batch)
+        cohorts = Deferred(size, lambda: done().cohorts["word"])
+        cohorts.derive(ANALYSES_TEXT, lambda: (words.codes, texts))
+        set_candidates(batch, cohorts)
+        batch.selected_reading = Deferred(size, lambda: done().readings())
+        for name in ("lemma", "feats", "xpos", "upos"):
+            batch.columns[name] = Deferred(size, partial(lambda name: done().column(name), name))
 
     def _cohorts(self, batch: Batch, tokens: Column[Token]) -> list[Cohort]:
         """A word that passes a limit is reported and has no analysis; the others go on."""

@@ -80,7 +80,8 @@ class _Inquiry:
             for analysis in self.morphology.exact(form, guessing):
                 if self._has_entry(analysis.morphs):
                     yield self._passed_over(analysis, token, guessing, accounts)
-            for morphs, kinds, *_ in self.morphology.proposals(form, guessing, self.morphology.tactics):
+            for morphs in self.morphology.proposals(form, guessing, self.morphology.tactics):
+                kinds = tuple(morph.kind for morph in morphs)
                 if self._has_entry(morphs) and not self.morphology.tactics.readings(kinds):
                     parts = " and ".join(
                         categories.show(lexicon.kinds[kind].category, "><", features=True) for kind in kinds
