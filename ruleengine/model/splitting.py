@@ -65,7 +65,14 @@ def _interned(text: str, start: Ints, end: Ints) -> Column[str]:
     tails = eights[start + 8] & _FIRST_BYTES.take(size - 8, mode="clip")
     first = first_occurrences(heads * GOLDEN + tails)
     alike = packs & packs.take(first) & (heads == heads.take(first)) & (tails == tails.take(first))
-    first = np.where(alike, first, np.arange(len(first)))
-    is_new = first == np.arange(len(first))
-    words = map(text.__getitem__, map(slice, start[is_new].tolist(), end[is_new].tolist()))
-    return Column.gathered((np.cumsum(is_new) - 1).take(first), words)
+    # The words that their bytes do not identify are told apart as strings.
+    others = np.flatnonzero(~alike)
+    named = Column.of(_slices(text, start[others], end[others]))
+    is_new = alike & (first == np.arange(len(first)))
+    codes, words = (np.cumsum(is_new) - 1).take(first), _slices(text, start[is_new], end[is_new])
+    codes[others] = len(words) + named.codes
+    return Column(codes, [*words, *named.values])
+
+
+def _slices(text: str, start: Ints, end: Ints) -> list[str]:
+    return [text[first:last] for first, last in zip(start.tolist(), end.tolist(), strict=True)]
