@@ -102,7 +102,9 @@ def benchmarks():
         forms = inflected(folder)
         harness.run([*harness.COMMAND, "run", folder / "words.rules", "-t", "warm"])
         grammar = f"{STEMS:,} stems and five spelling rules, compiled beforehand; CPU time of the process, best of 3"
-        text = [words for paragraph in corpora.addresses() if (words := re.findall(r"[a-z0-9]+|[.,;?!]", paragraph.lower()))]
+        text = [
+            words for paragraph in corpora.addresses() if (words := re.findall(r"[a-z0-9]+|[.,;?!]", paragraph.lower()))
+        ]
         method = f"{sum(map(len, text)):,} tokens of the addresses in lower case, {grammar}"
         yield compare(folder, "Morphological analysis of running text", method, text)
         lines = [forms[start : start + 20] for start in range(0, len(forms), 20)]

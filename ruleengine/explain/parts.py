@@ -8,12 +8,11 @@ from typing import Literal, NamedTuple
 
 from ruleengine.formats.results import matches_of
 from ruleengine.formats.views.results import match_text
-from ruleengine.formats.views.words import analysis_text
 from ruleengine.interpreter.program import Placed
 from ruleengine.interpreter.running import StageRun
 from ruleengine.model.batch import Batch
 from ruleengine.model.layers import LAYERS, shown_values
-from ruleengine.model.readings import tags_of
+from ruleengine.model.readings import analysis_text, tags_of
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import Change
 

@@ -35,6 +35,7 @@ LETTER = cython.declare(cython.int, 4)
 LENGTH = cython.declare(cython.int, 5)
 HEAD = cython.declare(cython.int, 6)
 RECENT = cython.declare(cython.int, 1 << 15)
+REFUSED = cython.declare(cython.int, 1 << 12)
 DEEPEST = cython.declare(cython.int, 2000)
 LOW_BITS = cython.declare(cython.longlong, 0xFFFFFFFF)
 
@@ -49,11 +50,12 @@ class Stack:
         self.items, self.size = filled(256, 0, np.int32), 0
 
     @cython.cfunc
-    def push(self, value: cython.int) -> cython.void:
+    def push(self, value: cython.int) -> cython.int:
         if self.size == len(self.items):
             self.items = grown(self.items, 2 * self.size)
         self.items[self.size] = value
         self.size += 1
+        return 0
 
     def taken(self) -> Any:
         size, self.size = self.size, 0
@@ -82,9 +84,11 @@ class Recogniser:
     letters: cython.int
     ask: Callable[[int, int, int], Sequence[Sequence[int]] | None]
     both: Callable[[int, int], int]
-    moves: Stack
+    stored: Stack
+    moves: Int32s  # the items of `stored`
     answers: dict[int, int]
     recent: Int64s
+    refused: Int64s
     # About the word in hand.
     text: ConstInt32s
     ahead: ConstInt32s
@@ -98,6 +102,7 @@ class Recogniser:
     most_paths: cython.longlong
     most_morphemes: cython.longlong
     failure: cython.int
+    matched: cython.longlong
     dead_ends: set[tuple[int, ...]]
     morphemes: Stack
     guess: Stack
@@ -111,12 +116,13 @@ class Recogniser:
         require(len(first) - 1 == len(final) > 0 and len(upper) == len(target) == len(origins), "the lexicon")
         self.first, self.upper = offsets(first, len(upper), "states", np.int32), view(upper, np.int32)
         self.target = indices(target, len(final), "targets", np.int32)
-        self.final, self.origin = view(final, np.float32), view(origins, np.int32)
+        last_final = np.flatnonzero(final < INFINITY).max(initial=0)
+        self.final, self.origin = view(final[: last_final + 1], np.float32), view(origins, np.int32)
         self.stem_kind, self.letters, self.ask, self.both = view(stems, np.int32), letters, ask, both
-        self.moves, self.answers, self.recent = Stack(), {}, filled(2 * RECENT, 0, np.int64)
+        self.stored, self.answers, self.recent = Stack(), {}, filled(2 * RECENT, 0, np.int64)
         self.morphemes, self.guess = Stack(), Stack()
         self.paths, self.found_letters, self.patterns = Stack(), Stack(), [(0, 0)]
-        self.moves.push(0)
+        self.stored.push(0)
 
     def pattern(self, number: int) -> list[int]:
         """The origins of a path, with `-1 - kind` in the place of its first plain stem, and then its assumptions."""
@@ -130,7 +136,8 @@ class Recogniser:
         return len(self.patterns)
 
     def run(self, words: Sequence[Any], roles: Any, guessing: bool, limits: Sequence[int]) -> tuple[Any, ...]:
-        """`words` are code points, a number for the letter ahead at each, and their bounds, with a 0 after each word.
+        """`words` are code points, a number for the letter ahead at each, and where each word starts and
+        ends. A 0 follows each.
         `roles` has a byte for each morpheme's symbol: 0 if it may not be used, and 2 if it is the guessed one. It has
         another for each of the first states: 0 if that leads to no morpheme that may be used.
 
@@ -139,19 +146,21 @@ class Recogniser:
         """
         self.text, self.ahead = view(words[0], np.int32), view(words[1], np.int32)
         self.roles, self.entered = roles[0], roles[1]
-        bounds: ConstInt32s = view(words[2], np.int32)
-        counts: Int32s = filled(len(bounds) - 1, 0, np.int32)
+        require(len(self.text) == len(self.ahead) and np.all(words[2] <= words[3]), "words")
+        starts: ConstInt32s = indices(words[2], len(self.text), "words", np.int32)
+        ends: ConstInt32s = indices(words[3], len(self.text), "words", np.int32)
+        counts: Int32s = filled(len(starts), 0, np.int32)
         most_paths: cython.longlong = 3 * limits[0]
         self.most_steps, self.most_morphemes = limits[1], limits[2]
         self.paths.size = self.found_letters.size = 0
-        self.dead_ends = set()
+        self.dead_ends, self.refused, self.matched = set(), filled(2 * REFUSED, 0, np.int64), 0
         word: cython.int
         for word in range(len(counts)):
             paths, letters = self.paths.size, self.found_letters.size
-            self.end, self.guessing, self.most_paths = bounds[word + 1] - 1, guessing, paths + most_paths
+            self.end, self.guessing, self.most_paths = ends[word], guessing, paths + most_paths
             self.steps = self.failure = self.silent_letters = self.morphemes.size = self.guess.size = 0
-            if bounds[word] < self.end:
-                self.visit(0, 0, bounds[word], 0, bounds[word], 0, 0)
+            if starts[word] < self.end:
+                self.visit(0, 0, starts[word], 0, starts[word], 0, 0)
             if self.failure:
                 self.paths.size, self.found_letters.size = paths, letters
             counts[word] = self.failure or (self.paths.size - paths) // 3
@@ -161,7 +170,9 @@ class Recogniser:
         return np.asarray(counts), self.paths.taken().reshape(-1, 3), self.found_letters.taken()
 
     @cython.cfunc
+    @cython.inline
     @cython.boundscheck(False)
+    @cython.exceptval(-2, check=False)
     def answer(self, state: cython.longlong, question: cython.int, symbol: cython.longlong) -> cython.int:
         """The first of the moves that answer a question: 0 if there is none, and -1 if there are too many.
 
@@ -170,22 +181,28 @@ class Recogniser:
         key: cython.longlong = (4 * state + question + 1) << 32 | (symbol & LOW_BITS)
         slot: cython.longlong = 2 * (((4 * state + question) * 137 + symbol) & (RECENT - 1))
         if self.recent[slot] != key:
-            if key not in self.answers and question == 3:
-                self.answers[key] = len(self.patterns)
-                self.patterns.append((state, symbol))
-            elif key not in self.answers:
-                self.answers[key] = self.store(self.ask(state, question, symbol))
-            self.recent[slot], self.recent[slot + 1] = key, self.answers[key]
+            self.recent[slot + 1] = self.learn(key, state, question, symbol)
+            self.recent[slot] = key
         return self.recent[slot + 1]
+
+    @cython.cfunc
+    def learn(self, key: Any, state: cython.int, question: cython.int, symbol: cython.int) -> cython.int:
+        if key not in self.answers and question == 3:
+            self.answers[key] = len(self.patterns)
+            self.patterns.append((state, symbol))
+        elif key not in self.answers:
+            self.answers[key] = self.store(self.ask(state, question, symbol))
+        return self.answers[key]
 
     @cython.cfunc
     def store(self, moves: Any) -> cython.int:
         last: cython.int = 0
         for move in moves or ():
-            self.moves.push(last)
-            last = self.moves.size - 1
+            self.stored.push(last)
+            last = self.stored.size - 1
             for number in move:
-                self.moves.push(number)
+                self.stored.push(number)
+        self.moves = self.stored.items
         return -1 if moves is None else last
 
     @cython.cfunc
@@ -199,7 +216,7 @@ class Recogniser:
         start: cython.int,
         silent: cython.int,
         depth: cython.int,
-    ) -> cython.void:
+    ) -> cython.bint:
         """The morpheme in hand began at `start`, after `silent` in a row that wrote nothing."""
         self.steps += 1
         if not self.steps & 0xFFFFF:
@@ -207,8 +224,8 @@ class Recogniser:
         if self.steps > self.most_steps or depth > DEEPEST:
             self.failure = self.failure or TOO_MANY_ANALYSES
         if self.failure:
-            return
-        if self.final[node] < INFINITY and not self.guessing:
+            return False
+        if node < len(self.final) and self.final[node] < INFINITY and not self.guessing:
             self.finish(state, at, assumed)
         arc: cython.int = self.first[node]
         last: cython.int = self.first[node + 1]
@@ -228,14 +245,18 @@ class Recogniser:
                 if at - start < LONGEST_GUESS and (self.guessing or self.origin[arc] == -1):
                     self.take_any(arc, state, at, assumed, start, silent, depth + 1)
             arc += 1
-        move = self.answer(state, 0, self.ahead[at]) if arc < last and not looping else 0
-        if move >= 0:
+        if arc == last or looping:
+            return True
+        move = self.answer(state, 0, self.ahead[at]) if last - arc > 1 else -1
+        if move > 0:
             self.take(move, arc, last, at, assumed, start, silent, depth + 1)
         while move < 0 and arc < last:
             self.take(self.answer(state, 2, self.upper[arc]), arc, arc + 1, at, assumed, start, silent, depth + 1)
             arc += 1
+        return True
 
     @cython.cfunc
+    @cython.inline
     @cython.boundscheck(False)
     def take(
         self,
@@ -247,22 +268,22 @@ class Recogniser:
         start: cython.int,
         silent: cython.int,
         depth: cython.int,
-    ) -> cython.void:
+    ) -> cython.bint:
         """Follows each of the moves that writes what comes next, and that one of these arcs reads."""
-        moves: Stack = self.moves
         while move > 0:
             low: cython.int = first
             high: cython.int = last
             while high - low > 1:
                 middle: cython.int = low + ((high - low) >> 1)
-                if self.upper[middle] <= moves.items[move + SYMBOL]:
+                if self.upper[middle] <= self.moves[move + SYMBOL]:
                     low = middle
                 else:
                     high = middle
-            if self.upper[low] == moves.items[move + SYMBOL] and (now := self.assuming(move, at, assumed)) >= 0:
-                after: cython.int = at + moves.items[move + LENGTH]
-                self.visit(self.target[low], moves.items[move + STATE], after, now, start, silent, depth)
-            move = moves.items[move + NEXT]
+            if self.upper[low] == self.moves[move + SYMBOL] and (now := self.assuming(move, at, assumed)) >= 0:
+                after: cython.int = at + self.moves[move + LENGTH]
+                self.visit(self.target[low], self.moves[move + STATE], after, now, start, silent, depth)
+            move = self.moves[move + NEXT]
+        return True
 
     @cython.cfunc
     def take_any(
@@ -274,8 +295,7 @@ class Recogniser:
         start: cython.int,
         silent: cython.int,
         depth: cython.int,
-    ) -> cython.void:
-        moves: Stack = self.moves
+    ) -> cython.bint:
         move: cython.int
         if self.upper[arc] == IDENTITY:
             move = self.answer(state, 1, self.ahead[at])
@@ -283,26 +303,30 @@ class Recogniser:
             move = self.answer(state, 2, self.upper[arc])
         guessed: cython.bint = self.origin[arc] == -2
         while move > 0:
-            length: cython.int = moves.items[move + LENGTH]
+            length: cython.int = self.moves[move + LENGTH]
             quiet: cython.bint = not length and self.upper[arc] == IDENTITY
             if (not quiet or self.silent_letters < MOST_SILENT) and (now := self.assuming(move, at, assumed)) >= 0:
                 self.silent_letters += quiet
                 if guessed:
-                    self.guess.push(moves.items[move + LETTER])
-                self.visit(self.target[arc], moves.items[move + STATE], at + length, now, start, silent, depth)
+                    self.guess.push(self.moves[move + LETTER])
+                self.visit(self.target[arc], self.moves[move + STATE], at + length, now, start, silent, depth)
                 self.guess.size -= guessed
                 self.silent_letters -= quiet
-            move = moves.items[move + NEXT]
+            move = self.moves[move + NEXT]
+        return True
 
     @cython.cfunc
+    @cython.inline
+    @cython.boundscheck(False)
+    @cython.exceptval(-2, check=False)
     def assuming(self, move: cython.int, at: cython.int, assumed: cython.int) -> cython.int:
         """The assumptions after a move, or -1 if it writes something other than the text, or contradicts them."""
-        moves: Stack = self.moves
         index: cython.int
-        for index in range(moves.items[move + LENGTH]):
-            if at + index == self.end or self.text[at + index] != moves.items[move + HEAD + index]:
+        for index in range(self.moves[move + LENGTH]):
+            if at + index == self.end or self.text[at + index] != self.moves[move + HEAD + index]:
                 return -1
-        more: cython.int = moves.items[move + ASSUMED]
+            self.matched += 1
+        more: cython.int = self.moves[move + ASSUMED]
         return self.both(assumed, more) if assumed and more and assumed != more else assumed | more
 
     @cython.cfunc
@@ -314,17 +338,26 @@ class Recogniser:
         assumed: cython.int,
         silent: cython.int,
         depth: cython.int,
-    ) -> cython.void:
+    ) -> cython.bint:
         role: cython.int = self.roles[self.upper[arc]]
         guessing: cython.bint = self.guessing
         if not role or silent > MOST_SILENT or (role == 2 and (silent or not guessing)):
-            return
+            return False
+        # Most ends of morphemes lead nowhere, as the next letter alone shows. That holds for every word of the run.
+        usual: cython.bint = not assumed and not silent and not self.silent_letters
+        where: cython.longlong = (2 * self.target[arc] + (guessing and role != 2)) * (LOW_BITS + 1) + state
+        letter: cython.longlong = self.ahead[at] + 2 if at < self.end else 1
+        slot: cython.longlong = 2 * ((self.target[arc] * 701 + state * 31 + letter) & (REFUSED - 1))
+        if usual and self.refused[slot] == where and self.refused[slot + 1] == letter:
+            return False
+        matched: cython.longlong = self.matched
         # Only a long search remembers where it found nothing, which keeps it from growing exponentially.
         point = None
         if self.steps > 200:
             point = self.target[arc], state, at, assumed, silent, guessing and role != 2, self.silent_letters
             if point in self.dead_ends:
-                return
+                self.matched += 1
+                return False
         if self.morphemes.size >= self.most_morphemes:
             self.failure = TOO_MANY_MORPHEMES
         found: cython.int = self.paths.size
@@ -333,15 +366,18 @@ class Recogniser:
         self.visit(self.target[arc], state, at, assumed, at, silent, depth)
         self.guessing = guessing
         self.morphemes.size -= 1
+        if usual and found == self.paths.size and matched == self.matched and not self.failure:
+            self.refused[slot], self.refused[slot + 1] = where, letter
         if point is not None and found == self.paths.size:
             self.dead_ends.add(point)
+        return True
 
     @cython.cfunc
-    def finish(self, state: cython.int, at: cython.int, assumed: cython.int) -> cython.void:
+    def finish(self, state: cython.int, at: cython.int, assumed: cython.int) -> cython.bint:
         move: cython.int = self.answer(state, 2, END)
         index: cython.int
         while move > 0:
-            if at + self.moves.items[move + LENGTH] == self.end and (now := self.assuming(move, at, assumed)) >= 0:
+            if (now := self.assuming(move, at, assumed)) >= 0 and at + self.moves[move + LENGTH] == self.end:
                 pattern: cython.int = 0
                 stem: cython.int = -1
                 for index in range(self.morphemes.size):
@@ -356,4 +392,5 @@ class Recogniser:
                 self.paths.push(self.found_letters.size)
                 if self.paths.size > self.most_paths:
                     self.failure = TOO_MANY_ANALYSES
-            move = self.moves.items[move + NEXT]
+            move = self.moves[move + NEXT]
+        return True

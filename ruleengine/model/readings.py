@@ -54,6 +54,17 @@ class Reading(NamedTuple):
 Cohort = tuple[Reading, ...]
 
 NO_READING = Reading()
+# Under this key a column of cohorts keeps the `analyses_text` of each, which a stage may supply ahead.
+ANALYSES_TEXT = "analyses as text"
+
+
+def analysis_text(reading: Reading) -> str:
+    """`big+est:adj`."""
+    return f"{'+'.join(filter(None, reading.morphs))}:{reading.category or reading.tag()}"
+
+
+def analyses_text(cohort: Cohort) -> str:
+    return "|".join(sorted({analysis_text(reading) for reading in cohort if reading.morphs}))
 
 
 def tags_of(cohort: Cohort, column: str = "tag") -> list[str]:

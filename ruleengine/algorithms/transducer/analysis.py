@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import chain, islice
+from itertools import islice
 from threading import RLock
 from typing import Any, NamedTuple, TypeAlias
 
@@ -33,6 +33,7 @@ _FIRST_CLUSTER = 0x110000
 class Paths(NamedTuple):
     """What the kernel found. A word's count is below 0 if it passed a limit."""
 
+    words: Ints  # by index, in the order in which they were searched
     counts: Ints
     rows: Ints  # for each path: its pattern, its stem's entry or -1, and where its guessed letters end
     letters: Ints
@@ -126,7 +127,7 @@ class Analyser:
         states = range(max(roots, default=0) + 1)
         return roles, bytes(state not in roots or any(roles[symbol] for symbol in roots[state]) for state in states)
 
-    def _encoded(self, words: Sequence[str]) -> tuple[Ints, Ints, Ints]:
+    def _encoded(self, words: Sequence[str]) -> tuple[Ints, Ints, Ints, Ints]:
         if max(map(len, words), default=0) > LONGEST_WORD:
             words = [word if len(word) <= LONGEST_WORD else "" for word in words]
         text = "\0".join([*words, ""])
@@ -141,13 +142,20 @@ class Analyser:
                 for at, rest in enumerate(letter_ends(words[index]), start):
                     if len(rest) > 1:
                         ahead[at] = _FIRST_CLUSTER + self._letters[rest]
-        return points, ahead, bounds
+        return points, ahead, bounds[:-1], bounds[1:] - 1
 
     def paths(self, words: Sequence[str], guessing: bool, allowed: frozenset[int] | None = None) -> Paths:
         """With `allowed`, those whose morphemes begin with one of these kinds."""
+        text, ahead, starts, ends = self._encoded(words)
+        # Words that begin alike meet the same states, which are then still in the processor's cache.
+        initials = sum((text[np.minimum(starts + at, ends)] & 31) << (10 - 5 * at) for at in range(3))
+        order = np.argsort(np.asarray(initials, np.uint16), kind="stable")
+        encoded = text, ahead, starts[order], ends[order]
         with self._lock:
             try:
-                return Paths(*self._search.run(self._encoded(words), self._roles(allowed, guessing), guessing, search_limits()))
+                return Paths(
+                    order, *self._search.run(encoded, self._roles(allowed, guessing), guessing, search_limits())
+                )
             except RecursionError:
                 raise LimitError("this word has more morphemes than can be searched") from None
 
@@ -166,19 +174,23 @@ class Analyser:
             else:
                 morphs += (lexicon.morph(origin),) if origin < entries else self.network.runs[origin - entries]
         before, after = morphs[: max(at, 0)], morphs[max(at, 0) :]
-        words = {kind: (*(one.kind for one in before), *[kind][: at >= 0], *(one.kind for one in after)) for kind in kinds}
+        words = {
+            kind: (*(one.kind for one in before), *[kind][: at >= 0], *(one.kind for one in after)) for kind in kinds
+        }
         readings = {kind: self._readings(word, self._assumptions.things[assumed]) for kind, word in words.items()}
         irregular = any(morph.form in self.inventory.irregular for morph in morphs)
         return Pattern(before, after, {kind: made for kind, made in readings.items() if made}, irregular, guess)
 
     def proposals(
         self, words: Sequence[str], guessing: bool, allowed: frozenset[int] | None = None
-    ) -> Iterator[list[Proposal] | LimitError]:
-        """For each word, the sequences with one guessed stem, or with none."""
+    ) -> Iterator[tuple[int, list[Proposal] | LimitError]]:
+        """For each word by its index, the sequences with one guessed stem, or with none."""
         found = self.paths(words, guessing, allowed)
         rows, letters = iter(found.rows.tolist()), list(map(self._letters.things.__getitem__, found.letters.tolist()))
         forms, kind_of, start = self.lexicon.forms, self.lexicon.kind_of, 0
-        for count in found.counts.tolist():
+        for word, count in zip(found.words.tolist(), found.counts.tolist(), strict=True):
+            if not count:
+                continue
             proposals: list[Proposal] = []
             for number, stem, end in islice(rows, max(count, 0)):
                 before, after, readings, irregular, guess = self.pattern(number)
@@ -195,7 +207,7 @@ class Analyser:
                     morph = Morph(stem, forms[stem], kind_of[stem])
                     proposals.append(((*before, morph, *after), readings[morph.kind], irregular))
                 start = end
-            yield failure(count) if count < 0 else proposals
+            yield word, failure(count) if count < 0 else proposals
 
     def _guessed(self, stem: list[str], kind: Kind) -> list[Morph]:
         """The guesses of this kind's shape that the spelling rules read as these letters."""

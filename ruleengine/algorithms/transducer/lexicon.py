@@ -2,15 +2,19 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cached_property
+from itertools import filterfalse
 from string import ascii_lowercase
 from typing import NamedTuple
 
+import numpy as np
+
 from ruleengine.algorithms import categories, unification
 from ruleengine.algorithms.categories import Category, Functor
-from ruleengine.algorithms.transducer.letters import Casing, decomposed, split
+from ruleengine.algorithms.transducer.letters import WORD_END, Casing, decomposed, split
 from ruleengine.algorithms.transducer.rules import Pairs, Sections, named_letters
 from ruleengine.algorithms.transducer.shapes import Neighbours, neighbours
+from ruleengine.model.arrays import Ints
 
 
 class Entry(NamedTuple):
@@ -56,18 +60,16 @@ class Listed:
     also: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lexicon:
     """Entries are columns, in the order of the file. `keys` are the forms as the transducer reads them.
 
-    `by_key` sorts the entries other than guesses, and `by_kind` groups them, so that a warm start need not.
+    The columns are stored packed, so that a warm start unpacks only those that it needs.
     """
 
-    forms: tuple[str, ...]
-    keys: tuple[str, ...]
-    kind_of: tuple[int, ...]
-    by_key: tuple[int, ...]
-    by_kind: tuple[tuple[int, ...], ...]
+    packed_forms: str
+    packed_keys: str
+    packed_kinds: Ints
     lemmas: dict[int, str]
     guesses: dict[int, str]
     listed: tuple[Listed, ...]
@@ -79,6 +81,31 @@ class Lexicon:
     spelling: Sections
     alphabet: tuple[str, ...]
     casing: Casing
+
+    @cached_property
+    def forms(self) -> Sequence[str]:
+        return self.packed_forms.split(WORD_END)[:-1]
+
+    @cached_property
+    def keys(self) -> Sequence[str]:
+        return self.forms if self.packed_keys == self.packed_forms else self.packed_keys.split(WORD_END)[:-1]
+
+    @cached_property
+    def kind_of(self) -> list[int]:
+        return list(self.packed_kinds.tolist())
+
+    @cached_property
+    def by_key(self) -> list[int]:
+        """The entries other than guesses, sorted."""
+        return sorted(filterfalse(self.guesses.__contains__, range(len(self.keys))), key=self.keys.__getitem__)
+
+    @cached_property
+    def by_kind(self) -> list[list[int]]:
+        grouped: list[list[int]] = [[] for _ in self.kinds]
+        for entry, kind in enumerate(self.kind_of):
+            if entry not in self.guesses:
+                grouped[kind].append(entry)
+        return grouped
 
     def morph(self, entry: int) -> Morph:
         return Morph(entry, self.forms[entry], self.kind_of[entry])
@@ -103,16 +130,10 @@ def build(
     alphabet |= {casing.small(letter) or letter for letter in alphabet} | set(ascii_lowercase)
     affixes = {form for form, kind in zip(forms, kind_of, strict=True) if not kinds[kind].stem}
     keys = tuple(_key(form, kinds[kind].stem, casing) for form, kind in zip(forms, kind_of, strict=True))
-    written = [number for number, entry in enumerate(entries) if not entry.guess]
-    grouped = {
-        kind: list(group) for kind, group in groupby(sorted(written, key=kind_of.__getitem__), kind_of.__getitem__)
-    }
     return Lexicon(
-        forms=forms,
-        keys=keys,
-        kind_of=kind_of,
-        by_key=tuple(sorted(written, key=keys.__getitem__)),
-        by_kind=tuple(tuple(grouped.get(kind, ())) for kind in range(len(kinds))),
+        packed_forms=WORD_END.join([*forms, ""]),
+        packed_keys=WORD_END.join([*keys, ""]),
+        packed_kinds=np.array(kind_of, np.int32),
         lemmas={number: entry.lemma for number, entry in enumerate(entries) if entry.lemma},
         guesses={number: entry.form for number, entry in enumerate(entries) if entry.guess},
         listed=tuple(listed),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
-from itertools import zip_longest
 from typing import TypeAlias
 
 from ruleengine.algorithms.transducer.analysis import Analyser, Proposal
@@ -26,7 +25,7 @@ Matcher: TypeAlias = Callable[[str], Callable[[str], object]]
 Outcome: TypeAlias = list[Analysis] | LimitError
 _ARCS_A_STATE = 3
 _SMALL = 1000
-_WORDS_AT_ONCE = 20_000
+_WORDS_AT_ONCE = 5000
 # Rules with variables can need a transducer of their own for words with letters that the grammar never names.
 _MOST_MACHINES = 64
 _NONE = frozenset[str]()
@@ -79,7 +78,9 @@ class Morphology:
     def cascade(self, text: str = "") -> Cascade:
         return self._machine(self._strange(text))[0]
 
-    def analysers(self, words: Sequence[str], order: Order | None = None) -> Iterator[tuple[Analyser, Sequence[int]]]:
+    def analysers(
+        self, words: Sequence[str], order: Order | None = None, at_once: int = _WORDS_AT_ONCE
+    ) -> Iterator[tuple[Analyser, Sequence[int]]]:
         """The analysers for some words, each with the indexes of those that it takes."""
         groups: dict[frozenset[str], Sequence[int]] = {_NONE: range(len(words))}
         if self._known_letters is not None:
@@ -88,16 +89,20 @@ class Morphology:
                 by_letters.setdefault(self._strange(word), []).append(index)
             groups = dict(by_letters)
         for strange, indexes in groups.items():
-            for start in range(0, len(indexes), _WORDS_AT_ONCE):
+            for start in range(0, len(indexes), at_once):
                 cascade, analysers = self._machine(strange)
-                if order not in analysers or analysers[order].size > max(_SMALL, limit("automaton-size") * _ARCS_A_STATE):
-                    analysers[order] = Analyser(self.inventory, self.network(order), cascade, _anything if order else self._readings)
-                yield analysers[order], indexes[start : start + _WORDS_AT_ONCE]
+                if order not in analysers or analysers[order].size > max(
+                    _SMALL, limit("automaton-size") * _ARCS_A_STATE
+                ):
+                    analysers[order] = Analyser(
+                        self.inventory, self.network(order), cascade, _anything if order else self._readings
+                    )
+                yield analysers[order], indexes[start : start + at_once]
 
     def proposals(self, word: str, guessing: bool, order: Order) -> list[Morphs]:
         """The sequences of morphemes in this order that spell a word, whether their categories combine or not."""
         [(analyser, _)] = self.analysers([word], order)
-        [found] = analyser.proposals([word], guessing)
+        found = dict(analyser.proposals([word], guessing)).get(0, [])
         if isinstance(found, LimitError):
             raise found
         return [morphs for morphs, _, _ in found]
@@ -120,14 +125,14 @@ class Morphology:
             try:
                 found = list(analyser.proposals([words[index] for index in indexes], guessing, allowed))
             except LimitError as error:
-                found = [error] if len(indexes) == 1 else []
-            for index, proposals in zip_longest(indexes, found):
-                if proposals is None:
-                    [outcomes[index]] = self.exact_many([words[index]], guessing, allowed)
-                elif proposals:
-                    outcomes[index] = (
-                        proposals if isinstance(proposals, LimitError) else self._checked(words[index], proposals)
-                    )
+                if len(indexes) > 1:
+                    return [self.exact_many([word], guessing, allowed)[0] for word in words]
+                found = [(0, error)]
+            for at, proposals in found:
+                index = indexes[at]
+                outcomes[index] = (
+                    proposals if isinstance(proposals, LimitError) else self._checked(words[index], proposals)
+                )
         return outcomes
 
     def _checked(self, word: str, proposals: list[Proposal]) -> Outcome:

@@ -15,7 +15,7 @@ from ruleengine.algorithms.transducer.letters import CAPITAL, COPY, JOIN, WORD_E
 from ruleengine.algorithms.transducer.lexicon import Listed
 from ruleengine.algorithms.transducer.limits import SILENT_MORPHEMES, check_tries
 from ruleengine.algorithms.transducer.morphotactics import WORD_START, Order
-from ruleengine.model.arrays import Ints, bounds_of, densify
+from ruleengine.model.arrays import Ints, bounds_of
 
 SIGNS = (*RESERVED, JOIN, CAPITAL, WORD_END)
 _EPSILON, _IDENTITY, _JOIN, _CAPITAL = 0, 2, 3, 4
@@ -137,20 +137,29 @@ class _Builder:
                     self.add(source, len(SIGNS) + kind, self.after(kind, written), np.array(entries))
 
     def tries(self, keys: Sequence[str], nodes: Ints, numbers: dict[str, int], letters: Ints) -> Ints:
-        """Adds the keys below these nodes, a letter at a time, and gives the nodes at which they end."""
+        """Adds the keys below these nodes, a letter at a time, and gives the nodes at which they end.
+
+        States are numbered depth first, so that a word's lie close together in memory.
+        """
         cut = [key if key.isascii() else symbols_in(key) for key in keys]
         symbols = np.fromiter(map(numbers.__getitem__, chain.from_iterable(cut)), np.intp)
         bounds = bounds_of(np.fromiter(map(len, cut), np.intp, len(cut)))
-        alive, depth, width = np.arange(len(keys)), 0, max(numbers.values()) + 1
+        # At first a node is known by the place, among all the letters, of the first that leads to it.
+        parents, base, width = np.full(len(symbols), -1), self.states, max(numbers.values()) + 1
+        alive, depth = np.arange(len(keys)), 0
         while len(alive := alive[bounds[alive] + depth < bounds[alive + 1]]):
-            arcs, which = densify(nodes[alive] * width + symbols[bounds[alive] + depth], self.states * width)
-            (sources, read), targets = np.divmod(arcs, width), self.states + np.arange(len(arcs))
-            nodes[alive], depth, self.states = targets[which], depth + 1, self.states + len(arcs)
-            self.add(sources[read != _IDENTITY], read[read != _IDENTITY], targets[read != _IDENTITY])
-            for copy in np.flatnonzero(read == _IDENTITY).tolist():
-                self.add(sources[copy], _EPSILON, start := self.state())
-                self.add(self.loop(letters, _NO_ORIGIN, start), _EPSILON, targets[copy])
-        return nodes
+            places = bounds[alive] + depth
+            _, first, which = np.unique(nodes[alive] * width + symbols[places], return_index=True, return_inverse=True)
+            parents[places[first]] = nodes[alive[first]]
+            nodes[alive], depth = base + places[first][which], depth + 1
+        states = np.append(np.arange(base), base + np.cumsum(parents >= 0) - 1)
+        sources, read = states[parents[parents >= 0]], symbols[parents >= 0]
+        targets, self.states = base + np.arange(len(read)), base + len(read)
+        self.add(sources[read != _IDENTITY], read[read != _IDENTITY], targets[read != _IDENTITY])
+        for copy in np.flatnonzero(read == _IDENTITY).tolist():
+            self.add(sources[copy], _EPSILON, start := self.state())
+            self.add(self.loop(letters, _NO_ORIGIN, start), _EPSILON, targets[copy])
+        return states[nodes]
 
 
 def network(inventory: Inventory, order: Order, whole: Order) -> Network:
@@ -169,10 +178,10 @@ def network(inventory: Inventory, order: Order, whole: Order) -> Network:
     builder.guesses(guesses, letters)
     builder.empties()
 
-    entries = np.flatnonzero(np.fromiter(map(bool, lexicon.keys), bool, len(lexicon.keys)))
+    entries = np.array([entry for entry in lexicon.by_key if lexicon.keys[entry]], int)
     kinds = np.array(lexicon.kind_of, int)[entries]
     firsts, lasts = (np.append(kinds, [run[end].kind for _, run in listed]).astype(int) for end in (0, -1))
-    keys = [*filter(None, lexicon.keys), *(key for key, _ in listed)]
+    keys = [*map(lexicon.keys.__getitem__, entries.tolist()), *(key for key, _ in listed)]
     numbers = {COPY: _IDENTITY, CAPITAL: _CAPITAL} | dict(zip(lexicon.alphabet, letters.tolist(), strict=True))
     roots = np.array([builder.roots[shapes] for shapes in builder.before], int)[firsts]
     ends = np.append(len(SIGNS) + kinds, run_symbols).astype(int)
@@ -191,7 +200,14 @@ def network(inventory: Inventory, order: Order, whole: Order) -> Network:
     in_order = np.argsort(arcs.source.astype(np.int64) * len(symbols) + arcs.upper, kind="stable")
     transducer = Transducer.of(symbols, arcs.chosen(in_order), final)
     runs = tuple(run for _, run in listed)
-    return Network(transducer, origins[in_order].astype(np.int32), tuple(builder.kinds), runs, _stems(inventory, len(runs)), builder.entrances)
+    return Network(
+        transducer,
+        origins[in_order].astype(np.int32),
+        tuple(builder.kinds),
+        runs,
+        _stems(inventory, len(runs)),
+        builder.entrances,
+    )
 
 
 def _stems(inventory: Inventory, runs: int) -> Ints:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from ruleengine.formats.views.weaving import (
 from ruleengine.model.arrays import bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
-from ruleengine.model.readings import Cohort, Reading, tags_of
+from ruleengine.model.readings import ANALYSES_TEXT, Cohort, analyses_text, tags_of
 
 
 class TokensView(LineView):
@@ -42,20 +41,10 @@ class StemsView(LineView):
         return weave_lines(batch, [plain(batch.column("stem"))])
 
 
-def analysis_text(reading: Reading) -> str:
-    """`big+est:adj`."""
-    return f"{'+'.join(filter(None, reading.morphs))}:{reading.category or reading.tag()}"
-
-
-@lru_cache(maxsize=1 << 15)
-def _analyses_text(cohort: Cohort) -> str:
-    return "|".join(sorted({analysis_text(reading) for reading in cohort if reading.morphs}))
-
-
 def analyses_of(batch: Batch) -> Column[str]:
     """Each word's analyses, sorted and joined by `|`."""
     cohorts = batch.cohorts.get("word") or Column[Cohort].filled(len(batch), ())
-    return cohorts.map(_analyses_text)
+    return cohorts.derive(ANALYSES_TEXT, lambda: cohorts.map(analyses_text))
 
 
 class MorphsView(LineView):
@@ -63,8 +52,11 @@ class MorphsView(LineView):
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         analyses = analyses_of(batch)
-        unknown = only(~analyses.test(bool), plain(batch.column("form"), after=":?"))
-        return weave_lines(batch, [unknown, plain(analyses)])
+        unknown = np.flatnonzero(~analyses.test(bool) if "" in analyses.values else [])
+        known, forms = plain(analyses), plain(batch.column("form").take(unknown).compact(), after=":?")
+        codes = known.codes.astype(np.intp)
+        codes[unknown] = len(known.texts) + forms.codes
+        return weave_lines(batch, [Strand(codes, [*known.texts, *forms.texts])])
 
 
 def _after_slash(tag: str) -> str:

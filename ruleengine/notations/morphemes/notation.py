@@ -153,7 +153,6 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
     return MorphemesStage(_signature(lexicon, hidden, after_tagger), lexicon, sources, hidden, after_tagger, network)
 
 
-
 def _signature(lexicon: Lexicon, hidden: frozenset[str], after_tagger: bool) -> Signature:
     values = {name: found for name, found in _values(lexicon).items() if name not in hidden}
     tags = frozenset(() if after_tagger else values.keys() & {"xpos", "upos"})

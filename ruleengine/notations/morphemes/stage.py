@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ruleengine.algorithms.transducer.lexicon import Lexicon
+from ruleengine.algorithms.transducer.listing import listed_analyses
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.network import Network
 from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.deferred import Deferred
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.generation import Inflection
 from ruleengine.model.readings import ANALYSES_TEXT, NO_READING, Cohort, analyses_text
-from ruleengine.model.deferred import Deferred
-from ruleengine.algorithms.transducer.listing import listed_analyses
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
 from ruleengine.model.tagging import set_candidates, show
@@ -122,7 +122,7 @@ class MorphemesStage(Stage):
             texts[index] = analyses_text(cohort)
         done, size = cache(lambda: self._analyse(before)), len(batch)
         cohorts = Deferred(size, lambda: done().cohorts["word"])
-        cohorts.derive(ANALYSES_TEXT, lambda: (words.codes, texts))
+        cohorts.derive(ANALYSES_TEXT, lambda: Column(words.codes, texts))
         set_candidates(batch, cohorts)
         batch.selected_reading = Deferred(size, lambda: done().readings())
         for name in ("lemma", "feats", "xpos", "upos"):
