@@ -25,6 +25,8 @@ _READERS = {
     "jsonl": ("records", "jsonl ndjson json"),
     "csv": ("records", "csv"),
     "pairs": ("pairs", ""),
+    "apertium": ("apertium", "apertium"),
+    "cg": ("cg", "cg"),
 }
 _VIEWS = {
     "tokens": ("words", "tokens tok"),
@@ -43,6 +45,8 @@ _VIEWS = {
     "table": ("table", ""),
     "conllu": ("conll", "conllu conllx"),
     "iob": ("conll", "iob conll bio"),
+    "apertium": ("streams", "apertium"),
+    "cg": ("streams", "cg"),
     "xml": ("xml", "xml"),
     "jsonl": ("jsonl", "jsonl ndjson json"),
     "csv": ("csv", "csv"),

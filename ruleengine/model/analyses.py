@@ -19,7 +19,7 @@ Tags = tuple[str, ...]
 
 @memoized
 def _features(tags: Tags) -> str:
-    return format_features(dict(tag.split("=", 1) if "=" in tag[1:-1] else (tag, "yes") for tag in tags[1:]))
+    return format_features(dict(tag.partition("=")[::2] if "=" in tag[1:-1] else (tag, "yes") for tag in tags[1:]))
 
 
 def tagged_reading(lemma: str, tags: Tags) -> Reading:

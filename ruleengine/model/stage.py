@@ -103,9 +103,6 @@ class WordGenerator(Protocol):
     def spell(self, request: str) -> list[str]:
         """The sorted spellings of `big+est` or `walk[Tense=Past]`."""
 
-    def inflect(self, lemma: str, features: Mapping[str, str]) -> str | None:
-        """The fitting form whose morphemes come first in the file; features that no morpheme mentions are ignored."""
-
 
 @runtime_checkable
 class SentenceGenerator(Protocol):

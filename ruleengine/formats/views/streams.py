@@ -1,0 +1,106 @@
+"""Words with all their readings, in the streams of Apertium and CG-3."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ruleengine.formats.views.base import View
+from ruleengine.model.analyses import ANGLE_TAG
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.readings import Cohort, Reading
+from ruleengine.model.streams import STATIC_TAGS, STREAM, TEXT_AFTER, TEXT_BEFORE, readings_in
+
+_RESERVED = re.compile(r"[\\^$/\[\]{}<>@]")
+_RESERVED_BESIDE_TAGS = re.compile(r"[\\^$/\[\]{}@]")
+
+
+def _escaped(text: str) -> str:
+    return _RESERVED.sub(r"\\\g<0>", text) if _RESERVED.search(text) else text
+
+
+def _tags(tags: Iterable[str]) -> str:
+    return "".join("<" + re.sub(r"[\\^$]", r"\\\g<0>", tag.strip("<>") or _escaped(tag)) + ">" for tag in tags)
+
+
+def _apertium_reading(reading: Reading, form: str) -> str:
+    analysis = reading.analysis
+    if not analysis:
+        return "+".join(_escaped(part.lemma or form) + _tags(part.ordered_tags()) for part in reading.parts())
+    if not _RESERVED_BESIDE_TAGS.search(analysis) and "<" not in reading.lemma and ">" not in reading.lemma:
+        return analysis
+    pieces = ANGLE_TAG.split(analysis)
+    return "".join(_tags([piece]) if at % 2 else _escaped(piece) for at, piece in enumerate(pieces))
+
+
+def _words(batch: Batch) -> tuple[Column[tuple[str, str, int]], list[Cohort]]:
+    """Each word's form, static tags and the number of its cohort."""
+    cohorts = readings_in(batch)
+    forms = batch.column("form").combine(batch.column(STATIC_TAGS), lambda form, tags: (form, tags))
+    numbers = Column(cohorts.codes, range(len(cohorts.values)))
+    return forms.combine(numbers, lambda form, number: (*form, number)), list(cohorts.values)
+
+
+def _carried(batch: Batch, name: str, stream: str, otherwise: Column[str]) -> Column[str]:
+    """The text between words means something only in the stream that it came from."""
+    return batch.column(name).where(batch.column(STREAM).equals(stream), otherwise)
+
+
+def _woven(*columns: Column[str]) -> str:
+    return "".join(np.column_stack([column.objects() for column in columns]).ravel().tolist())
+
+
+def _is_last(batch: Batch) -> Column[bool]:
+    return Column((batch.position == batch.lengths[batch.sentence_of] - 1).astype(np.intp), [False, True])
+
+
+class ApertiumView(View):
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        words, cohorts = _words(batch)
+
+        def unit(form: str, static_tags: str, number: int) -> str:
+            readings = sorted({_apertium_reading(reading, form) for reading in cohorts[number]})
+            word = _escaped(form)
+            return f"^{word}{static_tags and _tags(static_tags.split())}/{'/'.join(readings) or '*' + word}$"
+
+        joined = Column(batch.number("joined"), [False, True])
+        spaces = _is_last(batch).combine(joined, lambda last, glued: "\n" if last else "" if glued else " ")
+        before = _carried(batch, TEXT_BEFORE, "apertium", Column.filled(len(batch), ""))
+        units = Column(words.codes, [unit(*word) for word in words.values])
+        yield _woven(before, units, _carried(batch, TEXT_AFTER, "apertium", spaces))
+
+
+def _cg_cohort(form: str, static_tags: str, cohort: Cohort) -> str:
+    """Readings that differ only in their mapping tags share a line. A NUL stands for the word's place in the tree."""
+    merged: dict[tuple[str, str], dict[str, None]] = {}
+    for reading in cohort or (Reading(lemma=f"*{form}"),):
+        tags, mappings = reading.tags or reading.ordered_tags(), []
+        line = " ".join(tags)
+        if "@" in line:
+            mappings = [tag for tag in tags if tag[0] == "@"]
+            line = " ".join(tag for tag in tags if tag[0] != "@")
+        below = "".join(
+            "\t" * depth + " ".join([f'"{part.lemma}"', *part.tags]) + "\n"
+            for depth, part in enumerate(reading.subreadings, 2)
+        )
+        merged.setdefault((f'\t"{reading.lemma or form}" {line}'.rstrip(), below), {}).update(dict.fromkeys(mappings))
+    lines = (" ".join([line, *mappings]) + "\0\n" + below for (line, below), mappings in merged.items())
+    return f'"<{form}>" {static_tags}'.rstrip() + "\n" + "".join(lines)
+
+
+class CgView(View):
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        words, cohorts = _words(batch)
+        texts = Column(words.codes, [_cg_cohort(form, tags, cohorts[number]) for form, tags, number in words.values])
+        if batch.has("deps"):
+            own, heads = batch.position + 1, batch.number("head")
+            arcs = Column.of(map(" #{}->{}".format, own.tolist(), np.where(heads < 0, own, heads).tolist()))
+            texts = texts.combine(arcs, lambda text, arc: text.replace("\0", arc))
+        else:
+            texts = Column(texts.codes, [text.replace("\0", "") for text in texts.values])
+        nothing = Column.filled(len(batch), "")
+        before, after = (_carried(batch, name, "cg", nothing) for name in (TEXT_BEFORE, TEXT_AFTER))
+        yield _woven(before, texts, after, _is_last(batch).map(lambda last: "\n" * last))

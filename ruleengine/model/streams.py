@@ -1,0 +1,25 @@
+"""What a batch carries for the streams of Apertium and CG-3, so that it leaves as it came."""
+
+from __future__ import annotations
+
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.readings import Cohort
+
+# Columns of strings.
+STREAM = "stream"  # the format that the word was read from
+TEXT_BEFORE, TEXT_AFTER = "text before", "text after"  # blanks, markup and comments, as they were written
+STATIC_TAGS = "static tags"  # those of the word itself, and not of a reading
+
+
+def readings_in(batch: Batch) -> Column[Cohort]:
+    """Each word's candidates, even those with no tag. A word that has none but shows a tag has that one reading."""
+    stored = batch.cohorts.get("word")
+    if stored is None:
+        return batch.candidates()
+    listed = stored.test(bool)
+    return (
+        stored
+        if listed.all() or batch.column("xpos").equals("")[~listed].all()
+        else stored.where(listed, batch.candidates())
+    )
