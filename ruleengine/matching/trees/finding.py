@@ -87,7 +87,7 @@ def near_miss(pattern: TreePattern, node: Node, sentence: int) -> NearMiss | Non
     if found is not None:
         if next(search.matches(node), None) is not None:
             return None
-        tree_guard = pattern.tree_guards[search.failed_proviso(node, found) or 0]
+        tree_guard = pattern.tree_guards[search.failed_guard(node, found) or 0]
         verdict = "rules it out" if tree_guard.negated else "fails"
         return miss(node, 0.9, f"the tree matches, but {mention(tree_guard.span)} {verdict}")
     if search.missed is None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from ruleengine.kernels.words import Index
 from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is
-from ruleengine.matching.trees.words import LEXICAL, Word
-from ruleengine.model.attributes import members
+from ruleengine.matching.trees.words import LEXICAL
 
 Keys = frozenset[tuple[str, str]]
 
@@ -30,7 +30,7 @@ def _keys(condition: Condition) -> Iterator[Keys]:
             yield frozenset().union(*filter(None, options))
 
 
-class RuleIndex:
+class RuleIndex(Index):
     """Files each rule under the rarest thing that it requires."""
 
     def __init__(self, requirements: Iterable[Sequence[Condition]]) -> None:
@@ -42,20 +42,8 @@ class RuleIndex:
             commonness = min((_COMMONNESS.get(name, _FEATURE_COMMONNESS) for name, _ in keys), default=0)
             return commonness * max((uses[key] for key in keys), default=0)
 
-        self.unfiled = tuple(rule for rule, sets in enumerate(options) if not sets)
-        self._filed: dict[str, dict[str, list[int]]] = {}
+        filed: dict[str, dict[str, list[int]]] = {}
         for rule, sets in enumerate(options):
             for name, value in min(sets, key=cost, default=()):
-                self._filed.setdefault(name, {}).setdefault(value, []).append(rule)
-
-    def filed_under(self, word: Word) -> tuple[int, ...]:
-        """In order, without the rules in `unfiled`."""
-        rules = word.rules.get(self)
-        if rules is None:
-            keys = ((name, value) for name in self._filed for value in (word[name], *members(name, word[name])))
-            found = {rule for name, value in keys for rule in self._filed[name].get(value, ())}
-            rules = word.rules[self] = tuple(sorted(found))
-        return rules
-
-    def candidates(self, words: Iterable[Word]) -> set[int]:
-        return set(self.unfiled).union(*map(self.filed_under, words))
+                filed.setdefault(name, {}).setdefault(value, []).append(rule)
+        super().__init__(filed, [rule for rule, sets in enumerate(options) if not sets])

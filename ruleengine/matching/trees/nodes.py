@@ -2,47 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from itertools import pairwise, repeat
+from operator import is_
+from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.matching.trees.words import INHERITED, TRANSLATED, Fields, Word, Words
-from ruleengine.model.arrays import bounds_of
+from ruleengine.kernels.support import filled, view
+from ruleengine.kernels.trees import NO_HEIR, Node, linked_nodes, write_nodes
+from ruleengine.kernels.words import COLUMNS, INHERITED, TRANSLATED, Fields, Word, Words
+from ruleengine.model.arrays import Ints, bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.typography import typography_in_force
 
-_COLUMNS = Fields._fields[:6]
+__all__ = ["NO_HEIR", "Node", "Sentences", "forms", "translation_of", "untranslated_in"]
 
 
-class Node:
-    """One word of one sentence. `left` and `right` are its dependents, filled only while a tree is in use."""
+class _Written(NamedTuple):
+    """The words behind a layer's columns, kept so that the next stage need not work them out again."""
 
-    __slots__ = ("heir", "host", "joins", "left", "parent", "place", "right", "source", "word")
-
-    def __init__(self, word: Word, source: int, joins: int = 0, place: int = -1) -> None:
-        self.word, self.source, self.joins = word, source, joins
-        self.place = place  # where it stood when the sentence was read; -1 for a new word
-        self.parent: Node | None = None
-        self.left: list[Node] = []
-        self.right: list[Node] = []
-        self.host: Node | None = None  # the ancestor among whose dependents it stands, if its arc crosses another
-        self.heir: Node | None = None  # once it is removed: the word that takes its dependents, or `NO_HEIR`
-
-    def governor(self) -> Node | None:
-        """Its head, looking past removed words."""
-        passed, head = [self], self.parent
-        while head is not None and head.heir is not None:
-            if head.heir is NO_HEIR:
-                passed.append(head)
-            head = head.parent if head.heir is NO_HEIR else head.heir
-        for node in passed:
-            node.parent = head
-        return head
+    words: Words
+    numbers: Ints
+    contents: list[object]  # of the other columns; holding those themselves could make a cycle
+    untranslated: int
 
 
-NO_HEIR = Node(Word(Fields()), 0)
+def _contents(columns: Iterable[Column[str]]) -> list[object]:
+    return [part for column in columns for part in (column.codes, column.values)]
+
+
+def _written(layer: Batch) -> _Written | None:
+    kept: _Written | None = layer.columns["form"].derive(_Written, lambda: None)
+    return kept if kept and all(map(is_, kept.contents, _contents(map(layer.column, COLUMNS[1:])))) else None
+
+
+def untranslated_in(layer: Batch) -> int | None:
+    """How many words have letters and were written by no rule, if that is known."""
+    return None if (kept := _written(layer)) is None else kept.untranslated
 
 
 def forms(nodes: Iterable[Node]) -> str:
@@ -54,7 +52,7 @@ def translation_of(batch: Batch) -> Batch:
     if batch.translation is not None:
         return batch.translation
     layer = Batch(batch.columns["form"], batch.bounds, batch.origins)
-    layer.columns |= {name: batch.column(name) for name in _COLUMNS}
+    layer.columns |= {name: batch.column(name) for name in COLUMNS}
     layer.numbers = {"source": batch.position, "head": batch.number("head")}
     return layer
 
@@ -65,9 +63,15 @@ class Sentences:
     def __init__(self, layer: Batch, source: Batch, inherit: bool = False, seal: bool = False) -> None:
         """`inherit` loads the attributes in `INHERITED`; `seal` seals the words that earlier sections wrote."""
         self.layer = layer
-        # One table serves all the stages that spell alike, so each attribute is computed once.
-        self.words = source.columns["form"].derive(("tree words", typography_in_force()), Words)
+        self.words = source.columns["form"].derive("tree words", Words)
+        self.words.spell_as(typography_in_force())
         places = layer.position if layer is source else layer.number("source")
+        self._bounds: list[int] = layer.bounds.tolist()
+        self._numbers = [view(each, np.int64) for each in (layer.number("head"), places, layer.number("joins"))]
+        kept = _written(layer)
+        if kept and kept.words is self.words and not inherit:
+            self._words = self.words.as_read(view(kept.numbers, np.int64), seal)
+            return
         written = layer.attribute(TRANSLATED).equals("yes")
         inherited: Iterable[tuple[str, ...]] = repeat(())
         if inherit:
@@ -75,53 +79,37 @@ class Sentences:
             whole = (source.column(name) if name == "misc" else source.attribute(name) for name in INHERITED)
             values = zip(*(column.take(rows).tolist() for column in whole), strict=True)
             inherited = (() if is_new else value for is_new, value in zip(written.tolist(), values, strict=True))
-        columns = [layer.column(name).tolist() for name in _COLUMNS]
+        columns = [layer.column(name).tolist() for name in COLUMNS]
         distinct = Column.of(zip(*columns, (written & seal).tolist(), inherited, strict=False))
-        self._distinct = [self.words[Fields(*value)] for value in distinct.values]
-        self._codes, self._bounds, self._sources = distinct.codes.tolist(), layer.bounds.tolist(), places.tolist()
-        self._heads, self._joins = layer.number("head").tolist(), layer.number("joins").tolist()
+        self._words = Column(distinct.codes, [self.words[Fields(*value)] for value in distinct.values]).tolist()
 
-    def words_of(self, sentence: int) -> Iterator[Word]:
-        return map(self._distinct.__getitem__, self._codes[self._bounds[sentence] : self._bounds[sentence + 1]])
+    def words_of(self, sentence: int) -> list[Word]:
+        return self._words[self._bounds[sentence] : self._bounds[sentence + 1]]
 
     def nodes(self, sentence: int) -> list[Node]:
-        part = slice(*self._bounds[sentence : sentence + 2])
-        places = range(part.stop - part.start)
-        nodes = list(map(Node, self.words_of(sentence), self._sources[part], self._joins[part], places))
-        for node, head in zip(nodes, self._heads[part], strict=True):
-            if 0 < head <= len(nodes):
-                node.parent = nodes[head - 1]
-        return nodes
+        heads, sources, joins = self._numbers
+        return linked_nodes(self._words, heads, sources, joins, self._bounds[sentence], self._bounds[sentence + 1])
 
-    def written(self, changed: dict[int, Sequence[Node]]) -> Batch:
+    def written(self, changed: dict[int, list[Node]]) -> Batch:
         """A layer like this one, in which these sentences have new words."""
         if not changed:
             return self.layer.copy()
+        lengths = self.layer.lengths.copy()
+        lengths[list(changed)] = list(map(len, changed.values()))
         words: list[Word] = []
-        lengths, heads, sources, joins = [], list[int](), list[int](), list[int]()
+        heads, sources, joins = numbers = [filled(int(lengths.sum()), 0, np.int64) for _ in self._numbers]
         for sentence, (first, last) in enumerate(pairwise(self._bounds)):
-            nodes = changed.get(sentence)
-            lengths.append(last - first if nodes is None else len(nodes))
-            if nodes is None:
-                words += self.words_of(sentence)
-                heads += self._heads[first:last]
-                sources += self._sources[first:last]
-                joins += self._joins[first:last]
+            if sentence in changed:
+                write_nodes(changed[sentence], words, heads, sources, joins)
                 continue
-            numbers: dict[Node | None, int] = {node: number for number, node in enumerate(nodes, 1)}
-            for node in nodes:
-                words.append(node.word)
-                heads.append(numbers.get(node.governor(), 0))
-                sources.append(node.source)
-                joins.append(node.joins)
-        distinct = Column.of(word.fields for word in words)
-        columns = {
-            name: Column.gathered(distinct.codes, [str(fields[at]) for fields in distinct.values])
-            for at, name in enumerate(_COLUMNS)
-        }
-        layer = Batch(columns["form"], bounds_of(lengths), self.layer.origins)
-        layer.columns, layer.given = columns, self.layer.given
-        layer.numbers = {"source": np.array(sources, np.intp), "joins": np.array(joins, np.intp)}
+            for new, old in zip(numbers, self._numbers, strict=True):
+                new[len(words) : len(words) + last - first] = old[first:last]
+            words += self._words[first:last]
+        word_numbers, columns, untranslated = self.words.columns(words)
+        columns[0].derive(_Written, lambda: _Written(self.words, word_numbers, _contents(columns[1:]), untranslated))
+        layer = Batch(columns[0], bounds_of(lengths), self.layer.origins)
+        layer.columns, layer.given = dict(zip(COLUMNS, columns, strict=True)), self.layer.given
+        layer.numbers = {"source": np.asarray(sources), "joins": np.asarray(joins)}
         if self.layer.has("deps"):
-            layer.numbers["head"] = np.array(heads, np.intp)
+            layer.numbers["head"] = np.asarray(heads)
         return layer

@@ -3,60 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
-from ruleengine.matching.trees.nodes import Node
-from ruleengine.matching.trees.words import Fields, Word
+from ruleengine.kernels.trees import NO_WORD, Node, fell, from_the_top, in_order, link, with_hosts
 
-_NO_WORD = Word(Fields())
+__all__ = ["fell", "from_the_top", "harvest", "in_order", "plant"]
 
 
-def plant(nodes: Sequence[Node]) -> Node:
+def plant(nodes: list[Node]) -> Node:
     """Links the words into a tree, under a top node that is no word and has the roots on its right."""
-    top = Node(_NO_WORD, 0)
-    for node in nodes:
-        head = node.parent = node.parent or top
-        (head.left if node.place < head.place else head.right).append(node)
-    if in_order(top)[1:] != nodes:
+    top = Node(NO_WORD, 0)
+    if not link(nodes, top):
         _break_cycles(top, nodes)
         _find_hosts(top)
     return top
 
 
-def fell(nodes: Iterable[Node]) -> None:
-    """Drops the links from heads to dependents: with them, a batch's trees would wait for the cycle collector."""
-    for node in nodes:
-        node.left.clear()
-        node.right.clear()
-
-
-def from_the_top(root: Node) -> Iterator[Node]:
-    stack = [root]
-    while stack:
-        node = stack.pop()
-        yield node
-        stack += reversed(node.left + node.right)
-
-
-def in_order(root: Node, arranged: Mapping[Node, tuple[list[Node], list[Node]]] | None = None) -> list[Node]:
-    """A subtree's words from left to right. `arranged` overrides the dependents of some."""
-    ordered, stack = [], [(root, False)]
-    while stack:
-        node, opened = stack.pop()
-        left, right = arranged[node] if arranged and node in arranged else (node.left, node.right)
-        if opened or not (left or right):
-            ordered.append(node)
-        else:
-            stack += [(child, False) for child in reversed(right)]
-            stack.append((node, True))
-            stack += [(child, False) for child in reversed(left)]
-    return ordered
-
-
 def harvest(top: Node) -> list[Node]:
     """The words in order, with each crossing dependent that no rule has moved back in its old place."""
     nodes = in_order(top)
-    guests = [node for node in nodes if node.host is not None]
+    guests = with_hosts(nodes)
     if not guests:
         return nodes[1:]
     extent = _extents(top)

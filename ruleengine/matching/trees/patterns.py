@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from ruleengine.kernels.trees import Part
 from ruleengine.matching.conditions import AnyOf, Condition, Is, Not, all_of, any_of, leaves
 from ruleengine.matching.resolver import Resolver
 from ruleengine.matching.trees.words import Test, as_function, is_inherited
@@ -58,9 +59,8 @@ class PatternNode:
         return tuple(sorted(self.dependents or (), key=lambda part: 2 if not part.marked else part.many))
 
     @cached_property
-    def needed(self) -> tuple[Test, ...]:
-        """Tests that some dependent must pass."""
-        return tuple(part.test for part in self.plan if not part.optional)
+    def part(self) -> Part:
+        return Part(self)
 
     def walk(self, required: bool = False) -> Iterator[PatternNode]:
         yield self

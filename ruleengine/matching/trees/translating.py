@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ruleengine.matching.resolver import Resolver
-from ruleengine.matching.trees.nodes import Node, forms
+from ruleengine.matching.trees.nodes import Node, forms, untranslated_in
 from ruleengine.matching.trees.words import TRANSLATED
 from ruleengine.matching.trees.writing import Output
 from ruleengine.model.batch import Batch
@@ -31,6 +31,9 @@ class TranslationStage(Stage):
         if not self.capitalize:
             layer.given |= {NO_CAPITAL}
         batch.translation = layer
+        if not trace and (count := untranslated_in(layer)) is not None:
+            batch.tally[UNTRANSLATED] = count
+            return
         words = layer.attribute("word")
         passed = words.test(lambda word: any(map(str.isalpha, word))) & ~layer.attribute(TRANSLATED).equals("yes")
         batch.tally[UNTRANSLATED] = int(passed.sum())

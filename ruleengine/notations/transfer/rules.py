@@ -49,6 +49,10 @@ class TransferRules(TranslationStage):
     def word_index(self) -> RuleIndex:
         return RuleIndex([rule.pattern.root.condition] for rule in self.word_rules)
 
+    @cached_property
+    def has_word_rules(self) -> bool:
+        return bool(self.word_rules or len(self.glossary))
+
     def entry_for(self, word: Word) -> int | None:
         """The first row that fits; with `choose`, the first that agrees with the word, else one spelt as it is."""
         if word.fields.sealed:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ruleengine.matching.trees.nodes import Node, Sentences, translation_of
@@ -25,10 +25,10 @@ class TransferStage(TransferRules):
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         sentences = Sentences(translation_of(batch), batch, self.inherit, self.once)
         work = Work(self, sentences.words)
-        changed: dict[int, Sequence[Node]] = {}
+        changed: dict[int, list[Node]] = {}
         for sentence in range(batch.sentence_count):
             agenda = self.tree_index.candidates(sentences.words_of(sentence))
-            if not agenda and not any(map(work.may_replace, sentences.words_of(sentence))):
+            if not agenda and not (self.has_word_rules and any(map(work.may_replace, sentences.words_of(sentence)))):
                 continue
             account = Account(trace, sentence) if trace else None
             try:

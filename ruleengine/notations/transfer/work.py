@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import heapq
+from functools import partial
 from typing import NamedTuple
 
 from ruleengine.matching.trees.nodes import Node, forms
 from ruleengine.matching.trees.order import fell, harvest, in_order, plant
-from ruleengine.matching.trees.search import Bindings, match
+from ruleengine.matching.trees.search import Bindings, match, rewrite
 from ruleengine.matching.trees.translating import Account
 from ruleengine.matching.trees.words import Word, Words
 from ruleengine.matching.trees.writing import Output, apply, replace_run
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.limits import TRANSLATION_GROWTH, check_limit
+from ruleengine.model.limits import TRANSLATION_GROWTH
 from ruleengine.notations.transfer.building import Rebuilding
 from ruleengine.notations.transfer.pictures import tree_picture, word_picture
 from ruleengine.notations.transfer.rules import TransferRules, TreeRule, WordRule
@@ -31,17 +32,17 @@ class Work:
 
     def __init__(self, stage: TransferRules, words: Words) -> None:
         self.stage, self.words = stage, words
-        self._options: dict[int, tuple[list[WordRule], Choice | None]] = {}
+        self._options: dict[Word, tuple[list[WordRule], Choice | None]] = {}
 
     def options(self, word: Word) -> tuple[list[WordRule], Choice | None]:
         """The word rules that pass this word, and its entry."""
-        options = self._options.get(id(word))
+        options = self._options.get(word)
         if options is None:
             stage, row = self.stage, self.stage.entry_for(word) if len(self.stage.glossary) else None
             numbers = heapq.merge(stage.word_index.unfiled, stage.word_index.filed_under(word))
             rules = [stage.word_rules[at] for at in numbers if stage.word_rules[at].pattern.root.test(word)]
             entry = None if row is None else Choice(stage.glossary.spans[row], (stage.glossary.output(row),), {})
-            options = self._options[id(word)] = rules, entry
+            options = self._options[word] = rules, entry
         return options
 
     def may_replace(self, word: Word) -> bool:
@@ -63,10 +64,10 @@ class Work:
         ordered = harvest(top) if rebuilt else nodes
         for root in top.right:
             root.parent = None
-        choices = [self.choice(node) for node in ordered] if self.stage.word_rules or len(self.stage.glossary) else []
+        choices = [self.choice(node) for node in ordered] if self.stage.has_word_rules else []
         replaced = any(choices)
         result = self._chosen(ordered, choices, account) if replaced else ordered
-        fell({top, *nodes, *ordered})
+        fell([top, *nodes, *ordered])
         return result if rebuilt or replaced else None
 
     def _chosen(self, nodes: list[Node], choices: list[Choice | None], account: Account | None) -> list[Node]:
@@ -89,42 +90,20 @@ class Work:
             if touched is None:
                 continue
             changed = True
-            for later in {later for node in touched for later in index.filed_under(node.word) if later > number}:
-                if later not in agenda:
+            for later in index.candidates([node.word for node in touched]):
+                if later > number and later not in agenda:
                     agenda.add(later)
                     heapq.heappush(waiting, later)
         return changed
 
     def run_rule(self, rule: TreeRule, top: Node, account: Account | None, size: int) -> list[Node] | None:
-        """One pass from the root down. Gives the words that it set or made, or None if it never matched."""
-        test, stack = rule.pattern.root.test, top.right[::-1]
-        touched: list[Node] | None = None
-        done: set[Node] = set()
-        seen = 0
-        while stack:
-            node = stack.pop()
-            if test(node.word) and node not in done and (bindings := match(rule.pattern, node)) is not None:
-                new, made, changed = self._replace(rule, node, bindings, account)
-                done.update([node, *made])
-                touched = touched or []
-                touched += changed
-                stack += reversed(new)
-                continue
-            seen += 1
-            if seen > size:
-                check_limit("sentence-words", seen, "this translation")
-            if node.right:
-                stack += node.right[::-1]
-            if node.left:
-                stack += node.left[::-1]
-        return touched
+        """Gives the words that it set or made, or None if it never matched."""
+        replace = partial(self._rebuilt, rule) if account is None else partial(self._recorded, rule, account)
+        return rewrite(rule.pattern, top, replace, size)
 
-    def _replace(
-        self, rule: TreeRule, node: Node, bindings: Bindings, account: Account | None
+    def _recorded(
+        self, rule: TreeRule, account: Account, node: Node, bindings: Bindings
     ) -> tuple[list[Node], list[Node], list[Node]]:
-        """The trees that take the node's place, the words made, and those set or made."""
-        if account is None:
-            return self._rebuilt(rule, node, bindings)
         old, picture = in_order(node), tree_picture([node])
         earlier, text = {word: word.word.fields for word in old}, forms(old)
         new, made, touched = self._rebuilt(rule, node, bindings)
@@ -133,6 +112,7 @@ class Work:
         return new, made, touched
 
     def _rebuilt(self, rule: TreeRule, node: Node, bindings: Bindings) -> tuple[list[Node], list[Node], list[Node]]:
+        """The trees that take the node's place, the words made, and those set or made."""
         if rule.edits is not None:
             for output in rule.edits:
                 for word in bindings[output.variable]:

@@ -187,7 +187,7 @@ def test_lint(rules, expected, tmp_path):
 
 def test_lint_finds_shadowed_entries(tmp_path):
     (tmp_path / "t.tsv").write_text("english\tfrench\tupos\na\tb\tX\na\tc\tY\na\td\tX\nown\te\tX\n")
-    found = findings('@transfer table="t.tsv" choose=upos\nown ==> propre', tmp_path)
+    found = findings('@transfer table="t.tsv" header=yes choose=upos\nown ==> propre', tmp_path)
     assert sorted(found) == [("shadowed-rule", 4), ("shadowed-rule", 5)]
 
 

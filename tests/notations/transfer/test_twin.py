@@ -7,6 +7,8 @@ import pytest
 
 import ruleengine
 
+pytestmark = pytest.mark.kernels
+
 WORDS, RELATIONS = "abc", ("x", "y")
 
 
