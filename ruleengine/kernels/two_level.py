@@ -16,8 +16,9 @@ if not cython.compiled:
     from ruleengine.kernels.support import ConstFloat32s, ConstInt32s, ConstUInt8s, Int32s, Int64s, check_signals
 
 # What the spelling rules are asked for in a state: the moves that may begin to write a given letter, those of them
-# that a guessed stem may take, or the moves that read a given symbol of the lexicon.
-WRITING, GUESSING, READING = range(3)
+# that a guessed stem may take, or the moves that read a given symbol of the lexicon. For a copy of the stem, the first
+# are wanted however many they are.
+WRITING, GUESSING, READING, COPYING = 0, 1, 2, 4
 TOO_MANY_ANALYSES, TOO_MANY_MORPHEMES = -1, -2
 # The lexicon's symbols begin with epsilon, UNKNOWN, IDENTITY, the join, the capital's mark, and the end of the word.
 IDENTITY = cython.declare(cython.int, 2)
@@ -178,8 +179,8 @@ class Recogniser:
 
         Question 3 is for the number of a pattern with one more item.
         """
-        key: cython.longlong = (4 * state + question + 1) << 32 | (symbol & LOW_BITS)
-        slot: cython.longlong = 2 * (((4 * state + question) * 137 + symbol) & (RECENT - 1))
+        key: cython.longlong = (8 * state + question + 1) << 32 | (symbol & LOW_BITS)
+        slot: cython.longlong = 2 * (((5 * state + question) * 137 + symbol) & (RECENT - 1))
         if self.recent[slot] != key:
             self.recent[slot + 1] = self.learn(key, state, question, symbol)
             self.recent[slot] = key
@@ -298,7 +299,7 @@ class Recogniser:
     ) -> cython.bint:
         move: cython.int
         if self.upper[arc] == IDENTITY:
-            move = self.answer(state, 1, self.ahead[at])
+            move = self.answer(state, 1 if self.origin[arc] == -2 else 4, self.ahead[at])
         else:
             move = self.answer(state, 2, self.upper[arc])
         guessed: cython.bint = self.origin[arc] == -2

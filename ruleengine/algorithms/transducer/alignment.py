@@ -56,7 +56,7 @@ def _through(cascade: Cascade, symbols: tuple[str, ...], features: Mapping[str, 
 
 
 def _passes(section: Section, symbols: tuple[str, ...], features: Mapping[str, str]) -> list[Pass]:
-    paths: list[tuple[tuple[Application, ...], tuple[str, ...], State]] = [((), (), State())]
+    paths: list[tuple[tuple[Application, ...], tuple[str, ...], State]] = [((), (), section.start)]
     at, refuted = 0, section.conditions.refuted_by(features)
     for symbol in (*symbols, END):
         following = []

@@ -5,8 +5,19 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ruleengine.algorithms.transducer.alignment import Application, places
-from ruleengine.algorithms.transducer.letters import END
-from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Item, Letter, Pairs, Rule, carries
+from ruleengine.algorithms.transducer.letters import END, JOIN
+from ruleengine.algorithms.transducer.rules import (
+    AT_END,
+    AT_JOIN,
+    AT_START,
+    Group,
+    Item,
+    Letter,
+    Pairs,
+    Place,
+    Rule,
+    carries,
+)
 
 
 class Reached(IntEnum):
@@ -16,8 +27,9 @@ class Reached(IntEnum):
     LEFT = 1
     RIGHT = 2
     JOIN = 3
-    FEATURES = 4
-    MATCHED = 5
+    UNLESS = 4
+    FEATURES = 5
+    MATCHED = 6
 
 
 class Attempt(NamedTuple):
@@ -29,32 +41,53 @@ class Attempt(NamedTuple):
         return (self.start, self.end) == (other.start, other.end) or (self.start < other.end and other.start < self.end)
 
 
-def attempts(rule: Rule, symbols: Sequence[str], features: Mapping[str, str]) -> Iterator[Attempt]:
-    letters, joins = places(symbols)
-    text = _Text(letters, joins)
-    length = rule.length
-    for start in range(len(letters) - length + 1):
-        found, reached = text.read(rule.underlying, {(start, ())}, 1), Reached.UNDERLYING
-        if found:
-            found, reached = text.read(rule.left[::-1], {(start, bound) for _, bound in found}, -1), Reached.LEFT
-        if found:
-            found, reached = text.read(rule.right, {(start + length, bound) for _, bound in found}, 1), Reached.RIGHT
-        if found:
-            near = not rule.needs_join or not joins.isdisjoint(range(start, start + length + 1))
-            reached = (
-                Reached.JOIN if not near else Reached.MATCHED if carries(features, rule.condition) else Reached.FEATURES
-            )
+def attempts(
+    rule: Rule, symbols: Sequence[str], features: Mapping[str, str], applied: Sequence[Application] = ()
+) -> Iterator[Attempt]:
+    """`applied` is what the section did to the symbols, which an iterative rule sees."""
+    text, length = _Text(*places(symbols)), rule.length
+    for start in range(len(text.letters) - length + 1):
+        behind = (
+            (written := text.written_before(start, applied), len(written.letters)) if rule.iterative else (text, start)
+        )
+        reached = _reached(rule, text, start, *behind)
+        if reached < Reached.MATCHED:
+            pass
+        elif rule.needs_join and text.joins.isdisjoint(range(start, start + length + 1)):
+            reached = Reached.JOIN
+        elif any(_reached(exception, text, start, *behind) == Reached.MATCHED for exception in rule.unless):
+            reached = Reached.UNLESS
+        elif not carries(features, rule.condition):
+            reached = Reached.FEATURES
         yield Attempt(start, start + length, reached)
+
+
+def _reached(rule: Rule, text: "_Text", start: int, behind: "_Text", end_behind: int) -> Reached:
+    if not (found := text.read(rule.underlying, {(start, ())}, 1)):
+        return Reached.UNDERLYING
+    if not (found := behind.read(rule.left[::-1], {(end_behind, bound) for _, bound in found}, -1)):
+        return Reached.LEFT
+    found = text.read(rule.right, {(start + rule.length, bound) for _, bound in found}, 1)
+    return Reached.MATCHED if found else Reached.RIGHT
 
 
 class _Text(NamedTuple):
     letters: Sequence[str]
     joins: set[int]
 
+    def written_before(self, end: int, applied: Sequence[Application]) -> "_Text":
+        symbols: list[str] = []
+        for at in range(end):
+            own = [one for one in applied if one.start == at]
+            symbols += [symbol for one in own if one.end == at for symbol in one.written] + [JOIN] * (at in self.joins)
+            symbols += [symbol for one in own if one.end > at for symbol in one.written]
+            symbols += [] if any(one.start <= at < one.end for one in applied) else [self.letters[at]]
+        return _Text(*places(symbols + [JOIN] * (end in self.joins)))
+
     def read(self, items: Sequence[Item], found: set[tuple[int, Pairs]], step: int) -> set[tuple[int, Pairs]]:
         """The places and bindings that the items lead to from these, forwards or backwards."""
         for item in items:
-            if not isinstance(item, Letter):
+            if isinstance(item, Place):
                 found = {one for one in found if self._place(one[0]) & item.bit}
                 continue
             moved = self._over(item, found, step)
@@ -66,7 +99,9 @@ class _Text(NamedTuple):
     def _place(self, at: int) -> int:
         return AT_JOIN * (at in self.joins) | AT_START * (at == 0) | AT_END * (at == len(self.letters))
 
-    def _over(self, item: Letter, found: set[tuple[int, Pairs]], step: int) -> set[tuple[int, Pairs]]:
+    def _over(self, item: Letter | Group, found: set[tuple[int, Pairs]], step: int) -> set[tuple[int, Pairs]]:
+        if isinstance(item, Group):
+            return {one for option in item.options for one in self.read(option[::step], found, step)}
         moved = set()
         for at, bindings in found:
             index, bound = min(at, at + step), dict(bindings)

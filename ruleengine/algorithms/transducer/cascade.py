@@ -11,7 +11,7 @@ from ruleengine.algorithms.transducer import section
 from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, JOIN, Casing
 from ruleengine.algorithms.transducer.limits import check_tries
-from ruleengine.algorithms.transducer.rules import Letter, Place, Rule, Sections
+from ruleengine.algorithms.transducer.rules import Letter, Rule, Sections
 from ruleengine.algorithms.transducer.section import Section
 from ruleengine.model.text import nfc
 
@@ -137,7 +137,7 @@ class Cascade:
 
 def _may_begin(rule: Rule, letters: set[str]) -> bool:
     """Whether what the rule writes may be nothing, or begin with one of these letters, or bring a join."""
-    if not rule.written or any(isinstance(item, Place) for item in rule.written):
+    if not rule.written or not all(isinstance(item, Letter) for item in rule.written):
         return True
     first = next(rule.letters())
     return first.unlisted or not letters.isdisjoint(first.letters)

@@ -1,7 +1,7 @@
 """Spelling rules that compete for one place in a word."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import chain, islice, product
 from typing import NamedTuple
 
 from ruleengine.algorithms.transducer.alignment import Application, Pass, alignments, places
@@ -11,7 +11,17 @@ from ruleengine.algorithms.transducer.inventory import symbols_of
 from ruleengine.algorithms.transducer.letters import JOIN
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.paradigms import Analysis
-from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Item, Letter, Place, Rule
+from ruleengine.algorithms.transducer.rules import (
+    AT_END,
+    AT_JOIN,
+    AT_START,
+    Group,
+    Item,
+    Letter,
+    Place,
+    Rule,
+    first_clauses,
+)
 
 # It stands for whatever a rule says nothing about.
 _FILLER = "§"
@@ -63,9 +73,10 @@ def _losses(rules: Sequence[Rule], rivals: list[int], one: Pass, word: Analysis)
     first = min((applied.rule for applied in one.applied), default=len(rules))
     letters = set(one.read)
     for rival in (rival for rival in rivals if rival > first and letters.issuperset(_needed(rules[rival]))):
-        for attempt in attempts(rules[rival], one.read, word.reading.features):
-            if attempt.reached == Reached.MATCHED:
-                yield from ((won.rule, rival) for won in one.applied if won.rule < rival and attempt.collides(won))
+        for attempt in attempts(rules[rival], one.read, word.reading.features, one.applied):
+            if attempt.reached == Reached.MATCHED and not rules[rival].copies:
+                winners = (won for won in one.applied if rules[won.rule].rank < rules[rival].rank)
+                yield from ((won.rule, rival) for won in winners if attempt.collides(won))
 
 
 def order_matters(contest: Contest) -> bool:
@@ -73,7 +84,7 @@ def order_matters(contest: Contest) -> bool:
     morphology, (morphs, reading) = contest.morphology, contest.word
     lexicon = morphology.lexicon
     rules = list(lexicon.spelling[contest.section])
-    rules.insert(contest.winner, rules.pop(contest.loser))
+    rules.insert(first_clauses(rules)[contest.winner], rules.pop(contest.loser))
     sections = (*lexicon.spelling[: contest.section], tuple(rules), *lexicon.spelling[contest.section + 1 :])
     cascade = Cascade(sections, lexicon.alphabet, lexicon.casing, morphology.conditions)
     ways = (symbols_of([piece.key for piece in pieces]) for pieces in morphology.inventory.pieces(morphs))
@@ -105,18 +116,22 @@ def _instances(rule: Rule, alphabet: Sequence[str]) -> Iterator[tuple[list[str],
             bound[item.variable] if isinstance(item, Letter) and item.variable else one
             for item, one in zip(items, choices, strict=True)
         ]
-        before, within = lead + chosen[: len(rule.left)], chosen[len(rule.left) : len(rule.left) + len(rule.underlying)]
+        begins, ends = len(rule.left), len(rule.left) + len(rule.underlying)
+        before = [*lead, *chain(*chosen[:begins])]
         join = [JOIN] if rule.needs_join and not rule.names_join else []
-        start = len(places(list(filter(None, before)))[0])
+        start = len(places(before)[0])
         # A rule that names no join may have one on either side.
-        symbols = [*before, *join, *within, *join, *chosen[len(rule.left) + len(rule.underlying) :], *tail]
-        yield list(filter(None, symbols)), Application(0, start, start + rule.length, ())
+        symbols = [*before, *join, *chain(*chosen[begins:ends]), *join, *chain(*chosen[ends:]), *tail]
+        yield symbols, Application(0, start, start + rule.length, ())
 
 
-def _options(item: Item, alphabet: Sequence[str]) -> list[str]:
+def _options(item: Item, alphabet: Sequence[str]) -> list[tuple[str, ...]]:
     if isinstance(item, Place):
-        return [JOIN if item.bit == AT_JOIN else ""]
-    letters = (
-        [letter for letter in ("b", "a", *alphabet) if item.accepts(letter)][:3] if item.unlisted else item.letters
-    )
-    return [""] if item.repeated else list(letters)
+        return [(JOIN,) if item.bit == AT_JOIN else ()]
+    if item.repeated:
+        return [()]
+    if isinstance(item, Group):
+        ways = (product(*(_options(letter, alphabet) for letter in option)) for option in item.options)
+        return [tuple(chain(*parts)) for parts in islice(chain(*ways), _MOST_INSTANCES)]
+    letters = [one for one in ("b", "a", *alphabet) if item.accepts(one)][:3] if item.unlisted else item.letters
+    return [(letter,) for letter in letters]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from ruleengine.algorithms.transducer.letters import CAPITAL, JOIN, split
+from ruleengine.algorithms.transducer.letters import CAPITAL, COPY, JOIN, split
 from ruleengine.algorithms.transducer.lexicon import Lexicon, Morph
 from ruleengine.algorithms.transducer.limits import LONGEST_GUESS, check_analyses
 from ruleengine.algorithms.transducer.rules import Pairs, carries
@@ -35,7 +35,7 @@ class Inventory:
     @cached_property
     def irregular(self) -> set[str]:
         """The forms of the morphemes that may be written otherwise before the spelling rules apply."""
-        return set(self.runs)
+        return {*self.runs, *(self.lexicon.forms[entry] for entry in self.lexicon.copying)}
 
     @cached_property
     def empty_kinds(self) -> frozenset[int]:
@@ -72,6 +72,7 @@ class Inventory:
     def known(self, form: str) -> list[Morph]:
         letters = split(form)
         keys = {"".join(letters), "".join(self.lexicon.casing.set_aside(letters))}
+        keys.update(self.lexicon.keys[entry] for entry in self.lexicon.copying if self.lexicon.forms[entry] == form)
         entries = sorted(entry for key in keys for entry in self.entries(key))
         return [self.lexicon.morph(entry) for entry in entries]
 
@@ -116,10 +117,20 @@ class Inventory:
         ends = {number: self._run_end(morphs, start, number) for number in self.runs.get(morphs[start].form, ())}
         blocking = max((end for number, end in ends.items() if not self.lexicon.listed[number].also), default=0)
         if not blocking:
-            yield Piece(self.key(morphs[start]), start, start + 1)
+            key = self.key(morphs[start])
+            copies = morphs[start].entry in self.lexicon.copying
+            yield Piece(key.replace(COPY, self._nearest_stem(morphs, start)) if copies else key, start, start + 1)
         for number, end in sorted(ends.items(), key=lambda found: self.lexicon.listed[found[0]].also):
             if end and end >= blocking:
                 yield Piece(self.lexicon.listed_keys[number], start, end, number)
+
+    def _nearest_stem(self, morphs: Morphs, at: int) -> str:
+        """The last before this morpheme, or else the first after it. In a word with no stem, any morpheme serves."""
+        others = [
+            one for one in (*morphs[:at][::-1], *morphs[at:]) if one.form and one.entry not in self.lexicon.copying
+        ]
+        stems = [morph for morph in others if self.lexicon.kinds[morph.kind].stem]
+        return next(map(self.key, stems + others), "").removeprefix(CAPITAL)
 
     def _run_end(self, morphs: Morphs, start: int, number: int) -> int:
         """Where the listed form's run ends, or 0. It passes over empty morphemes that it does not name."""

@@ -12,7 +12,7 @@ import numpy as np
 from ruleengine.algorithms import categories, unification
 from ruleengine.algorithms.categories import Category, Functor
 from ruleengine.algorithms.transducer.letters import WORD_END, Casing, decomposed, split
-from ruleengine.algorithms.transducer.rules import Pairs, Sections, named_letters
+from ruleengine.algorithms.transducer.rules import Pairs, Sections, named_letters, text_of
 from ruleengine.algorithms.transducer.shapes import Neighbours, neighbours
 from ruleengine.model.arrays import Ints
 
@@ -72,6 +72,7 @@ class Lexicon:
     packed_kinds: Ints
     lemmas: dict[int, str]
     guesses: dict[int, str]
+    copying: dict[int, tuple[tuple[int, int], ...]]  # the rules, by section and number, that put the stem in an affix
     listed: tuple[Listed, ...]
     listed_keys: tuple[str, ...]
     kinds: tuple[Kind, ...]
@@ -129,13 +130,15 @@ def build(
     casing = Casing("ı" in alphabet or decomposed("İ") in alphabet)
     alphabet |= {casing.small(letter) or letter for letter in alphabet} | set(ascii_lowercase)
     affixes = {form for form, kind in zip(forms, kind_of, strict=True) if not kinds[kind].stem}
-    keys = tuple(_key(form, kinds[kind].stem, casing) for form, kind in zip(forms, kind_of, strict=True))
+    keys = [_key(form, kinds[kind].stem, casing) for form, kind in zip(forms, kind_of, strict=True)]
+    copying = _put_copies(spelling, forms, [kinds[kind].stem for kind in kind_of], keys)
     return Lexicon(
         packed_forms=WORD_END.join([*forms, ""]),
         packed_keys=WORD_END.join([*keys, ""]),
         packed_kinds=np.array(kind_of, np.int32),
         lemmas={number: entry.lemma for number, entry in enumerate(entries) if entry.lemma},
         guesses={number: entry.form for number, entry in enumerate(entries) if entry.guess},
+        copying=copying,
         listed=tuple(listed),
         listed_keys=tuple(
             _key(one.form, not affixes.issuperset(form for form, _ in one.run), casing) for one in listed
@@ -148,6 +151,20 @@ def build(
         alphabet=tuple(sorted(alphabet)),
         casing=casing,
     )
+
+
+def _put_copies(
+    spelling: Sections, forms: Sequence[str], stems: Sequence[bool], keys: list[str]
+) -> dict[int, tuple[tuple[int, int], ...]]:
+    """Changes the keys. A capital in a stem is just a capital, unless the morpheme has no other letter."""
+    copying: dict[int, tuple[tuple[int, int], ...]] = {}
+    for at, number, rule in ((at, *one) for at, rules in enumerate(spelling) for one in enumerate(rules)):
+        sign = text_of(rule.underlying) if rule.copies else ""
+        for entry, form in enumerate(map(decomposed, forms) if sign else ()):
+            if sign in form and not (stems[entry] and any(map(str.isalpha, form.replace(sign, "")))):
+                keys[entry] = (keys[entry] if entry in copying else form).replace(sign, text_of(rule.written))
+                copying[entry] = (*copying.get(entry, ()), (at, number))
+    return copying
 
 
 def _numbered(entries: Sequence[Entry]) -> tuple[dict[tuple[Category, bool], int], tuple[int, ...]]:

@@ -1,7 +1,7 @@
 """Which spelling rules apply to no word at all: reachability in the product of the lexicon and the transducer.
 
-Features and the blocking of listed forms are ignored, and a guessed stem may be any string. That allows more words than
-there are, so a rule that applies to none of these is proved to apply to none.
+Features and the blocking of listed forms are ignored, and a guessed or copied stem may be any string. That allows more
+words than there are, so a rule that applies to none of these is proved to apply to none.
 """
 
 from collections import defaultdict
@@ -38,7 +38,8 @@ class _Product:
         self._numbers = {cascade.start.parts: 0}
         self._arcs: dict[tuple[int, str], list[tuple[int, int]]] = {}
         self._letters = 0
-        self._guessed = {self.order.shape(morphology.lexicon.kind_of[entry]) for entry in morphology.lexicon.guesses}
+        lexicon = morphology.lexicon
+        self._guessed = {self.order.shape(lexicon.kind_of[entry]) for entry in (*lexicon.guesses, *lexicon.copying)}
         self._keys = self._keys_by_shape()
 
     def _keys_by_shape(self) -> dict[int, set[tuple[str, int]]]:
@@ -142,4 +143,4 @@ def dead_rules(morphology: Morphology) -> set[tuple[int, int]]:
     sections = enumerate(zip(morphology.lexicon.spelling, product.offsets, strict=False))
     return {
         (at, rule) for at, (rules, offset) in sections for rule in range(len(rules)) if not live >> offset + rule & 1
-    }
+    }.difference(*morphology.lexicon.copying.values())

@@ -1,8 +1,10 @@
 """Compiled spelling rules: plain data."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
+
+from ruleengine.algorithms.transducer.letters import COPY
 
 # What can be true of the place between two letters, as bits.
 AT_JOIN, AT_START, AT_END = 1, 2, 4
@@ -41,11 +43,29 @@ class Place:
     bit: int
 
 
-Item: TypeAlias = Letter | Place
+@dataclass(frozen=True, slots=True)
+class Group:
+    """One of several runs of letters: `sh/ch`, or with an empty run `h?`. It is never part of UNDERLYING."""
+
+    options: tuple[tuple[Letter, ...], ...]
+    repeated: bool = False
+
+
+Item: TypeAlias = Letter | Place | Group
+
+
+def letters_in(items: Iterable[Item]) -> Iterator[Letter]:
+    for item in items:
+        if isinstance(item, Group):
+            yield from (letter for option in item.options for letter in option)
+        elif isinstance(item, Letter):
+            yield item
 
 
 @dataclass(frozen=True, slots=True)
 class Rule:
+    """One clause of a rule as it was written, with one UNDERLYING and one context. Its clauses share its `rank`."""
+
     written: tuple[Item, ...]
     underlying: tuple[Item, ...]
     left: tuple[Item, ...] = ()
@@ -53,6 +73,9 @@ class Rule:
     anywhere: bool = False
     optional: bool = False
     condition: Pairs = ()
+    iterative: bool = False
+    unless: "tuple[Rule, ...]" = ()
+    rank: int = field(default=0, compare=False)
 
     @property
     def length(self) -> int:
@@ -68,7 +91,26 @@ class Rule:
         return Place(AT_JOIN) in self.underlying + self.left + self.right
 
     def letters(self) -> Iterator[Letter]:
-        return (item for item in self.written + self.underlying + self.left + self.right if isinstance(item, Letter))
+        yield from letters_in(self.written + self.underlying + self.left + self.right)
+        for exception in self.unless:
+            yield from exception.letters()
+
+    @property
+    def copies(self) -> bool:
+        """Whether it writes the stem again. No transducer can, so it is applied to the morphemes beforehand."""
+        return Letter((COPY,)) in self.written
+
+
+def text_of(items: Iterable[Item]) -> str:
+    return "".join(item.letters[0] for item in letters_in(items))
+
+
+def first_clauses(rules: Sequence[Rule]) -> list[int]:
+    """For each clause, the number of the first of its rule."""
+    firsts: list[int] = []
+    for number, rule in enumerate(rules):
+        firsts.append(firsts[-1] if number and rules[number - 1].rank == rule.rank else number)
+    return firsts
 
 
 Sections: TypeAlias = tuple[tuple[Rule, ...], ...]
@@ -80,12 +122,13 @@ def carries(features: Mapping[str, str], wanted: Pairs) -> bool:
 
 
 def named_letters(sections: Sections) -> set[str]:
-    return {letter for rules in sections for rule in rules for item in rule.letters() for letter in item.letters}
+    items = (item for rules in sections for rule in rules for item in rule.letters())
+    return {letter for item in items for letter in item.letters} - {COPY}
 
 
 def depends_on_alphabet(rule: Rule) -> bool:
     """Whether the transducer has to try every letter for this rule, in one direction or the other."""
     seen = {item.variable for item in rule.left if isinstance(item, Letter) and not item.repeated} - {""}
     rewritten = [item for item in rule.underlying if isinstance(item, Letter)]
-    guessed = [item for item in rule.written if isinstance(item, Letter) and item.variable not in seen]
+    guessed = [item for item in letters_in(rule.written) if item.variable not in seen]
     return any(item.unlisted for item in rewritten + guessed)

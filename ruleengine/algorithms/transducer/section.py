@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, JOIN
 from ruleengine.algorithms.transducer.limits import check_tries
-from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Place, Rule
+from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Place, Rule, first_clauses
 from ruleengine.algorithms.transducer.threads import MEMO_SIZE, Matcher, Opening, Progress, Thread, Threads
 
 _LARGE_GROUP = 32
@@ -30,6 +30,9 @@ class State(NamedTuple):
     bans: Threads = frozenset()
     rewriting: int = -1
     letters_left: int = 0
+    # For iterative rules: their left contexts under way in what was written, and the place at its end.
+    surface: Threads = frozenset()
+    surface_place: int = 0
 
 
 class Choice(NamedTuple):
@@ -60,10 +63,15 @@ class Section:
     def __init__(self, rules: Sequence[Rule], alphabet: Sequence[str], conditions: Conditions) -> None:
         self.rules = rules
         self.conditions = conditions
-        self.start = State()
-        self.matcher = Matcher(rules, alphabet)
+        # The exceptions of `unless` are matched as further rules, which are never applied.
+        exceptions = dict.fromkeys(exception for rule in rules for exception in rule.unless)
+        numbers = {exception: number for number, exception in enumerate(exceptions, len(rules))}
+        self._unless = [frozenset(map(numbers.__getitem__, rule.unless)) for rule in rules]
+        self.matcher = Matcher([*rules, *exceptions], alphabet)
+        self.start = State(surface_place=AT_START if self.matcher.fresh_iterative else 0)
+        self._first = first_clauses(rules)
         self.lengths = [program.length for program in self.matcher.programs]
-        self._holds = [conditions.holds(rule.condition) for rule in rules]
+        self._holds = [conditions.holds(rule.condition) for rule in rules] + [0] * len(exceptions)
         self.steps = lru_cache(MEMO_SIZE)(self._steps)
         self.read = lru_cache(MEMO_SIZE)(self._read)
 
@@ -92,18 +100,56 @@ class Section:
             elif progress is not None:
                 return []
         read = self.matcher.read_left
-        fresh, *begun = outcomes = [read(one, place, symbol) for one in (self.matcher.fresh, *state.contexts)]
+        fresh, *begun = outcomes = [read(one, place, place, symbol) for one in (self.matcher.fresh, *state.contexts)]
         openings = tuple(opening for outcome in outcomes for opening in outcome.openings)
         contexts = (fresh.contexts, *_grouped([outcome.contexts for outcome in begun]))
         carried = State(0, False, contexts, frozenset(promises))
-        if not openings and not state.bans and not state.letters_left and not state.place and not state.capital:
+        if (iterative := self.matcher.fresh_iterative) and not state.letters_left:
+            openings += read(iterative | state.surface, state.surface_place | place, place, symbol).openings
+        if not (openings or iterative or state.bans or state.letters_left or state.place or state.capital):
             return [Step((symbol,), carried)]
-        steps = (self._step(state, carried, place, symbol, openings, *pair) for pair in self._choices(state, openings))
-        return [step for step in steps if step]
+        steps = (
+            self._step(state, guessed, place, symbol, left, *pair)
+            for left, guessed in self._exceptions(openings, carried)
+            for pair in self._choices(state, left)
+        )
+        return [self._rereading(state, step) if iterative else step for step in steps if step]
+
+    def _exceptions(self, openings: Sequence[Opening], carried: State) -> list[tuple[Sequence[Opening], State]]:
+        """Each `unless` is either promised to match, which rules out its rule here, or banned."""
+        own = [opening for opening in openings if opening.rule < len(self.rules)]
+        ways: list[tuple[Sequence[Opening], State]] = [(own, carried)]
+        for exceptions in dict.fromkeys(self._unless[one.rule] for one in own) if len(own) < len(openings) else ():
+            begun = [opening.progress for opening in openings if opening.rule in exceptions]
+            if not begun:
+                continue
+            threads: Threads = frozenset().union(*filter(None, begun))
+            promised = [] if None in begun else [threads]
+            ways = [
+                (
+                    [opening for opening in left if self._unless[opening.rule] != exceptions],
+                    state._replace(promises=state.promises.union(promised)),
+                )
+                for left, state in ways
+            ] + [(left, state._replace(bans=state.bans | threads)) for left, state in ways if promised]
+            check_tries(len(ways))
+        return ways
+
+    def _rereading(self, state: State, step: Step) -> Step:
+        """Moves the left contexts of the iterative rules over what a step wrote."""
+        surface, place = state.surface, state.surface_place
+        for symbol in step.output:
+            if symbol == JOIN:
+                place |= AT_JOIN
+            elif symbol != CAPITAL:
+                surface = self.matcher.read_left(self.matcher.fresh_iterative | surface, place, 0, symbol).contexts
+                place = 0
+        return step._replace(state=step.state._replace(surface=surface, surface_place=place))
 
     def may_insert(self, state: State) -> bool:
         """Whether something may be inserted before the next letter."""
-        return bool(state.place) or any(map(self.matcher.may_insert, (self.matcher.fresh, *state.contexts)))
+        threads = self.matcher.fresh, self.matcher.fresh_iterative, state.surface, *state.contexts
+        return bool(state.place or state.surface_place) or any(map(self.matcher.may_insert, threads))
 
     def _choices(self, state: State, openings: Sequence[Opening]) -> Iterator[tuple[Choice | None, Choice | None]]:
         """At most one insertion and one replacement begin at a place, and neither inside another replacement."""
@@ -128,7 +174,7 @@ class Section:
         assumed = 0
         for choice in applied:
             assumed |= self._holds[choice.rule]
-        bans: set[Thread] = set()
+        bans: set[Thread] = set(carried.bans)
         for rule, progress in self._passed_over(state, place, symbol, openings, insertion, replacement):
             if progress is not None:
                 bans |= progress
@@ -139,7 +185,8 @@ class Section:
         if assumed & self.conditions.excluded_by(assumed):
             return None
         promises = carried.promises.union(choice.progress for choice in applied if choice.progress)
-        rule, left = (replacement.rule, self.lengths[replacement.rule]) if replacement else state[-2:]
+        rule = replacement.rule if replacement else state.rewriting
+        left = self.lengths[rule] if replacement else state.letters_left
         span = (rule, left - 1) if left > 1 else (-1, 0)
         following = State(0, False, carried.contexts, promises, frozenset(bans), *span)
         return Step(self._output(state, symbol, insertion, replacement), following, assumed, applied)
@@ -156,11 +203,15 @@ class Section:
         """The matches that must fail, because they are not applied and no applied one that outranks them is near."""
         nobody = len(self.rules)
         inserted, replaced = insertion.rule if insertion else nobody, replacement.rule if replacement else nobody
+        # What an iterative rule matches depends on the rules to its left, so it cannot displace them.
+        strongest = min(
+            (c.rule for c in (insertion, replacement) if c and not self.rules[c.rule].iterative), default=nobody
+        )
         for thread in state.bans:
-            if min(inserted, replaced) >= thread.rule or not self.matcher.inside(thread):
+            if thread.rule >= nobody or strongest >= self._first[thread.rule] or not self.matcher.inside(thread):
                 yield thread.rule, self.matcher.read_right(thread, place, symbol)
         if state.letters_left:
-            inserted = replaced = state.rewriting
+            inserted = replaced = self._first[state.rewriting]
         for rule, progress, _ in openings:
             if rule < (replaced if self.lengths[rule] else inserted) and not self.rules[rule].optional:
                 yield rule, progress

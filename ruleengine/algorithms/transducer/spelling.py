@@ -14,7 +14,8 @@ class SpellingStage(Stage):
     """It changes no sentence itself."""
 
     spelling: tuple[Rule, ...]
-    spans: SpanTable
+    spans: SpanTable  # for each clause
+    optional_letters: tuple[Span, ...] = ()  # where `a?` stands without quotes
 
     def rules(self) -> Iterable[Span]:
-        return self.spans
+        return dict.fromkeys(self.spans)

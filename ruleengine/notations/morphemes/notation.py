@@ -143,6 +143,11 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
         compiler.citation(),
         compiler.names("stems", atoms),
     )
+    for span in (span for stage in spelling for span in stage.optional_letters):
+        if any("?" in entry.form for entry in compiler.entries if not entry.guess):
+            message = "the ? makes this item optional, but the morphemes also have ? as a letter"
+            hint = "write 'a?' for the letter, or 'a'? for an optional a"
+            context.report(Diagnostic(span, "ambiguous-mark", message, hint, "warning"))
     rules, forms = SpanTable.of(compiler.rule_spans), SpanTable.of(compiler.form_spans)
     sources = Sources(
         rules, forms, SpanTable.of(rule.span for rule in listed), tuple(stage.spans for stage in spelling)

@@ -53,8 +53,12 @@ class Account:
         sources = self.stage.sources
         yield from (sources.rules[morph.entry] for morph in self.analysis.morphs)
         yield from (sources.listed[piece.listed] for piece in self.alignment.pieces if piece.listed is not None)
+        yield from (span for morph in self.analysis.morphs for span in self._copying(morph.entry))
         for spans, one in zip(sources.spelling, self.alignment.passes, strict=True):
             yield from (spans[application.rule] for application in one.applied)
+
+    def _copying(self, entry: int) -> tuple[Span, ...]:
+        return tuple(self.stage.sources.spelling[at][rule] for at, rule in self.stage.lexicon.copying.get(entry, ()))
 
     def alternatives(self) -> set[Span]:
         sources = self.stage.sources
@@ -69,6 +73,8 @@ class Account:
                     f"{run}\n{self.stage.lexicon.listed[piece.listed].form}",
                     (self.stage.sources.listed[piece.listed],),
                 )
+            elif rules := self._copying((morph := self.analysis.morphs[piece.start]).entry):
+                yield "copy", f"{morph.form}\n{shown(piece.key)}", rules
         for spans, one in zip(self.stage.sources.spelling, self.alignment.passes, strict=True):
             if one.applied:
                 yield "spelling", _aligned(one), tuple(dict.fromkeys(spans[applied.rule] for applied in one.applied))

@@ -130,7 +130,7 @@ class _Inquiry:
                 yield 1.0, f"it applies to {account.morphemes}, which is therefore spelt {spelling}, not {word}", None
         for account in accounts + [account for account, _ in misspelt]:
             one = account.alignment.passes[section]
-            for attempt in attempts(rule, one.read, account.analysis.reading.features):
+            for attempt in attempts(rule, one.read, account.analysis.reading.features, one.applied):
                 winners = [
                     applied.rule for applied in one.applied if applied.rule != number and attempt.collides(applied)
                 ]
@@ -159,6 +159,7 @@ def _failure(rule: Rule, attempt: Attempt, symbols: tuple[str, ...]) -> Verdict:
         Reached.LEFT: f"at {place} the left context does not match",
         Reached.RIGHT: f"at {place} the right context does not match",
         Reached.JOIN: f"at {place} no join is near, and the rule does not end with `anywhere`",
+        Reached.UNLESS: f"at {place} it matches, but so does its `unless`",
         Reached.FEATURES: f"at {place} it matches, but the word does not have {condition}",
         Reached.MATCHED: f"at {place} it matches, but it is optional and this spelling does without it",
     }[attempt.reached]

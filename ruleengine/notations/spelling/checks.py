@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from ruleengine.algorithms.transducer.conflicts import Contest, contests, is_exc
 from ruleengine.algorithms.transducer.liveness import dead_rules
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.paradigms import Analysis
-from ruleengine.algorithms.transducer.rules import Rule
+from ruleengine.algorithms.transducer.rules import Rule, first_clauses
 from ruleengine.algorithms.transducer.samples import sampled
 from ruleengine.algorithms.transducer.spelling import SpellingStage
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal
@@ -76,6 +76,12 @@ def _repeats(unit: SpellingUnit) -> dict[int, int]:
     return repeats
 
 
+def _whole_rules(unit: SpellingUnit, clauses: Collection[int]) -> list[int]:
+    """The first clause of each rule that has no others but these."""
+    firsts = first_clauses(unit.stage.spelling)
+    return sorted(set(firsts) - {first for number, first in enumerate(firsts) if number not in clauses})
+
+
 def _morphemes(word: Analysis) -> str:
     return "+".join(morph.form for morph in word.morphs if morph.form)
 
@@ -88,10 +94,11 @@ def _morphemes(word: Analysis) -> str:
 )
 def duplicate(unit: SpellingUnit) -> Iterator[Finding]:
     rules, spans = unit.stage.spelling, unit.stage.spans
-    for number, earlier in unit.shared(_repeats).items():
-        if rules[number] == rules[earlier]:
-            message = f"this rule repeats {spans[earlier].seen_from(spans[number])}"
-            yield Finding(spans[number], message, "remove it", related=spans[earlier], fix=removal(spans[number], True))
+    same = {number: earlier for number, earlier in unit.shared(_repeats).items() if rules[number] == rules[earlier]}
+    for number in _whole_rules(unit, same):
+        span, earlier = spans[number], spans[same[number]]
+        message = f"this rule repeats {earlier.seen_from(span)}"
+        yield Finding(span, message, "remove it", related=earlier, fix=removal(span, True))
 
 
 @check(
@@ -103,7 +110,10 @@ def duplicate(unit: SpellingUnit) -> Iterator[Finding]:
 def shadowed(unit: SpellingUnit) -> Iterator[Finding]:
     rules, spans, repeats = unit.stage.spelling, unit.stage.spans, unit.shared(_repeats)
     lost = {loser: contest for (_, loser), contest in unit.shared(_contests).items()}
-    for number in sorted(repeats.keys() | (unit.shared(_dead) & lost.keys())):
+    never = set(_whole_rules(unit, repeats.keys() | unit.shared(_dead)))
+    firsts = first_clauses(rules)
+    beaten = {firsts[number]: number for number in sorted(repeats.keys() | lost.keys(), reverse=True)}
+    for number in (beaten[first] for first in sorted(never & beaten.keys())):
         contest = lost.get(number)
         winner = contest.winner if contest else repeats[number]
         if rules[number] != rules[repeats.get(number, winner)]:
@@ -122,7 +132,7 @@ def shadowed(unit: SpellingUnit) -> Iterator[Finding]:
 )
 def dead(unit: SpellingUnit) -> Iterator[Finding]:
     explained = unit.shared(_repeats).keys() | {loser for _, loser in unit.shared(_contests)}
-    for number in sorted(unit.shared(_dead) - explained):
+    for number in _whole_rules(unit, unit.shared(_dead) - explained):
         hint = "check its letters and contexts, or add a morpheme that needs it"
         if word := _away_from_joins(unit, unit.stage.spelling[number]):
             hint = f"it matches in {word}, but not next to a join; end it with `anywhere` if it is meant to apply there"
@@ -148,8 +158,12 @@ def _away_from_joins(unit: SpellingUnit, rule: Rule) -> str:
 def conflict(unit: SpellingUnit) -> Iterator[Finding]:
     rules, spans = unit.stage.spelling, unit.stage.spans
     never = unit.shared(_dead) | unit.shared(_repeats).keys()
+    seen = set()
     for (winner, loser), contest in unit.shared(_contests).items():
-        if loser not in never and not is_exception(rules[winner], rules[loser]) and order_matters(contest):
+        if loser in never or (ranks := (rules[winner].rank, rules[loser].rank)) in seen:
+            continue
+        if not is_exception(rules[winner], rules[loser]) and order_matters(contest):
+            seen.add(ranks)
             place = spans[winner].seen_from(spans[loser])
             message = f"this rule conflicts with {place} in {_morphemes(contest.word)}, where the earlier one wins"
             hint = "narrow a context so that they do not meet, or make the first an exception to the second"
@@ -176,7 +190,32 @@ def unknown_feature(unit: SpellingUnit) -> Iterator[Finding]:
                 yield Finding(span, f"no morpheme has {name}={value.text}", did_you_mean(value.text, known[name]))
 
 
+@check(
+    "idle-item",
+    reason="""An optional or repeated item at the far end of a context asks for nothing, since the context matches just
+    as well without it.""",
+    bad="@spelling\n[i] ==> [y] : [$c?] _ [+, e]" + _MORPHEMES,
+    good="@spelling\n[i] ==> [y] : [#, $c?, $c] _ [+, e]" + _MORPHEMES,
+)
+def idle_item(unit: SpellingUnit) -> Iterator[Finding]:
+    for around in (one for rule in unit.section.rules for one in rule.contexts + rule.unless):
+        for symbol in around.left[:1] + around.right[-1:]:
+            if symbol.repeat:
+                message = f"an item with {symbol.repeat} at the far end of a context asks for nothing"
+                yield Finding(
+                    symbol.span, message, f"remove the {symbol.repeat}, or say what stands beyond it, such as #"
+                )
+
+
 CHECKS = [
+    idle_item,
+    documented(
+        "ambiguous-mark",
+        "warning",
+        reason="A ? that ends an item makes it optional, but the morphemes also use ? as a letter.",
+        bad="@spelling\n[i] ==> [y] : [r, a?] _ [+]" + _MORPHEMES + "\n'ra?y' = adj>degree",
+        good="@spelling\n[i] ==> [y] : [r, 'a?'] _ [+]" + _MORPHEMES + "\n'ra?y' = adj>degree",
+    ),
     duplicate,
     shadowed,
     dead,
@@ -190,8 +229,8 @@ CHECKS = [
     ),
     documented(
         "bad-set",
-        reason="A set that a spelling rule uses must hold single letters.",
-        bad="@set soft = sh r\n@spelling\n[i] ==> [y] : [$soft] _ [+, e]" + _MORPHEMES,
+        reason="A set that a spelling rule uses must list letters, and paired sets must have as many members each.",
+        bad="@set soft = /[hs]/ r\n@spelling\n[i] ==> [y] : [$soft] _ [+, e]" + _MORPHEMES,
         good="@set soft = h r\n@spelling\n[i] ==> [y] : [$soft] _ [+, e]" + _MORPHEMES,
     ),
 ]

@@ -1,98 +1,123 @@
-"""Compiles @spelling."""
+"""Compiles @spelling. A rule becomes a clause for each of its contexts and for each UNDERLYING that it stands for."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from itertools import chain, product
+from math import prod
 
-from ruleengine.algorithms.transducer.letters import split
-from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Item, Letter, Pairs, Place, Rule
+from ruleengine.algorithms.transducer.letters import COPY, split
+from ruleengine.algorithms.transducer.rules import AT_END, AT_START, Group, Item, Letter, Pairs, Rule, letters_in
 from ruleengine.algorithms.transducer.spelling import SpellingStage
 from ruleengine.framework.notation import Context, Notation, Section
-from ruleengine.model.diagnostics import Diagnostic, Span, did_you_mean
 from ruleengine.model.limits import check_limit
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature
+from ruleengine.notations.spelling.items import Items, set_of
 from ruleengine.notations.spelling.style import STYLE
-from ruleengine.notations.spelling.syntax import SYNTAX, Side, SpellingRule, Symbol
+from ruleengine.notations.spelling.syntax import SYNTAX, Around, Side, SpellingRule
 from ruleengine.syntax.nodes import Attribute, Value
 
-_BUILT_IN = ("c", "v", "x")
 _LETTERS_TO_TRY = 30
+# A clause costs about as much as this many states.
+_STATES_A_CLAUSE = 50
 
 
-class _Compiler:
-    def __init__(self, context: Context) -> None:
-        self.context = context
-        self.sets = context.sets()
-        self._classes: dict[str, Letter] = {}
+def _variables(symbols: Side) -> dict[str, Value]:
+    return {value.text: value for symbol in symbols for value in symbol.options if set_of(value)}
 
-    def fail(self, span: Span, message: str, suggestion: str, code: str = "syntax") -> None:
-        self.context.report(Diagnostic(span, code, message, suggestion))
 
-    def rule(self, rule: SpellingRule) -> Rule:
-        sides = self.side(rule.written), self.side(rule.underlying)
-        contexts = self.side(rule.left, AT_START), self.side(rule.right, AT_END)
-        compiled = Rule(*sides, *contexts, rule.anywhere, rule.optional, self.condition(rule.condition))
-        self.check_written(rule, compiled)
-        return compiled
+def _is_plain(items: Iterable[Item]) -> bool:
+    return all(isinstance(item, Letter) and item == Letter(item.letters[:1]) and item.letters for item in items)
 
-    def side(self, symbols: Side, edge: int = 0) -> tuple[Item, ...]:
-        """`edge` is what `#` means here; only contexts have one."""
-        for symbol in symbols:
-            if not edge and (symbol.repeated or symbol.sign == "#"):
-                self.fail(symbol.span, f"{symbol.sign or '*'} can stand only in a context", "move it after the colon")
-        return tuple(item for symbol in symbols for item in self.items(symbol, edge))
 
-    def items(self, symbol: Symbol, edge: int) -> Iterator[Item]:
-        if symbol.sign:
-            yield Place(AT_JOIN if symbol.sign == "+" else edge)
-            return
-        options = [self.option(value) for value in symbol.options]
-        if len(options) == 1 and (len(options[0]) == 1 or not symbol.repeated):
-            yield from (replace(letter, repeated=symbol.repeated) for letter in options[0])
-        elif any(len(option) != 1 for option in options):
-            self.fail(symbol.span, "/ and * apply to single letters", "write a rule for each longer alternative")
-        elif any(option[0].variable for option in options):
-            self.fail(
-                symbol.span, "a variable cannot be one of several alternatives", "define a @set that holds them all"
-            )
-        else:
-            yield replace(_either([option[0] for option in options]), repeated=symbol.repeated)
+class _Compiler(Items):
+    def clauses(self, rule: SpellingRule, rank: int) -> list[Rule]:
+        """The longest UNDERLYING comes first."""
+        flags = "anywhere" in rule.flags, "optional" in rule.flags
+        common = Rule((), (), (), (), *flags, self.condition(rule.condition), "iterative" in rule.flags, (), rank)
+        found: list[Rule] = []
+        for around in rule.contexts or (Around(),):
+            for values in self.values(rule, around):
+                for underlying in self.runs(rule, self.side(rule.underlying, values)):
+                    bare = replace(common, underlying=underlying)
+                    unless = tuple(
+                        self.placed(bare, one, values | more)
+                        for one in rule.unless
+                        for more in self.assignments(rule, self.long(one.left + one.right), values)
+                    )
+                    written = self.side(rule.written, values)
+                    found.append(replace(self.placed(bare, around, values), written=written, unless=unless))
+                    self.check_size(rule, sum(1 + len(clause.unless) for clause in found))
+                    self.check_written(rule, found[-1])
+        self.check_copy(rule, found)
+        return sorted(dict.fromkeys(found), key=lambda clause: -clause.length)
 
-    def option(self, value: Value) -> list[Letter]:
-        """Several letters written together stand for each in turn."""
-        if value.kind == "set":
-            return [self.members(value)]
-        name = value.text.rstrip("0123456789")
-        if value.kind == "string" or not name or name == value.text:
-            return [Letter((letter,)) for letter in split(value.text)]
-        if name not in self.sets and name not in _BUILT_IN:
-            hint = did_you_mean(name, [*self.sets, *_BUILT_IN]) or f"define it above this line: @set {name} = a b c"
-            self.fail(value.span, f"the variable {value.text} needs a set named {name}", hint, "unknown-set")
-            return [Letter(variable=value.text)]
-        return [replace(self.members(value._replace(text=name)), variable=value.text)]
+    def placed(self, rule: Rule, around: Around, values: Mapping[str, str]) -> Rule:
+        return replace(
+            rule, left=self.side(around.left, values, AT_START), right=self.side(around.right, values, AT_END)
+        )
 
-    def members(self, reference: Value) -> Letter:
-        name = reference.text
-        if name not in self.sets and name in _BUILT_IN:
-            if name == "c":
-                return Letter(tuple(vowel for vowel in self.vowels if vowel[0].isalpha()), others=True)
-            return Letter(self.vowels) if name == "v" else Letter(anything=True)
-        if name not in self._classes:
-            members = self.context.members(reference)
-            for member in members:
-                if member.kind == "regex" or len(split(member.text)) != 1:
-                    message = f"${name} holds {member.text}, which is not one letter"
-                    self.fail(reference.span, message, "a spelling rule needs a set of single letters", "bad-set")
-            self._classes[name] = Letter(tuple(dict.fromkeys("".join(split(one.text)) for one in members if one.text)))
-        return self._classes[name]
+    def check_size(self, rule: SpellingRule, clauses: int) -> None:
+        if clauses > 1:
+            check_limit("automaton-size", _STATES_A_CLAUSE * clauses, "this rule", rule.span)
 
-    @cached_property
-    def vowels(self) -> tuple[str, ...]:
-        defined = self.sets.get("v")
-        return self.members(Value("set", "v", defined[0].span)).letters if defined else tuple("aeiou")
+    def runs(self, rule: SpellingRule, items: Sequence[Item]) -> list[tuple[Item, ...]]:
+        ways: list[Sequence[Sequence[Item]]] = [item.options if isinstance(item, Group) else [[item]] for item in items]
+        self.check_size(rule, prod(map(len, ways)))
+        runs = [tuple(chain(*parts)) for parts in product(*ways)]
+        if len({any(letters_in(run)) for run in runs}) > 1:
+            self.fail(rule.span, "all of UNDERLYING is optional", "write the insertion as a rule of its own")
+        return runs
+
+    def long(self, symbols: Side) -> dict[str, Value]:
+        """The variables that may stand for several letters."""
+        found = _variables(symbols).items()
+        return {name: value for name, value in found if any(len(split(one)) > 1 for one in self.range_of(value))}
+
+    def assignments(
+        self, rule: SpellingRule, variables: Mapping[str, Value], given: Mapping[str, str]
+    ) -> list[dict[str, str]]:
+        ranges = {name: self.range_of(value) for name, value in variables.items() if name not in given}
+        self.check_size(rule, prod(map(len, ranges.values())))
+        longest_first = (sorted(values, key=lambda text: -len(split(text))) for values in ranges.values())
+        return [dict(zip(ranges, values, strict=True)) for values in product(*longest_first)]
+
+    def values(self, rule: SpellingRule, around: Around) -> Iterator[dict[str, str]]:
+        """Each assignment to the variables that the matcher cannot bind a letter at a time."""
+        read = rule.underlying + around.left + around.right
+        settled, partners = self.long(read), dict(self.partners(rule, read))
+        settled |= {partner.text: partner for partner in partners.values()}
+        contextual = _variables(read).keys() - _variables(rule.underlying).keys()
+        for name, value in _variables(tuple(chain(*(one.left + one.right for one in rule.unless)))).items():
+            if name in contextual and self.range_of(value):
+                settled[name] = value
+            elif name in contextual:
+                hint = "give this one another number, or define a @set that lists its letters"
+                self.fail(value.span, f"unless cannot share {name} with the rule's context", hint)
+        for values in self.assignments(rule, settled, {}):
+            places = {one: self.range_of(partner).index(values[partner.text]) for one, partner in partners.items()}
+            yield values | {one.text: self.range_of(one)[place] for one, place in places.items()}
+
+    def partners(self, rule: SpellingRule, read: Side) -> Iterator[tuple[Value, Value]]:
+        """A variable that stands only in WRITTEN is paired with the one that has its number, in UNDERLYING if any."""
+        bound = _variables(tuple(symbol for symbol in read if not symbol.repeat))
+        for name, value in _variables(rule.written).items():
+            number = name.removeprefix(set_of(value))
+            alike = [one for one in bound.values() if one.text == set_of(one) + number and self.range_of(one)]
+            alike = [one for one in alike if one.text in _variables(rule.underlying)] or alike
+            if name in bound or not self.range_of(value):
+                continue
+            if len(alike) != 1:
+                hint = "use it after ==> too" if not alike else "give its number to just one of the other variables"
+                self.fail(value.span, f"nothing gives {name} a letter", hint, "unbound-variable")
+            elif len(self.range_of(value)) != len(self.range_of(alike[0])):
+                sizes = " and ".join(f"{set_of(one)} has {len(self.range_of(one))}" for one in (value, alike[0]))
+                hint = "paired sets need as many members each, and a member that is repeated counts once"
+                self.fail(value.span, f"{name} is paired with {alike[0].text}, but {sizes}", hint, "bad-set")
+            else:
+                yield value, alike[0]
 
     def condition(self, attributes: tuple[Attribute, ...]) -> Pairs:
         for attribute in attributes:
@@ -101,41 +126,47 @@ class _Compiler:
                 self.fail(attribute.span, "a spelling rule's condition gives each feature one value", hint)
         return tuple(sorted({(attribute.name, attribute.values[0].text) for attribute in attributes}))
 
+    def check_copy(self, rule: SpellingRule, clauses: Sequence[Rule]) -> None:
+        if any(COPY in item.letters for clause in clauses for item in clause.letters()):
+            first = clauses[0]
+            alone = len(clauses) == 1 and first == Rule(first.written, first.underlying, anywhere=first.anywhere)
+            plain = _is_plain(first.written + first.underlying) and Letter((COPY,)) not in first.underlying
+            if not (alone and plain and first.underlying):
+                hint = "write ['-', $stem] ==> [R], and put R in the affixes that repeat the stem"
+                self.fail(rule.span, "a rule that copies the stem has plain letters, and no context or keyword", hint)
+
     def check_written(self, rule: SpellingRule, compiled: Rule) -> None:
         read = (*compiled.underlying, *compiled.left, *compiled.right)
         bound = {item.variable for item in read if isinstance(item, Letter) and not item.repeated}
         behind = {item.variable for item in compiled.left if isinstance(item, Letter) and not item.repeated}
-        ways = 1
-        for item in dict.fromkeys(compiled.written) if rule.written else ():
-            if not isinstance(item, Letter):
-                continue
+        # `partners` has spoken for these.
+        listed = {name for name, value in _variables(rule.written).items() if self.range_of(value)}
+        written = list(letters_in(compiled.written))
+        ways = prod(len(item.options) for item in compiled.written if isinstance(item, Group))
+        for item in dict.fromkeys(written):
             span = rule.written[0].span.to(rule.written[-1].span)
-            if item.variable and item.variable not in bound:
+            if item.variable and item.variable not in bound | listed:
                 self.fail(span, f"nothing gives {item.variable} a letter", "use it after ==> too", "unbound-variable")
             elif item.unlisted and not item.variable:
                 self.fail(span, "this does not say which letter to write", "use a variable, such as c0, on both sides")
             elif not item.variable:
-                ways *= len(item.letters) ** compiled.written.count(item)
+                ways *= max(len(item.letters), 1) ** written.count(item)
             elif item.variable not in behind:
                 ways *= len(item.letters) + _LETTERS_TO_TRY * item.unlisted
         check_limit("automaton-size", ways, "this rule", rule.span)
 
 
-def _either(options: list[Letter]) -> Letter:
-    if any(option.anything for option in options):
-        return Letter(anything=True)
-    listed = dict.fromkeys(letter for option in options if not option.others for letter in option.letters)
-    consonants = next((option for option in options if option.others), None)
-    if consonants is None:
-        return Letter(tuple(listed))
-    # `others` turns membership round: a vowel that is listed leaves the exceptions, and a sign joins them.
-    signs = [letter for letter in listed if not letter[0].isalpha()]
-    return Letter((*(vowel for vowel in consonants.letters if vowel not in listed), *signs), others=True)
-
-
 def compile_spelling(section: Section[SpellingRule], context: Context) -> SpellingStage:
-    rules = tuple(map(_Compiler(context).rule, section.rules))
-    return SpellingStage(Signature(), rules, SpanTable.of(rule.span for rule in section.rules))
+    compiler = _Compiler(context)
+    clauses = tuple(clause for rank, rule in enumerate(section.rules) for clause in compiler.clauses(rule, rank))
+    optional_letters = tuple(
+        symbol.span
+        for rule in section.rules
+        for symbol in chain(rule.written, rule.underlying, *(one.left + one.right for one in rule.contexts))
+        if symbol.repeat == "?" and symbol.options[-1].kind != "string"
+    )
+    spans = SpanTable.of(section.rules[clause.rank].span for clause in clauses)
+    return SpellingStage(Signature(), clauses, spans, optional_letters)
 
 
 NOTATION = Notation(

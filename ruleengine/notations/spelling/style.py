@@ -7,6 +7,7 @@ class _Reader(RoleReader):
     def placed(self, at: int, start: int, end: int) -> Piece:
         """`front0` is a variable over the set `front`."""
         piece, text = super().placed(at, start, end), self.texts[at]
+        piece = piece._replace(role="word", is_test=False) if piece.role == "tag" else piece
         is_variable = piece.role == "word" and len(text) > 1 and text[-1] in "0123456789"
         return Piece("set", start, end - 1) if is_variable else piece
 
@@ -15,7 +16,8 @@ STYLE = Style(
     {
         "anywhere": "apply also where no join between morphemes is near",
         "optional": "allow the spelling without this rule too",
-        "if": GUARDS["if"],
+        "iterative": "the left context reads what the section has written",
+        **GUARDS,
     },
     left="word",
     right="word",

@@ -19,49 +19,60 @@ class Symbol(NamedTuple):
 
     options: tuple[Value, ...]
     sign: str
-    repeated: bool
+    repeat: str  # `*`, `?` or nothing
     span: Span
 
 
 Side = tuple[Symbol, ...]
 
 
+class Around(NamedTuple):
+    left: Side = ()
+    right: Side = ()
+    unless: bool = False
+
+
 class SpellingRule(NamedTuple):
     written: Side
     underlying: Side
-    left: Side
-    right: Side
-    anywhere: bool
-    optional: bool
+    contexts: tuple[Around, ...]
+    unless: tuple[Around, ...]
+    flags: frozenset[str]
     condition: tuple[Attribute, ...]
     span: Span
 
 
 class _Builder(Builder):
-    def start(
-        self, written: Side, underlying: Side, around: tuple[Side, Side] | None, *flags: str | tuple[Attribute, ...]
-    ) -> SpellingRule:
-        left, right = around or ((), ())
-        condition = tuple(attribute for flag in flags if isinstance(flag, tuple) for attribute in flag)
+    def start(self, written: Side, underlying: Side, *parts: Around | str | tuple[Attribute, ...]) -> SpellingRule:
+        around = [part for part in parts if isinstance(part, Around)]
         return SpellingRule(
-            written, underlying, left, right, "anywhere" in flags, "optional" in flags, condition, self.rule.span
+            written,
+            underlying,
+            tuple(one for one in around if not one.unless),
+            tuple(one for one in around if one.unless),
+            frozenset(part for part in parts if isinstance(part, str)),
+            tuple(attribute for part in parts if not isinstance(part, str | Around) for attribute in part),
+            self.rule.span,
         )
 
-    def around(self, left: Side | None, right: Side | None) -> tuple[Side, Side]:
-        return left or (), right or ()
+    def around(self, left: Side | None, right: Side | None) -> Around:
+        return Around(left or (), right or ())
+
+    def around_unless(self, left: Side | None, right: Side | None) -> Around:
+        return Around(left or (), right or (), True)
 
     def side(self, *parts: Token | Symbol) -> Side:
         return tuple(part for part in parts if isinstance(part, Symbol) and part.sign != "ε")
 
     def symbol(self, *parts: Value | Token | None) -> Symbol:
-        first, repeated = parts[0], parts[-1] is not None
+        first, repeat = parts[0], str(parts[-1] or "")
         options = tuple(part for part in parts if isinstance(part, Value))
         if options:
-            return Symbol(options, "", repeated, options[0].span.to(options[-1].span))
+            return Symbol(options, "", repeat, options[0].span.to(options[-1].span))
         assert first is not None and not isinstance(first, Value)
-        if repeated:
-            self.fail(self.span_of(first), f"{first} reads no letter, so it cannot be repeated", "remove the *")
-        return Symbol((), str(first), False, self.span_of(first))
+        if repeat:
+            self.fail(self.span_of(first), f"{first} reads no letter, so it cannot be repeated", f"remove the {repeat}")
+        return Symbol((), str(first), "", self.span_of(first))
 
     def letter(self, token: Token) -> Value:
         return Value("set", nfc(token[1:]), self.span_of(token)) if token.type == "LETTER_SET" else self.value(token)

@@ -92,7 +92,6 @@ def test_a_mark_can_be_a_morpheme():
         ("[a] ==> [#]", "only in a context"),
         ("[a] ==> [b] : [frnt0] _ []", "needs a set named frnt"),
         ("[a] ==> [b] : [$none] _ []", "no set $none"),
-        ("[a] ==> [ch/sh]", "single letters"),
         ("[a] ==> [b] : [c0/a] _ []", "a variable cannot"),
         ("[a] ==> [b] if [F=x|y]", "one value"),
         ("[a] ==> [b] : [+*] _ []", "cannot be repeated"),

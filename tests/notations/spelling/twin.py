@@ -14,10 +14,16 @@ class Rule(NamedTuple):
     anywhere: bool = False
     optional: bool = False
     condition: str = ""  # the value that the feature F must have
+    also: tuple = ()  # a further context
+    unless: tuple = ()
+    iterative: bool = False
 
     def __str__(self):
-        written, underlying, left, right = ("[" + ", ".join(items) + "]" for items in self[:4])
-        flags = " anywhere" * self.anywhere + " optional" * self.optional
+        sides = ["[" + ", ".join(items) + "]" for items in (*self[:4], *self.also, *self.unless)]
+        written, underlying, left, right = sides[:4]
+        flags = f" : {sides[4]} _ {sides[5]}" if self.also else ""
+        flags += f" unless {sides[-2]} _ {sides[-1]}" if self.unless else ""
+        flags += " anywhere" * self.anywhere + " optional" * self.optional + " iterative" * self.iterative
         return f"{written} ==> {underlying} : {left} _ {right}{flags}" + f" if [F={self.condition}]" * bool(
             self.condition
         )
@@ -38,9 +44,11 @@ def read(items, letters, joins, at, step, bound):
         if at in joins if item == "+" else at == (len(letters) if step > 0 else 0):
             yield from read(rest, letters, joins, at, step, bound)
         return
-    if item.endswith("*"):
+    if item[-1] in "*?":
         yield from read(rest, letters, joins, at, step, bound)
-        item, rest = item[:-1], items
+        item, rest = item[:-1], items if item[-1] == "*" else rest
+    for run in (run for run in item.split("/") if len(run) > 1 and run.isalpha()):
+        yield from read([*run, *rest] if step > 0 else [*rest, *run], letters, joins, at, step, bound)
     index = at if step > 0 else at - 1
     if 0 <= index < len(letters) and accepts(item, letter := letters[index]):
         if not item[-1].isdigit():
@@ -49,19 +57,71 @@ def read(items, letters, joins, at, step, bound):
             yield from read(rest, letters, joins, at + step, step, {**bound, item: letter})
 
 
+def cut(text):
+    return text.replace("+", ""), {len(text[:at].replace("+", "")) for at, sign in enumerate(text) if sign == "+"}
+
+
+def runs_of(underlying):
+    """Each UNDERLYING that longer alternatives and optional items stand for."""
+
+    def ways(item):
+        runs = item.rstrip("?").split("/")
+        longer = [run for run in runs if len(run) > 1 and run.isalpha()]
+        single = "/".join(run for run in runs if run not in longer)
+        return [*map(list, longer), *[[]] * item.endswith("?"), *[[single]] * bool(single)]
+
+    return [[item for part in parts for item in part] for parts in product(*map(ways, underlying))]
+
+
+def fits(underlying, context, letters, joins, start, behind):
+    behind, joins_behind = (letters[:start], joins) if behind is None else cut(behind + "+" * (start in joins))
+    for _, before in read(context[0], behind, joins_behind, len(behind), -1, {}):
+        for end, within in read(underlying, letters, joins, start, 1, before):
+            yield from ((end, bound) for _, bound in read(context[1], letters, joins, end, 1, within))
+
+
+def matches_at(rule, letters, joins, value, start, written_before=None):
+    """(start, end, what may be written), the longest first."""
+    found, behind = [], written_before if rule.iterative else None
+    for context in filter(None, [(rule.left, rule.right), rule.also]) if rule.condition in ("", value) else ():
+        for underlying in runs_of(rule.underlying):
+            ways = [
+                (end, "".join(written))
+                for end, bound in fits(underlying, context, letters, joins, start, behind)
+                for written in product(*(bound.get(item, item).split("/") for item in rule.written))
+                if rule.anywhere or rule.condition or joins & set(range(start, end + 1))
+            ]
+            if ways and not (rule.unless and any(fits(underlying, rule.unless, letters, joins, start, behind))):
+                found.append((start, ways[0][0], {written for _, written in ways}))
+    return sorted(found, key=lambda match: -match[1])
+
+
+def apply_in_turn(rules, text, value):
+    """From left to right, for rules that replace one letter at most."""
+    letters, joins = cut(text)
+    texts = {""}
+
+    def outcomes(start, length, before, untouched):
+        for rule in rules:
+            for _, end, spellings in matches_at(rule, letters, joins, value, start, before):
+                if end - start == length:
+                    yield from spellings
+                    if not rule.optional:
+                        return
+        yield untouched
+
+    for at in range(len(letters) + 1):
+        texts = {
+            before + inserted + "+" * (at in joins) + replaced
+            for before in texts
+            for inserted in outcomes(at, 0, before, "")
+            for replaced in outcomes(at, 1, before, letters[at : at + 1])
+        }
+    return texts
+
+
 def matches(rule, letters, joins, value):
-    """(start, end, what may be written) wherever the rule could apply."""
-    for start in range(len(letters) + 1) if rule.condition in ("", value) else ():
-        found = [
-            (end, written)
-            for _, before in read(rule.left, letters, joins, start, -1, {})
-            for end, within in read(rule.underlying, letters, joins, start, 1, before)
-            for _, bound in read(rule.right, letters, joins, end, 1, within)
-            for written in product(*(bound.get(item, item).split("/") for item in rule.written))
-            if rule.anywhere or rule.condition or joins & set(range(start, end + 1))
-        ]
-        if found:
-            yield start, found[0][0], {"".join(written) for _, written in found}
+    return [match for start in range(len(letters) + 1) for match in matches_at(rule, letters, joins, value, start)]
 
 
 def collide(one, other):
@@ -69,8 +129,10 @@ def collide(one, other):
 
 
 def apply_section(rules, text, value):
-    letters = text.replace("+", "")
-    joins = {len(text[:at].replace("+", "")) for at, symbol in enumerate(text) if symbol == "+"}
+    if any(rule.iterative for rule in rules):
+        yield from apply_in_turn(rules, text, value)
+        return
+    letters, joins = cut(text)
     choices = [[]]
     for rule in rules:
         for start, end, spellings in matches(rule, letters, joins, value):
@@ -112,8 +174,32 @@ def random_rule(random):
     return Rule(written, underlying, left, right, *flags)
 
 
-def random_sections(random):
-    return [[random_rule(random) for _ in range(random.randint(1, 4))] for _ in range(random.choice([1, 1, 2]))]
+def enriched(rule, random, iterative):
+    """With longer alternatives, optional items, a second context and an exception."""
+
+    def items(*sizes):
+        return random.choices(
+            [*LETTERS, "+", "$c", "$v", "ab/t", "b?", "$c?", "te?", "be/a*", "at*"], k=random.choice(sizes)
+        )
+
+    underlying = rule.underlying[:1] if iterative else rule.underlying + random.choice([[], [], ["ab/a/te"]])
+    underlying += ["t?"] * (bool(underlying) and not iterative and random.random() < 0.2)
+    written = [item for item in rule.written if item in underlying or not item[-1].isdigit()]
+    return rule._replace(
+        written=written + ["ta/b"] * (random.random() < 0.1),
+        underlying=underlying,
+        left=rule.left[:1] + items(0, 1, 1),
+        right=items(0, 1) + rule.right[-1:],
+        also=(items(1, 2), items(0, 1)) * (random.random() < 0.3),
+        unless=(items(0, 1, 2), items(0, 1, 2)) * (random.random() < 0.4),
+        iterative=iterative and random.random() < 0.7,
+    )
+
+
+def random_sections(random, rich=False):
+    sections = [[random_rule(random) for _ in range(random.randint(1, 4))] for _ in range(random.choice([1, 1, 2]))]
+    iterative = rich and random.random() < 0.4
+    return [[enriched(rule, random, iterative) for rule in rules] for rules in sections] if rich else sections
 
 
 def source_of(sections):
