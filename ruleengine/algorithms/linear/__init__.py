@@ -1,0 +1,1 @@
+"""Linear models over words and arcs: feature templates, their weights, and reading them from a batch."""

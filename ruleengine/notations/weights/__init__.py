@@ -1,0 +1,1 @@
+"""@weights: a linear classifier of words, letters or whole items."""
