@@ -1,0 +1,1 @@
+"""@arcs: graph-based dependency parsing."""
