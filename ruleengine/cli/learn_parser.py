@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ruleengine.cli.learning import Job, learner
+from ruleengine.cli.learning import Job, learner, warn_of_moved_paths
 from ruleengine.cli.options import load_checked
 
 if TYPE_CHECKING:
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 @click.command("parser")
 @click.option(
     "--method",
-    type=click.Choice(["votes", "list"]),
+    type=click.Choice(["votes", "list", "mst", "eisner"]),
     default="votes",
     show_default=True,
-    help="Weighted votes, or an ordered list.",
+    help="@malt with weighted votes or an ordered list, or @arcs with either decoder.",
 )
 @click.option(
     "--column", type=click.Choice(["upos", "xpos"]), help="The tags that the rules read.  [default: all that there are]"
@@ -31,15 +31,38 @@ if TYPE_CHECKING:
 @click.option(
     "--jackknife", is_flag=True, help="Learn from tags as `learn tagger` gives them to text that it has not seen."
 )
-@click.option("--max-rules", type=click.IntRange(1), metavar="N", help="Keep at most N rules.  [default: 37000]")
+@click.option(
+    "--max-rules",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Keep at most N rules.  [default: 37000; for @arcs, 120000]",
+)
+@click.option("--reestimate", metavar="RULES", help="Train the weights of the @arcs in these rules further.")
+@click.option("--iterations", type=click.IntRange(1), metavar="N", help="Rounds of --reestimate.  [default: 10]")
 @learner
 def command(
-    job: Job, method: str, column: str | None, tagger: str | None, jackknife: bool, max_rules: int | None
+    job: Job,
+    method: str,
+    column: str | None,
+    tagger: str | None,
+    jackknife: bool,
+    max_rules: int | None,
+    reestimate: str | None,
+    iterations: int | None,
 ) -> None:
-    """Learn @malt rules from CORPUS, a dependency treebank in CoNLL-U or CoNLL-X."""
-    from ruleengine.learning.parser import MAX_RULES, learn_parser
+    """Learn a parser from CORPUS, a dependency treebank in CoNLL-U or CoNLL-X."""
+    from ruleengine.learning.parser import learn_parser
     from ruleengine.learning.parser.retagging import TAG_COLUMNS, columns_of
 
+    if reestimate:
+        if column or tagger or jackknife or max_rules or job.folds or method == "list":
+            raise click.UsageError(
+                "--reestimate changes only weights, and of the other options takes only --iterations"
+            )
+        _reestimate(job, reestimate, iterations or 10)
+        return
+    if iterations:
+        raise click.UsageError("--iterations counts the rounds of --reestimate, which is not given")
     if tagger and jackknife:
         raise click.UsageError("--tagger and --jackknife both supply the tags: give one of them")
     program = load_checked(tagger) if tagger else None
@@ -47,7 +70,7 @@ def command(
     if not columns:
         raise click.UsageError(f"{tagger} gives no {column} tags")
     job.run(
-        lambda corpus, progress: learn_parser(corpus, method, columns, max_rules or MAX_RULES, progress),
+        lambda corpus, progress: learn_parser(corpus, method, columns, max_rules, progress, job.bulk),
         {
             "method": method,
             "column": column,
@@ -57,6 +80,18 @@ def command(
         },
         inputs=program.paths.values() if program else (),
         prepare=lambda corpus, progress: _with_tags(corpus, program, jackknife, progress),
+    )
+
+
+def _reestimate(job: Job, rules: str, iterations: int) -> None:
+    from ruleengine.learning.parser.graph import reestimate_arcs
+
+    program = load_checked(rules)
+    warn_of_moved_paths(program, job.output)
+    job.run(
+        lambda corpus, progress: reestimate_arcs(program, corpus, iterations, progress),
+        {"reestimate": PurePath(rules), "iterations": iterations},
+        inputs=program.paths.values(),
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -27,13 +27,40 @@ def tagging_options(command: Callable[..., None]) -> Callable[..., None]:
             "--templates", metavar="FILE", help="Take the shapes of the Brill rules from the @templates here."
         ),
         click.option(
-            "--method",
-            type=click.Choice(["both", "brill", "hmm"]),
-            help="What follows the lexicon: an @hmm, @brill rules, or both.  [default: both; for chunks, brill]",
+            "--train", type=click.Choice(["perceptron", "gradient"]), help="How memm learns.  [default: perceptron]"
+        ),
+        click.option(
+            "--direction", type=click.Choice(["forward", "backward"]), help="Which way memm reads.  [default: forward]"
+        ),
+        click.option(
+            "--decode",
+            type=click.Choice(["greedy", "viterbi"]),
+            help="How memm chooses.  [default: greedy; with --train gradient, viterbi]",
         ),
     ):
         command = option(command)
     return command
+
+
+def method_option(methods: list[str], default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    text = "An @hmm, @brill rules, both, the @weights of a memm"
+    text += ", or a @combine of three taggers" if "combine" in methods else ""
+    return click.option("--method", type=click.Choice(methods), help=f"{text}.  [default: {default}]")
+
+
+def _learn_weights(
+    job: Job, learn: Callable[..., str], column: str | None, method: str, chosen: Mapping[str, Any]
+) -> None:
+    from ruleengine.learning.tagger.memm import Settings
+
+    train = chosen["train"] or "perceptron"
+    decode = chosen["decode"] or ("viterbi" if train == "gradient" else "greedy")
+    settings = Settings(decode, chosen["direction"] or "forward", train)
+    job.run(
+        lambda corpus, progress: learn(corpus, column, settings, job.bulk, progress),
+        {"column": column, "method": method, "train": train, "decode": decode, "direction": settings.direction},
+        tag_column=column or "xpos",
+    )
 
 
 def learn_tags(
@@ -44,12 +71,19 @@ def learn_tags(
     templates: str | None,
     max_rules: int | None,
     min_gain: int | None,
+    **weighing: str | None,
 ) -> None:
+    """`learn` takes the settings of `taggers`, or for a weighted method those of `memm` and a place for tables."""
     from ruleengine.learning.tagger.taggers import Settings
     from ruleengine.learning.tagger.templates import templates_in
 
-    if method == "hmm" and (templates or min_gain or max_rules is not None):
-        raise click.UsageError("--method hmm learns no Brill rules, so it takes no options about them")
+    if method not in ("brill", "both") and (templates or min_gain or max_rules is not None):
+        raise click.UsageError(f"--method {method} learns no Brill rules, so it takes no options about them")
+    if method in ("memm", "combine"):
+        _learn_weights(job, learn, column, method, weighing)
+        return
+    if any(weighing.values()):
+        raise click.UsageError("--train, --decode and --direction are about @weights: add --method memm")
     program = load_checked(templates) if templates else None
     settings = Settings(method, templates_in(program) if program else None, max_rules, min_gain)
     recorded: dict[str, object] = {
@@ -83,6 +117,7 @@ def _reestimate(job: Job, rules: str, iterations: int) -> None:
 @click.option(
     "--column", type=click.Choice(["upos", "xpos"]), help="The tags to learn.  [default: all that the corpus has]"
 )
+@method_option(["both", "brill", "hmm", "memm"], "both")
 @tagging_options
 @click.option("--reestimate", metavar="RULES", help="Fit the @hmm of these rules to CORPUS, read as untagged text.")
 @click.option(
@@ -101,5 +136,9 @@ def command(job: Job, method: str | None, reestimate: str | None, iterations: in
         _reestimate(job, reestimate, iterations or _ITERATIONS)
     elif iterations:
         raise click.UsageError("--iterations counts the rounds of --reestimate, which is not given")
+    elif method == "memm":
+        from ruleengine.learning.tagger.memm import learn_memm
+
+        learn_tags(job, learn_memm, method=method, **settings)
     else:
         learn_tags(job, learn_tagger, method=method or "both", **settings)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import wraps
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -21,6 +21,7 @@ from ruleengine.model.limits import applying_limits
 if TYPE_CHECKING:
     from ruleengine.formats.reading import Input
     from ruleengine.interpreter.program import Program
+    from ruleengine.learning.weights import Bulk
     from ruleengine.model.batch import Batch
     from ruleengine.model.stage import Tokeniser
 
@@ -59,6 +60,15 @@ class Job:
     output: str | None
     folds: int | None
 
+    @cached_property
+    def bulk(self) -> Bulk:
+        """Where a learner puts its tables. They are written beside the rules; rules that are printed hold them."""
+        from ruleengine.learning.weights import Bulk
+
+        if not self.output or (os.path.exists(self.output) and not os.path.isfile(self.output)):
+            return Bulk("fold." if self.folds and not self.output else None)
+        return Bulk(os.path.basename(self.output).removesuffix(".gz").removesuffix(".rules") + ".")
+
     def run(
         self,
         learn: Learn,
@@ -72,14 +82,14 @@ class Job:
 
         `prepare` changes the corpus once, before any part of it is held out.
         """
-        from ruleengine.files.writing import atomic_write
+        from ruleengine.files.writing import atomic_write, write_text
         from ruleengine.learning.header import header
 
         paths = [source.path or "-" for source in self.sources]
         # Opened first, so that a file that cannot be written is refused before the work.
         target = atomic_write(self.output, inputs=[*paths, *inputs]) if self.output else nullcontext(sys.stdout)
         with target as stream, Reporter(progress=False) as reporter:
-            corpus = self._corpus(tokeniser, tag_column, reporter)
+            corpus = self.corpus(tokeniser, tag_column, reporter)
             reading = {"from": self.sources[0].format, "field": self.sources[0].field}
             heading = header(self.learner, paths, corpus, {**settings, **reading})
             if prepare:
@@ -88,13 +98,16 @@ class Job:
             if self.folds:
                 self._cross_validate(learn, corpus, self.folds)
             if self.output or not self.folds:
+                self.bulk.tables.clear()
                 with progress_bars() as progress:
                     text = learn(corpus, progress)
+                for name, rows in self.bulk.tables.items():
+                    write_text(os.path.join(os.path.dirname(self.output or ""), name), rows, [*paths, *inputs])
                 stream.write(heading + text)
         if reporter.failed:
             raise click.exceptions.Exit(1)
 
-    def _corpus(self, tokeniser: Tokeniser | None, tag_column: str, reporter: Reporter) -> Batch:
+    def corpus(self, tokeniser: Tokeniser | None, tag_column: str, reporter: Reporter) -> Batch:
         from ruleengine.formats.reading import read_batches
         from ruleengine.model.slicing import concatenate
         from ruleengine.notations.tokens.stage import default_tokeniser
@@ -113,7 +126,7 @@ class Job:
         from ruleengine.learning.validation import cross_validate, table
 
         with progress_bars() as progress:
-            scores = cross_validate(learn, corpus, count, progress)
+            scores = cross_validate(learn, corpus, count, progress, self.bulk.tables)
         click.echo(table(scores))
 
 

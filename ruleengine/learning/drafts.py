@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 from typing import NoReturn
 
@@ -21,13 +22,15 @@ def _no_other_files(path: str, span: Span) -> NoReturn:
     raise RulesError(Diagnostic(span, "bad-rules", f"learned rules cannot load {path}"))
 
 
-def load_draft(text: str) -> Program:
-    """The text may hold only stages: no sets, includes or tables."""
+def load_draft(text: str, tables: Mapping[str, str] | None = None) -> Program:
+    """The text may hold only stages: no sets or includes. `tables` has the text of each table that it names."""
     files, source = Files({_NAME: text}), Source(_NAME, text)
     program = Program(files.at(_NAME), files, limits_in_force(), sources={_NAME: source})
     for raw in split_sections(source)[1:]:
         context = SectionContext(tuple(program.placed), {}, _no_other_files)
-        compiler = SectionCompiler(raw, read_header(raw, context.diagnostics), None, source)
+        header = read_header(raw, context.diagnostics)
+        name = header.settings["table"].value.text if "table" in header.settings else None
+        compiler = SectionCompiler(raw, header, Source(name, tables[name]) if name and tables else None, source)
         stage = compiler.compile(context, sound=True)
         program.diagnostics.extend(program.quoted(context.diagnostics))
         program.placed.append(Placed(raw, "", stage, "", context, partial(compiler.parse, [])))

@@ -17,14 +17,19 @@ from ruleengine.model.terminal import tabulate
 
 
 def cross_validate(
-    learn: Callable[[Batch, Progress], str], corpus: Batch, count: int, progress: Progress = silent
+    learn: Callable[[Batch, Progress], str],
+    corpus: Batch,
+    count: int,
+    progress: Progress = silent,
+    tables: Mapping[str, str] | None = None,
 ) -> list[dict[str, float]]:
-    """The scores of each part, as `eval` names them."""
+    """The scores of each part, as `eval` names them. `learn` puts the tables that its rules name in `tables`."""
     if count > corpus.sentence_count:
         raise Error(f"--folds {count} needs at least as many sentences, and this corpus has {corpus.sentence_count}")
     scores = []
     for number, (training, held_out) in enumerate(folds(corpus.sentence_count, count), 1):
-        program = load_draft(learn(select(corpus, training), within(f"Fold {number} of {count}", progress)))
+        text = learn(select(corpus, training), within(f"Fold {number} of {count}", progress))
+        program = load_draft(text, tables)
         scores.append(scores_of(count_batch(program, select(corpus, held_out), Settings())))
     return scores
 

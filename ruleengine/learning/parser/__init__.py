@@ -1,16 +1,18 @@
-"""Learning `@malt` rules from a treebank."""
+"""Learning a dependency parser from a treebank."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
 
 from ruleengine.learning.parser.features import Features
+from ruleengine.learning.parser.graph import MAX_VOTES, learn_graph_parser
 from ruleengine.learning.parser.ordered import learn_list
 from ruleengine.learning.parser.templates import templates_for
 from ruleengine.learning.parser.treebank import Treebank, check_heads
 from ruleengine.learning.parser.votes import learn_votes
 from ruleengine.learning.parser.writing import section_text
 from ruleengine.learning.progress import Progress, silent
+from ruleengine.learning.weights import Bulk
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.notations.malt.slots import COUNTS
@@ -22,15 +24,19 @@ def learn_parser(
     corpus: Batch,
     method: str = "votes",
     columns: Collection[str] = ("upos", "xpos"),
-    max_rules: int = MAX_RULES,
+    max_rules: int | None = None,
     progress: Progress = silent,
+    bulk: Bulk | None = None,
 ) -> str:
-    """A `@malt` section that reads the words, and those of the `columns` of tags that the corpus has."""
+    """Rules that read the words, and those of the `columns` of tags that the corpus has."""
     check_heads(corpus)
     present = [name for name in columns if corpus.has(name)]
     if not present:
         hint = "learn from a tagged treebank, or name rules that tag it with --tagger"
         raise InputError(Diagnostic(Span(""), "missing-layer", f"the corpus has no {' or '.join(columns)} tags", hint))
+    if method in ("mst", "eisner"):
+        return learn_graph_parser(corpus, present, method, max_rules or MAX_VOTES, bulk or Bulk(), progress)
+    max_rules = max_rules or MAX_RULES
     templates, labelling = templates_for(present)
     attributes = sorted({slot.attribute for template in templates for slot in template} - {"rel", *COUNTS})
     features = Features(Treebank.of(corpus, attributes), templates)

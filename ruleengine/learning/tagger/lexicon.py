@@ -9,10 +9,11 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cache
 
 from ruleengine.model import text
+from ruleengine.model.memo import memoized
 from ruleengine.syntax.quoting import spelled
 
 # A tag, and the universal tag that goes with it if both are learned at once.
@@ -32,6 +33,8 @@ _LEAST_BORROWED_SHARE = 0.035
 _LEAST_GUESSED_SHARE = 0.008
 _MOST_GUESSES = 7
 _LINE_WIDTH = 400
+_LISTED_WEIGHT = 0.1  # for a tag that only a dictionary gives
+SELDOM = 20  # a word seen less often may well have tags that it has not shown
 
 _ADDRESSES = (r".+@.+", r"(?:https?:|www\.).+|.*\w\.(?:com|org|net|edu|gov)\b.*")
 # Expressions over shapes, for the shapes too rare to be listed. The first that fits is taken.
@@ -64,6 +67,7 @@ def _class_of(shape: str) -> str:
     return next((f"*[shape=/{kind}/]" for kind in _SHAPE_CLASSES if re.fullmatch(kind, shape)), "*")
 
 
+@memoized
 def _keys(word: str) -> list[str]:
     """The left sides of the guesses that fit the word, from the widest to the narrowest."""
     for address in _ADDRESSES:
@@ -157,16 +161,32 @@ def _counted(words: Iterable[str], labels: Iterable[Label]) -> dict[str, Counter
     return dict(sorted(counts.items(), key=lambda item: (-item[1].total(), item[0])))
 
 
-def word_lexicon(words: Iterable[str], labels: Iterable[Label]) -> list[str]:
+def word_lexicon(
+    words: Iterable[str],
+    labels: Iterable[Label],
+    dictionary: Mapping[str, Weights] | None = None,
+    only: Collection[str] | None = None,
+) -> list[str]:
+    """A `dictionary` adds to the tags of words that the corpus has seldom or never. `only` the words whose lower case
+    is among these get an entry.
+    """
     counts = _counted(words, labels)
     any_case: dict[str, Counter[Label]] = defaultdict(Counter)
     for word, seen in counts.items():
         any_case[text.lower(word)].update(seen)
     rare = {word: seen for word, seen in counts.items() if any_case[text.lower(word)].total() <= _RARE}
     guesser = Guesser(rare or counts)
-    entries = {
-        word: _smoothed(seen, any_case[text.lower(word)] - seen, guesser.guess(word)) for word, seen in counts.items()
-    }
+    entries, dictionary = {}, dictionary or {}
+    for word, seen in counts.items():
+        if only is None or text.lower(word) in only:
+            listed = dictionary.get(word, dictionary.get(text.lower(word), {})) if seen.total() < SELDOM else {}
+            guess = {} if listed and word in dictionary else guesser.guess(word)
+            entries[word] = _smoothed(seen, any_case[text.lower(word)] - seen, guess)
+            entries[word] += [(label, _LISTED_WEIGHT) for label in sorted(listed.keys() - dict(entries[word]))]
+    for word, listed in dictionary.items():
+        if word not in counts and (only is None or text.lower(word) in only):
+            borrowed = _smoothed({}, any_case.get(text.lower(word), {}), {}) if text.lower(word) in any_case else []
+            entries[word] = _ranked(dict(borrowed) | dict(listed))
     return [
         "// Whole numbers count the corpus. Fractions allow for tags that a rare word has not shown yet.",
         *_grouped(entries, counts),

@@ -44,7 +44,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class _Plan:
+class Plan:
     """`column` is learned, with `second` if both tag columns are; a chunker reads the tags in `key`."""
 
     column: str
@@ -74,12 +74,12 @@ def learn_tagger(
     corpus: Batch, column: str | None = None, settings: Settings | None = None, progress: Progress = silent
 ) -> str:
     """With no `column`, learns both if the corpus has both."""
-    return _learn(corpus, _tagger_plan(corpus, column), settings or Settings(), progress)[0]
+    return _learn(corpus, tagger_plan(corpus, column), settings or Settings(), progress)[0]
 
 
 def learn_tagger_with_tags(corpus: Batch, progress: Progress = silent) -> tuple[str, Batch]:
     """Also the corpus tagged about as well as new text will be, for learners further down. It must be wholly tagged."""
-    text, tagged = _learn(corpus, _tagger_plan(corpus, None), Settings(), progress)
+    text, tagged = _learn(corpus, tagger_plan(corpus, None), Settings(), progress)
     retagged = corpus.copy()
     retagged.columns |= {name: tagged.column(name) for name in ("xpos", "upos") if tagged.has(name)}
     return text, retagged
@@ -88,13 +88,17 @@ def learn_tagger_with_tags(corpus: Batch, progress: Progress = silent) -> tuple[
 def learn_chunker(
     corpus: Batch, column: str | None = None, settings: Settings | None = None, progress: Progress = silent
 ) -> str:
+    return _learn(corpus, chunker_plan(corpus, column), settings or Settings("brill"), progress)[0]
+
+
+def chunker_plan(corpus: Batch, column: str | None) -> Plan:
     """`column` holds the tags that the chunker reads. A corpus with none, as of names, is chunked by its words."""
     if not len(corpus.phrases):
         raise _lacking(corpus, "chunks", "give a file with a word, its tag and an IOB tag on each line, or trees")
     key = column or next((name for name in ("xpos", "upos") if corpus.has(name)), None)
     if key and not corpus.has(key):
         raise _lacking(corpus, f"tags in the {key} column", "leave out --column")
-    return _learn(corpus, _Plan("chunk", key=key), settings or Settings("brill"), progress)[0]
+    return Plan("chunk", key=key)
 
 
 def _lacking(corpus: Batch, what: str, hint: str) -> InputError:
@@ -102,16 +106,16 @@ def _lacking(corpus: Batch, what: str, hint: str) -> InputError:
     return InputError(Diagnostic(Span(file), "missing-layer", f"this corpus has no {what} to learn from", hint))
 
 
-def _tagger_plan(corpus: Batch, column: str | None) -> _Plan:
+def tagger_plan(corpus: Batch, column: str | None) -> Plan:
     tagged = {name: int(corpus.column(name).test(bool).sum()) for name in ("xpos", "upos")}
     columns = [name for name, count in tagged.items() if count and column in (None, name)]
     if not columns:
         what = f"tags in the {column} column" if column else "tags"
         raise _lacking(corpus, what, "give CoNLL-U, word/TAG text, trees or a file of columns")
-    return _Plan(*(name for name in columns if column or 2 * tagged[name] > max(tagged.values())))
+    return Plan(*(name for name in columns if column or 2 * tagged[name] > max(tagged.values())))
 
 
-def _wholly_tagged(corpus: Batch, plan: _Plan) -> Batch:
+def wholly_tagged(corpus: Batch, plan: Plan) -> Batch:
     untagged = np.zeros(len(corpus), bool)
     for name in filter(None, (plan.column, plan.second, plan.key)):
         untagged |= corpus.column(name).test(lambda tag: tag in ("", "<s>", "</s>"))
@@ -121,10 +125,14 @@ def _wholly_tagged(corpus: Batch, plan: _Plan) -> Batch:
     return corpus if len(kept) == corpus.sentence_count else slicing.select(corpus, kept)
 
 
-def _learn(whole: Batch, plan: _Plan, settings: Settings, progress: Progress) -> tuple[str, Batch]:
-    corpus = _wholly_tagged(whole, plan)
-    left_out = whole.sentence_count - corpus.sentence_count
-    sections = [f"// Sentences left out because a word has no tag: {left_out:,}\n"] if left_out else []
+def left_out(whole: Batch, kept: Batch) -> list[str]:
+    count = whole.sentence_count - kept.sentence_count
+    return [f"// Sentences left out because a word has no tag: {count:,}\n"] if count else []
+
+
+def _learn(whole: Batch, plan: Plan, settings: Settings, progress: Progress) -> tuple[str, Batch]:
+    corpus = wholly_tagged(whole, plan)
+    sections = left_out(whole, corpus)
     sections.append(_first_stages(corpus, plan, settings.method))
     if settings.method == "hmm":
         return "\n".join(sections), corpus
@@ -152,7 +160,7 @@ def _section(header: str, lines: Sequence[str]) -> str:
     return "".join(f"{line}\n" for line in (header, *lines))
 
 
-def _first_stages(corpus: Batch, plan: _Plan, method: str) -> str:
+def _first_stages(corpus: Batch, plan: Plan, method: str) -> str:
     tags = corpus.attribute(plan.column).tolist()
     labels = zip(tags, corpus.attribute(plan.second).tolist() if plan.second else [""] * len(tags), strict=True)
     if plan.key:
@@ -166,7 +174,7 @@ def _first_stages(corpus: Batch, plan: _Plan, method: str) -> str:
     return text
 
 
-def _held_out(corpus: Batch, plan: _Plan, method: str, progress: Progress) -> Batch:
+def _held_out(corpus: Batch, plan: Plan, method: str, progress: Progress) -> Batch:
     parts = []
     for training, held_out in tracked(folds(corpus.sentence_count, _FOLDS), "Tagging each tenth by the rest", progress):
         program = load_draft(_first_stages(slicing.select(corpus, training) if len(training) else corpus, plan, method))
