@@ -83,7 +83,8 @@ def command(
         check_limit("ngram-order", order, "--order")
     program, sources = corpora.load_or_split(rules, limits), options.sources_of(corpus, **rest)
     units, workers, counter = Units(unit, ignore_case), Workers(jobs, scheduler), NgramCounter(order)
-    names = [output] if as_arpa or output is None else [output, corpora.beside(output, ".tsv")]
+    table = "" if as_arpa or output is None else corpora.beside(output, ".tsv")
+    names = [output, table] if table else [output]
     with corpora.writing(names, [*corpus, *program.paths.values()]) as streams, Reporter() as reporter:
         if workers.are_elsewhere:
             parts = map_parts(program, sources, workers, ngrams.count_part, units, order)
@@ -103,7 +104,7 @@ def command(
             typed = {**chosen, "ignore-case": ignore_case, "rules": rules, "from": rest["input_format"]}
             streams[0].write(ngrams.heading(corpus, counts, {**typed, "field": rest["field"]}))
             streams[0].write(corpora.including(rules, output))
-            streams[0].write(ngrams.section({**chosen, "case": ignore_case and "ignore"}, os.path.basename(names[1])))
+            streams[0].write(ngrams.section({**chosen, "case": ignore_case and "ignore"}, os.path.basename(table)))
             streams[1].writelines(write_counts(counts))
     corpora.finish(reporter)
 

@@ -91,7 +91,7 @@ def collocations(counts: Counter[Key], name: str, least: int) -> list[Collocatio
     sides = [Column.of(pair[side] for pair in counts) for side in (0, 1)]
     is_word = [side.test(lambda value: any(map(str.isalnum, value.split("/")[0]))) for side in sides]
     kept, pairs = np.flatnonzero((times >= least) & is_word[0] & is_word[1]), list(counts)
-    first, second = (np.bincount(side.codes, times)[side.codes[kept]] for side in sides)
+    first, second = (np.bincount(side.codes, times).astype(float)[side.codes[kept]] for side in sides)
     scores = association(name, times[kept], first, second, times.sum())
     numbers = [*(each.astype(int) for each in (times[kept], first, second)), first * second / times.sum(), scores]
     found = map(Collocation, map(pairs.__getitem__, kept.tolist()), *(each.tolist() for each in numbers))

@@ -19,8 +19,7 @@ def draw_zipf(names: Sequence[str], counts: Sequence[int], fit: tuple[float, flo
     ranks, heights = np.arange(1, len(counts) + 1), np.asarray(counts)
     # Of a run of equal counts, its two ends draw the same line.
     drawn = (np.diff(heights, prepend=0) != 0) | (np.diff(heights, append=0) != 0)
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "zipf"}
-    with rc_context(settings), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "zipf"}), warnings.catch_warnings(action="ignore"):
         figure = Figure(figsize=(6.4, 4.4), layout="constrained")
         axes = figure.subplots()
         axes.loglog(ranks[drawn], heights[drawn], ".-", markersize=4, linewidth=0.7, label="counts")

@@ -185,7 +185,7 @@ def _arpa_sections(reader: _Reader) -> list[_Section]:
     if marks[-1][1] != b"end\\":
         raise reader.error(reader.line_at(len(reader.data) - 1), "\\end\\ is missing, so this file was cut short")
     header = _DECLARED.findall(reader.data, marks[0].end(), marks[1].start())
-    declared, sections, known = {int(length): int(size) for length, size in header}, [], 0
+    declared, sections, known = {int(length): int(size) for length, size in header}, list[_Section](), 0
     check_limit("ngram-order", len(marks) - 2, "this model", Span(reader.file))
     for length, (mark, after) in enumerate(pairwise(marks[1:]), 1):
         line = reader.line_at(mark.start())

@@ -28,7 +28,8 @@ class Prediction(NamedTuple):
     def log_best(self) -> float:
         return self.log_probability
 
-    log_total = log_best
+    def log_total(self) -> float:
+        return self.log_probability
 
     def next(self, most: int = 5) -> list[tuple[str, float]]:
         """The likeliest units to follow, if the sentence were to go on."""
@@ -46,7 +47,7 @@ class _Layer(SentenceLayer[Prediction]):
         return Prediction(-math.inf if log is None else float(log), int(saved["units"]), int(saved["unknown"]))
 
     def portable(self, held: Iterable[Prediction | None]) -> Any:
-        return [value and Prediction(*value[:3]) for value in held]
+        return [value and value._replace(model=None) for value in held]
 
     def text(self, value: Prediction) -> str:
         return f"perplexity {probability_text(value.log_perplexity)}"

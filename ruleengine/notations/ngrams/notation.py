@@ -59,7 +59,7 @@ def _written(lines: Sequence[Line], units: Units, order: int) -> _Listed:
     words = Column.of([*MARKERS, *(word for gram, _, _ in rows for word in gram)])
     listed = _Listed(Counts(list(words.values), []), [])
     for length in range(1, order + 1):
-        own = [(*map(words.index.__getitem__, gram), *rest) for gram, *rest in rows if len(gram) == length]  # type: ignore[arg-type]
+        own = [(*map(words.index.__getitem__, gram), *rest) for gram, *rest in rows if len(gram) == length]
         numbers = np.array(own, np.int64).reshape(-1, length + 2).T
         listed.counts.by_length.append(Counted(numbers[:length], numbers[length]))
         listed.rules.append(numbers[length + 1])

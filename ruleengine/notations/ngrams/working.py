@@ -47,7 +47,7 @@ def factors(model: LanguageModel, stream: Ints) -> Iterator[Factor]:
     logs, states = model.score(stream)
     for at, word in enumerate(stream.tolist()):
         if word != START and (word != END or model.ends):
-            passed = []
+            passed: list[int] = []
             for history in model.backoff_path(int(states[at - 1])):
                 if node := model.child(history, word):
                     yield Factor(at, passed, history, node, float(logs[at]))

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ruleengine.framework.checks import Finding, Unit, check, documented, removal
+from ruleengine.matching.conditions import Condition
 from ruleengine.matching.logic import implies
 from ruleengine.matching.steps import single_condition
+from ruleengine.model.diagnostics import Span
 from ruleengine.notations.senses.stage import SensesStage
 from ruleengine.notations.senses.syntax import SenseRule
 
@@ -23,7 +25,7 @@ _MOST_COMPARED = 200
     good=f"{_BANKS}@senses\nbank ==> bank.2 if river _\nbank ==> bank.1",
 )
 def shadowed_lines(unit: SensesUnit) -> Iterator[Finding]:
-    general = []
+    general: list[tuple[Condition, Span]] = []
     for override in unit.stage.overrides:
         if (test := single_condition(override.matcher.body)) is None:
             continue

@@ -92,10 +92,10 @@ class PageRank:
             rank = start = restarts[first : first + _WALKS_AT_ONCE].astype(self._steps.dtype)
             for _ in range(self.iterations - 1):
                 rank = (1 - self.damping) * start + self.damping * (rank @ self._steps)
-                if sparse.issparse(rank) and rank.nnz * 4 > math.prod(rank.shape):
+                if not isinstance(rank, np.ndarray) and rank.nnz * 4 > math.prod(rank.shape):
                     rank = rank.toarray()
             rank = (1 - self.damping) * start[:, synsets] + self.damping * (rank @ last_step)
-            ranks.append(rank.toarray() if sparse.issparse(rank) else rank)
+            ranks.append(rank if isinstance(rank, np.ndarray) else rank.toarray())
         return np.concatenate(ranks, dtype=float)
 
     def scores(self, choices: Choices, showing: bool) -> tuple[Floats, Working]:
