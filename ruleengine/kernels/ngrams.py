@@ -16,6 +16,7 @@ if not cython.compiled:
         ConstFloat32s,
         ConstFloat64s,
         ConstInt32s,
+        ConstInt64s,
         ConstUInt8s,
         Float64s,
         Int32s,
@@ -97,21 +98,69 @@ class Trie:
         return np.asarray(logs), np.asarray(after)
 
 
+@cython.cfunc
+@cython.inline
 @cython.boundscheck(False)
-def joined(data: bytes, bounds: Ints, pieces: Ints) -> bytes:
-    """These pieces of the data, end to end. Piece i runs from `bounds[i]` to `bounds[i + 1]`."""
+def _put_digits(
+    text: UInt8s, at: cython.Py_ssize_t, number: cython.ulonglong, decimals: cython.int
+) -> cython.Py_ssize_t:
+    """Writes the number with a point before its last `decimals` digits, and gives the place after it."""
+    digits: cython.int = 1
+    power: cython.ulonglong = 10
+    while digits < 19 and (digits <= decimals or power <= number):
+        digits += 1
+        power *= 10
+    end: cython.Py_ssize_t = at + digits + (decimals > 0)
+    at = end
+    place: cython.int
+    for place in range(digits):
+        if place == decimals > 0:
+            at -= 1
+            text[at] = ord(".")
+        at -= 1
+        text[at] = ord("0") + number % 10
+        number //= 10
+    return end
+
+
+@cython.boundscheck(False)
+def spelled_lines(data: bytes, bounds: Ints, grams: Ints, before: Ints, after: Ints, decimals: cython.int) -> bytes:
+    """A line for each n-gram: a number, its words and a number, between tabs. Either row of numbers may be empty.
+
+    Word w runs from `bounds[w]` to `bounds[w + 1]` in the data. Numbers are given in units of their last decimal.
+    """
     letters: ConstUInt8s = view(np.frombuffer(data, np.uint8), np.uint8)
-    starts: ConstInt32s = offsets(bounds, len(data), "pieces", np.int32)
-    chosen: ConstInt32s = indices(pieces, len(bounds) - 1, "pieces", np.int32)
-    size: cython.Py_ssize_t = 0
+    starts: ConstInt32s = offsets(bounds, len(data), "words", np.int32)
+    words: ConstInt32s = indices(grams.ravel(), len(bounds) - 1, "words", np.int32)
+    firsts: ConstInt64s = view(before, np.int64)
+    lasts: ConstInt64s = view(after, np.int64)
+    length: cython.Py_ssize_t = grams.shape[0]
+    lines: cython.Py_ssize_t = grams.shape[1]
+    require(length > 0 and len(firsts) in (0, lines) and len(lasts) in (0, lines) and 0 <= decimals < 18, "numbers")
+    size: cython.Py_ssize_t = lines * 44  # two signs, points, tabs and runs of 19 digits
     at: cython.Py_ssize_t
+    for at in range(len(words)):
+        size += starts[words[at] + 1] - starts[words[at]] + 1
+    text: UInt8s = view(np.empty(size, np.uint8), np.uint8)
+    line: cython.Py_ssize_t
+    place: cython.Py_ssize_t
     letter: cython.Py_ssize_t
-    for at in range(len(chosen)):
-        size += starts[chosen[at] + 1] - starts[chosen[at]]
-    text: UInt8s = filled(size, 0, np.uint8)
-    size = 0
-    for at in range(len(chosen)):
-        for letter in range(starts[chosen[at]], starts[chosen[at] + 1]):
-            text[size] = letters[letter]
-            size += 1
-    return np.asarray(text).tobytes()
+    at = 0
+    for line in range(lines):
+        if len(firsts):
+            text[at] = ord("-")
+            at = _put_digits(text, at + (firsts[line] < 0), abs(firsts[line]), decimals)
+            text[at] = ord("\t")
+            at += 1
+        for place in range(length):
+            word: cython.int = words[place * lines + line]
+            for letter in range(starts[word], starts[word + 1]):
+                text[at] = letters[letter]
+                at += 1
+            text[at] = ord(" ")
+            at += 1
+        if len(lasts):
+            text[at - 1], text[at] = ord("\t"), ord("-")
+            at = _put_digits(text, at + (lasts[line] < 0), abs(lasts[line]), decimals) + 1
+        text[at - 1] = ord("\n")
+    return np.asarray(text)[:at].tobytes()

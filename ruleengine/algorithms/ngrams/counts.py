@@ -78,8 +78,19 @@ def _run_starts(keys: Ints) -> np.ndarray:
 def distinct(grams: Ints, size: int) -> tuple[Ints, Ints]:
     """The distinct n-grams in order, and the index of each given one among them. Word ids are below `size`."""
     keys = _keys(grams, size)[0]
-    order = np.argsort(keys)
-    starts, index = _run_starts(keys[order]), np.empty(len(keys), np.intp)
+    if (keys[1:] > keys[:-1]).all():
+        return grams, np.arange(len(keys))
+    bits = len(keys).bit_length()
+    if int(keys.max()).bit_length() + bits < 64:  # Sorting is faster than finding an order, so keys carry their places.
+        keys <<= bits
+        keys |= np.arange(len(keys))
+        keys.sort()
+        order = keys & ((1 << bits) - 1)
+        keys >>= bits
+    else:
+        order = np.argsort(keys)
+        keys = keys[order]
+    starts, index = _run_starts(keys), np.empty(len(keys), np.intp)
     index[order] = np.cumsum(starts) - 1
     return grams.take(order[starts], axis=1), index
 

@@ -16,8 +16,8 @@ from ruleengine.algorithms.ngrams.counts import Counted, Counts, empty
 from ruleengine.algorithms.ngrams.levels import link
 from ruleengine.algorithms.ngrams.model import LanguageModel, pack
 from ruleengine.algorithms.ngrams.units import END, MARKERS, START, UNKNOWN, canonical
-from ruleengine.kernels.ngrams import joined
-from ruleengine.model.arrays import Bools, Floats, Ints, bounds_of, densify
+from ruleengine.kernels.ngrams import spelled_lines
+from ruleengine.model.arrays import Bools, Floats, Ints, bounds_of
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 from ruleengine.model.limits import check_limit
@@ -30,6 +30,7 @@ _LINES_AT_ONCE = 1 << 15
 _HEADING = re.compile(rb"count|counts|freq|frequency|n", re.IGNORECASE)
 _MARK = re.compile(rb"^[ \t]*\\(data\\|end\\|([0-9]{1,4})-grams:)[ \t]*$", re.MULTILINE)
 _DECLARED = re.compile(rb"^[ \t]*ngram +([0-9]{1,4}) *= *([0-9]{1,18})[ \t]*$", re.MULTILINE)
+_DECIMALS = 7
 _LOG_TEN = math.log(10)
 _NEVER = -99  # what ARPA files write for the logarithm of 0
 
@@ -126,33 +127,22 @@ def read_counts(text: str, file: str, ignore_case: bool = False) -> tuple[Counts
     return Counts(list(vocabulary.values), by_length), line_numbers
 
 
-class _Pieces:
-    """The words and signs that lines are put together from."""
-
-    def __init__(self, pieces: Sequence[str]) -> None:
-        encoded = [piece.encode("utf-8", "backslashreplace") for piece in pieces]
+class _Speller:
+    def __init__(self, words: Sequence[str]) -> None:
+        encoded = [word.encode("utf-8", "backslashreplace") for word in words]
         self.data, self.bounds = b"".join(encoded), bounds_of(list(map(len, encoded))).astype(np.int32)
 
-    def lines(self, cells: Sequence[Ints | int]) -> Iterator[str]:
-        """`cells` number the pieces of each line, or of all."""
-        columns = np.broadcast_arrays(*cells)
-        for start in range(0, len(columns[0]), _LINES_AT_ONCE):
-            rows = np.stack([column[start : start + _LINES_AT_ONCE] for column in columns], axis=1, dtype=np.int32)
-            yield joined(self.data, self.bounds, rows).decode()
+    def lines(self, grams: Ints, before: Ints, after: Ints, decimals: int) -> Iterator[str]:
+        for start in range(0, grams.shape[1], _LINES_AT_ONCE):
+            part = slice(start, start + _LINES_AT_ONCE)
+            yield spelled_lines(self.data, self.bounds, grams[:, part], before[part], after[part], decimals).decode()
 
 
 def write_counts(counts: Counts) -> Iterator[str]:
     yield "ngram\tcount\n"
-    numbers = np.concatenate([numbers for _, numbers in counts.by_length])
-    values, codes = densify(numbers, int(numbers.max(initial=0)) + 1)
-    pieces, space = _Pieces([*counts.words, " ", *(f"\t{value}\n" for value in values.tolist())]), len(counts.words)
-    for grams, _ in counts.by_length:
-        own, codes = np.split(codes, [grams.shape[1]])
-        yield from pieces.lines([*_spaced(grams, space), own + space + 1])
-
-
-def _spaced(grams: Ints, space: int) -> list[Ints | int]:
-    return [cell for words in grams for cell in (space, words)][1:]
+    speller = _Speller(counts.words)
+    for grams, numbers in counts.by_length:
+        yield from speller.lines(grams, numbers[:0], numbers, 0)
 
 
 class _Section(NamedTuple):
@@ -221,27 +211,22 @@ def read_arpa(text: str, file: str) -> tuple[LanguageModel, Ints]:
     return model, np.concatenate(lines)
 
 
-def _decimal_pieces(logs: Floats, first: int) -> list[Ints]:
-    """A whole part, three decimals and four more, as indexes of the pieces of digits that start at `first`."""
-    tens = np.clip(logs.astype(float) / _LOG_TEN, _NEVER, -_NEVER)
-    whole, fraction = np.divmod(np.rint(np.abs(tens) * 1e7).astype(np.intp), 10**7)
-    return [first + whole + 100 * (tens < 0), first + 200 + fraction // 10_000, first + 1200 + fraction % 10_000]
+def _in_last_decimals(logs: Floats) -> Ints:
+    tens = np.multiply(logs, 10**_DECIMALS / _LOG_TEN, dtype=float)
+    np.clip(tens, _NEVER * 10**_DECIMALS, -_NEVER * 10**_DECIMALS, out=tens)
+    rounded: Ints = np.rint(tens, out=tens).astype(np.int64)
+    return rounded
 
 
 def write_arpa(model: LanguageModel) -> Iterator[str]:
-    bounds, size = model.level_bounds.tolist(), len(model.vocabulary)
-    words = [word.lower() if number == UNKNOWN else word for number, word in enumerate(model.vocabulary)]
-    digits = [f"{sign}{whole}." for sign in ("", "-") for whole in range(100)]
-    digits += [*map("{:03}".format, range(1000)), *map("{:04}".format, range(10_000))]
-    pieces, (space, tab, newline, first_digits) = _Pieces([*words, " ", "\t", "\n", *digits]), range(size, size + 4)
+    bounds = model.level_bounds.tolist()
+    speller = _Speller([word.lower() if number == UNKNOWN else word for number, word in enumerate(model.vocabulary)])
     yield "\\data\\\n" + "".join(f"ngram {n}={bounds[n + 1] - bounds[n]}\n" for n in range(1, model.order + 1))
-    histories, grams = model.histories(), np.zeros((0, 1), np.int32)
+    grams = np.zeros((0, 1), np.int32)
     for length in range(1, model.order + 1):
-        first, last = bounds[length : length + 2]
-        grams = np.vstack([grams[:, histories[first - 1 : last - 1] - bounds[length - 1]], model.words[first:last]])
-        cells = [*_decimal_pieces(model.log_probabilities[first:last], first_digits), tab, *_spaced(grams, space)]
-        if length < model.order:
-            cells += [tab, *_decimal_pieces(model.log_backoffs[first:last], first_digits)]
+        above, first, last = bounds[length - 1 : length + 2]
+        grams = np.vstack([grams.repeat(np.diff(model.first_children[above : first + 1]), 1), model.words[first:last]])
+        numbers = (_in_last_decimals(each[first:last]) for each in (model.log_probabilities, model.log_backoffs))
         yield f"\n\\{length}-grams:\n"
-        yield from pieces.lines([*cells, newline])
+        yield from speller.lines(grams, next(numbers), next(numbers), _DECIMALS)
     yield "\n\\end\\\n"
