@@ -118,9 +118,9 @@ def test_letters_make_sentences_and_multiword_tokens_with_offsets():
         "@weights scope=letter\nword 1 if left = can and right = not\nsentence 1 if letter = x\nspace 1 if left = new"
     )
     first, second = ruleengine.loads(rules).run("cannot x New York")
-    assert [token.text for token in first] == ["can", "not", "x"]
+    assert [token.word for token in first] == ["can", "not", "x"]
     assert "1-2\tcannot" in first.format("conllu")
-    assert [(token.text, token.start, token.end) for token in second] == [("New York", 9, 17)]
+    assert [(token.word, token.start, token.end) for token in second] == [("New York", 9, 17)]
 
 
 @pytest.mark.parametrize(
