@@ -18,7 +18,8 @@ from ruleengine.model.arrays import Bools, Floats, Ints, bounds_of, densify
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.stage import Stage
+from ruleengine.model.items import Pair
+from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.text import letters, nfc
 
 EDITS = ("insert", "delete", "exchange", "swap", "generalise")
@@ -105,6 +106,36 @@ class EditCosts:
         kinds = subsumption.kinds(entries.take(first).tolist()) if subsumption and entries else None
         return Comparison(self, symbols, bounds, keys.take(first).tolist(), passes[:, first], kinds)
 
+    def of_pairs(self, batch: Batch, pairs: Sequence[Pair], subsumption: Subsumption | None) -> Comparison:
+        """A pair that is too long to measure is reported."""
+        sides = [side for pair in pairs for side in pair[1:]]
+        if self.unit == "letters":
+            comparison = self.of_letters([_text(batch, side) for side in sides])
+        else:
+            comparison = self.of_words(batch, batch.bounds[[0, *(side.stop for side in sides)]], subsumption)
+        for pair in np.flatnonzero(comparison.too_long()).tolist():
+            batch.report(pairs[pair].first[0], over_limit("edit-cells", "this pair"))
+        return comparison
+
+
+def cost_text(cost: float) -> str:
+    return f"{cost:.10g}"
+
+
+def _text(batch: Batch, sentences: range) -> str:
+    """As it was written, but with a space for each character between two sentences."""
+    if len(sentences) == 1 and (text := batch.origins[sentences.start].text) is not None:
+        return text
+    pieces: list[str] = []
+    for sentence in sentences:
+        first, end = batch.extent(sentence)
+        gap = max(batch.number("start")[first] - batch.number("end")[first - 1], "start" not in batch.numbers)
+        pieces += [
+            " " * gap * bool(pieces),
+            batch.origins[sentence].text or batch.text_of(sentence, range(end - first)),
+        ]
+    return "".join(pieces)
+
 
 def _distinct_rows(columns: Sequence[Ints]) -> tuple[Ints, Ints]:
     """A row for each distinct combination of values, and each row's index among those."""
@@ -136,7 +167,10 @@ class Comparison:
         self._rules, self._symbols, self._bounds, self._names = costs.rules, symbols, bounds, names
         self._keys, self._kinds = Column.of(names).codes, kinds or [()] * len(names)
         first, self._classes = _distinct_rows([np.zeros(len(names), np.intp), *np.packbits(passes, axis=0)])
-        passing = {test: np.flatnonzero(row) for test, row in zip(costs.tests, passes[:, first], strict=True)}
+        self._between = " " if costs.unit == "words" else ""
+        passing = self._passing = {
+            test: np.flatnonzero(row) for test, row in zip(costs.tests, passes[:, first], strict=True)
+        }
         nothing = np.array([len(first)])
         self._rule_of = np.full((3, len(first) + 1, len(first) + 1), -1, np.int32)
         for number, rule in reversed(list(enumerate(costs.rules))):
@@ -150,18 +184,28 @@ class Comparison:
         kinds = np.fromiter(chain.from_iterable(self._kinds), np.int32), bounds_of(list(map(len, self._kinds)))
         return weighted_distances(symbols, bounds, self._keys, self._classes, self._costs, *kinds, grid)
 
-    def cells(self) -> Ints:
-        """The size of each pair's grid."""
+    @cached_property
+    def _cells(self) -> Ints:
         lengths = np.diff(self._bounds) + 1
         cells: Ints = lengths[::2] * lengths[1::2]
         return cells
 
+    def too_long(self) -> Bools:
+        return self._cells > limit("edit-cells")
+
+    def can_align(self, pair: int) -> bool:
+        """An alignment keeps the whole grid, so it is allowed a hundredth of the cells."""
+        return bool(self._cells[pair] * 100 <= limit("edit-cells"))
+
     def distances(self) -> Floats:
-        unit = self._costs[0, 0, -1]
+        """Infinite for a pair that is too long."""
+        symbols, bounds, refused, unit = self._symbols, self._bounds, self.too_long(), self._costs[0, 0, -1]
+        if refused.any():
+            lengths, kept = np.diff(bounds), np.repeat(~refused, 2)
+            symbols, bounds = symbols[np.repeat(kept, lengths)], bounds_of(lengths * kept)
         if (self._costs[0].reshape(-1)[:-1] == unit).all() and np.isinf(self._costs[1:]).all():
-            scaled: Floats = unit * unit_distances(self._keys[self._symbols], self._bounds, len(self._names))
-            return scaled
-        return self._weighted(self._symbols, self._bounds)
+            return np.where(refused, np.inf, unit * unit_distances(self._keys[symbols], bounds, len(self._names)))
+        return np.where(refused, np.inf, self._weighted(symbols, bounds))
 
     def _sides(self, pair: int) -> tuple[list[int], list[int]]:
         start, middle, end = self._bounds[2 * pair : 2 * pair + 3]
@@ -170,6 +214,14 @@ class Comparison:
     def sides(self, pair: int) -> tuple[list[str], list[str]]:
         old, new = self._sides(pair)
         return [self._names[symbol] for symbol in old], [self._names[symbol] for symbol in new]
+
+    def texts(self, pair: int, edit: Edit) -> tuple[str, str]:
+        """What an edit takes, and what it gives."""
+        old, new = (
+            self._between.join(self._names[self._symbols[self._bounds[side] + at]] for at in places)
+            for side, places in enumerate((edit.old, edit.new), 2 * pair)
+        )
+        return old, new
 
     def grid(self, pair: int) -> Floats:
         """Cell i, j is the distance from the first i symbols of the first side to the first j of the second."""
@@ -201,6 +253,17 @@ class Comparison:
         if j:
             yield edit("insert", 0, 1, -1, classes[new[j - 1]])
 
+    def possible_edits(self, pair: int) -> Iterator[Edit]:
+        old, new = self._sides(pair)
+        return (e for i in range(len(old) + 1) for j in range(len(new) + 1) for e in self._edits_to(old, new, i, j))
+
+    def fits(self, rule: CostRule, pair: int, edit: Edit) -> bool:
+        """Whether an edit passes a rule's tests."""
+        starts = self._bounds[2 * pair : 2 * pair + 2]
+        places = [*(starts[0] + at for at in edit.old), *(starts[1] + at for at in edit.new)]
+        tested = zip(self._classes[self._symbols[places]], (rule.first, rule.second), strict=False)
+        return all(found in self._passing[test] for found, test in tested)
+
     def alignment(self, pair: int) -> list[Edit]:
         """The cheapest edits, from left to right."""
         (old, new), grid = self._sides(pair), self.grid(pair)
@@ -219,7 +282,7 @@ class HasCosts(Protocol):
     def costs(self) -> EditCosts: ...
 
 
-def last_costs(stages: Sequence[Stage], unit: str | None = None) -> EditCosts | None:
+def last_costs(stages: Sequence[object], unit: str | None = None) -> EditCosts | None:
     """The costs of the last `@distance` among these stages, of this unit if one is given."""
     found = (stage.costs for stage in reversed(stages) if isinstance(stage, HasCosts))
     return next((costs for costs in found if unit in (None, costs.unit)), None)

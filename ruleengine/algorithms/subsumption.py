@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span
 from ruleengine.model.memo import memoized
 from ruleengine.model.thesaurus import UPWARD, Link, Thesaurus, headword, part_of_speech, path_to
 
@@ -42,6 +43,7 @@ class Subsumption:
     def __init__(self, thesaurus: Thesaurus, senses: int = 0) -> None:
         self.thesaurus, self._most = thesaurus, senses or None
         self.senses, self.synsets, self.above = memoized(self._senses), memoized(self._synsets), memoized(self._above)
+        self.antonyms = memoized(self._antonyms)
 
     def _senses(self, entry: Entry) -> tuple[int, ...]:
         thesaurus = self.thesaurus
@@ -73,11 +75,23 @@ class Subsumption:
         paths = [path_to(synset, above) for synset in self.synsets(general) if synset in above]
         return min(paths, key=len, default=None)
 
+    def rules(self, kind: Entry, general: Entry, path: Sequence[Link]) -> tuple[Span, ...]:
+        """The lines that state a path; for synonyms, the one that puts the two in one synset."""
+        thesaurus = self.thesaurus
+        if path:
+            return tuple(dict.fromkeys(map(thesaurus.span_of, path)))
+        shared = next(synset for synset in self.synsets(kind) if synset in self.synsets(general))
+        senses = [
+            sense for sense in self.senses(kind) + self.senses(general) if thesaurus.sense_synset[sense] == shared
+        ]
+        return tuple(dict.fromkeys(thesaurus.rules[thesaurus.sense_rule[sense]] for sense in senses))
+
     def opposition(self, one: Entry, other: Entry) -> Link | None:
         """The link that makes the two antonyms."""
-        targets = self.synsets(other)
-        links = (link for synset in self.synsets(one) for link in self.thesaurus.links_from(synset, ["antonym"]))
-        return next((link for link in links if link.target in targets), None)
+        return next((link for link in self.antonyms(one) if link.target in self.synsets(other)), None)
+
+    def _antonyms(self, entry: Entry) -> list[Link]:
+        return [link for synset in self.synsets(entry) for link in self.thesaurus.links_from(synset, ["antonym"])]
 
     def kinds(self, entries: Sequence[Entry]) -> list[list[int]]:
         """For each entry, the indexes of those that it is a kind of."""

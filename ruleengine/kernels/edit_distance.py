@@ -32,10 +32,11 @@ def weighted_distances(
     Symbols with the same entry in `keys` are equal. `costs[edit, a, b]` is indexed by their `classes`: edit 0 is an
     exchange, 1 a swap and 2 a generalisation. The last class is nothing, so an exchange with it is an insertion or a
     deletion. Symbol s may be generalised to `kinds[kind_bounds[s] : kind_bounds[s + 1]]`. `grid` receives all the cells
-    of the last pair.
+    of a single pair.
     """
     size: cython.longlong = costs.shape[1]
     require(costs.shape == (3, size, size) and size and len(kind_bounds) - 1 == len(classes) == len(keys), "costs")
+    require(grid is None or grid.shape == tuple(np.diff(bounds) + 1), "grid")
     text: ConstInt32s = indices(symbols, len(classes), "symbols", np.int32)
     starts: ConstInt64s = offsets(bounds, len(symbols), "sequences")
     key: ConstInt32s = view(keys, np.int32)
@@ -47,7 +48,7 @@ def weighted_distances(
     longest: cython.longlong = int(np.diff(bounds).max(initial=0)) + 1
     # A cell looks back two rows at most, so four rows are kept in turn unless all are wanted.
     kept: cython.longlong = 3 if grid is None else -1
-    cells: Float64s = filled(longest * (4 if grid is None else longest), 0.0, np.float64)
+    cells: Float64s = filled(4 * longest if grid is None else grid.size, 0.0, np.float64)
     inserts: Float64s = filled(longest, 0.0, np.float64)
     results: Float64s = filled((len(starts) - 1) // 2, 0.0, np.float64)
     pair: cython.longlong
@@ -88,7 +89,7 @@ def weighted_distances(
                 cells[row + j] = best
         results[pair] = cells[row + width - 1]
     if grid is not None:
-        grid[:] = np.asarray(cells)[: grid.size].reshape(grid.shape)
+        grid[:] = np.asarray(cells).reshape(grid.shape)
     return np.asarray(results)
 
 

@@ -26,7 +26,8 @@ class Figure(NamedTuple):
     """A notation's own picture of its work on one sentence, as a table whose rows are steps.
 
     `kind` is one of `alignment`, `derivation`, `stemming`, `candidates`, `trellis`, `changes`, `passes`, `chart`,
-    `steps`, `rewrites` or `matches`. Cells may hold several lines, and are shown in a fixed-width font.
+    `steps`, `rewrites` or `matches`, or a notation's own.
+    Cells may hold several lines, and are shown in a fixed-width font.
     """
 
     kind: str

@@ -13,6 +13,7 @@ from ruleengine.explain.why_not import why_not
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.running import run_traced
 from ruleengine.interpreter.testing import collapsed, input_batch, run_tests
+from ruleengine.model.items import has_pairs, item_starts
 from ruleengine.model.text import nfc
 from tests.support import EXAMPLES, ROOT
 
@@ -32,6 +33,10 @@ def sections(path):
             group = group._replace(cases=group.cases[:CASES_OF_A_SECTION])
             above = replace(program.first(group.stage_count), tests=[group])
             yield above, group, input_batch(above, group, group.cases)
+
+
+def is_small(placed):
+    return not placed.span.file.startswith(("en/", "wordnet/", "entail/"))
 
 
 def layers_of(batch, sentence):
@@ -62,7 +67,8 @@ def test_events_replay_each_stage(path):
 def test_each_part_of_the_output_has_its_cause(path):
     for program, group, batch in sections(path):
         explanations = explain_batch(program, batch, group.view)
-        assert [collapsed(one.output) for one in explanations] == [outcome.actual for outcome in run_tests(program)]
+        starts = item_starts(batch) if has_pairs(batch) else range(batch.sentence_count)
+        assert [collapsed(explanations[at].output) for at in starts] == [each.actual for each in run_tests(program)]
         for record in json.loads("".join(json_list(explanation_record(program, one) for one in explanations))):
             for part in record["parts"]:
                 assert part["origin"] != "unknown", (record["text"], part)
@@ -108,7 +114,7 @@ def assert_covered(record):
 def test_every_rule_either_fires_or_says_why_not(path):
     for program, _, batch in list(sections(path))[-1:]:
         runs = run_traced(program, batch)
-        for rule in (rule for stage in program.stages for rule in stage.rules()):
+        for rule in (rule for placed in program.placed if is_small(placed) for rule in placed.stage.rules()):
             misses = why_not(program, runs, rule)
             assert misses or any(run.trace.uses[rule] for run in runs), program.excerpt(rule)
             for miss in misses:

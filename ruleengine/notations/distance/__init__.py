@@ -1,0 +1,1 @@
+"""@distance: the cost of the cheapest edits that turn one text into another."""

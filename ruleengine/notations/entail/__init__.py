@@ -1,0 +1,1 @@
+"""@entail: whether one text follows from another, with the proof."""

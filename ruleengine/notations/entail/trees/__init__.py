@@ -1,0 +1,1 @@
+"""`method=trees`: proofs in natural logic over dependency trees."""
