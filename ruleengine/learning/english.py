@@ -15,6 +15,13 @@ from ruleengine.model.diagnostics import Error
 from ruleengine.model.slicing import concatenate
 
 _CREDIT = "// From the English Web Treebank, CC BY-SA 4.0: see pack.yaml. `make en` writes this file again.\n"
+_WRITTEN = "\n// Written, not learned:"
+
+
+def _written_end(path: Path) -> str:
+    """What a person added below the learned rules. A `never` cannot be included: it belongs inside its section."""
+    text = path.read_text(encoding="utf-8") if path.exists() else ""
+    return "".join(text.partition(_WRITTEN)[1:])
 
 
 def _announce(task: str, done: int, total: int | None) -> None:
@@ -37,7 +44,7 @@ def rebuild(training_set: str, pack: Path) -> None:
         "parser.rules": f"{_CREDIT}{of_parser}{parser}",
     }
     for name, text in files.items():
-        write_text(pack / name, text, inputs=[training_set])
+        write_text(pack / name, text + _written_end(pack / name), inputs=[training_set])
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from ruleengine.interpreter.running import run_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
+from ruleengine.model.typography import straight
 from ruleengine.notations.morphemes.stage import MorphemesStage
 from ruleengine.syntax.quoting import spelled
 
@@ -35,6 +36,8 @@ _SHORT_SYLLABLE = re.compile(r"(?:.*-|out|over|re|un|under|up)?(?:[^aeiou]*|s?qu
 _AUXILIARIES = ("be", "have", "do")
 # A misspelling or a stray verb form would be generated beside the right one, so only common ones are kept.
 _LEAST_IRREGULAR = 3
+# lemmas.rules spells these out where they stand in a date.
+_ALSO_NAMES = ("Jan", "Mar", "Sat", "Wed")
 
 
 class _Word(NamedTuple):
@@ -47,8 +50,8 @@ class _Word(NamedTuple):
 
 def stem_table(corpus: Batch, rules: str | os.PathLike[str]) -> str:
     """The text of the table that the rules name. The table that is there now plays no part."""
-    counts = Counter(map(_Word, *(corpus.column(name).tolist() for name in _Word._fields)))
-    usual = list(_usual(counts))
+    counts = Counter(map(_Word, *(corpus.column(name).map(straight).tolist() for name in _Word._fields)))
+    usual = [word for word in _usual(counts) if not _is_local_sense(word, counts)]
     stems = _without_known(_stems(counts), rules, {word.form.lower() for word in counts})
     whole: dict[tuple[str, str], None] = {}
     # Words in lower case come first, since they also settle many that begin with a capital.
@@ -67,6 +70,18 @@ def _usual(counts: Counter[_Word]) -> Iterator[_Word]:
             readings[word.form, word.xpos].append(word)
             lemmas[word.form, word.xpos, word.lemma] += count
     return (max(words, key=lambda word: lemmas[word.form, word.xpos, word.lemma]) for words in readings.values())
+
+
+def _is_local_sense(word: _Word, counts: Counter[_Word]) -> bool:
+    """Whether the lemma spells out what a short form meant in this corpus alone, as `benefit` does for `b`."""
+    form = word.form.lower().rstrip(".")
+    if word.form == word.lemma or (len(form) > 1 and form == word.lemma.lower().rstrip(".")):
+        return False
+    if word.xpos in ("GW", "AFX"):  # the first part of a word that was typed in two
+        return True
+    is_content = word.xpos.startswith(("NN", "CD"))
+    is_rare_short_form = counts[word] == 1 and len(form) <= 2 and ("Abbr" in word.feats or "Typo" in word.feats)
+    return is_rare_short_form or (is_content and (len(form) == 1 or word.form in _ALSO_NAMES))
 
 
 def _stems(counts: Counter[_Word]) -> list[tuple[str, str]]:
@@ -104,7 +119,9 @@ def _should_double(lemma: str, category: str) -> bool:
 def _is_needed(word: _Word, lemma: str, feats: str, counts: Counter[_Word]) -> bool:
     """A verb's person, number and voice depend on its sentence, so only other words are listed for their features."""
     if word.xpos not in _CATEGORY_OF:
-        return (lemma, feats) != (word.lemma, word.feats) and (counts[word] > 1 or lemma != word.lemma)
+        # A function word is listed even if it would be its own lemma, so that `Beneath` finds `beneath`.
+        is_listed = (lemma, feats) != (word.lemma, word.feats) or (word.xpos in ("IN", "CC") and word.form.islower())
+        return is_listed and (counts[word] > 1 or lemma != word.lemma)
     doubtful = "Typo" in word.feats or word.xpos.startswith("V")
     if doubtful and counts[word] < _LEAST_IRREGULAR and word.lemma not in _AUXILIARIES:
         return False

@@ -59,7 +59,7 @@ def set_tags(batch: Batch, column: str, tags: Column[str]) -> None:
         return
     old, cohorts = batch.column(column), batch.cohorts.get("word")
     batch.columns[column] = tags
-    if cohorts is None:
+    if cohorts is None or column in ("lemma", "rel"):
         return
     words = np.flatnonzero(tags.differs(old))
     words = words[cohorts.take(words).compact().test(lambda cohort: _says_more_than_tag(cohort, column))]

@@ -24,7 +24,10 @@ def test_the_pack_is_rebuilt_from_a_treebank_alone(tmp_path):
     corpus, pack = tmp_path / "train.conllu.gz", shutil.copytree(PACK, tmp_path / "en")
     corpus.write_bytes(gzip.compress(f"{sentence}\n".encode() * 20))
     rebuild(str(corpus), pack)
-    assert all((pack / name).stat().st_size < 20_000 for name in ("tagger.rules", "parser.rules", "words.tsv"))
+    assert all((pack / name).stat().st_size < 30_000 for name in ("tagger.rules", "parser.rules", "words.tsv"))
+    assert (
+        "never leftArc" in (pack / "parser.rules").read_text() and "corrections" in (pack / "tagger.rules").read_text()
+    )
     deps = output(f'@include "{pack.as_posix()}/main.rules"', "Dogs barked.", "deps")
     assert deps == "nsubj(barked-2, Dogs-1) root(ROOT-0, barked-2) punct(barked-2, .-3)"
 
