@@ -33,13 +33,15 @@ _COLUMNS = {
     "multiword tokens": "token",
 }
 _EVERYWHERE = ("jsonl", "xml")
+_STREAMS = ("apertium", "cg")
 # The other formats that hold each thing.
 _HELD_BY = {
-    "tags": ("tagged", "conllu", "iob", "ptb", "csv"),
-    "a second column of tags": ("conllu", "csv"),
-    "lemmas": ("conllu", "csv"),
-    "features": ("conllu", "csv"),
-    "dependencies": ("conllu", "csv"),
+    "tags": ("tagged", "conllu", "iob", "ptb", "csv", *_STREAMS),
+    "a second column of tags": ("conllu", "csv", *_STREAMS),
+    "lemmas": ("conllu", "csv", *_STREAMS),
+    "features": ("conllu", "csv", *_STREAMS),
+    "dependencies": ("conllu", "csv", "cg"),
+    "candidates": _STREAMS,
     "enhanced dependencies": ("conllu",),
     "multiword tokens": ("conllu",),
     "the MISC column": ("conllu",),
@@ -47,8 +49,8 @@ _HELD_BY = {
     "empty nodes": ("conllu",),
     "phrases": ("iob", "ptb", "csv"),
     "phrases inside phrases": ("ptb",),
-    "the spacing between words": ("conllu", "text", "lines", "csv", "records"),
-    "spaces inside words": ("conllu", "iob", "text", "lines", "csv", "records"),
+    "the spacing between words": ("conllu", "text", "lines", "csv", "records", "apertium"),
+    "spaces inside words": ("conllu", "iob", "text", "lines", "csv", "records", *_STREAMS),
     "the fields of records": ("conllu", "csv", "records"),
 }
 

@@ -14,7 +14,8 @@ from ruleengine.linting.bench import StageBench
 _TAGS = frozenset({"xpos", "upos"})
 _PHRASES = _TAGS | {"label", "chunk"}
 _EVERYTHING = _PHRASES | {"feats", "rel"}
-_CARRIED_BY = {"iob": _PHRASES, "ptb": _PHRASES} | dict.fromkeys(("conllu", "xml", "jsonl"), _EVERYTHING)
+_CARRIED_BY = {"iob": _PHRASES, "ptb": _PHRASES}
+_CARRIED_BY |= dict.fromkeys(("conllu", "xml", "jsonl", "apertium", "cg"), _EVERYTHING)
 
 
 def units_of(program: Program) -> list[Unit[Any, Any]]:

@@ -47,6 +47,7 @@ class Header(NamedTuple):
 
 
 _KIND = re.compile(r"([^\S\n]*)@([\w-]*)")
+_FLAG_DIACRITIC = re.compile(r"@[PNRDCU]\.[^\s@]+@")  # with which an entry of lexc may begin
 _HEADER_PART = re.compile(
     rf"""\s*(?:(?P<comment>//.*)|(?:(?P<key>[\w-]+)\s*=\s*)?"""
     rf"""(?P<value>{STRING}|{pasted.CURLY_STRING}|(?:\[[^\]]*\]|,\s+(?![\w-]+\s*=)|(?!//)[^\s"'=])+)|(?P<stray>\S))"""
@@ -58,7 +59,7 @@ def _header_lines(text: str) -> Iterator[tuple[int, int]]:
     while at >= 0:
         start, end = text.rfind("\n", 0, at) + 1, text.find("\n", at)
         end = len(text) if end < 0 else end
-        if not text[start:at].strip():
+        if not text[start:at].strip() and not _FLAG_DIACRITIC.match(text, at):
             yield start, end
         at = text.find("@", end)
 

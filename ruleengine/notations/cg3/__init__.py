@@ -1,0 +1,1 @@
+"""Constraint grammars in the format of CG-3."""

@@ -1,0 +1,1 @@
+"""Lexicons in the format of lexc."""

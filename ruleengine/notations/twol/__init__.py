@@ -1,0 +1,1 @@
+"""Two-level rules in the format of twolc and HFST."""
