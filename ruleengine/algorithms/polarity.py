@@ -85,6 +85,11 @@ class PolarityTable:
             found = word.rules[self] = tuple(n for n in numbers if self.operators[n].test.holds(word.__getitem__))
         return self.operators[found[-1]] if found else None
 
+    def reverses(self, word: Word) -> bool:
+        """Whether it is a negation, or a quantifier such as `no`."""
+        found = self.operator(word)
+        return found is not None and (found.first if found.second is None else found.second) == DOWN
+
     def join_phrases(self, nodes: Sequence[Node], words: Words) -> list[Node]:
         """Makes one word of each operator of several, however it was parsed. Only `parent` links are read and set."""
         lowered, gone, at = [node.word["lower"] for node in nodes], set[Node](), 0

@@ -8,8 +8,9 @@ from ruleengine.algorithms.polarity import SUBJECTS, UP, relation
 from ruleengine.matching.trees.nodes import Node
 from ruleengine.matching.trees.order import from_the_top
 from ruleengine.notations.entail.trees.forest import children_of
+from ruleengine.notations.entail.trees.lexical import entry, numeral_of
 from ruleengine.notations.entail.trees.proofs import Rewrite
-from ruleengine.notations.entail.trees.prover import Prover, entry
+from ruleengine.notations.entail.trees.prover import Prover
 
 # The parts of a clause that say what its subject is or does, and not which things are meant.
 _PREDICATE = frozenset({"advmod", "xcomp", "compound", "amod", "nummod"})
@@ -81,11 +82,16 @@ def denials(prover: Prover, claim: Node, other: Node) -> Iterator[tuple[Rewrite,
     yield from ((rewrite, rewrite.after) for rewrite in _by_rule(prover, claim))
     for node, within in _places(prover, claim):
         for rewrite in (*(_by_rule(prover, node) if node is not claim else ()), *_by_word(prover, node, other)):
-            if rewrite.how != "number" or not _is_bound(prover, claim, node):
+            if rewrite.how != "number" or _counts_clash(prover, claim, other, rewrite):
                 yield rewrite, within(rewrite.after)
 
 
-def _is_bound(prover: Prover, claim: Node, numeral: Node) -> bool:
-    """`at least two` leaves room for three."""
-    nouns = (node for node in from_the_top(claim) if numeral in node.left)
-    return any((found := prover.scopes[noun].quantifier) and found.operator.phrase for noun in nouns)
+def _counts_clash(prover: Prover, claim: Node, other: Node, change: Rewrite) -> bool:
+    """`at least two` leaves room for three, whichever sentence says it."""
+    own, rival = (prover.number(numeral.word) or 0 for numeral in (change.before, change.after))
+
+    def is_bound(tree: Node, value: float) -> bool:
+        counted = ((noun, numeral_of(noun)) for noun in from_the_top(tree))
+        return any(n and prover.number(n.word) == value and prover.rewriter.lexical.bound(noun) for noun, n in counted)
+
+    return not is_bound(claim, own) and (rival > own or not is_bound(other, rival))

@@ -13,7 +13,8 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.trace import Figure, NearMiss, Row
 from ruleengine.notations.entail.trees.forest import children_of, role_of, text_of
 from ruleengine.notations.entail.trees.judging import Case
-from ruleengine.notations.entail.trees.prover import Prover, entry, tense_of
+from ruleengine.notations.entail.trees.lexical import entry
+from ruleengine.notations.entail.trees.prover import Prover, tense_of
 from ruleengine.notations.entail.trees.rules import Move
 
 _NAMES = {UP: "up", DOWN: "down", NONE: "none"}

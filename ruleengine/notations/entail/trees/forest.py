@@ -45,6 +45,7 @@ class Forest:
     def __init__(self, words: Words) -> None:
         self.words = words
         self.sentences: list[Node] = []
+        self.questions: set[Node] = set()
         self._nodes: dict[tuple[object, ...], Node] = {}
         # Only for phrases as they were written, where the words alone settle the meaning.
         self.wording: dict[Node, tuple[str, ...]] = {}
@@ -100,6 +101,8 @@ class Forest:
             made[node] = self.as_written(node.word, offset + node.source, map(made.__getitem__, node.right))
         fell(kept)
         self.sentences += [made[root] for root in roots[:1]]
+        if roots and nodes[-1].word.fields.form == "?":
+            self.questions.add(made[roots[0]])
         return made[roots[0]] if roots else None
 
     def build(self, shape: Shape, bindings: Bindings, root: Node, opened: set[str]) -> Node | None:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ruleengine.algorithms.polarity import UP
 from ruleengine.matching.trees.nodes import Node
 from ruleengine.notations.entail.trees.contradiction import denials
+from ruleengine.notations.entail.trees.lexical import entry
 from ruleengine.notations.entail.trees.proofs import Proof, Refutation, Rewrite, Variant
-from ruleengine.notations.entail.trees.prover import Prover, entry
+from ruleengine.notations.entail.trees.prover import Prover
 from ruleengine.notations.entail.trees.reparsing import reparsed
 
 
@@ -32,6 +33,9 @@ def _readings(prover: Prover, first: Node, second: Node) -> Iterator[tuple[Varia
             return False
         return subsumption.path(*entries) is not None or subsumption.path(*entries[::-1]) is not None
 
+    questions = prover.rewriter.forest.questions
+    if (first in questions) != (second in questions):  # a question asserts nothing
+        return
     yield Variant(first), Variant(second)
     for tree, model in ((second, first), (first, second)):
         new = reparsed(tree, model, prover.rewriter.forest, related)

@@ -21,6 +21,7 @@ from ruleengine.notations.entail.trees import explaining
 from ruleengine.notations.entail.trees.forest import Forest
 from ruleengine.notations.entail.trees.index import MoveIndex
 from ruleengine.notations.entail.trees.judging import Case, judge
+from ruleengine.notations.entail.trees.lexical import LexicalSteps
 from ruleengine.notations.entail.trees.proofs import Refutation
 from ruleengine.notations.entail.trees.prover import Prover
 from ruleengine.notations.entail.trees.rewriting import Rewriter
@@ -47,10 +48,10 @@ class TreesMethod(Method):
         for pair in pairs:
             forest = Forest(sentences.words)
             trees = {at: forest.read(sentences.nodes(at), starts[at], self.polarity) for at in pair.sentences}
-            thesaurus = subsumption.thesaurus if subsumption else None
-            rewriter = Rewriter(self._index, forest, Scopes(self.polarity), thesaurus, self.chain)
+            scopes = Scopes(self.polarity)
+            rewriter = Rewriter(self._index, forest, scopes, LexicalSteps(forest, scopes, subsumption), self.chain)
             sides = ({at: tree for at in side if (tree := trees[at])} for side in pair[1:])
-            yield Case(Prover(rewriter, subsumption), *sides)
+            yield Case(Prover(rewriter), *sides)
 
     def judge(
         self, batch: Batch, pairs: Sequence[Pair], subsumption: Subsumption | None, explain: bool

@@ -13,7 +13,8 @@ class Rewrite(NamedTuple):
     """`after` takes the place of `before`, somewhere in the tree.
 
     `how` is `rule`; `compound`, for words that the thesaurus lists as one; `reparse`, for the same words with the other
-    sentence's structure; or, in a contradiction, `excludes`, `antonym` or `number`.
+    sentence's structure; `opposite`, for a negated antonym; or `number`, for a lower bound. In a contradiction it is
+    `excludes`, `antonym` or `number`.
     """
 
     how: str

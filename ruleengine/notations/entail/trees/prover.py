@@ -5,22 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ruleengine.algorithms.polarity import DOWN, NONE, UP, Scope, relation
-from ruleengine.algorithms.subsumption import Entry, Subsumption, entry_of
 from ruleengine.matching.trees.nodes import Node
-from ruleengine.matching.trees.words import Word
-from ruleengine.model.memo import memoized
 from ruleengine.notations.entail.trees.forest import children_of, role_of
+from ruleengine.notations.entail.trees.lexical import entry
 from ruleengine.notations.entail.trees.proofs import Drop, Heads, Paired, Proof, Variant
 from ruleengine.notations.entail.trees.rewriting import Rewriter
-
-
-@memoized
-def _entry(lemma: str, upos: str, xpos: str, sense: str) -> Entry:
-    return entry_of(lemma, upos, xpos, sense)
-
-
-def entry(word: Word) -> Entry:
-    return _entry(word["lemma"], word["upos"], word["xpos"], word["sense"])
 
 
 def tense_of(node: Node) -> str:
@@ -32,8 +21,9 @@ def tense_of(node: Node) -> str:
 
 
 class Prover:
-    def __init__(self, rewriter: Rewriter, subsumption: Subsumption | None) -> None:
-        self.rewriter, self.subsumption, self.scopes = rewriter, subsumption, rewriter.scopes
+    def __init__(self, rewriter: Rewriter) -> None:
+        self.rewriter, self.scopes = rewriter, rewriter.scopes
+        self.subsumption, self.number = rewriter.lexical.subsumption, rewriter.lexical.number
         self._wording = rewriter.forest.wording
         self._proofs: dict[tuple[Node, Node], Proof | None] = {}
 
@@ -55,21 +45,12 @@ class Prover:
 
     def _candidates(self, specific: Node, general: Node) -> Iterator[tuple[Variant, Variant]]:
         yield Variant(specific), Variant(general)
+        if general.left and (lowered := self.rewriter.lexical.lowered(specific, general)):
+            yield Variant(lowered.after, (lowered,)), Variant(general)
         lefts, rights = self.rewriter.variants(specific, UP), self.rewriter.variants(general, DOWN)
         if len(lefts) + len(rights) > 2:
             pairs = [(left, right) for left in lefts for right in rights][1:]
             yield from sorted(pairs, key=lambda pair: len(pair[0].rewrites) + len(pair[1].rewrites))
-
-    def number(self, word: Word) -> float | None:
-        """The value of a numeral. The thesaurus may know `two` as a synonym of `2`."""
-        if word["upos"] != "NUM" and word["xpos"] != "CD":
-            return None
-        spellings = [word["lower"].replace(",", "")]
-        if self.subsumption:
-            thesaurus = self.subsumption.thesaurus
-            synsets = thesaurus.synsets(word["lemma"])[:1]
-            spellings += [thesaurus.word_of(sense) for synset in synsets for sense in thesaurus.senses_in(synset)]
-        return next((float(text) for text in spellings if text.replace(".", "", 1).isdecimal()), None)
 
     def heads(self, left: Node, right: Node) -> Heads | None:
         """Where the two have different operators, the word may be replaced before those are, or after."""

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from ruleengine.algorithms.polarity import NONE, UP, Scopes, outscoped, relation
+from ruleengine.algorithms.polarity import NONE, UP, Scopes, outscoped
 from ruleengine.matching.trees.nodes import Node
-from ruleengine.matching.trees.order import from_the_top, in_order
+from ruleengine.matching.trees.order import from_the_top
 from ruleengine.matching.trees.search import OPENED, Bindings, Search
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.text import lower
-from ruleengine.model.thesaurus import Thesaurus, headword
 from ruleengine.notations.entail.trees.forest import Forest, children_of, role_of
 from ruleengine.notations.entail.trees.index import MoveIndex
+from ruleengine.notations.entail.trees.lexical import LexicalSteps
 from ruleengine.notations.entail.trees.proofs import Rewrite, Variant
 from ruleengine.notations.entail.trees.rules import DROPPED, Move
 
@@ -22,10 +22,8 @@ from ruleengine.notations.entail.trees.rules import DROPPED, Move
 class Rewriter:
     """`depth` is the most rules that may be chained at one word, apart from those that normalise."""
 
-    def __init__(
-        self, index: MoveIndex, forest: Forest, scopes: Scopes, thesaurus: Thesaurus | None, depth: int
-    ) -> None:
-        self._index, self.forest, self.scopes, self._thesaurus, self._depth = index, forest, scopes, thesaurus, depth
+    def __init__(self, index: MoveIndex, forest: Forest, scopes: Scopes, lexical: LexicalSteps, depth: int) -> None:
+        self._index, self.forest, self.scopes, self.lexical, self._depth = index, forest, scopes, lexical, depth
         self._steps = limit("entail-steps")
         self._fitting: dict[Node, int] = {}
         self._moves: dict[Node, list[Move]] = {}
@@ -103,19 +101,6 @@ class Rewriter:
         lost = (at for at, child in enumerate(children) if child.source not in remaining and at not in active)
         return polarity if polarity == UP or all(scope.slots[at] == polarity for at in lost) else NONE
 
-    def _compounds(self, node: Node) -> Iterator[Rewrite]:
-        """`tennis ball`, `body of water` and `snow ball` as the thesaurus lists them."""
-        thesaurus, own = self._thesaurus, headword(node.word["lemma"])
-        for child in children_of(node) if thesaurus else ():
-            if relation(child) in ("compound", "amod", "nmod") and len(self.forest.wording.get(child, "...")) < 3:
-                part = " ".join(each.word["lower"] for each in in_order(child))
-                parts = (part, own) if child.source < node.source else (own, part)
-                for text in (" ".join(parts), "".join(parts)):
-                    if thesaurus and text in thesaurus.word_ids:
-                        rest = self.forest.with_children(node, (c for c in children_of(node) if c is not child))
-                        row = thesaurus.rules[thesaurus.sense_rule[thesaurus.senses(text)[0]]]
-                        yield Rewrite("compound", row, node, self.forest.with_fields(rest, form=text, lemma=text))
-
     @cached_property
     def _vocabulary(self) -> set[tuple[str, str]]:
         trees = [*self.forest.sentences, *(self.normal(tree).tree for tree in self.forest.sentences)]
@@ -130,7 +115,7 @@ class Rewriter:
     def _one_step(self, node: Node) -> list[tuple[int, Rewrite]]:
         """Each rewrite at this word, and whether its result is more general, more specific or the same."""
         if node not in self._results:
-            results = self._results[node] = [(NONE, rewrite) for rewrite in self._compounds(node)]
+            results = self._results[node] = list(self.lexical.at(node))
             for move in self.moves(node):
                 for bindings, result in (
                     self.applications(move, node) if move.kind == "try" and self._serves(move) else ()
@@ -172,6 +157,8 @@ class Rewriter:
             children = children_of(node)
             effects = zip(children, self.scopes[node].effects, strict=True)
             operators = {child for child, effect in effects if effect and effect.polarity != UP}
+            # A negation that the parser took for something else is no less one.
+            operators |= {c for c in children if not (c.left or c.right) and self.scopes.table.reverses(c.word)}
             for move in self.moves(node):
                 for child in _dropped_by(move, node, children) if move.kind == "drop" else ():
                     if child not in operators or move.dropped == DROPPED:

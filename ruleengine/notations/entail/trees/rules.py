@@ -54,7 +54,9 @@ class Move:
     @cached_property
     def writes(self) -> set[tuple[str, str]]:
         """The words and the roles that it gives, apart from articles and the like."""
-        given = [shape.output.settings for shape in (self.shape.walk() if self.shape else ())]
+        optional = {part.variable for part in self.pattern.root.walk() if part.optional} - {""}
+        outputs = (shape.output for shape in (self.shape.walk() if self.shape else ()))
+        given = [output.settings for output in outputs if output.variable not in optional]
         settings = [setting for own in given if _FUNCTION_WORDS.isdisjoint(own) for setting in own]
         words = {("word", lower(value)) for name, value, is_variable in settings if name == "word" and not is_variable}
         return words | {("role", role_of(value)) for name, value, _ in settings if name == "rel"}

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from ruleengine.algorithms.polarity import ARROWS, DOWN, UP
 from ruleengine.notations.entail.method import Step
 from ruleengine.notations.entail.trees.forest import text_of
+from ruleengine.notations.entail.trees.lexical import entry
 from ruleengine.notations.entail.trees.proofs import Drop, Proof, Refutation, Rewrite
-from ruleengine.notations.entail.trees.prover import Prover, entry
+from ruleengine.notations.entail.trees.prover import Prover
 
 _ACTIONS = {"rule": "rewrite", "compound": "synonym", "reparse": "reparse", "excludes": "exclude"}
 
