@@ -62,6 +62,8 @@ _LEARNERS = {
     "tagger": "A lexicon, a hidden Markov model and Brill rules, from tagged words.",
     "chunker": "The same for chunks or names, from IOB tags.",
     "parser": "Dependency parsing rules, from a treebank.",
+    "classifier": "Labels for whole texts, from labelled ones.",
+    "senses": "Word senses, from sentences that mark them.",
     "classes": "Sets of words that have like neighbours, from text.",
     "grammar": "A weighted grammar, from trees.",
 }

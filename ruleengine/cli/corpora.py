@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, TextIO, TypeVar
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ruleengine.parallel.mapping import Workers
 
 Result = TypeVar("Result")
+Command = TypeVar("Command", bound=Callable[..., object])
 
 by_option = click.option(
     "--by",
@@ -32,6 +33,26 @@ stop_option = click.option(
     "--stop", metavar="FILE|none", help="The words to leave out. By default, those of the rules' set STOP."
 )
 seed_option = click.option("--seed", type=int, default=0, metavar="N", help="Another number gives another draw.")
+unit_option = click.option(
+    "--unit",
+    type=click.Choice(["words", "letters", "tags", "upos", "lemmas", "stems"]),
+    default="words",
+    show_default=True,
+    help="What the n-grams are made of.",
+)
+pipeline_option = click.option(
+    "--rules", help="A pipeline to run first, for its tokens, tags or lemmas. The model includes it."
+)
+
+
+def added_option(default: float) -> Callable[[Command], Command]:
+    def checked(_: click.Context, __: click.Parameter, value: float) -> float:
+        if not 1e-9 <= value <= 1e6:
+            raise click.BadParameter("it must be above 0, and at most a million")
+        return value
+
+    about = "What smoothing adds to each count."
+    return click.option("-k", "--k", default=default, callback=checked, show_default=True, metavar="K", help=about)
 
 
 def load_or_split(rules: str | None, limits: Mapping[str, int]) -> Program:

@@ -32,19 +32,13 @@ if TYPE_CHECKING:
     show_default=True,
     help="How counts become probabilities.",
 )
-@click.option(
-    "--unit",
-    type=click.Choice(["words", "letters", "tags", "upos", "lemmas", "stems"]),
-    default="words",
-    show_default=True,
-    help="What the n-grams are made of.",
-)
+@corpora.unit_option
 @click.option("--ignore-case", is_flag=True, help="Put everything in lower case.")
 @click.option("-k", "--k", type=click.FloatRange(0, 1e6, min_open=True), metavar="K", help="What add-k adds.")
 @click.option("--discount", type=click.FloatRange(0, 1, min_open=True), metavar="D", help="What each count loses.")
 @click.option("--rare", type=click.IntRange(0, 10**9), metavar="N", help="Words seen at most N times become <UNK>.")
 @click.option("--prune", type=click.IntRange(0, 10**9), metavar="N", help="Drop n-grams seen at most N times.")
-@click.option("--rules", help="A pipeline to run first, for its tokens, tags or lemmas. The model includes it.")
+@corpora.pipeline_option
 @options.reading_options
 @options.worker_options
 @options.limit_option

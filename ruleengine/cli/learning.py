@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ruleengine.cli import options
+from ruleengine.cli import corpora, options
 from ruleengine.cli.messages import Reporter, show
 from ruleengine.learning.progress import Progress, silent
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
-from ruleengine.model.limits import applying_limits
+from ruleengine.model.limits import applying_limits, limits_in_force
 
 if TYPE_CHECKING:
     from ruleengine.formats.reading import Input
@@ -77,10 +77,13 @@ class Job:
         tokeniser: Tokeniser | None = None,
         tag_column: str = "xpos",
         prepare: Callable[[Batch, Progress], Batch] | None = None,
+        includes: str = "",
+        by_item: bool = False,
     ) -> None:
         """`settings` go into the header. `inputs` are further files that must not be written over.
 
-        `prepare` changes the corpus once, before any part of it is held out.
+        `prepare` changes the corpus once, before any part of it is held out, and `includes` names the rules that do
+        so in the learned file. With `by_item`, whole documents are held out.
         """
         from ruleengine.files.writing import atomic_write, write_text
         from ruleengine.learning.header import header
@@ -96,16 +99,41 @@ class Job:
                 with progress_bars() as progress:
                     corpus = prepare(corpus, progress)
             if self.folds:
-                self._cross_validate(learn, corpus, self.folds)
+                self._cross_validate(learn, corpus, self.folds, by_item)
             if self.output or not self.folds:
                 self.bulk.tables.clear()
                 with progress_bars() as progress:
                     text = learn(corpus, progress)
                 for name, rows in self.bulk.tables.items():
                     write_text(os.path.join(os.path.dirname(self.output or ""), name), rows, [*paths, *inputs])
-                stream.write(heading + text)
+                stream.write(heading + includes + text)
         if reporter.failed:
             raise click.exceptions.Exit(1)
+
+    def pipeline(self, rules: str | None) -> Program:
+        return corpora.load_or_split(rules, limits_in_force())
+
+    def run_through(
+        self,
+        program: Program,
+        rules: str | None,
+        learn: Learn,
+        settings: Mapping[str, object],
+        change: Callable[[Batch], Batch] | None = None,
+    ) -> None:
+        """For a learner whose examples are items, and first go through the pipeline that `--rules` names."""
+        from ruleengine.interpreter.running import run_batch
+
+        def prepare(corpus: Batch, _: Progress) -> Batch:
+            corpus = run_batch(program, change(corpus) if change else corpus)
+            show(corpus.problems)
+            corpus.problems = []
+            return corpus
+
+        settings, includes = {**settings, "rules": rules}, corpora.including(rules, self.output)
+        self.run(
+            learn, settings, program.paths.values(), program.tokeniser, program.tag_column, prepare, includes, True
+        )
 
     def corpus(self, tokeniser: Tokeniser | None, tag_column: str, reporter: Reporter) -> Batch:
         from ruleengine.formats.reading import read_batches
@@ -122,11 +150,11 @@ class Job:
             raise InputError(Diagnostic(Span(self.sources[0].path or ""), "bad-input", "this corpus has no words"))
         return corpus
 
-    def _cross_validate(self, learn: Learn, corpus: Batch, count: int) -> None:
+    def _cross_validate(self, learn: Learn, corpus: Batch, count: int, by_item: bool) -> None:
         from ruleengine.learning.validation import cross_validate, table
 
         with progress_bars() as progress:
-            scores = cross_validate(learn, corpus, count, progress, self.bulk.tables)
+            scores = cross_validate(learn, corpus, count, progress, self.bulk.tables, by_item)
         click.echo(table(scores))
 
 

@@ -7,6 +7,7 @@ import re
 from ruleengine.formats.readers.block import READERS
 from ruleengine.formats.readers.iob import CHUNK_TAG, sample_rows
 from ruleengine.formats.readers.ptb import depths, without_comments
+from ruleengine.formats.readers.senses import is_lexical_sample
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.registry import extension_of
 
@@ -33,7 +34,7 @@ def guess_format(name: str, head: str, has_field: bool = False) -> str:
         return claimed
     if re.match(r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:', head):
         return "jsonl"
-    if has_field:
+    if has_field or any(is_lexical_sample(re.split(r'[\t,;" ]+', line)) for line in _table_top(head, extension)):
         return "csv"
     if _XML_START.match(head[:20_000]):
         return "xml"
@@ -46,6 +47,11 @@ def guess_format(name: str, head: str, has_field: bool = False) -> str:
     if _is_tagged(head):
         return "tagged"
     return "csv" if extension == "tsv" else "text"
+
+
+def _table_top(head: str, extension: str) -> list[str]:
+    """The lines that may be a header. Below a lexical sample's, the rows look like tagged text."""
+    return head.split("\n", 10)[:10] if extension == "tsv" else []
 
 
 def tabs_in_text(head: str, file: str) -> list[Diagnostic]:

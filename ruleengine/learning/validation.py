@@ -8,7 +8,7 @@ from statistics import mean, stdev
 from ruleengine.evaluation.corpus import Settings, count_batch
 from ruleengine.evaluation.scores import scores_of
 from ruleengine.learning.drafts import load_draft
-from ruleengine.learning.folds import folds
+from ruleengine.learning.folds import folds, item_folds
 from ruleengine.learning.progress import Progress, silent, within
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Error
@@ -22,12 +22,13 @@ def cross_validate(
     count: int,
     progress: Progress = silent,
     tables: Mapping[str, str] | None = None,
+    by_item: bool = False,
 ) -> list[dict[str, float]]:
     """The scores of each part, as `eval` names them. `learn` puts the tables that its rules name in `tables`."""
     if count > corpus.sentence_count:
         raise Error(f"--folds {count} needs at least as many sentences, and this corpus has {corpus.sentence_count}")
-    scores = []
-    for number, (training, held_out) in enumerate(folds(corpus.sentence_count, count), 1):
+    scores, parts = [], item_folds(corpus, count) if by_item else folds(corpus.sentence_count, count)
+    for number, (training, held_out) in enumerate(parts, 1):
         text = learn(select(corpus, training), within(f"Fold {number} of {count}", progress))
         program = load_draft(text, tables)
         scores.append(scores_of(count_batch(program, select(corpus, held_out), Settings())))

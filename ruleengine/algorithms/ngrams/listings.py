@@ -16,6 +16,7 @@ from ruleengine.algorithms.ngrams.counts import Counted, Counts, empty
 from ruleengine.algorithms.ngrams.levels import link
 from ruleengine.algorithms.ngrams.model import LanguageModel, pack
 from ruleengine.algorithms.ngrams.units import END, MARKERS, START, UNKNOWN, canonical
+from ruleengine.files.cells import rows_of
 from ruleengine.kernels.ngrams import spelled_lines
 from ruleengine.model.arrays import Bools, Floats, Ints, bounds_of
 from ruleengine.model.column import Column
@@ -28,6 +29,8 @@ MOST_COUNT = 10**15
 _BYTES_AT_ONCE = 1 << 20
 _LINES_AT_ONCE = 1 << 15
 _HEADING = re.compile(rb"count|counts|freq|frequency|n", re.IGNORECASE)
+_HEADER = re.compile(r'\s*("?)n-?grams?"?([\t,;])"?(?:counts?|freq|frequency|n)\b', re.IGNORECASE)
+_WHOLE = re.compile(rb"[0-9]+\.0*|[0-9](?:\.[0-9]+)?[eE]\+?[0-9]{1,2}")
 _MARK = re.compile(rb"^[ \t]*\\(data\\|end\\|([0-9]{1,4})-grams:)[ \t]*$", re.MULTILINE)
 _DECLARED = re.compile(rb"^[ \t]*ngram +([0-9]{1,4}) *= *([0-9]{1,18})[ \t]*$", re.MULTILINE)
 _DECIMALS = 7
@@ -99,17 +102,35 @@ def _end_to_end(parts: Sequence[np.ndarray], none: np.ndarray) -> np.ndarray:
     return np.concatenate([none, *parts], axis=-1)
 
 
+def _plain_table(text: str) -> str:
+    """A table with a header may have been through a spreadsheet, which the header shows. Lines keep their numbers."""
+    header = _HEADER.match(text)
+    if not header:
+        return text
+    text = text.replace("\xa0", " ")
+    if header[2] == "\t" and not header[1]:
+        return text
+    lines = [""] * (text.count("\n") + 1)
+    for line, cells in rows_of(text, header[2]):
+        lines[line - 1] = " ".join("\t".join(cells).split())
+    return "\n".join(lines)
+
+
 def read_counts(text: str, file: str, ignore_case: bool = False) -> tuple[Counts, list[Ints]]:
     """Lines of words and a count, as they come, and for each length the n-grams' line numbers."""
-    reader, found = _Reader(text, file), defaultdict[int, list[tuple[Ints, Ints, Ints]]](list)
+    reader, found = _Reader(_plain_table(text), file), defaultdict[int, list[tuple[Ints, Ints, Ints]]](list)
     for lines in reader.lines(0, len(reader.data)):
         lasts = lines.fields[lines.firsts + lines.widths - 1]
         counted = np.fromiter(map(bytes.isdigit, lasts.tolist()), bool, len(lasts)) & (lines.widths > 1)
         for row in np.flatnonzero(~counted).tolist():
+            if lines.widths[row] > 1 and _WHOLE.fullmatch(lasts[row]) and float(lasts[row]).is_integer():
+                counted[row] = True
+                continue
             is_header = not found and not counted[:row].any() and _HEADING.fullmatch(lasts[row])
             if not is_header and not lines.fields[lines.firsts[row]].startswith(b"//"):
                 hint = "write the words, a tab and a whole number; the name of an ARPA file ends in .arpa"
-                raise reader.error(lines.numbers[row], "this line is not an n-gram with its count", hint)
+                last = lasts[row].decode(errors="replace")[:40]
+                raise reader.error(lines.numbers[row], f"this line ends in {last}, not in an n-gram's count", hint)
         for width in np.unique(lines.widths[counted]).tolist():
             rows = counted & (lines.widths == width)
             counts, numbers = np.fromiter(map(float, lasts[rows].tolist()), float), lines.numbers[rows]

@@ -109,13 +109,23 @@ class LanguageModel:
         """By node, from the first unigram on."""
         return np.repeat(np.arange(len(self.suffixes)), np.diff(self.first_children))
 
+    def node_keys(self) -> Ints:
+        """A number for each node's history and word, from the first unigram on. They are in order."""
+        keys: Ints = self.histories().astype(np.int64) * len(self.vocabulary) + self.words[1:]
+        return keys
+
+    def children(self, histories: Ints, words: Ints, keys: Ints) -> Ints:
+        """As `child`, for many at once, with -1 for none. `keys` are the `node_keys`."""
+        wanted = histories.astype(np.int64) * len(self.vocabulary) + words
+        places = np.searchsorted(keys, wanted)
+        return np.where(keys.take(places, mode="clip") == wanted, places + 1, -1)
+
     def find(self, grams: Ints) -> Ints:
         """The node of each n-gram, or -1."""
-        size = len(self.vocabulary)
-        keys, nodes = self.histories() * size + self.words[1:], np.zeros(grams.shape[1], np.intp)
+        keys = self.node_keys()
+        nodes: Ints = np.zeros(grams.shape[1], np.intp)
         for words in grams:
-            places = np.searchsorted(keys, nodes * size + words)
-            nodes = np.where(keys.take(places, mode="clip") == nodes * size + words, places + 1, -1)
+            nodes = self.children(nodes, words, keys)
         return nodes
 
     def backoff_path(self, state: int) -> Iterator[int]:

@@ -27,7 +27,7 @@ _LEAST_PROBABILITY = 1e-12
 _ITEMS_A_LINE = 200
 
 
-class _Fit:
+class Fit:
     """The model as it changes. An entry is a pair of a word and a state."""
 
     def __init__(self, stage: HmmStage, batch: Batch) -> None:
@@ -69,7 +69,7 @@ class _Fit:
         return probabilities
 
 
-def _lines(left: str, items: Iterable[tuple[str, float]], least: float) -> Iterator[str]:
+def item_lines(left: str, items: Iterable[tuple[str, float]], least: float) -> Iterator[str]:
     kept = sorted((item for item in items if item[1] >= least), key=lambda item: (-item[1], item[0]))
     for first in range(0, len(kept), _ITEMS_A_LINE):
         yield f"{left} " + ", ".join(
@@ -81,7 +81,7 @@ def _decimal(number: float) -> str:
     return repr(float(f"{number:.6g}"))
 
 
-def _body(fit: _Fit, placed: Placed, program: Program, as_counts: bool) -> Iterator[str]:
+def _body(fit: Fit, placed: Placed, program: Program, as_counts: bool) -> Iterator[str]:
     stage, lines = fit.stage, placed.section.rules
     names = list(map(spelled, stage.names))
     numbers = {name: state for state, name in enumerate([*stage.names, "<s>"])}
@@ -95,16 +95,16 @@ def _body(fit: _Fit, placed: Placed, program: Program, as_counts: bool) -> Itera
     successors = [*names, "</s>"] if stage.ends else names
     for row in sorted(range(len(rows)), key=lambda row: row != len(names)):
         left = " ".join([*names, "<s>"][state] for state in rows[row])
-        yield from _lines(f"{left} ->", zip(successors, table[row].tolist(), strict=False), least)
+        yield from item_lines(f"{left} ->", zip(successors, table[row].tolist(), strict=False), least)
     emissions = fit.emissions if as_counts else fit.emission_probabilities()
     for state, name in enumerate(names):
         own = fit.entry_states == state
         words = (spelled(fit.words.values[word]) for word in fit.entry_words[own].tolist())
         items = [*zip(words, emissions[own].tolist(), strict=True), *[("*", 1.0)] * as_counts]
-        yield from _lines(f"{name} :", items, least)
+        yield from item_lines(f"{name} :", items, least)
 
 
-def _last_model(program: Program) -> tuple[int, HmmStage]:
+def last_model(program: Program) -> tuple[int, HmmStage]:
     models = [(at, placed.stage) for at, placed in enumerate(program.placed) if isinstance(placed.stage, HmmStage)]
     if not models:
         hint = "learn tagger --method hmm writes one; for a grammar, use learn grammar --reestimate"
@@ -117,13 +117,13 @@ def _last_model(program: Program) -> tuple[int, HmmStage]:
 
 def reestimate(program: Program, text: Batch, iterations: int, progress: Progress = silent) -> str:
     """The program's main file with its last @hmm fitted to the text. The stages above it give the candidates."""
-    at, stage = _last_model(program)
+    at, stage = last_model(program)
     placed, batch = (
         program.placed[at],
         run_batch(program.first(at), Batch(text.column("form"), text.bounds, text.origins)),
     )
     require(batch, stage.signature.needs, placed.title, placed.span)
-    fit = _Fit(stage, batch)
+    fit = Fit(stage, batch)
     rounds = [fit.improve() for _ in tracked(range(iterations), "Re-estimating", progress)]
     if rounds[0][1] == batch.sentence_count:
         message = "this model gives every sentence of the text a probability of 0"

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ruleengine.framework.contenders import CLASS_OPTIONS, contender_of
 from ruleengine.framework.notation import COLUMN, Context, Notation, Option, Section
 from ruleengine.matching.conditions import all_of
 from ruleengine.matching.resolver import Resolver
@@ -195,9 +196,9 @@ def compile_hmm(section: Section[Line], context: Context) -> HmmStage:
         any(above.prunes_candidates for above in context.signatures_above()),
     )
     sources = Sources(SpanTable.of(line.span for line in lines), places, of_places, of_entries, of_states)
-    return HmmStage(
-        signature, states.names, table, written.ends, emitter, section.options["decode"] == "local", sources
-    )
+    contender, local = contender_of(section, context), section.options["decode"] == "local"
+    signature = contender.signature(signature) if contender else signature
+    return HmmStage(signature, states.names, table, written.ends, emitter, local, sources, contender)
 
 
 def _labels(tags: Sequence[str], column: str) -> dict[str, frozenset[str]]:
@@ -213,6 +214,7 @@ NOTATION = Notation(
         "decode": Option("the best path, or each word by its neighbours alone", "viterbi", ("viterbi", "local")),
         "numbers": Option("whether decimals are probabilities, or counts too", "auto", ("auto", "counts")),
         "smoothing": Option("how counts of transitions become probabilities", SMOOTHINGS[0], SMOOTHINGS),
+        **CLASS_OPTIONS,
     },
     style=STYLE,
 )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruleengine.framework.contenders import Contender
 from ruleengine.model import tagging
 from ruleengine.model.arrays import Floats, Ints
 from ruleengine.model.batch import Batch
@@ -24,6 +25,8 @@ from ruleengine.notations.hmm.model import HiddenMarkovModel
 
 @dataclass(frozen=True, eq=False)
 class HmmStage(HiddenMarkovModel):
+    contender: Contender | None = None
+
     def rules(self) -> Iterable[Span]:
         return self.sources.lines
 
@@ -37,6 +40,8 @@ class HmmStage(HiddenMarkovModel):
             from ruleengine.notations.hmm.explaining import account_for
 
             account_for(self, offer, chosen, before, batch, trace)
+        if self.contender:
+            self.contender.enter(batch, trace)
 
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         from ruleengine.notations.hmm.explaining import near_misses

@@ -12,6 +12,7 @@ from ruleengine.algorithms.ngrams.listings import read_arpa, read_counts
 from ruleengine.algorithms.ngrams.model import SMALL, LanguageModel
 from ruleengine.algorithms.ngrams.smoothing import estimate
 from ruleengine.algorithms.ngrams.units import MARKERS, SPACE, Units
+from ruleengine.framework.contenders import contender_of
 from ruleengine.framework.notation import Context, Notation, Section
 from ruleengine.model.arrays import Ints
 from ruleengine.model.column import Column
@@ -153,7 +154,8 @@ def compile_ngrams(section: Section[Line], context: Context) -> NgramsStage:
     is_arpa = source and extension_of(source.name) in ("arpa", "lm")
     model, working = _from_arpa(section, source) if source and is_arpa else _from_counts(section, units)
     gives, typography = frozenset({"scores", "prediction"}), _typography(model, bool(source) and not is_arpa)
-    return NgramsStage(Signature("prob", units.needs, gives, typography=typography), model, units, working)
+    signature, contender = Signature("prob", units.needs, gives, typography=typography), contender_of(section, context)
+    return NgramsStage(contender.signature(signature) if contender else signature, model, units, working, contender)
 
 
 NOTATION = Notation(

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from ruleengine.algorithms.ngrams.smoothing import READ_BY, SMOOTHINGS, Settings
 from ruleengine.algorithms.ngrams.units import ATTRIBUTES, Units
+from ruleengine.framework.contenders import CLASS_OPTIONS
 from ruleengine.framework.notation import Option, Section
 from ruleengine.model.diagnostics import Diagnostic, RulesError
 from ruleengine.model.limits import check_limit
@@ -23,6 +24,7 @@ OPTIONS = {
     "rare": Option("words seen at most this often become <UNK>", "0"),
     "prune": Option("n-grams of two or more words seen at most this often are dropped", "0"),
     "table": Option("a file of n-grams with their counts, or an ARPA file", role="file"),
+    **CLASS_OPTIONS,
 }
 ESTIMATING = ("smoothing", "case", "k", "discount", "weights", "vocabulary", "rare", "prune")
 

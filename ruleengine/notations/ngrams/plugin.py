@@ -5,6 +5,7 @@ from ruleengine.registry import Registry
 
 def register(registry: Registry) -> None:
     registry.layers.add("prediction", "ruleengine.algorithms.ngrams.prediction:PREDICTION")
+    registry.layers.add("posterior", "ruleengine.framework.contenders:POSTERIOR")
     registry.views.add("perplexity", "ruleengine.formats.views.predictions:PerplexityView")
     registry.views.add("next", "ruleengine.formats.views.predictions:NextView")
     registry.learners.add("ngrams", "ruleengine.cli.learn_ngrams:command", "An n-gram language model, from text.")

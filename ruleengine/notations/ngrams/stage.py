@@ -12,6 +12,7 @@ import numpy as np
 from ruleengine.algorithms.ngrams.model import LanguageModel
 from ruleengine.algorithms.ngrams.prediction import PREDICTION, Prediction
 from ruleengine.algorithms.ngrams.units import END, SPACE, START, UNKNOWN, Stream, Units
+from ruleengine.framework.contenders import Contender
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
@@ -26,6 +27,7 @@ class NgramsStage(Stage):
     model: LanguageModel
     units: Units
     working: Working
+    contender: Contender | None = None
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         model, stream = self.model, self.units.of(batch)
@@ -37,23 +39,24 @@ class NgramsStage(Stage):
         penalties = model.log_unseen_history * model.unseen_histories(last, np.diff(stream.bounds) - 1)
         rows = zip(*sums, repeat(model), last.tolist(), penalties.tolist())
         batch.scores = predictions = list(map(tuple.__new__, repeat(Prediction), rows))
-        PREDICTION.set(batch, predictions)
+        if not self.contender:
+            PREDICTION.set(batch, predictions)
         if trace:
             trace.unknown.update(stream.units.take(ids == UNKNOWN).tolist())
+            trace.uses.update(self.working.uses(model, states[np.flatnonzero(predicted) - 1], ids[predicted]))
             for sentence, prediction in enumerate(predictions):
                 self._trace(batch, sentence, stream, ids, prediction, trace)
+        if self.contender:
+            self.contender.enter(batch, trace)
 
     def _trace(
         self, batch: Batch, sentence: int, stream: Stream, ids: Ints, prediction: Prediction, trace: Trace
     ) -> None:
         start, end = stream.bounds[sentence : sentence + 2].tolist()
-        has_rules = bool(len(self.working.sources.nodes))
-        found = list(factors(self.model, ids[start:end])) if has_rules or trace.wants_figures else []
-        trace.uses.update(rule for factor in found for rule in self.working.rules_of(factor))
-        if self.working.table and not found:
-            trace.uses[self.working.table] += prediction.units
         size, note = int(batch.lengths[sentence]), "the product of the model's factors"
-        trace.changes.append(Change(None, PREDICTION.name, sentence, 0, size, "", PREDICTION.text(prediction), note))
+        if not self.contender:
+            text = PREDICTION.text(prediction)
+            trace.changes.append(Change(None, PREDICTION.name, sentence, 0, size, "", text, note))
         if trace.wants_figures:
             units, words = (
                 stream.units.tolist(start, end),
@@ -61,7 +64,7 @@ class NgramsStage(Stage):
             )
             rows = [
                 self.working.row(self.model, units, factor, (words[factor.at],) * (words[factor.at] >= 0))
-                for factor in found
+                for factor in factors(self.model, ids[start:end])
             ]
             gap = [""] * (len(self.working.columns) - 2)
             rows.append(Row(("product", *gap, probability_text(prediction.log_probability)), chosen=True))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ruleengine.algorithms.ngrams.model import LanguageModel
 from ruleengine.algorithms.ngrams.units import END, START, UNKNOWN
-from ruleengine.model.arrays import Floats, Ints
+from ruleengine.model.arrays import Floats, Ints, ranges
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.trace import Row
@@ -72,6 +72,24 @@ class Working(NamedTuple):
         histories = [*factor.passed, factor.history]
         own = self.sources.of_node(factor.node) or ([self.table] if self.table else [])
         return tuple(dict.fromkeys([*own, *(rule for node in histories for rule in self.sources.of_node(node))]))
+
+    def uses(self, model: LanguageModel, states: Ints, words: Ints) -> dict[Span, int]:
+        """How many of these predictions have each rule among their `rules_of`."""
+        sources, waiting, pairs, unlisted = self.sources, np.arange(len(words)), [np.zeros(0, np.int64)], 0
+        if not len(sources.nodes):
+            return {self.table: len(words)} if self.table else {}
+        keys = model.node_keys()
+        while len(waiting):
+            nodes = model.children(states, words[waiting], keys)
+            for asked in (states, nodes):
+                firsts, ends = (np.searchsorted(sources.nodes, asked, side) for side in ("left", "right"))
+                rules = sources.rules[ranges(firsts, ends - firsts)]
+                pairs.append(waiting.repeat(ends - firsts).astype(np.int64) << 32 | rules)
+            unlisted += int(((nodes >= 0) & (firsts == ends)).sum())
+            waiting, states = waiting[nodes < 0], model.suffixes[states[nodes < 0]]
+        rules, counts = np.unique(np.unique(np.concatenate(pairs)) & 0xFFFFFFFF, return_counts=True)
+        uses = dict(zip(map(sources.spans.__getitem__, rules.tolist()), counts.tolist(), strict=True))
+        return uses | ({self.table: unlisted} if self.table and unlisted else {})
 
     def row(self, model: LanguageModel, units: Sequence[str], factor: Factor, words: tuple[int, ...]) -> Row:
         history = list(units[max(factor.at - model.order + 1, 0) : factor.at])

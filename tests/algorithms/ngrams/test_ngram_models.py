@@ -190,3 +190,16 @@ def test_kenlm_agrees(smoothing, tmp_path):
     theirs = kenlm.Model(str(tmp_path / "x.arpa"))
     expected = [10 ** theirs.score(" ".join(sentence)) for sentence in corpus[800:]]
     assert scores(model, corpus[800:]) == pytest.approx(expected, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"ngram"\t"count"\n"a ,"\t"2"\n"b"\t"1000"\n',
+        'ngram,count\n"a ,",2\nb,1000\n',
+        "Ngram;Count;\na ,;2.0;\n;;\nb;1E+03;\n",
+        "ngram\tcount\na\xa0,\t2\nb\t1000\n",
+    ],
+)
+def test_counts_as_spreadsheets_save_them(text):
+    assert "".join(write_counts(read_counts(text, "x.tsv")[0])) == "ngram\tcount\nb\t1000\na ,\t2\n"

@@ -1,12 +1,15 @@
 import gzip
 import json
 import math
+from collections import Counter
 
 import pytest
 
 from ruleengine.algorithms.ngrams import model
 from ruleengine.interpreter import cache
 from ruleengine.interpreter.loader import load_program
+from ruleengine.interpreter.running import run_traced
+from ruleengine.model.batch import Batch
 from ruleengine.notations.ngrams import notation
 from tests.support import data_path, errors, invoke, output
 
@@ -115,7 +118,7 @@ def test_a_table_adds_to_the_lines_and_may_be_of_a_higher_order(tmp_path):
 def test_a_broken_table_names_its_line(tmp_path):
     (tmp_path / "x.tsv").write_text("ngram\tcount\r\n\r\n// mine\r\nI am\t2\r\nI do\tone\r\n")
     (tmp_path / "x.rules").write_text('@ngrams table="x.tsv"')
-    assert prob("x.rules").startswith("x.tsv:5: error[bad-table]: this line is not an n-gram with its count")
+    assert prob("x.rules").startswith("x.tsv:5: error[bad-table]: this line ends in one, not in an n-gram's count")
 
 
 def test_typography_survives_a_table(tmp_path):
@@ -181,3 +184,10 @@ def test_brown_sums_to_one(tmp_path):
     brown = load_program("x.rules").stages[0].model
     for state in range(0, len(brown.suffixes), 499):
         assert brown.distribution(state).sum() == pytest.approx(1, abs=1e-5)
+
+
+def test_rules_are_used_as_often_as_explain_names_them(tmp_path):
+    (tmp_path / "x.rules").write_text("@ngrams order=3\n<s> a b a b </s>\n<s> b c </s>\nc a : 2\nb : 9\nd d : 1\n")
+    [run] = run_traced(load_program("x.rules"), Batch.of_words([list("abcaz"), list("bb"), []]), figures=True)
+    named = Counter(rule for figure in run.trace.figures for row in figure.rows for rule in row.rules)
+    assert run.trace.uses == named and len(named) == 4
