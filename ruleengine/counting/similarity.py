@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ruleengine.counting.contexts import WordSpace
     from ruleengine.counting.terms import Terms
 
-_RATING = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)")
+_RATING = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _HEADING = re.compile(r"(?:word|term|lemma)[ _-]?[12ab]?|w[12]|first|second|[ab]", re.IGNORECASE)
 
 
@@ -45,7 +45,8 @@ def read_word_pairs(text: str, file: str) -> list[WordPair]:
         if line == rows[0][0] and len(rows) > 1 and len(cells) == len(rows[1][1]) and not rated and is_heading:
             continue
         if len(cells) < 2 or (len(cells) > 2 and not rated):
-            message, hint = "this line is not two words and perhaps a rating", "separate them with tabs"
+            message = f"{cells[2][:40]} is not a rating" if len(cells) > 2 else "this line has one word, not two"
+            hint = "a line is two words and perhaps a number, between tabs; // begins a comment"
             raise InputError(Diagnostic(Span(file, line), "bad-input", message, hint))
         pairs.append(WordPair(Span(file, line), *cells[:2], float(cells[2].replace(",", ".")) if rated else None))  # type: ignore[call-arg,arg-type]
     if not pairs:

@@ -81,7 +81,7 @@ def _attempt(program: Program, gold: Batch, settings: Settings) -> _Attempt:
         if found.parses is not None:
             statistics.update(_of_parses(gold, found, alignment, statistics.get("bracket_f1")))
         for name, score in () if settings.raw else SCORES.working():
-            if score.statistics and score.layer in layers:
+            if score.statistics and score.scored_among(layers):
                 scored = _of_baseline(score.baseline(program), gold, layers) if score.baseline else found
                 if scored is not None and (rows := score.statistics(gold, scored)) is not None:
                     statistics[name] = rows

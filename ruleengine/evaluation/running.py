@@ -65,7 +65,7 @@ def _refuse_if_empty(counts: Counts, program: Program, other: Program | None) ->
         raise InputError("every sentence is longer than --max-length" if too_long else "the gold file has no sentences")
     if not counts.totals:
         layers = produced(program)
-        scored = {score.layer: LAYERS[score.layer].what for _, score in SCORES.working() if score.layer in layers}
+        scored = {layer: LAYERS[layer].what for _, score in SCORES.working() for layer in score.scored_among(layers)}
         gives = ", ".join(what for layer, what in (_GOLD_FOR | scored).items() if layer in layers)
         message = (
             f"the gold file has none of what these rules give: {gives}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -28,6 +28,10 @@ class Score(NamedTuple):
     formula: Callable[[Sequence[int]], float] = f_score
     headline: bool = True  # if not, only `--details` holds it
     baseline: Callable[[Program], Program | None] | None = None  # makes the simpler rules that it scores instead
+    other_layers: tuple[str, ...] = ()  # those that it scores too
+
+    def scored_among(self, layers: Collection[str]) -> list[str]:
+        return [layer for layer in (self.layer, *self.other_layers) if layer in layers]
 
 
 SCORES: Table[Score] = REGISTRY.scores

@@ -73,6 +73,5 @@ def recall(statistics: Sequence[int]) -> float:
     return float(100 * (matrix[0, 0] + matrix[2, 2]) / max(matrix[::2].sum(), 1))
 
 
-ACCURACY = Score("accuracy", "verdict", confusions, accuracy)
 PRECISION = Score("precision", "verdict", confusions, precision)
 RECALL = Score("recall", "verdict", confusions, recall)

@@ -8,5 +8,5 @@ def register(registry: Registry) -> None:
     registry.layers.add("proof", f"{__package__}.layers:PROOF")
     registry.views.add("verdict", "ruleengine.formats.views.pairs:VerdictView")
     registry.readers.add("fracas", "ruleengine.formats.readers.fracas:FRACAS")
-    for name in ("accuracy", "precision", "recall"):
+    for name in ("precision", "recall"):
         registry.scores.add(name, f"ruleengine.evaluation.verdicts:{name.upper()}")
