@@ -85,6 +85,7 @@ def register(registry: Registry) -> None:
         registry.learners.add(name, f"ruleengine.cli.learn_{name}:command", summary)
     for name in _SCORES:
         registry.scores.add(name, f"ruleengine.evaluation.standard:{name.upper()}")
+    registry.scores.add("accuracy", "ruleengine.evaluation.classes:ACCURACY")
     _register_notations(registry)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ruleengine.interpreter.program import Program
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
-from ruleengine.model.stage import Lexicon, SentenceGenerator, WordGenerator
+from ruleengine.model.stage import Lexicon, SentenceGenerator, SentenceSampler, WordGenerator
 
 
 def last_generator(program: Program) -> WordGenerator | None:
@@ -23,12 +23,14 @@ def word_generator(program: Program) -> WordGenerator:
     return generator
 
 
-def generated_sentences(program: Program) -> Iterator[str]:
-    """Those of the last grammar, the shortest first."""
+def generated_sentences(program: Program, seed: int = 0) -> Iterator[str]:
+    """Those of the last grammar, the shortest first; or those that the last language model draws."""
     stages = program.stages
     for place, grammar in reversed(list(enumerate(stages))):
+        if isinstance(grammar, SentenceSampler):
+            return map(" ".join, grammar.samples(seed))
         if isinstance(grammar, SentenceGenerator):
             return map(" ".join, grammar.sentences([stage for stage in stages[:place] if isinstance(stage, Lexicon)]))
-    hint = "sentences come from @cfg or @categories (with -n N), and words from @morphemes (with -t big+est)"
+    hint = "sentences come from @cfg, @categories or @ngrams (with -n N), and words from @morphemes (with -t big+est)"
     message = "these rules have no grammar whose sentences could be listed"
     raise Error(Diagnostic(Span(""), "missing-layer", message, hint))

@@ -51,7 +51,7 @@ class _Loader:
         self.program.sources[location.name], self.program.paths[location.name] = source, location.path
         if asked_at.file:
             self.program.inclusions.append(Inclusion(asked_at, location.name))
-        if len(source.text) > limit("line-length"):
+        if source.may_have_line_of(limit("line-length")):
             longest = max(source.lines, key=len)
             check_limit("line-length", len(longest), "this line", Span(source.name, source.lines.index(longest) + 1))
         return source

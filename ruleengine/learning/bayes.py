@@ -48,6 +48,5 @@ def naive_bayes(
 
 def _evidence(counts: Ints, logs: Floats) -> Floats:
     """How much each feature does for the right labels of the corpus, in all."""
-    overall = np.log(counts.sum(axis=1, keepdims=True) / max(counts.sum(), 1))
-    evidence: Floats = (counts * (logs - overall)).sum(axis=1)
+    evidence: Floats = (counts * (logs - logs.mean(axis=1, keepdims=True))).sum(axis=1)
     return evidence

@@ -86,8 +86,8 @@ class SentenceLayer(ValueLayer[Value]):
     scope: ClassVar[str] = "sentence"
 
     def get(self, batch: Batch) -> Sequence[Value | None]:
-        held: Sequence[Value | None] = batch.layers.get(self.name, [None] * batch.sentence_count)
-        return held
+        held: Sequence[Value | None] | None = batch.layers.get(self.name)
+        return [None] * batch.sentence_count if held is None else held
 
     def set(self, batch: Batch, values: Sequence[Value | None]) -> None:
         batch.layers[self.name] = values

@@ -19,6 +19,11 @@ class Source:
     def lines(self) -> list[str]:
         return self.text.split("\n")
 
+    def may_have_line_of(self, length: int) -> bool:
+        """False only if none is as long. Cutting a large table into lines takes longer than opening its stage."""
+        step = max(length // 2, 1)
+        return any(self.text.find("\n", at, at + step) < 0 for at in range(0, len(self.text) - step + 1, step))
+
     def excerpt(self, span: Span) -> str:
         """The text of a span; of a span with no columns, its line."""
         if not 0 < span.line <= len(self.lines):

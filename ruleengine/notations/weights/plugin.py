@@ -6,4 +6,3 @@ from ruleengine.registry import Registry
 def register(registry: Registry) -> None:
     registry.layers.add("class", "ruleengine.model.classes:CLASS")
     registry.views.add("class", "ruleengine.formats.views.classes:ClassView", "The label of each item.")
-    registry.scores.add("accuracy", "ruleengine.evaluation.classes:ACCURACY")
