@@ -41,6 +41,8 @@ _VIEWS = {
     "count": ("results", ""),
     "prob": ("results", ""),
     "inside": ("results", ""),
+    "meaning": ("meanings", ""),
+    "tptp": ("meanings", "tptp p"),
     "text": ("translation", ""),
     "table": ("table", ""),
     "conllu": ("conll", "conllu conllx"),
@@ -81,6 +83,8 @@ def register(registry: Registry) -> None:
         registry.views.add(name, f"ruleengine.formats.views.{module}:{name.capitalize()}View", extensions=extensions)
     for name in _LAYERS:
         registry.layers.add(name, f"ruleengine.formats.layers:{name.upper()}")
+    for name in ("meanings", "axioms"):
+        registry.layers.add(name, f"ruleengine.algorithms.logic.meanings:{name.upper()}")
     for name, summary in _LEARNERS.items():
         registry.learners.add(name, f"ruleengine.cli.learn_{name}:command", summary)
     for name in _SCORES:

@@ -1,18 +1,20 @@
 """Categories and their combinators (Steedman 2000, The Syntactic Process).
 
 `X/Y` and `X>Y` are both Functor(X, Y, RIGHT); `X\\Y` and `X<Y` are both Functor(X, Y, LEFT). The atoms of one category
-share their variables: build their features with one `variables` dictionary (see `unification.structure`).
+share their variables: build their features with one `variables` dictionary (see `unification.structure`). An atom
+whose name begins with `?` stands for any category.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 from ruleengine.algorithms import unification
 from ruleengine.algorithms.unification import Features, Node
+from ruleengine.model.memo import memoized
 
 RIGHT, LEFT = True, False
+APPLIES_ONLY, HARMONIC = ",", "."
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +30,7 @@ class Functor:
     result: "Category"
     argument: "Category"
     rightward: bool
+    mode: str = ""  # the signs that restrict its slash
 
 
 Category: TypeAlias = Atom | Functor
@@ -52,12 +55,14 @@ def with_features(category: Category, features: Iterator[Features]) -> Category:
     if isinstance(category, Atom):
         return Atom(category.name, next(features))
     result = with_features(category.result, features)
-    return Functor(result, with_features(category.argument, features), category.rightward)
+    return Functor(result, with_features(category.argument, features), category.rightward, category.mode)
 
 
 def bare(category: Category) -> Category:
-    """The category without features."""
-    return with_features(category, (() for _ in atoms(category)))
+    """The category without features, and with no restriction on its slashes."""
+    if isinstance(category, Atom):
+        return Atom(category.name)
+    return Functor(bare(category.result), bare(category.argument), category.rightward)
 
 
 def show(category: Category, slashes: str = "/\\", brackets: str = "()", features: bool = False) -> str:
@@ -72,60 +77,141 @@ def show(category: Category, slashes: str = "/\\", brackets: str = "()", feature
     return part(category.result) + slashes[0 if category.rightward else 1] + part(category.argument)
 
 
+def is_variable(category: Category) -> bool:
+    return isinstance(category, Atom) and category.name[0] == "?"
+
+
+def has_variables(category: Category) -> bool:
+    return any(map(is_variable, atoms(category)))
+
+
 def matches(wanted: Category, found: Category) -> bool:
     """Whether two categories have one shape and features that unify."""
-    return bare(wanted) == bare(found) and _merge_all(_thaw(wanted), _thaw(found))
+    opened = _thaw(wanted)
+    return _unify(opened, _thaw(found)) and _freeze(opened) is not None
 
 
-@lru_cache(maxsize=1 << 16)
+@memoized
 def apply(functor: Category, argument: Category, rightward: bool) -> Category | None:
     """`X/Y Y → X` if rightward, else `Y X\\Y → X`; None if they do not combine."""
-    if not isinstance(functor, Functor) or functor.rightward != rightward or bare(functor.argument) != bare(argument):
+    if not _faces(functor, rightward):
         return None
-    nodes, found = _thaw(functor), _thaw(argument)
-    kept = len(nodes) - len(found)
-    return _freeze(functor.result, nodes[:kept]) if _merge_all(nodes[kept:], found) else None
+    result, wanted = _thaw(functor).parts
+    return _freeze(result, wanted) if _unify(wanted, _thaw(argument)) else None
 
 
-@lru_cache(maxsize=1 << 16)
-def compose(functor: Category, other: Category, rightward: bool) -> Category | None:
-    """`X/Y Y/Z → X/Z` if rightward, else `Y\\Z X\\Y → X\\Z`; `functor` is the one that makes X."""
-    if not isinstance(functor, Functor) or not isinstance(other, Functor):
+@memoized
+def compose(functor: Category, other: Category, rightward: bool, crossed: bool = False) -> Category | None:
+    """`X/Y Y/Z → X/Z` if rightward, else `Y\\Z X\\Y → X\\Z`. If crossed, Z's slash faces the other way."""
+    barred = APPLIES_ONLY + HARMONIC * crossed
+    if not _faces(functor, rightward, barred) or not _faces(other, rightward != crossed, barred):
         return None
-    if not functor.rightward == other.rightward == rightward or bare(functor.argument) != bare(other.result):
-        return None
-    outer, inner = _thaw(functor), _thaw(other)
-    shared = sum(1 for _ in atoms(functor.argument))
-    if not _merge_all(outer[-shared:], inner[:shared]):
-        return None
-    return _freeze(Functor(functor.result, other.argument, rightward), outer[:-shared] + inner[shared:])
+    (x, wanted), inner = _thaw(functor).parts, _thaw(other)
+    y, z = inner.parts
+    return _freeze(_Open(inner.shape, (x, z)), wanted) if _unify(wanted, y) else None
 
 
-def combinations(left: Category, right: Category, composing: bool = True) -> Iterator[tuple[str, Category]]:
-    """All that two neighbours make, each with its combinator: `>`, `<`, `>B` or `<B`."""
-    made = [(">", apply(left, right, RIGHT)), ("<", apply(right, left, LEFT))]
-    if composing:
-        made += [(">B", compose(left, right, RIGHT)), ("<B", compose(right, left, LEFT))]
-    return ((name, category) for name, category in made if category is not None)
+@memoized
+def substitute(functor: Category, other: Category, rightward: bool, crossed: bool = False) -> Category | None:
+    """`(X/Y)/Z Y/Z → X/Z` if rightward, else `Y\\Z (X\\Y)\\Z → X\\Z`. If crossed, Z's slashes face the other way."""
+    barred, side = APPLIES_ONLY + HARMONIC * crossed, rightward != crossed
+    if not (_faces(functor, side, barred) and _faces(other, side, barred) and _faces(functor.result, rightward)):
+        return None
+    (outer, z), inner = _thaw(functor).parts, _thaw(other)
+    x, wanted = outer.parts
+    agree = _unify(wanted, inner.parts[0]) and _unify(z, inner.parts[1])
+    return _freeze(_Open(inner.shape, (x, z)), wanted) if agree else None
+
+
+# Each combinator that joins two categories, with how it does so once the functor and the direction are known.
+JOINS: dict[str, Callable[[Category, Category, bool], Category | None]] = {
+    "": apply,
+    "B": compose,
+    "Bx": lambda functor, other, rightward: compose(functor, other, rightward, True),
+    "S": substitute,
+    "Sx": lambda functor, other, rightward: substitute(functor, other, rightward, True),
+}
+
+
+def combinations(
+    left: Category, right: Category, names: Iterable[str] = (">", "<", ">B", "<B")
+) -> Iterator[tuple[str, Category]]:
+    """All that two neighbours make by these combinators."""
+    for name in names:
+        made = JOINS[name[1:]](left, right, RIGHT) if name[0] == ">" else JOINS[name[1:]](right, left, LEFT)
+        if made is not None:
+            yield name, made
 
 
 def raised(atom: Atom, seeker: Functor) -> Category | None:
     """`T/(T\\X)` for the seeker `T\\X`, or `T\\(T/X)` for `T/X`. T takes any features."""
     if bare(seeker.argument) != Atom(atom.name):
         return None
-    target = [Node(arcs={}) for _ in atoms(seeker.result)]
-    return _freeze(Functor(seeker.result, seeker, not seeker.rightward), target + target + _thaw(atom))
+    target = _thaw(seeker.result)
+    turned = Functor(seeker.result, seeker, not seeker.rightward)
+    return _freeze(_Open(turned, (target, _Open(seeker, (target, _thaw(atom))))))
 
 
-def _thaw(category: Category) -> list[Node]:
-    return unification.thaw(atom.features for atom in atoms(category))
+def _faces(category: Category, rightward: bool, barred: str = "") -> TypeGuard[Functor]:
+    return isinstance(category, Functor) and category.rightward == rightward and not {*category.mode} & {*barred}
 
 
-def _merge_all(wanted: Sequence[Node], found: Sequence[Node]) -> bool:
-    merged = all(unification.merge(one, other) for one, other in zip(wanted, found, strict=True))
-    return merged and unification.freeze(wanted) is not None
+@dataclass(slots=True)
+class _Open:
+    """A category while it unifies: a slash with two `parts`, an atom with `features`, or a variable with a `value`."""
+
+    shape: Category
+    parts: "tuple[_Open, ...]" = ()
+    features: Node | None = None
+    value: "_Open | None" = None
 
 
-def _freeze(shape: Category, nodes: Sequence[Node]) -> Category | None:
-    features = unification.freeze(nodes)
-    return None if features is None else with_features(shape, iter(features))
+def _thaw(category: Category) -> _Open:
+    nodes = iter(unification.thaw(atom.features for atom in atoms(category)))
+    variables: dict[Category, _Open] = {}
+
+    def opened(part: Category) -> _Open:
+        if isinstance(part, Functor):
+            return _Open(part, (opened(part.result), opened(part.argument)))
+        atom = _Open(part, features=next(nodes))
+        return variables.setdefault(part, atom) if is_variable(part) else atom
+
+    return opened(category)
+
+
+def _unify(one: _Open, other: _Open) -> bool:
+    one, other = one.value or one, other.value or other
+    for variable, value in ((one, other), (other, one)):
+        if is_variable(variable.shape):
+            # Were it to stand for a conjunction, or for one with its second half, categories would grow without end.
+            if has_variables(value.shape) or (isinstance(value.shape, Functor) and APPLIES_ONLY in value.shape.mode):
+                return False
+            variable.value = value
+            return True
+    if isinstance(one.shape, Functor):
+        return _faces(other.shape, one.shape.rightward) and all(map(_unify, one.parts, other.parts))
+    if not isinstance(other.shape, Atom) or one.shape.name != other.shape.name:
+        return False
+    assert one.features is not None and other.features is not None
+    return bool(unification.merge(one.features, other.features))
+
+
+def _nodes(opened: _Open) -> list[Node]:
+    opened = opened.value or opened
+    return [node for part in opened.parts for node in _nodes(part)] if opened.features is None else [opened.features]
+
+
+def _shape(opened: _Open) -> Category:
+    opened = opened.value or opened
+    if not isinstance(opened.shape, Functor):
+        return opened.shape
+    result, argument = map(_shape, opened.parts)
+    return Functor(result, argument, opened.shape.rightward, opened.shape.mode)
+
+
+def _freeze(opened: _Open, consumed: _Open | None = None) -> Category | None:
+    """None if the features of it, or of what it consumed, hold themselves."""
+    if consumed and unification.freeze(_nodes(consumed)) is None:
+        return None
+    features = unification.freeze(_nodes(opened))
+    return None if features is None else with_features(_shape(opened), iter(features))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ruleengine.algorithms.unification import Variable, Written
 from ruleengine.matching.resolver import Scope
 from ruleengine.model.diagnostics import Diagnostic
-from ruleengine.syntax.features import Feature, Nested, Opaque, every_feature
+from ruleengine.syntax.features import Feature, Nested, Opaque
 
 
 def written(features: Iterable[Feature], scope: Scope) -> "dict[str, str | Variable | Written]":
@@ -23,11 +23,3 @@ def written(features: Iterable[Feature], scope: Scope) -> "dict[str, str | Varia
                 scope.report(Diagnostic(feature.span, "bad-feature", f"{feature.name} cannot unify with this", hint))
             values[feature.name] = Variable(text) if kind == "variable" else text
     return values
-
-
-def notice_semantics(features: Iterable[Feature], scope: Scope) -> None:
-    """One notice for all the semantic values of a section."""
-    opaque = [feature for _, feature in every_feature(features) if isinstance(feature, Opaque)]
-    if opaque:
-        message = f"semantic values ({len(opaque):,} in all) are kept as text and take no part in unification"
-        scope.report(Diagnostic(opaque[0].span, "semantic-values", message, severity="notice"))

@@ -11,7 +11,7 @@ from ruleengine.api.corpus import Corpus, Given, Numbered, batches_of, numbered,
 from ruleengine.api.items import Item
 from ruleengine.api.sentence import Sentence, sentences_of
 from ruleengine.formats.reading import Input
-from ruleengine.interpreter.generating import generated_sentences, word_generator
+from ruleengine.interpreter.generating import generated_sentences, generator_of
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import read_for, run_skipping
@@ -89,11 +89,11 @@ class Pipeline:
         return explanations
 
     def generate(self, request: str | None = None, *, n: int = 10) -> list[str]:
-        """The spellings of `big+est` or `walk[Tense=Past]`; with no request, the first `n` sentences of a grammar."""
+        """The spellings of `big+est`, or the sentences that mean `bark(rex)`; else a grammar's first `n`."""
         with applying_limits(self._program.limits):
             if request is None:
                 return list(islice(generated_sentences(self._program), n))
-            return word_generator(self._program).spell(request)
+            return generator_of(self._program)(request)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _arrived, (shipment_of(self._program),)

@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import click
 
 from ruleengine.cli import options
 from ruleengine.cli.messages import Reporter, show
-from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
-
-if TYPE_CHECKING:
-    from ruleengine.interpreter.program import Program
-    from ruleengine.model.stage import WordGenerator
+from ruleengine.model.diagnostics import Diagnostic, InputError, LimitError, Span
 
 _SENTENCES = 10
 
@@ -41,48 +36,29 @@ def command(
 ) -> None:
     """Spell words from morphemes (big+est) or from a lemma with features (walk[Tense=Past]), one a line.
 
-    Several spellings are joined by |, and none is shown as ?. With -n, list the sentences of a grammar instead, the
-    shortest first.
+    A grammar with meanings takes a meaning, such as bark(rex), and gives its sentences. Several results are joined by
+    |, and none is shown as ?. With -n, list the sentences of a grammar instead, the shortest first.
     """
+    from ruleengine.interpreter.generating import generated_sentences, generator_of, last_generator
     from ruleengine.model.limits import applying_limits
-    from ruleengine.model.stage import WordGenerator
 
     if count is not None and (inputs or texts):
         raise click.UsageError("-n lists sentences and takes no input")
     program = options.load_checked(rules, limits, until)
-    generators = [stage for stage in program.stages if isinstance(stage, WordGenerator)]
     with applying_limits(program.limits):
-        if count is not None or not (generators or inputs or texts):
-            _list_sentences(program, _SENTENCES if count is None else count)
-        elif not generators:
-            hint = "to list the sentences of a grammar, use -n N"
-            raise Error(Diagnostic(Span(""), "missing-layer", f"{rules} has no @morphemes section to spell with", hint))
-        elif not _spell(generators[-1], _requests(inputs, texts, encoding)):
+        if count is not None or not (inputs or texts or last_generator(program)):
+            for sentence in islice(generated_sentences(program), _SENTENCES if count is None else count):
+                click.echo(sentence)
+        elif not _spell(generator_of(program), _requests(inputs, texts, encoding)):
             raise click.exceptions.Exit(1)
 
 
-def _list_sentences(program: Program, count: int) -> None:
-    from ruleengine.model.stage import Lexicon, SentenceGenerator
-
-    stages = program.stages
-    for place, grammar in reversed(list(enumerate(stages))):
-        if isinstance(grammar, SentenceGenerator):
-            lexicons = [stage for stage in stages[:place] if isinstance(stage, Lexicon)]
-            for words in islice(grammar.sentences(lexicons), count):
-                click.echo(" ".join(words))
-            return
-    hint = "sentences come from @cfg or @categories (with -n N), and words from @morphemes (with -t big+est)"
-    raise Error(
-        Diagnostic(Span(""), "missing-layer", "these rules have no grammar whose sentences could be listed", hint)
-    )
-
-
-def _spell(generator: WordGenerator, requests: Iterator[tuple[Span, str]]) -> bool:
+def _spell(generate: Callable[[str], list[str]], requests: Iterator[tuple[Span, str]]) -> bool:
     """Prints a line for every request, so that output and input stay side by side. False if any was refused."""
     with Reporter(progress=False) as reporter:
         for place, request in requests:
             try:
-                spellings = generator.spell(request)
+                spellings = generate(request)
             except (InputError, LimitError) as error:
                 reporter.report(finding._replace(span=place) for finding in error.diagnostics)
                 spellings = []

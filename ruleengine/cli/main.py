@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import signal
 import sys
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -14,24 +15,36 @@ from ruleengine import __version__
 from ruleengine.cli.process import abandon, prepare_streams, tune_for_batches
 
 # Listed here so that `--help` imports none of them.
-COMMANDS = {
-    "run": "Run rules on text or a corpus.",
-    "explain": "Show each decision with the rule that made it.",
-    "lint": "Find mistakes in rules before they run.",
-    "test": "Run the @test sections of files or folders.",
-    "fmt": "Format rules in place.",
-    "generate": "Spell words from morphemes, or list a grammar's sentences.",
-    "learn": "Learn a tagger, chunker, parser or grammar from a corpus.",
-    "eval": "Score rules against a gold file.",
-    "count": "Count words, attributes or patterns, and find collocations.",
-    "similar": "Tell how alike two words are.",
-    "rank": "Rank documents for queries.",
-    "cluster": "Group documents by their words.",
-    "convert": "Convert between corpus formats, or between grammar formats.",
-    "new": "Start a pack with one rule and one test.",
-    "serve": "Open the playground in a browser.",
-    "lsp": "Start the language server.",
+GROUPS = {
+    "Running rules": {
+        "run": "Run rules on text or a corpus.",
+        "explain": "Show each decision with the rule that made it.",
+        "generate": "Make words from morphemes, and sentences from a grammar or a meaning.",
+    },
+    "Writing rules": {
+        "new": "Start a pack with one rule and one test.",
+        "lint": "Find mistakes in rules before they run.",
+        "test": "Run the @test sections of files or folders.",
+        "fmt": "Format rules in place.",
+    },
+    "Learning and scoring": {
+        "learn": "Learn rules from a corpus.",
+        "eval": "Score rules against a gold file.",
+    },
+    "Corpora": {
+        "count": "Count words, attributes or patterns, and find collocations.",
+        "similar": "Tell how alike two words are.",
+        "rank": "Rank documents for queries.",
+        "cluster": "Group documents by their words.",
+        "convert": "Convert between corpus formats, or between grammar formats.",
+    },
+    "Tools": {
+        "serve": "Open the playground in a browser.",
+        "lsp": "Start the language server.",
+        "plugins": "List what the installed plug-ins add.",
+    },
 }
+COMMANDS = [name for group in GROUPS.values() for name in group]
 
 _COULD_NOT = 2
 _INTERRUPTED = 130
@@ -52,8 +65,10 @@ class _Commands(click.Group):
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+        width = max(map(len, COMMANDS))
+        for title, group in GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), summary) for name, summary in group.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         from ruleengine.cli.messages import say, show
@@ -76,6 +91,13 @@ class _Commands(click.Group):
         except OSError as error:
             _report(error)
         raise click.exceptions.Exit(_COULD_NOT)
+
+
+def _formatted_warning(
+    message: Warning | str, category: type, filename: str, lineno: int, line: str | None = None
+) -> str:
+    """Such as that of a broken plug-in. Python would add its own source line."""
+    return f"ruleengine: warning: {message}\n"
 
 
 def _abandon_output() -> None:
@@ -118,6 +140,7 @@ def cli() -> None:
 def main() -> None:
     tune_for_batches()
     prepare_streams()
+    warnings.formatwarning = _formatted_warning
     # Leaving by an exception removes a half-written file.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:

@@ -14,37 +14,41 @@ _TOP = 18
 
 
 def draw_tree(analysis: Analysis, tree: Parse) -> Picture:
-    nodes = nodes_of(tree)
+    forms = [word.form for word in analysis.words]
+    return draw_nodes("Phrase tree", nodes_of(tree), forms, analysis.right_to_left)
+
+
+def draw_nodes(title: str, nodes: Sequence[Node], forms: Sequence[str], mirrored: bool, layer: str = "") -> Picture:
+    """With a `layer`, the tree is no phrase tree, and a click anywhere on it asks about that layer."""
     own = {node: GAP + width_of(node.label, "tag" if node.is_word else "label") for node in nodes}
     widths: dict[Node, float] = {}
     for node in reversed(nodes):
         if node.is_word:
-            own[node] = max(own[node], GAP + width_of(analysis.words[node.start].form, "word"))
+            own[node] = max(own[node], GAP + width_of(forms[node.start], "word"))
         widths[node] = max(own[node], sum(widths[child] for child in node.children))
     centres = _centres(nodes, own, widths)
-    canvas = Canvas(widths[nodes[0]], analysis.right_to_left)
+    canvas = Canvas(widths[nodes[0]], mirrored)
     deepest = max(node.depth + (not node.is_word) for node in nodes)
-    foot = _TOP + deepest * _LEVEL + (LINE + 3 if any(tree.tags) else 0)
+    foot = _TOP + deepest * _LEVEL + (LINE + 3 if any(node.is_word and node.label for node in nodes) else 0)
+
+    def referent(kind: str, node: Node, text: str) -> Referent:
+        return Referent(layer, 0, 1) if layer else Referent(kind, node.start, node.end, text)
+
     for node in nodes:
         x, y = centres[node], _TOP + node.depth * _LEVEL
         if node.is_word:
-            _draw_word(canvas, node, analysis.words[node.start].form, (x, y), foot)
+            canvas.text(x, y, node.label, "tag", referent("tag", node, node.label))
+            top = y + 6 if node.label else y - 14
+            if foot - 16 - top > 4:
+                canvas.path("M", (x, top), "L", (x, foot - 16), dotted=True)
+            canvas.text(x, foot, forms[node.start], "word", referent("word", node, forms[node.start]))
             continue
-        canvas.text(x, y, node.label, "label", Referent("phrase", node.start, node.end, node.label), node.feats)
+        canvas.text(x, y, node.label, "label", referent("phrase", node, node.label), node.feats)
         for below in [centres[child] for child in node.children] or [x]:
             canvas.path("M", (x, y + 6), "L", (below, y + _LEVEL - 14))
         if not node.children:
             canvas.text(x, y + _LEVEL, "ε", "detail")
-    return canvas.picture("Phrase tree", foot)
-
-
-def _draw_word(canvas: Canvas, node: Node, form: str, place: tuple[float, float], foot: float) -> None:
-    x, y = place
-    canvas.text(x, y, node.label, "tag", Referent("tag", node.start, node.end, node.label))
-    top = y + 6 if node.label else y - 14
-    if foot - 16 - top > 4:
-        canvas.path("M", (x, top), "L", (x, foot - 16), dotted=True)
-    canvas.text(x, foot, form, "word", Referent("word", node.start, node.end, form))
+    return canvas.picture(title, foot)
 
 
 def _centres(nodes: Sequence[Node], own: dict[Node, float], widths: dict[Node, float]) -> dict[Node, float]:

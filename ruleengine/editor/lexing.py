@@ -68,7 +68,8 @@ def scan_of(raw: RawSection) -> Scan:
     if raw.kind == "set":
         after = raw.span.end_column - 1
         return scan(f"{' ' * after}{raw.header[after:]}\n{raw.body}", raw.span.file, raw.span.line)
-    return scan(raw.body, raw.span.file, raw.body_line, _has_regexes(raw.kind))
+    notation = notation_of(raw.kind)
+    return (notation.syntax.scan_text if notation else scan)(raw.body, raw.span.file, raw.body_line)
 
 
 def tokens_of(source: Source, holding: str = "", lines: range | None = None) -> Iterator[Token]:

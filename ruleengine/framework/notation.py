@@ -34,6 +34,7 @@ class Option(NamedTuple):
 
 YES_NO = ("yes", "no")
 COLUMN = Option("the column of tags that the stage works on", "xpos", ("xpos", "upos", "chunk"))
+SCOPE = Option("all gives a meaning for each order of the quantifiers", "written", ("written", "all"))
 TABLE = Option("a TSV or CSV file of further entries", role="file")
 HEADER = Option("whether the first row of the table names its columns", "", YES_NO)
 

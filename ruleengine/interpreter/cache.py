@@ -130,7 +130,10 @@ def store(key: str, entry: Entry, on_disk: bool) -> None:
     folder = cache_folder() if on_disk else None
     if folder is None:
         return
-    data = codec.dumps(entry)
+    try:
+        data = codec.dumps(entry)
+    except RecursionError:  # A stage with very deep terms is compiled each time.
+        return
     # A name of its own for each writer, so that two runs may share the folder.
     scratch = os.path.join(folder, f"{key}.{os.urandom(6).hex()}.part")
     try:

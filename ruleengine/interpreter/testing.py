@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import operator
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ruleengine.formats.reading import Input
 from ruleengine.formats.views import format_item, make_view
+from ruleengine.interpreter.generating import generator_of, is_meaning, last_generator
 from ruleengine.interpreter.program import CaseGroup, Program
 from ruleengine.interpreter.running import read_for, require, run_batch
 from ruleengine.model.batch import Batch
@@ -15,7 +17,6 @@ from ruleengine.model.diagnostics import Diagnostic, Error, InputError
 from ruleengine.model.items import has_pairs, item_of, items_in
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.slicing import concatenate
-from ruleengine.model.stage import WordGenerator
 from ruleengine.model.text import nfc
 from ruleengine.syntax.cases import Case
 from ruleengine.syntax.pasted import without_ligatures
@@ -28,10 +29,12 @@ class Outcome(NamedTuple):
     case: Case
     actual: str
     error: Error | None = None
+    agrees: Callable[[str, str], bool] = operator.eq  # as the view compares what it printed with what is expected
 
     @property
     def passed(self) -> bool:
-        return self.error is None and nfc(self.actual) == nfc(collapsed(without_ligatures(self.case.expected)))
+        expected = collapsed(without_ligatures(self.case.expected))
+        return self.error is None and self.agrees(nfc(self.actual), nfc(expected))
 
 
 def collapsed(text: str) -> str:
@@ -71,17 +74,19 @@ def input_batch(program: Program, group: CaseGroup, cases: Sequence[Case]) -> Ba
 
 
 def _generated(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[str]:
-    generators = [stage for stage in program.stages if isinstance(stage, WordGenerator)]
-    if not generators:
-        raise Error(Diagnostic(group.span, "missing-layer", "generate=yes needs a @morphemes section above it"))
-    return [_spelled(generators[-1], without_ligatures(case.input)) for case in cases]
+    generate, spells_words = generator_of(program, group.span), last_generator(program) is not None
+    requests = (without_ligatures(case.input) for case in cases)
+    return [
+        _spelled(generate, each) if spells_words and not is_meaning(each) else "|".join(generate(each)) or "?"
+        for each in requests
+    ]
 
 
-def _spelled(generator: WordGenerator, requests: str) -> str:
+def _spelled(spell: Callable[[str], list[str]], requests: str) -> str:
     """One request, or if that gives nothing, several separated by spaces: a morpheme may hold a space."""
-    whole = generator.spell(requests) if not re.search(r"\]\s+[^\s+]|\+\S+\s+\S+\+", requests) else []
+    whole = spell(requests) if not re.search(r"\]\s+[^\s+]|\+\S+\s+\S+\+", requests) else []
     parts = re.findall(r"(?:\[[^\]]*\]|\s*\+\s*|\S)+", requests)
-    spellings = [whole] if whole or len(parts) == 1 else [generator.spell(part) for part in parts]
+    spellings = [whole] if whole or len(parts) == 1 else [spell(part) for part in parts]
     return " ".join("|".join(forms) or "?" for forms in spellings)
 
 
@@ -101,7 +106,9 @@ def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[
 
 def _outcomes(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[Outcome]:
     try:
-        return [Outcome(group, *pair) for pair in zip(cases, _results(program, group, cases), strict=True)]
+        results = zip(cases, _results(program, group, cases), strict=True)
+        agrees = operator.eq if group.generate else make_view(group.view or program.default_view).agrees
+        return [Outcome(group, case, actual, None, agrees) for case, actual in results]
     except Error as error:
         if len(cases) == 1:
             return [Outcome(group, cases[0], "", error)]

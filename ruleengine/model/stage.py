@@ -111,6 +111,12 @@ class SentenceGenerator(Protocol):
 
 
 @runtime_checkable
+class MeaningGenerator(Protocol):
+    def realiser(self, lexicons: Sequence[Lexicon] = ()) -> Callable[[str], list[str]]:
+        """For a stage that gives meanings: a function from a lambda term to the sentences that mean it."""
+
+
+@runtime_checkable
 class SentenceSampler(Protocol):
     def samples(self, seed: int) -> Iterator[Sequence[str]]:
         """Sentences drawn at random, without end. The same seed gives the same ones."""

@@ -58,7 +58,7 @@ class _Formatter:
             for text in (self.source.lines[number - 1] for number in numbers):
                 yield _Line(comment=text.strip()) if text.startswith("//") else _Line(text if text.strip() else "")
             return
-        found = scan(raw.body, self.source.name, raw.body_line, syntax.regexes if syntax else True)
+        found = (syntax.scan_text if syntax else scan)(raw.body, self.source.name, raw.body_line)
         if syntax is None and (found.rules or raw.kind not in ("", "include")):
             message = "these lines are under no header that takes rules"
             self.problems.append(Diagnostic(raw.span, "syntax", message, "`ruleengine lint` says more"))

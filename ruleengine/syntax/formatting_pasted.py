@@ -53,7 +53,7 @@ def _edits(source: Source, syntax_of: Callable[[RawSection], Syntax[Any] | None]
             rules = (
                 scan_set(raw)
                 if raw.kind == "set"
-                else scan(raw.body, source.name, raw.body_line, not syntax or syntax.regexes).rules
+                else (syntax.scan_text if syntax else scan)(raw.body, source.name, raw.body_line).rules
             )
             yield from (_in_rule(rule, source) for rule in rules if rule.written_at is not None)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ruleengine.syntax.parsing import Lexeme, Syntax
 from ruleengine.syntax.roles import Style
-from ruleengine.syntax.scanner import RuleText, scan
+from ruleengine.syntax.scanner import RuleText
 from ruleengine.syntax.source import Source
 
 # New text for stretches of white space, by line, first column and end column.
@@ -59,7 +59,7 @@ def _reads_the_same(rule: RuleText, gaps: Gaps, lexemes: Sequence[Lexeme], synta
     text = "\n".join(
         with_gaps(line, (gap for gap in ordered if gap[0][0] == at)) for at, line in enumerate(lines, first)
     )
-    rules = scan(text, file, first, syntax.regexes).rules
+    rules = syntax.scan_text(text, file, first).rules
     return len(rules) == 1 and [lexeme[:2] for lexeme in syntax.lex(rules[0])] == [lexeme[:2] for lexeme in lexemes]
 
 

@@ -15,7 +15,7 @@ from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.limits import check_limit
 from ruleengine.syntax.builder import Builder
 from ruleengine.syntax.remembering import is_remembering, moved, recalled
-from ruleengine.syntax.scanner import RuleText, scan
+from ruleengine.syntax.scanner import RuleText, Scan, scan
 from ruleengine.syntax.sections import RawSection
 from ruleengine.syntax.shortcuts import Shortcut
 
@@ -103,7 +103,10 @@ class Syntax(Generic[Rule]):
         return parsed
 
     def scan(self, section: RawSection) -> list[RuleText]:
-        return scan(section.body, section.span.file, section.body_line, self.regexes).rules
+        return self.scan_text(section.body, section.span.file, section.body_line).rules
+
+    def scan_text(self, body: str, file: str, first_line: int) -> Scan:
+        return scan(body, file, first_line, self.regexes)
 
     def parse(self, section: RawSection, problems: list[Diagnostic]) -> list[Rule]:
         """The section's sound rules; each broken one adds to `problems`."""

@@ -84,11 +84,10 @@ _CONTINUES = re.compile(r"(?:\s*+(?://|#(?=[\s#])).*+)*+\s*+(\||==>|<=>|<>|⇒|(
 
 
 class _Scanner:
-    def __init__(self, body: str, file: str, first_line: int, regexes: bool) -> None:
+    def __init__(self, body: str, file: str, first_line: int, marks: re.Pattern[str]) -> None:
         self.body, self.file, self.first_line = body, file, first_line
-        found = _marks_expression(regexes).finditer(body)
-        self.marks = [_Mark(mark.lastgroup or "", *mark.span()) for mark in found]
-        self.line_starts = [0, *(end for kind, _, end in self.marks if kind == "line")]
+        self.marks = [_Mark(mark.lastgroup or "", *mark.span()) for mark in marks.finditer(body)]
+        self.line_starts = [0, *(found.end() for found in re.finditer("\n", body))]
         self.unclosed = _unclosed(self.marks)
 
     def span(self, start: int, end: int) -> Span:
@@ -99,9 +98,8 @@ class _Scanner:
     def comments(self) -> Iterator[Comment]:
         for kind, start, end in self.marks:
             if kind == "comment":
-                text = self.body[start:end].strip()
-                start = self.body.index(text, start)
-                yield Comment(text, self.span(start, start + len(text)))
+                for line in re.compile(r"\S(?:.*\S)?").finditer(self.body, start, end):
+                    yield Comment(line[0], self.span(*line.span()))
 
     def rules(self) -> Iterator[RuleText]:
         start = first_mark = depth = deepest = 0
@@ -129,7 +127,7 @@ class _Scanner:
     def rule(self, start: int, end: int, marks: Sequence[_Mark]) -> RuleText | None:
         text, comments = self.body[start:end], [mark for mark in marks if mark.kind == "comment"]
         for _, at, after in comments:
-            text = text[: at - start] + " " * (after - at) + text[after - start :]
+            text = text[: at - start] + re.sub(".", " ", self.body[at:after]) + text[after - start :]
         stripped = text.strip()
         if not stripped:
             return None
@@ -158,5 +156,10 @@ def _with_plain_characters(rule: RuleText, start: int, marks: Sequence[_Mark]) -
 
 def scan(body: str, file: str, first_line: int, regexes: bool = True) -> Scan:
     """`regexes` is off for notations in which a slash never opens an expression."""
-    scanner = _Scanner(body, file, first_line, regexes)
+    return scan_by(_marks_expression(regexes), body, file, first_line)
+
+
+def scan_by(marks: re.Pattern[str], body: str, file: str, first_line: int) -> Scan:
+    """`marks` has some of the groups of the usual expression. Without `line`, only an `end` ends a rule."""
+    scanner = _Scanner(body, file, first_line, marks)
     return Scan(list(scanner.rules()), list(scanner.comments()))

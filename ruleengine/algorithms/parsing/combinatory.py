@@ -17,11 +17,21 @@ from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, For
 from ruleengine.algorithms.parsing.grammar import Grammar
 
 # A step's rule is one of these, or the number of a lexical entry after them.
-COMBINATORS = (">", "<", ">B", "<B", ">T", "<T")
-MEANINGS = [f"{way} {kind}" for kind in ("application", "composition", "raising") for way in ("forward", "backward")]
+_KINDS = {
+    "": "application",
+    "B": "composition",
+    "T": "raising",
+    "Bx": "crossed composition",
+    "S": "substitution",
+    "Sx": "crossed substitution",
+}
+COMBINATORS = tuple(way + kind for kind in _KINDS for way in "><")
+COMBINATOR_NAMES = [f"{way} {kind}" for kind in _KINDS.values() for way in ("forward", "backward")]
 
 # A category, with what made it if the normal form needs to know: ">B", "<B", "T" or nothing.
 Item = tuple[Category, str]
+
+_ANY = Atom("?")
 
 
 @dataclass(frozen=True)
@@ -30,9 +40,11 @@ class Combiner:
 
     entries: tuple[Category, ...]
     goals: tuple[Category, ...]
-    applies: bool = True
-    composes: bool = False
-    raises: bool = False
+    combinators: tuple[str, ...] = (">", "<")
+
+    @property
+    def only_applies(self) -> bool:
+        return {*self.combinators} <= {">", "<"}
 
     @cached_property
     def seekers(self) -> dict[str, list[Functor]]:
@@ -40,22 +52,22 @@ class Combiner:
         shapes = map(categories.bare, dict.fromkeys(self.entries))
         seekers: dict[str, list[Functor]] = {}
         for part in graphs.reachable(shapes, lambda c: (c.result, c.argument) if isinstance(c, Functor) else ()):
-            if isinstance(part, Functor) and isinstance(part.argument, Atom):
+            if isinstance(part, Functor) and isinstance(part.argument, Atom) and not categories.has_variables(part):
                 seekers.setdefault(part.argument.name, []).append(part)
         return seekers
 
     def raisings(self, item: Item) -> Iterator[tuple[int, Item]]:
-        if self.raises and isinstance(item[0], Atom):
+        if ">T" in self.combinators and isinstance(item[0], Atom):
             for seeker in self.seekers.get(item[0].name, ()):
                 if raised := categories.raised(item[0], seeker):
                     yield COMBINATORS.index("<T" if seeker.rightward else ">T"), (raised, "T")
 
     def joins(self, left: Item, right: Item) -> Iterator[tuple[int, Item]]:
-        for name, category in categories.combinations(left[0], right[0], self.composes):
-            composed = name.endswith("B")
-            origin = (left if name[0] == ">" else right)[1]
-            if origin != name[0] + "B" and (composed or (self.applies and origin != "T")):
-                yield COMBINATORS.index(name), (category, name if composed else "")
+        binary = (name for name in self.combinators if name[1:] != "T")
+        for name, category in categories.combinations(left[0], right[0], binary):
+            origin, kind = (left if name[0] == ">" else right)[1], name[1:2]
+            if kind == "S" or (origin != name[0] + "B" and (kind or origin != "T")):
+                yield COMBINATORS.index(name), (category, name[:2] if kind == "B" else "")
 
     def is_goal(self, category: Category) -> bool:
         return any(categories.matches(goal, category) for goal in self.goals)
@@ -172,15 +184,20 @@ def as_grammar(combiner: Combiner, bounds: Bounds, most_pairs: float = math.inf)
     ]
     offering: dict[Category, list[int]] = {}
     wanting: dict[Category, list[int]] = {}
+    substitutes = ">S" in combiner.combinators
     for number, (category, _) in enumerate(items.items):
         shape = categories.bare(category)
-        offers = [shape, shape.result] if isinstance(shape, Functor) and combiner.composes else [shape]
+        offers, wants = [shape, _ANY], []
+        if isinstance(shape, Functor):
+            offers += [] if combiner.only_applies else [shape.result]
+            wants.append(shape.argument)
+            wants += [shape.result.argument] if isinstance(shape.result, Functor) and substitutes else []
         partners = [other for offer in offers for other in wanting.get(offer, ())]
         for offer in offers:
             offering.setdefault(offer, []).append(number)
-        if isinstance(shape, Functor):
-            wanting.setdefault(shape.argument, []).append(number)
-            partners += offering.get(shape.argument, ())
+        for wanted in (_ANY if categories.has_variables(each) else each for each in wants):
+            wanting.setdefault(wanted, []).append(number)
+            partners += offering.get(wanted, ())
         for pair in dict.fromkeys(pair for other in partners for pair in ((number, other), (other, number))):
             most_pairs -= 1
             rules += [(made, pair, 1.0) for _, made in items.joins(*pair)]

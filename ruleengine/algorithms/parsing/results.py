@@ -67,12 +67,12 @@ class Verdict:
             return self.forest().count() if self.best else 0
 
     def trees(self) -> Iterator[Parse]:
-        return map(self.sentence.as_parse, self._steps())
+        return map(self.sentence.as_parse, self.steps())
 
     def changes(self, rank: int, sentence: int) -> list[Change]:
-        return self.sentence.changes(next(islice(self._steps(), rank, None), []), sentence)
+        return self.sentence.changes(next(islice(self.steps(), rank, None), []), sentence)
 
-    def _steps(self) -> Iterator[Sequence[Step]]:
+    def steps(self) -> Iterator[Sequence[Step]]:
         if self.best:
             yield self.best
             with refusing("listing this sentence's parses"):
@@ -118,6 +118,8 @@ def publish(batch: Batch, verdicts: Sequence[Verdict]) -> None:
 
     batch.set_phrases(phrases)
     batch.parses = verdicts
+    batch.layers.pop("meanings", None)  # those of an earlier grammar
+    batch.given -= {"meanings"}
     batch.shows_parse = np.ones(len(verdicts), dtype=bool)
 
 

@@ -45,6 +45,10 @@ class View:
         lines = "".join(self.render(batch, first)).split("\n")
         return ["".join(f"{as_one_line(batch, sentences, lines)}\n" for sentences in items_in(batch))]
 
+    def agrees(self, printed: str, expected: str) -> bool:
+        """Whether a test passes. White space is collapsed in both."""
+        return printed == expected
+
     def footer(self) -> str:
         return ""
 

@@ -48,7 +48,7 @@ def _signed_atoms(category: Category, given: bool = True) -> Iterator[tuple[str,
     if isinstance(category, Functor):
         yield from _signed_atoms(category.result, given)
         yield from _signed_atoms(category.argument, not given)
-    else:
+    elif not categories.is_variable(category):
         yield category.name, given
 
 
@@ -62,9 +62,9 @@ def _unbalanced(lexical: list[Category], goals: tuple[Category, ...]) -> set[Cat
 def _unusable(combiner: Combiner, lexical: list[Category]) -> set[Category]:
     """Composition and raising multiply the combinations, so they are tried only where application leaves a doubt."""
     most_pairs = _PAIRS_TRIED + _PAIRS_FOR_EACH_CATEGORY * len(lexical)
-    if combiner.applies and (combiner.composes or combiner.raises):
+    if ">" in combiner.combinators and not combiner.only_applies:
         unbalanced = _unbalanced(lexical, combiner.goals)
-        if _not_combined(replace(combiner, composes=False, raises=False), most_pairs) == unbalanced:
+        if _not_combined(replace(combiner, combinators=(">", "<")), most_pairs) == unbalanced:
             return unbalanced
     unusable = _not_combined(combiner, most_pairs)
     return _unbalanced(lexical, combiner.goals) if unusable is None else unusable
@@ -75,7 +75,7 @@ def _cause(category: Category, made: set[str], wanted: set[str]) -> tuple[str, s
     name = categories.innermost(category).name
     while isinstance(category, Functor):
         argument = categories.innermost(category.argument).name
-        if argument not in made:
+        if argument not in made and argument[0] != "?":
             return f"no entry makes {argument}", did_you_mean(argument, made)
         category = category.result
     return (
@@ -123,9 +123,9 @@ def duplicate_entry(unit: CategoriesUnit) -> Iterator[Finding]:
     stage = unit.stage
     single = {rule.span for rule in unit.section.rules if len(rule.words) == len(rule.categories) == 1}
     for word, entries in stage.lexicon.items():
-        firsts: dict[Category, int] = {}
+        firsts: dict[object, int] = {}
         for place, entry in enumerate(entries):
-            first = firsts.setdefault(stage.combiner.entries[entry], place)
+            first = firsts.setdefault((stage.combiner.entries[entry], stage.meanings[entry : entry + 1]), place)
             if first != place:
                 span, earlier = stage.rule_spans[entry], stage.rule_spans[entries[first]]
                 message = f"{word} already has this category on {earlier.seen_from(span)}"

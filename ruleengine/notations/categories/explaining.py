@@ -8,7 +8,7 @@ from itertools import islice
 
 from ruleengine.algorithms import categories
 from ruleengine.algorithms.categories import Category, Functor
-from ruleengine.algorithms.parsing.combinatory import COMBINATORS, MEANINGS, Derivations, functor_entries
+from ruleengine.algorithms.parsing.combinatory import COMBINATOR_NAMES, COMBINATORS, Derivations, functor_entries
 from ruleengine.algorithms.parsing.forest import TooLarge
 from ruleengine.algorithms.parsing.results import MOST_ROWS, Verdict, listed
 from ruleengine.model.spans import SpanTable
@@ -21,7 +21,7 @@ def _shown(category: Category) -> str:
 
 
 def _how(rule: int) -> str:
-    return f"{COMBINATORS[rule]} {MEANINGS[rule]}" if rule < len(COMBINATORS) else "entry"
+    return f"{COMBINATORS[rule]} {COMBINATOR_NAMES[rule]}" if rule < len(COMBINATORS) else "entry"
 
 
 def record(entry_spans: SpanTable, trace: Trace, number: int, sentence: Sentence, verdict: Verdict) -> None:

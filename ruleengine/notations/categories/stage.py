@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from ruleengine.algorithms.categories import Category
+from ruleengine.algorithms.logic.composition import Semantics
+from ruleengine.algorithms.logic.terms import Term
 from ruleengine.algorithms.parsing import combinatory, generation, ranking, results
 from ruleengine.algorithms.parsing.combinatory import Combiner, Items
 from ruleengine.algorithms.parsing.forest import Bounds, Step, TooLarge
@@ -26,6 +29,8 @@ class CategoriesStage(Stage):
     lexicon: dict[str, list[int]]  # each word's entries, as positions in `combiner.entries`
     rule_spans: SpanTable  # for each entry
     entry_spans: SpanTable
+    semantics: Semantics | None
+    meanings: tuple[Term, ...]  # for each entry, if any has one
 
     def look_up(self, word: str) -> list[int]:
         return next((self.lexicon[key] for key in (word, *lower_variants(word)) if key in self.lexicon), [])
@@ -38,7 +43,7 @@ class CategoriesStage(Stage):
         for number in range(batch.sentence_count):
             start, end = batch.extent(number)
             end -= end - start > 1 and not entries[end - 1] and results.is_punctuation(forms[end - 1])
-            sentence = Sentence(items, entries[start:end], forms[start:end], self.rule_spans)
+            sentence = Sentence(items, entries[start:end], forms[start:end], self.rule_spans, self.meanings)
             best, refusal = list[Step](), ""
             try:
                 results.check_length(end - start)
@@ -57,6 +62,10 @@ class CategoriesStage(Stage):
 
             for number, (sentence, verdict) in enumerate(zip(sentences, verdicts, strict=True)):
                 record(self.entry_spans, trace, number, sentence, verdict)
+        if self.semantics:
+            from ruleengine.algorithms.logic.meanings import publish
+
+            publish(batch, self.semantics, sentences, verdicts, trace)
 
     def rules(self) -> Iterable[Span]:
         return dict.fromkeys(self.rule_spans)
@@ -83,3 +92,26 @@ class CategoriesStage(Stage):
         with results.refusing("listing this grammar's sentences"):
             grammar, lexical = combinatory.as_grammar(self.combiner, Bounds())
             yield from generation.sentences(grammar, lambda terminal: words[lexical[terminal - grammar.nonterminals]])
+
+    def realiser(self, lexicons: Sequence[Lexicon] = ()) -> Callable[[str], list[str]]:
+        from ruleengine.algorithms.logic import lambdas
+        from ruleengine.algorithms.logic.meanings import ComposedMeanings
+        from ruleengine.algorithms.logic.realising import Edge, Generator, express
+        from ruleengine.notations.categories.meanings import rules_with
+
+        items, semantics = Items(self.combiner, Bounds()), self.semantics
+        assert semantics
+
+        def meanings(words: Sequence[str]) -> ComposedMeanings:
+            sentence = Sentence(items, list(map(self.look_up, words)), words, self.rule_spans, self.meanings)
+            return ComposedMeanings(semantics, sentence, Verdict(sentence, sentence.forest().best(), sentence.forest))
+
+        def is_sentence(symbol: int) -> bool:
+            return self.combiner.is_goal(items.items[symbol][0])
+
+        leaves = [
+            Edge(items.number((self.combiner.entries[entry], "")), lambdas.reduced(self.meanings[entry]), (word,))
+            for word, entries in self.lexicon.items()
+            for entry in entries
+        ]
+        return partial(express, Generator(leaves, partial(rules_with, items), is_sentence, meanings))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import check_limit
@@ -30,6 +30,7 @@ class WrittenFunctor(NamedTuple):
     rightward: bool
     span: Span
     depth: int
+    mode: str
 
 
 WrittenCategory = WrittenAtom | WrittenFunctor
@@ -38,13 +39,20 @@ WrittenCategory = WrittenAtom | WrittenFunctor
 class Rule(NamedTuple):
     words: tuple[Value, ...]
     categories: tuple[WrittenCategory, ...]
+    meanings: tuple[Value | None, ...]  # for each category, what its braces hold
     span: Span
 
 
 class CategoriesBuilder(FeatureBuilder):
-    def start(self, *parts: Value | WrittenCategory) -> Rule:
-        words = tuple(part for part in parts if isinstance(part, Value))
-        return Rule(words, tuple(part for part in parts if not isinstance(part, Value)), self.rule.span)
+    def start(self, *parts: Value | list[Any]) -> Rule:
+        categories, meanings = zip(*(part for part in parts if isinstance(part, list)), strict=True)
+        return Rule(tuple(part for part in parts if isinstance(part, Value)), categories, meanings, self.rule.span)
+
+    def entry(self, category: WrittenCategory, meaning: Token | None) -> list[Any]:
+        return [category, meaning and Value("string", meaning[1:-1], self.span_of(meaning))]
+
+    def category_variable(self, token: Token) -> WrittenAtom:
+        return WrittenAtom(str(token), (), self.span_of(token))
 
     def atom(self, token: Token, structure: Structure | None) -> WrittenAtom:
         name = self.value(token)
@@ -56,7 +64,7 @@ class CategoriesBuilder(FeatureBuilder):
     def functor(self, result: WrittenCategory, slash: Token, argument: WrittenCategory) -> WrittenFunctor:
         span, depth = result.span.to(argument.span), max(result.depth, argument.depth) + 1
         check_limit("rule-nesting", depth, "this category", span)
-        return WrittenFunctor(result, argument, slash == "/", span, depth)
+        return WrittenFunctor(result, argument, slash[0] == "/", span, depth, "".join(sorted(slash[1:])))
 
     def attribute_no(self, token: Token) -> Attribute:
         value = self.value(token)

@@ -8,9 +8,10 @@ from collections.abc import Hashable, Iterator
 from functools import cached_property
 
 from ruleengine.algorithms import unification
+from ruleengine.algorithms.logic.composition import Semantics, SemanticValues, Template
 from ruleengine.algorithms.parsing.grammar import Grammar, Production
 from ruleengine.algorithms.unification import Features, Variable, Written
-from ruleengine.algorithms.written import notice_semantics, written
+from ruleengine.algorithms.written import written
 from ruleengine.framework.notation import Context, Section
 from ruleengine.matching.resolver import Resolver
 from ruleengine.model.attributes import is_feature
@@ -18,6 +19,7 @@ from ruleengine.model.diagnostics import Diagnostic, RulesError, did_you_mean
 from ruleengine.model.spans import SpanTable
 from ruleengine.notations.cfg.stage import CfgStage
 from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
+from ruleengine.notations.cfg.templates import has_meanings, has_semantic_values, templates
 from ruleengine.notations.cfg.terminals import Terminal, positive_tests
 from ruleengine.notations.cfg.writing import symbol_text
 from ruleengine.syntax.features import CATEGORY, Nested, Opaque, every_feature, is_variable
@@ -184,11 +186,12 @@ class Compiler:
         weighted = any(each.weight is not None for rule in self.section.rules for each in rule.alternatives)
         if weighted:
             self._check_weights()
-        notice_semantics((feature for symbol in self.marked for feature in symbol.features), self.context)
+        semantics, templates = self._meanings()
         labels = tuple(map(printed_label if options["marks"] == "hide" else str, self.names[:nonterminals]))
         values = {"label": frozenset(labels) - {""} | self._labels_kept()} | self._feature_values(productions)
+        gives = ["phrases", "parses", "scores", *(["meanings"] if semantics else [])]
         return CfgStage(
-            self.resolver.signature("tree", gives=("phrases", "parses", "scores"), values=values, replaces=["label"]),
+            self.resolver.signature("tree", gives=gives, values=values, replaces=["label"]),
             grammar,
             tuple(self.terminals),
             labels,
@@ -199,7 +202,19 @@ class Compiler:
             options["strategy"],
             self._tries_candidates(),
             weighted,
+            semantics,
+            templates,
         )
+
+    def _meanings(self) -> tuple[Semantics | None, tuple[Template, ...]]:
+        if not has_meanings(self.marked) and not has_semantic_values(self.marked):
+            return None, ()
+        values = SemanticValues()
+        made = templates([places[0] for _, places in self.entries], values)
+        for notice in values.notices():
+            self.context.report(notice)
+        semantics = Semantics(tuple(values.faults), self.section.options["scope"] == "all")
+        return (semantics, made) if has_meanings(self.marked) else (None, ())
 
     @cached_property
     def _labels_matched(self) -> frozenset[str]:

@@ -154,8 +154,9 @@ CHECKS = [
     documented(
         "semantic-values",
         "notice",
-        reason="Semantic values, as NLTK's grammars have them, are kept as text. They take no part in unification.",
-        bad='@cfg\nS[SEM=<bark(rex)>] -> "woof"',
-        good='@cfg\nS -> "woof"',
+        reason="""A semantic value is no lambda term. It is kept as text, and is an error only when a meaning that needs
+        it is asked for.""",
+        bad='@cfg\nS[SEM=<bark rex>] -> "woof"',
+        good='@cfg\nS[SEM=<bark(rex)>] -> "woof"',
     ),
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+from ruleengine.algorithms.logic.composition import Semantics, Template
 from ruleengine.algorithms.parsing import cky
 from ruleengine.algorithms.parsing.forest import Bounds
 from ruleengine.algorithms.parsing.grammar import Grammar
@@ -25,6 +26,8 @@ class CompiledCfg(Stage):
     strategy: str
     tries_candidates: bool
     weighted: bool
+    semantics: Semantics | None
+    templates: tuple[Template, ...]  # for each production, if there are meanings
 
     @cached_property
     def index(self) -> TerminalIndex:

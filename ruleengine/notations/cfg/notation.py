@@ -1,6 +1,6 @@
 """@cfg as the interpreter sees it."""
 
-from ruleengine.framework.notation import Notation, Option
+from ruleengine.framework.notation import SCOPE, Notation, Option
 from ruleengine.notations.cfg.compiling import compile_cfg
 from ruleengine.notations.cfg.syntax import SYNTAX
 from ruleengine.syntax.roles import Style
@@ -20,6 +20,7 @@ NOTATION = Notation(
             "tests",
             ("tests", "tags", "quoted"),
         ),
+        "scope": SCOPE,
         "marks": Option("hide prints NP^S as NP, and leaves out phrases named _X", "show", ("show", "hide")),
     },
     style=Style(dividers=("=", ":=", "->"), left="tag!", outlined=True),

@@ -7,9 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ruleengine.algorithms import unification
+from ruleengine.algorithms.logic.composition import structure
+from ruleengine.algorithms.logic.scope import Derivation
+from ruleengine.algorithms.logic.terms import Term
 from ruleengine.algorithms.parsing import agenda, cky, graphs, results, semirings
 from ruleengine.algorithms.parsing.agenda import EdgeChart
 from ruleengine.algorithms.parsing.forest import NO_RULE, Bounds, Forest, Leaf, Node, Step, TooLarge
+from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrase
 from ruleengine.model.results import Parse
 from ruleengine.model.trace import Change
@@ -62,6 +66,17 @@ class Sentence:
                     Change(spans[step.rule], "phrase", number, step.start, step.end, "", labels[step.symbol])
                 )
         return changes
+
+    def derivations(self, tree: Sequence[Step]) -> list[Derivation]:
+        def compose(place: int, parts: Sequence[Term]) -> Term:
+            step = tree[place]
+            return leaf_value(step.features) if step.rule == NO_RULE else templates[step.rule].compose(parts)[0]
+
+        templates = self.stage.templates
+        return [Derivation(tree, compose)]
+
+    def phrase(self, tree: Sequence[Step], place: int) -> tuple[str, Span]:
+        return self.stage.grammar.names[tree[place].symbol], self.stage.rule_spans[tree[place].rule]
 
     def quoted(self, start: int, end: int) -> str:
         return '"' + " ".join(self.forms[start:end]) + '"' if start < end else "no words"
@@ -136,3 +151,7 @@ def features_text(features: unification.Features) -> str:
     name = values.pop("*", "")
     text = ("" if name == "" else unification.show(name)) + (unification.show(tuple(values.items())) if values else "")
     return f"{text}/{features_text(gap) or '?'}" if isinstance(gap, tuple) else text
+
+
+def leaf_value(features: unification.Features) -> Term:
+    return structure(dict(unification.atoms(features)))

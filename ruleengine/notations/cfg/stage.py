@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -65,6 +66,10 @@ class CfgStage(CompiledCfg):
 
             with results.refusing("drawing this chart"):
                 record(trace, before, batch, sentences, verdicts)
+        if self.semantics:
+            from ruleengine.algorithms.logic.meanings import publish
+
+            publish(batch, self.semantics, sentences, verdicts, trace)
 
     def rules(self) -> Iterable[Span]:
         return self.written_rules
@@ -91,6 +96,12 @@ class CfgStage(CompiledCfg):
 
         with results.refusing("listing this grammar's sentences"):
             yield from Language(self, lexicons).sentences()
+
+    def realiser(self, lexicons: Sequence[Lexicon] = ()) -> Callable[[str], list[str]]:
+        from ruleengine.algorithms.logic.realising import express
+        from ruleengine.notations.cfg.realising import generator
+
+        return partial(express, generator(self, lexicons))
 
 
 def _show_readings(batch: Batch, sentences: Sequence[Sentence], verdicts: Sequence[Verdict]) -> None:

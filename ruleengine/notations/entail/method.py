@@ -14,7 +14,11 @@ from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 from ruleengine.model.items import Pair
 from ruleengine.model.trace import Figure, NearMiss
 
-METHODS = {"words": "words", "subsumed": "words", "ordered": "words", "distance": "distance", "trees": "trees.method"}
+METHODS = dict.fromkeys(("words", "subsumed", "ordered"), "words") | {
+    "distance": "distance",
+    "trees": "trees.method",
+    "logic": "logic",
+}
 ENTAILMENT, CONTRADICTION, NEUTRAL = VERDICTS = ("entailment", "contradiction", "neutral")
 
 

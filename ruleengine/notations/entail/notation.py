@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from ruleengine.algorithms.logic.reading import SYNTAX as AXIOM
+from ruleengine.algorithms.logic.reading import Formula
 from ruleengine.framework.notation import YES_NO, Context, Notation, Option, Section
 from ruleengine.model.diagnostics import Diagnostic, RulesError
 from ruleengine.model.stage import Signature
@@ -34,6 +36,10 @@ def compile_entail(section: Section[Any], context: Context) -> EntailStage:
             wanted = "a number" if name == "within" else "a whole number"
             message = f"{name} must be {wanted}, 0 or more, not {options[name]}"
             raise RulesError(Diagnostic(section.span_of(name), "bad-option", message))
+    for rule in (rule for rule in section.rules if isinstance(rule, Formula) != (options["method"] == "logic")):
+        kind, wanted = ("an axiom", "logic") if isinstance(rule, Formula) else ("no axiom", "trees")
+        message = f"this line is {kind}, but the method is {options['method']}"
+        raise RulesError(Diagnostic(rule.span, "bad-option", message, f"put it in a section with method={wanted}"))
     methods = above.methods if above else ()
     method = compiler_of(options["method"])(section, options, context, methods)
     signature = Signature("verdict", method.needs, frozenset({"verdict", "proof"}), needs_pairs=True)
@@ -46,6 +52,7 @@ NOTATION = Notation(
     SYNTAX,
     compile_entail,
     OPTIONS,
+    {("method", "logic"): AXIOM},
     style=STYLE,
     may_be_empty=True,
 )

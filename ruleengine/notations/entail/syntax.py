@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ruleengine.algorithms.logic.reading import SYNTAX as AXIOM
 from ruleengine.algorithms.polarity import POLARITIES
 from ruleengine.model.diagnostics import Span, did_you_mean
-from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.parsing import Lexeme, Syntax
+from ruleengine.syntax.scanner import RuleText
 from ruleengine.syntax.trees import Guard, Term, Tree, TreeBuilder
 
 if TYPE_CHECKING:
@@ -53,6 +57,18 @@ class _Builder(TreeBuilder):
         return PolarityLine(tuple(words), tuple(POLARITIES[name] for name in names), self.rule.span)
 
 
-SYNTAX: Syntax[Relating | PolarityLine] = Syntax(
-    ("entail", "trees"), _Builder, "[buy, obj: ?X, ...] ==> [own, obj: ?X, ...]  or  every : down up"
-)
+class _Syntax(Syntax[Any]):
+    """A section may inherit `method=logic`, so a line with none of the signs of a tree rule may be an axiom."""
+
+    def parse_rule(self, rule: RuleText) -> Any:
+        return AXIOM.parse_rule(rule) if _is_axiom(rule) else super().parse_rule(rule)
+
+    def lex(self, rule: RuleText) -> Iterator[Lexeme]:
+        return AXIOM.lex(rule) if _is_axiom(rule) else super().lex(rule)
+
+
+def _is_axiom(rule: RuleText) -> bool:
+    return "(" in rule.text and not re.search(r"[:\[]|==>|<>|<=>", rule.text)
+
+
+SYNTAX = _Syntax(("entail", "trees"), _Builder, "[buy, obj: ?X, ...] ==> [own, obj: ?X, ...]  or  every : down up")

@@ -24,7 +24,9 @@ def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
             TreePattern.compile(rule.tree, rule.guards, resolver) for rule in rules if isinstance(rule, DependencyRule)
         ]
         captures = frozenset(name for tree in trees for name, role in tree.roles.items() if role != "value")
-        signature = resolver.signature("matches", ["deps"], ["matches"], {"capture": captures})
+        signature = resolver.signature(
+            "matches", ["deps"], ["matches"], {"capture": captures, "match": frozenset(names)}
+        )
         return DependencyExtractStage(signature, names, spans, trees)
     macros = compile_macros((rule for rule in section.rules if isinstance(rule, Macro)), resolver)
     matchers = [
@@ -34,7 +36,10 @@ def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
     ]
     captures = frozenset(name for matcher in matchers for name in matcher.capture_names)
     return SequenceExtractStage(
-        resolver.signature("matches", (), ["matches"], {"capture": captures}), names, spans, matchers
+        resolver.signature("matches", (), ["matches"], {"capture": captures, "match": frozenset(names)}),
+        names,
+        spans,
+        matchers,
     )
 
 

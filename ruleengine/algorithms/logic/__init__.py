@@ -1,0 +1,1 @@
+"""Terms, the lambda calculus, meanings and first-order proofs."""

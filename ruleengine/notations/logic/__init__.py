@@ -1,0 +1,1 @@
+"""@logic: Horn clauses and definite-clause grammars."""
