@@ -88,11 +88,11 @@ class Pipeline:
         warn_of(problem for batch in batches for problem in batch.problems)
         return explanations
 
-    def generate(self, request: str | None = None, *, n: int = 10) -> list[str]:
+    def generate(self, request: str | None = None, *, n: int = 10, seed: int = 0) -> list[str]:
         """The spellings of `big+est`, or the sentences that mean `bark(rex)`; else a grammar's first `n`."""
         with applying_limits(self._program.limits):
             if request is None:
-                return list(islice(generated_sentences(self._program), n))
+                return list(islice(generated_sentences(self._program, seed), n))
             return generator_of(self._program)(request)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -22,6 +22,7 @@ _SENTENCES = 10
 @click.option(
     "-n", "count", type=click.IntRange(0, sys.maxsize), metavar="N", help="List a grammar's first N sentences."
 )
+@click.option("--seed", type=int, default=0, metavar="N", help="Another number draws other sentences from @ngrams.")
 @options.until_option
 @options.encoding_option
 @options.limit_option
@@ -30,6 +31,7 @@ def command(
     inputs: Sequence[str],
     texts: Sequence[str],
     count: int | None,
+    seed: int,
     until: str | None,
     encoding: str | None,
     limits: Mapping[str, int],
@@ -47,7 +49,7 @@ def command(
     program = options.load_checked(rules, limits, until)
     with applying_limits(program.limits):
         if count is not None or not (inputs or texts or last_generator(program)):
-            for sentence in islice(generated_sentences(program), _SENTENCES if count is None else count):
+            for sentence in islice(generated_sentences(program, seed), _SENTENCES if count is None else count):
                 click.echo(sentence)
         elif not _spell(generator_of(program), _requests(inputs, texts, encoding)):
             raise click.exceptions.Exit(1)

@@ -191,3 +191,10 @@ def test_rules_are_used_as_often_as_explain_names_them(tmp_path):
     [run] = run_traced(load_program("x.rules"), Batch.of_words([list("abcaz"), list("bb"), []]), figures=True)
     named = Counter(rule for figure in run.trace.figures for row in figure.rows for rule in row.rules)
     assert run.trace.uses == named and len(named) == 4
+
+
+def test_sampling_is_seeded_and_follows_the_counts(tmp_path):
+    (tmp_path / "x.rules").write_text("@ngrams smoothing=none unit=letters\n<s> ab c </s> : 3\n<s> d </s>\n")
+    first, again, other = (invoke("generate", "x.rules", "-n", 400, "--seed", seed).output for seed in (1, 1, 2))
+    assert first == again != other
+    assert Counter(first.splitlines()) == pytest.approx({"ab c": 300, "d": 100}, abs=30)
