@@ -11,3 +11,4 @@ def register(registry: Registry) -> None:
     registry.learners.add("ngrams", "ruleengine.cli.learn_ngrams:command", "An n-gram language model, from text.")
     registry.scores.add("perplexity", "ruleengine.evaluation.perplexity:PERPLEXITY")
     registry.scores.add("unknown", "ruleengine.evaluation.perplexity:UNKNOWN")
+    registry.importers.add("arpa", f"{__package__}.importing:arpa_sections", extensions="arpa")

@@ -193,6 +193,13 @@ def test_rules_are_used_as_often_as_explain_names_them(tmp_path):
     assert run.trace.uses == named and len(named) == 4
 
 
+@pytest.mark.parametrize("name", ["x.arpa", "my model.arpa.gz"])
+def test_an_arpa_file_runs_as_it_stands(name):
+    invoke("learn", "ngrams", "sam.tok", "--order", "2", "--smoothing", "none", "-o", name)
+    assert prob(name) == "0.111111"
+    assert invoke("lint", name).exit_code == 0
+
+
 def test_sampling_is_seeded_and_follows_the_counts(tmp_path):
     (tmp_path / "x.rules").write_text("@ngrams smoothing=none unit=letters\n<s> ab c </s> : 3\n<s> d </s>\n")
     first, again, other = (invoke("generate", "x.rules", "-n", 400, "--seed", seed).output for seed in (1, 1, 2))
