@@ -25,6 +25,7 @@ from ruleengine.algorithms.logic.terms import (
     compound,
     measured,
     subterms,
+    variables,
     with_parts,
     within_stack,
 )
@@ -53,7 +54,7 @@ def _bound(kind: str, names: list[Term], body: Term) -> Term:
     return body
 
 
-def _resolved(term: Term, bound: frozenset[Var], taken: set[Term]) -> Term:
+def _resolved(term: Term, bound: frozenset[Var], taken: set[Var]) -> Term:
     """Every name arrives as a variable. One that nothing binds is a constant, unless it looks like a variable."""
     if isinstance(term, Var):
         name = str(term.name)
@@ -75,7 +76,7 @@ def _resolved(term: Term, bound: frozenset[Var], taken: set[Term]) -> Term:
 class LambdaBuilder(Builder):
     def start(self, term: Term) -> Formula:
         measured(term, "this term", self.rule.span)
-        taken = {part.variable if isinstance(part, Binder) else part for part in subterms(term)}
+        taken = {*variables(term), *(part.variable for part in subterms(term) if isinstance(part, Binder))}
         with within_stack():
             return Formula(_resolved(term, frozenset(), taken), self.rule.span)
 

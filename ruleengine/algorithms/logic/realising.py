@@ -84,7 +84,7 @@ def _links(meaning: Term) -> set[frozenset[Hashable]]:
             places[bound[term.variable]] = set() if term.kind == LAMBDA else {(term.kind,)}
         elif isinstance(term, Compound) and term.functor not in (APPLY, STORE, STRUCTURE, *CONNECTIVES):
             for place, part in enumerate(term.arguments if term.functor[0] != "=" and term.functor != "bo" else ()):
-                own = {part} if isinstance(part, str) else set[Hashable]()
+                own = set[Hashable]([part] if isinstance(part, str) else [])
                 places.setdefault(bound.get(part, part), own).add((term.functor, place))
         for part in parts(term):
             walk(part, bound)

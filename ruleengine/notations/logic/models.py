@@ -80,7 +80,7 @@ def truth_conditions(goal: Term, domain: Sequence[Term]) -> Iterator[Clause]:
     else:
         assert isinstance(formula, Compound)
         left, right = formula.arguments[0], formula.arguments[-1]
-        bodies = {
+        bodies: dict[str, list[tuple[Term, ...]]] = {
             AND: [(holds(left), holds(right))],
             OR: [(holds(left),), (holds(right),)],
             IMPLIES: [(holds(left), holds(right)), (fails(left),)],
