@@ -61,23 +61,27 @@ def learning(folder):
     whole, tenth = folder / "brown.tok", folder / "tenth.tok"
     whole.write_bytes(b"".join(lines))
     tenth.write_bytes(b"".join(lines[::10]))
-    ours, small = (
-        command("learn", "ngrams", text, "-o", text.with_suffix(".arpa"), repeats=3).cpu for text in (whole, tenth)
-    )
-    method = "`learn ngrams -o x.arpa`: Kneser-Ney trigrams of Brown's 1,044,860 training tokens"
-    if find_spec("nltk"):
-        yield harness.faster("Learning n-grams", method, "NLTK's `fit`", ours, script(NLTK, whole).cpu, 30)
-    else:
-        yield harness.missing("Learning n-grams", "NLTK")
+    peer = script(NLTK, whole).cpu if find_spec("nltk") else None
+    jobs = {
+        "rules": (
+            "Learning n-grams",
+            "which writes the counts; like the peer, it smooths them only when they are used",
+        ),
+        "arpa": ("Learning an ARPA file", "which also smooths them, and writes every probability"),
+    }
+    for kind, (name, more) in jobs.items():
+        ours = command("learn", "ngrams", whole, "-o", folder / f"brown.{kind}", repeats=3).cpu
+        method = f"`learn ngrams -o x.{kind}` on Brown's 1,044,860 training tokens, {more}"
+        yield harness.faster(name, method, "NLTK's `fit`", ours, peer, 30) if peer else harness.missing(name, "NLTK")
+    small = command("learn", "ngrams", tenth, "-o", folder / "tenth.arpa", repeats=3).cpu
     yield harness.slower("Ten times the text", "the same command", "every tenth sentence", ours, small, 12)
 
 
 def storage(folder):
-    command("learn", "ngrams", folder / "brown.tok", "-o", folder / "brown.rules")
     model = load_program(str(folder / "brown.rules")).stages[0].model
     size = sum(each.nbytes for each in vars(model).values() if isinstance(each, np.ndarray))
     size += len("\n".join(model.vocabulary).encode())
-    method = f"the trie and the words of that model, over its {model.size:,} n-grams"
+    method = f"the trie and the words of that Kneser-Ney trigram model, over its {model.size:,} n-grams"
     yield Result("Size of an n-gram", method, figure=size / model.size, unit=" bytes", at_most=16)
     states = range(0, len(model.suffixes), 251)
     error = max(abs(model.distribution(state).sum() - 1) for state in states)

@@ -9,6 +9,7 @@ from click.core import ParameterSource
 
 from ruleengine.cli import corpora
 from ruleengine.cli.learning import Job, learner
+from ruleengine.cli.messages import show
 
 if TYPE_CHECKING:
     from ruleengine.learning.progress import Progress
@@ -45,8 +46,10 @@ _OPTIONS = {
 def command(job: Job, method: str, rules: str | None, **own: Any) -> None:
     """Learn to label whole texts. CORPUS has records with a text and a label, or a folder of files for each class."""
     from ruleengine.algorithms.ngrams.units import Units
+    from ruleengine.formats.readers.labels import alike_labels, gold_labels
     from ruleengine.interpreter.running import require
     from ruleengine.learning import classifier
+    from ruleengine.model.items import item_starts
     from ruleengine.model.limits import check_limit
 
     for name in own:
@@ -71,4 +74,9 @@ def command(job: Job, method: str, rules: str | None, **own: Any) -> None:
             return classifier.by_hmms(texts, own["states"], own["words"], own["k"], abs(own["seed"]), progress)
         return classifier.by_bayes(texts, job.bulk, terms, own["k"], own["binary"])
 
-    job.run_through(program, rules, learn, {"method": method, **{name: own[name] for name in _OPTIONS[method]}})
+    def checked(corpus: Batch) -> Batch:
+        show(alike_labels(zip(gold_labels(corpus), (corpus.origins[at] for at in item_starts(corpus)), strict=True)))
+        return corpus
+
+    settings = {"method": method, **{name: own[name] for name in _OPTIONS[method]}}
+    job.run_through(program, rules, learn, settings, checked)

@@ -8,6 +8,7 @@ import click
 
 from ruleengine.cli import corpora
 from ruleengine.cli.learning import Job, learner
+from ruleengine.cli.messages import show
 
 if TYPE_CHECKING:
     from ruleengine.model.batch import Batch
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 @corpora.pipeline_option
 def command(job: Job, k: float, tags: bool, pseudoword: str | None, rules: str | None) -> None:
     """Learn the senses that CORPUS marks, by naive Bayes on collocations and bags of words."""
+    from ruleengine.formats.readers.labels import alike_labels
+    from ruleengine.formats.readers.senses import gold_senses
     from ruleengine.learning.senses import learn_senses, with_pseudoword
 
     words, sample = list(dict.fromkeys((pseudoword or "").lower().replace(",", " ").split())), dict[str, str]()
@@ -29,8 +32,11 @@ def command(job: Job, k: float, tags: bool, pseudoword: str | None, rules: str |
     if pseudoword and job.bulk.prefix is None:
         raise click.UsageError("--pseudoword writes its test beside the rules, so name a file with -o")
 
-    def merged(corpus: Batch) -> Batch:
-        corpus, sample[f"{job.bulk.prefix}test.tsv"] = with_pseudoword(corpus, words)
+    def prepared(corpus: Batch) -> Batch:
+        if pseudoword:
+            corpus, sample[f"{job.bulk.prefix}test.tsv"] = with_pseudoword(corpus, words)
+        origins = map(corpus.origins.__getitem__, corpus.sentence_of.tolist())
+        show(alike_labels(zip(gold_senses(corpus).tolist(), origins, strict=True)))
         return corpus
 
     def learn(corpus: Batch, _: object) -> str:
@@ -38,4 +44,4 @@ def command(job: Job, k: float, tags: bool, pseudoword: str | None, rules: str |
         return learn_senses(corpus, job.bulk, k, tags)
 
     settings = {"k": k, "tags": tags, "pseudoword": pseudoword}
-    job.run_through(job.pipeline(rules), rules, learn, settings, merged if pseudoword else None)
+    job.run_through(job.pipeline(rules), rules, learn, settings, prepared)

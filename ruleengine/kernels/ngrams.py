@@ -58,7 +58,7 @@ class Trie:
             return 0
         while size > 1:
             half: cython.int = size >> 1
-            low += half if self.words[low + half] <= word else 0
+            low += half & -cython.cast(cython.int, self.words[low + half] <= word)  # A branch here cannot be predicted.
             size -= half
         return low if self.words[low] == word else 0
 

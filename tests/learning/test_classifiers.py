@@ -150,6 +150,19 @@ def test_refusals(kind, text, options, message, tmp_path):
     assert not list(tmp_path.glob("y.*"))
 
 
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("senses", "sense\ttarget\tsentence\nfirm\t1.0\tbank\nFirm.\t1\tbank\n"),
+        ("classifier", "label\ttext\nfirm\ta\nFirm.\tb\n"),
+    ],
+)
+def test_a_label_typed_in_two_ways_is_noticed(kind, text):
+    Path("x.tsv").write_text(text)
+    result = invoke("learn", kind, "x.tsv")
+    assert result.exit_code == 0 and "x.tsv:3: notice[alike-labels]: Firm. and firm count as" in result.stderr
+
+
 def test_senses_equal_the_twin():
     def features(words, at):
         near = {

@@ -16,6 +16,7 @@ from ruleengine.formats.readers.sentences import CARRIED
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.model.text import nfc
 
 _SAMPLE_COLUMNS = frozenset({"sense", "target", "sentence"})
 _KEY_ENDINGS = (".gold.key.txt", ".key.txt", ".key")
@@ -29,11 +30,16 @@ def _field(fields: Mapping[str, Any] | None, wanted: str) -> str:
     return next((str(value) for name, value in (fields or {}).items() if name.lower() == wanted), "")
 
 
+def _target(origin: Origin) -> str:
+    """A table of numbers may have been saved with decimals."""
+    return re.sub(r"\.0*$", "", _field(origin.fields, "target"))
+
+
 def read_lexical_sample(rows: Iterable[tuple[str, Origin]], block: Block) -> Batch:
     """`target` counts words, so the text comes split at spaces. It is tagged if every word is `word/TAG`."""
     sentences, tags, origins = [], list[str](), []
     for text, origin in rows:
-        words, target = text.split(), _field(origin.fields, "target")
+        words, target = text.split(), _target(origin)
         if not (re.fullmatch("[0-9]{1,9}", target) and 1 <= int(target) <= len(words)):
             message = f"the target is {target or 'missing'}, and the sentence has {len(words)} words"
             block.refuse(origin.line - block.line, message, "give the place of the word, counted from 1")
@@ -75,14 +81,10 @@ def gold_senses(batch: Batch) -> Column[str]:
     """Each word's right senses, between spaces. They are looked up only here, so that no stage can see them."""
     senses = batch.column("sense").objects()
     for sentence, origin in enumerate(batch.origins):
-        if (
-            origin.fields
-            and is_lexical_sample([*origin.fields, "sentence"])
-            and _field(origin.fields, "target").isdecimal()
-        ):
-            target = int(_field(origin.fields, "target")) - 1
+        if origin.fields and is_lexical_sample([*origin.fields, "sentence"]) and _target(origin).isdecimal():
+            target = int(_target(origin)) - 1
             if 0 <= target < batch.lengths[sentence]:
-                senses[batch.bounds[sentence] + target] = "_".join(_field(origin.fields, "sense").split())
+                senses[batch.bounds[sentence] + target] = nfc("_".join(_field(origin.fields, "sense").split()))
     ids, keys = batch.column(CARRIED + "id"), dict[str, dict[str, str]]()
     for word in np.flatnonzero(ids.test(bool) & (senses == "")).tolist():
         if (file := batch.origins[batch.sentence_of[word]].file) not in keys:
