@@ -6,8 +6,9 @@ import html
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Literal, NamedTuple
+
+from ruleengine.model.memo import memoized
 
 Role = Literal["word", "tag", "label", "relation", "detail"]
 
@@ -41,7 +42,7 @@ def is_right_to_left(words: Iterable[str]) -> bool:
     return balance > 0
 
 
-@lru_cache(maxsize=4096)
+@memoized
 def _ems(letter: str) -> float:
     if unicodedata.category(letter) in ("Mn", "Me", "Cf"):
         return 0

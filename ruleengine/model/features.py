@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from types import MappingProxyType
 
+from ruleengine.model.memo import memoized
 
-@lru_cache(maxsize=1 << 14)
+
+@memoized
 def parse_features(bundle: str) -> Mapping[str, str]:
     """The bundle's values by name. A bare name, as in CoNLL-X, has the value `yes`."""
     features = {}

@@ -109,3 +109,6 @@ def test_a_broken_plug_in_is_named_and_stops_nothing(code, command, tmp_path):
     listed = command("lint", "--explain", "all")
     assert "valued-twice" in listed.stdout and "the plug-in faulty is broken" in listed.stderr
     assert "Traceback" not in listed.stderr
+    added = command("plugins")
+    assert (added.returncode, "sentiment: the notation sentiment" in added.stdout) == (1, True)
+    assert "the plug-in faulty is broken" in added.stderr
