@@ -28,7 +28,7 @@ class _NothingAbove:
     def members(self, reference: Value) -> tuple[Value, ...]:
         return ()
 
-    def stages_above(self, sort: object) -> tuple[()]:
+    def stages_above(self, sort: object, name: str = "") -> tuple[()]:
         return ()
 
     def known(self) -> frozenset[str]:

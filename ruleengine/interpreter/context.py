@@ -70,9 +70,11 @@ class SectionContext:
         self._asked["values", ""] = None
         return self._values
 
-    def stages_above(self, sort: Any) -> Sequence[Any]:
+    def stages_above(self, sort: Any, name: str = "") -> Sequence[Any]:
         self._asked["stages", codec.name_of(sort)] = None
-        stages = [placed.stage for placed in self._above if isinstance(placed.stage, sort)]
+        stages = [
+            placed.stage for placed in self._above if isinstance(placed.stage, sort) and name in ("", placed.name)
+        ]
         if not stages and any(placed.stage is None for placed in self._above):
             raise BrokenAboveError
         return stages

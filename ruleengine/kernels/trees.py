@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import cython
@@ -21,6 +22,7 @@ if not cython.compiled:
 
 OPENED = " opened"  # in a match: the nodes whose dependents the pattern took apart, each before those below it
 _UNLIKE = " unlike"  # `!=?x` waits until every variable is bound
+_PLACE = attrgetter("place")
 
 
 @cython.final
@@ -39,9 +41,10 @@ class Node:
     host: Node | None  # the ancestor among whose dependents it stands, if its arc crosses another
     heir: Node | None  # once it is removed: the word that takes its dependents, or `NO_HEIR`
     number: cython.int
+    covers: cython.int  # for a phrase, how many phrases and words lie inside it
 
     def __init__(self, word: Word, source: cython.longlong, joins: cython.int = 0, place: cython.int = -1) -> None:
-        self.word, self.source, self.joins, self.place, self.number = word, source, joins, place, 0
+        self.word, self.source, self.joins, self.place, self.number, self.covers = word, source, joins, place, 0, 0
         self.left, self.right, self.parent, self.host, self.heir = [], [], None, None, None
 
     @cython.ccall
@@ -178,6 +181,9 @@ class Part:
     many: cython.bint
     optional: cython.bint
     side: cython.int
+    deep: cython.bint
+    looks_deep: cython.bint
+    unmoved: cython.bint
 
     def __init__(self, origin: Any) -> None:
         self.origin, self.test, self.variable = origin, origin.test, origin.variable
@@ -185,13 +191,15 @@ class Part:
         self.plan = None if origin.dependents is None else tuple([Part(part) for part in origin.plan])
         self.others, self.side = origin.others, origin.side
         self.marked, self.many, self.optional = origin.marked, origin.many, origin.optional
+        self.deep, self.unmoved = origin.deep, origin.unmoved
+        self.looks_deep = any([part.deep for part in origin.plan])  # noqa: C419
 
     @cython.cfunc
     def has_dependents_for(self, node: Node) -> cython.bint:
         """A quick test that spares most searches: each dependent that it needs has a word that passes."""
         part: Part
         for part in self.plan or ():
-            if not (part.optional or _any_passes(part, node.left) or _any_passes(part, node.right)):
+            if not (part.optional or part.deep or _any_passes(part, node.left) or _any_passes(part, node.right)):
                 return False
         return True
 
@@ -234,7 +242,8 @@ class _Goal:
 
     part: Part
     node: Node
-    children: list[Node]
+    children: list[Node]  # or all its descendants, if the part looks deep
+    lefts: cython.int  # how many of them stand before it
     done: cython.int
     taken: tuple[int, ...]
     cursor: cython.int  # unmarked dependents match in order, from here
@@ -252,10 +261,12 @@ class _Goal:
     def after(self, chosen: tuple[int, ...], bindings: dict[str, Any]) -> _Goal:
         goal = _goal(self.part, self.node, self.children, bindings, self.above, self.chosen)
         goal.done, goal.taken, goal.cursor = self.done + 1, self.taken + chosen, self.cursor
+        goal.lefts = self.lefts
         if chosen:
             self.found = True
             if not self.next_part().marked:
-                goal.cursor = chosen[len(chosen) - 1] + 1
+                last = chosen[len(chosen) - 1]
+                goal.cursor = last + 1 + (self.children[last].covers if self.part.looks_deep else 0)
         return goal
 
     @cython.cfunc
@@ -271,7 +282,7 @@ def _goal(
     goal: _Goal = _Goal.__new__(_Goal)
     goal.part, goal.node, goal.children, goal.bindings = part, node, children, bindings
     goal.above, goal.chosen, goal.done, goal.taken, goal.cursor = above, chosen, 0, (), 0
-    goal.free, goal.tried, goal.runs, goal.found = None, 0, None, False
+    goal.free, goal.tried, goal.runs, goal.found, goal.lefts = None, 0, None, False, len(node.left)
     return goal
 
 
@@ -280,7 +291,7 @@ def _goal(
 class Search:
     """Backtracks over one word's dependents. If it fails, `furthest` is how many parts matched, and `missed` the next.
 
-    With that come its head, and whether words were left over.
+    With that part come its head, and whether words were left over.
     """
 
     pattern: Any
@@ -333,7 +344,14 @@ class Search:
         if part.plan is None:
             return _goal(part, node, [], bindings, None, 0) if above is None else above.after((at,), bindings)
         bindings = {**bindings, OPENED: (*bindings.get(OPENED, ()), node)}
-        return _goal(part, node, node.left + node.right, bindings, above, at)
+        if not part.looks_deep:
+            return _goal(part, node, node.left + node.right, bindings, above, at)
+        goal = _goal(part, node, in_order(node), bindings, above, at)
+        if part.unmoved:
+            goal.children.sort(key=_PLACE)
+        goal.lefts = goal.children.index(node)
+        del goal.children[goal.lefts]
+        return goal
 
     @cython.cfunc
     def _next_match(self, stack: list[_Goal]) -> dict[str, Any] | None:
@@ -353,6 +371,8 @@ class Search:
             bindings = goal.bindings
             if goal.part.others:
                 others = tuple([child for at, child in enumerate(goal.children) if at not in goal.taken])
+                if goal.part.looks_deep:
+                    others = tuple([child for child in others if child.parent is goal.node])
                 bindings = bindings.copy()
                 for name in goal.part.others:
                     bindings[name] = others
@@ -367,7 +387,7 @@ class Search:
     @cython.cfunc
     def _arrive(self, goal: _Goal, finished: cython.bint) -> cython.void:
         self._spend(len(goal.children) + 1)
-        part, lefts = goal.part if finished else goal.next_part(), len(goal.node.left)
+        part, lefts = goal.part if finished else goal.next_part(), goal.lefts
         if len(goal.bindings[OPENED]) + goal.done > self.furthest:
             self.furthest = len(goal.bindings[OPENED]) + goal.done
             self.missed = (part.origin, goal.node, bool(finished))
@@ -375,6 +395,8 @@ class Search:
             first = max(lefts if part.side > 0 else 0, 0 if part.marked else goal.cursor)
             taken = goal.taken if len(goal.taken) < 8 else set(goal.taken)
             goal.free = [at for at in range(first, lefts if part.side < 0 else len(goal.children)) if at not in taken]
+            if goal.part.looks_deep and not part.deep:
+                goal.free = [at for at in goal.free if goal.children[at].parent is goal.node]
 
     @cython.cfunc
     def _next_choice(self, goal: _Goal) -> _Goal | None:

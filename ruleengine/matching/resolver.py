@@ -44,8 +44,11 @@ class Scope(Protocol):
     def known(self) -> frozenset[str]:
         """The tags that stages above assign and the labels that they define."""
 
-    def stages_above(self, sort: Callable[..., Sort]) -> Sequence[Sort]:
-        """Those of a class, in order: the notation's own, or a protocol or class from a lower layer."""
+    def stages_above(self, sort: Callable[..., Sort], name: str = "") -> Sequence[Sort]:
+        """Those of a class, in order: the notation's own, or a protocol or class from a lower layer.
+
+        With a `name`, only the sections of that name.
+        """
 
 
 def _dotted(name: str, span: Span) -> str | None:

@@ -12,7 +12,7 @@ class Change(NamedTuple):
 
     | layer | `old` and `new` |
     | --- | --- |
-    | `xpos`, `upos`, `chunk`, `lemma`, `feats`, `stem` | the column's value |
+    | `xpos`, `upos`, `chunk`, `lemma`, `feats`, `stem`, `deps`, `misc` | the column's value |
     | `token` | the surface token, and the word made from it |
     | `candidates` | tags joined by `|`, the likeliest first |
     | `morphs` | an analysis, as the view prints it |

@@ -75,7 +75,7 @@ class Stage:
         """Where the rule came close, on a copy of the batch as this stage received it."""
         return ()
 
-    def linked(self, stages_above: Callable[[type], Sequence[Stage]]) -> Stage:
+    def linked(self, stages_above: Callable[..., Sequence[Stage]]) -> Stage:
         """The stage as it runs. Here it takes what is too large to copy into its cache entry, such as a thesaurus."""
         return self
 

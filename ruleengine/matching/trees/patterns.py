@@ -11,8 +11,10 @@ from ruleengine.kernels.trees import Part
 from ruleengine.matching.conditions import AnyOf, Condition, Is, Not, all_of, any_of, leaves
 from ruleengine.matching.resolver import Resolver
 from ruleengine.matching.trees.words import Test, as_function, is_inherited
+from ruleengine.matching.trees.writing import refuse
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.syntax.nodes import Marker, TokenTest, Value
+from ruleengine.syntax.tree_rules import TreeRewrite
 from ruleengine.syntax.trees import Dependent, Guard, Term, Tree
 
 # What a variable stands for: a head word, a head with its `...`, a subtree, several subtrees, or an attribute's value.
@@ -48,6 +50,8 @@ class PatternNode:
     many: bool = False
     optional: bool = False
     side: int = 0  # -1 if it must stand before its head, 1 if after
+    deep: bool = False  # a descendant at any depth
+    unmoved: bool = False  # whether the words still stand where they were read
 
     @cached_property
     def test(self) -> Test:
@@ -84,15 +88,29 @@ class TreePattern:
     roles: Mapping[str, Role]  # the variables in the order of the text, without those of the tree_guards
 
     @staticmethod
-    def compile(tree: Tree, guards: Iterable[Guard], resolver: Resolver) -> TreePattern:
-        """Mistakes are reported to the resolver's scope."""
-        compiler = _Compiler(resolver, {})
+    def compile(tree: Tree, guards: Iterable[Guard], resolver: Resolver, unmoved: bool = False) -> TreePattern:
+        """Mistakes are reported to the resolver's scope. Where words may move, only a guard can name a descendant."""
+        compiler = _Compiler(resolver, {}, unmoved, may_descend=unmoved)
         root = compiler.part(Dependent(tree), is_root=True)
         tree_guards = tuple(
-            TreeGuard(_Compiler(resolver, compiler.roles).part(Dependent(guard.tree)), guard.negated, guard.span)
-            for guard in guards
+            TreeGuard(_Compiler(resolver, compiler.roles, unmoved).part(Dependent(tree)), negated, span)
+            for tree, negated, span in guards
         )
         return TreePattern(root, tree_guards, compiler.roles)
+
+    @staticmethod
+    def of_rule(rule: TreeRewrite, resolver: Resolver, unmoved: bool = False) -> TreePattern:
+        """A word rule's left side is a head with any dependents."""
+        if isinstance(rule.source, Tree):
+            return TreePattern.compile(rule.source, rule.guards, resolver, unmoved)
+        patterns = [TreePattern.compile(_with_others(term), rule.guards, resolver, unmoved) for term in rule.source]
+        if len(patterns) == 1:
+            return patterns[0]
+        span = rule.source[0].span.to(rule.source[-1].span)
+        if any(pattern.roles for pattern in patterns):
+            refuse(span, "alternatives cannot bind variables", "write a rule for each, or [lemma=a|b]")
+        root = replace(patterns[0].root, condition=any_of(pattern.root.condition for pattern in patterns), span=span)
+        return replace(patterns[0], root=root)
 
     def parts(self) -> Iterator[PatternNode]:
         for root in (self.root, *(tree_guard.root for tree_guard in self.tree_guards)):
@@ -103,11 +121,23 @@ class TreePattern:
         roots = (self.root, *(tree_guard.root for tree_guard in self.tree_guards if not tree_guard.negated))
         return [part.condition for root in roots for part in root.walk(required=True)]
 
+    def is_unconditional(self) -> bool:
+        """Whether its tests are all that it asks."""
+        links = [link for part in self.root.walk() for link in part.links]
+        distinct = len({link.variable for link in links}) == len(links)
+        return not self.tree_guards and distinct and not any(link.negated for link in links)
+
     def reads_source(self) -> bool:
         return any(
             reads_source(part.condition) or any(is_inherited(link.attribute) for link in part.links)
             for part in self.parts()
         )
+
+
+def _with_others(term: Term) -> Tree:
+    if term.many:
+        refuse(term.span, "a head is one word", f"write ?{term.variable}")
+    return Tree(term, (Marker("...", term.span),), term.span)
 
 
 def reads_source(condition: Condition) -> bool:
@@ -122,8 +152,8 @@ def _with_lemma(condition: Condition) -> Condition:
 
 
 class _Compiler:
-    def __init__(self, resolver: Resolver, outer: Mapping[str, Role]) -> None:
-        self.resolver, self.outer = resolver, outer
+    def __init__(self, resolver: Resolver, outer: Mapping[str, Role], unmoved: bool, may_descend: bool = True) -> None:
+        self.resolver, self.outer, self.unmoved, self.may_descend = resolver, outer, unmoved, may_descend
         self.roles: dict[str, Role] = {}
 
     def refuse(self, span: Span, message: str, suggestion: str, code: str = "syntax") -> None:
@@ -139,8 +169,9 @@ class _Compiler:
 
     def part(self, dependent: Dependent, side: int = 0, is_root: bool = False) -> PatternNode:
         node, term = dependent.node, dependent.head
-        if dependent.edge:
-            self.refuse(node.span, f"{dependent.edge} places a word, so it belongs on the right side", "remove it")
+        if dependent.edge == "<<" or (dependent.edge and not self.may_descend):
+            hint = "a descendant is written >> X" + ", after if or unless" * (not self.may_descend)
+            self.refuse(node.span, f"{dependent.edge} places a word, so it belongs on the right side", hint)
         role: Role = ("many" if term.many else "subtree") if node is term else "phrase" if term.many else "head"
         if term.variable:
             self.bind(term.variable, role, term.span)
@@ -152,8 +183,9 @@ class _Compiler:
             part = replace(part, marked=True, span=dependent.relations[0].span.to(term.span))
         if isinstance(node, Tree):
             names = (ROOT_OTHERS,) * is_root + (others_of(term.variable),)
-            part = replace(part, dependents=self.dependents(node), others=names if node.markers("...") else ())
-        return replace(part, optional=dependent.optional)
+            is_open = node.markers("...") or any(item.edge for item in node.dependents)
+            part = replace(part, dependents=self.dependents(node), others=names if is_open else ())
+        return replace(part, optional=dependent.optional, deep=bool(dependent.edge), unmoved=self.unmoved)
 
     def dependents(self, tree: Tree) -> tuple[PatternNode, ...]:
         for extra in tree.markers("...")[1:]:

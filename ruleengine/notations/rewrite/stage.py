@@ -17,6 +17,7 @@ from ruleengine.matching.patterns import Matcher
 from ruleengine.matching.steps import Step, single_condition
 from ruleengine.matching.trees.glossary import Glossary
 from ruleengine.matching.trees.index import RuleIndex
+from ruleengine.matching.trees.losses import loss, unnamed_content
 from ruleengine.matching.trees.nodes import Node, Sentences, forms, translation_of
 from ruleengine.matching.trees.translating import Account, TranslationStage
 from ruleengine.matching.trees.words import Fields, Word, as_function
@@ -47,6 +48,7 @@ class _Found(NamedTuple):
     rule: Span
     outputs: tuple[Output, ...]
     captures: dict[str, list[Node]]
+    pattern: Step | None = None  # a rule's
 
 
 def required(step: Step) -> list[Condition]:
@@ -191,7 +193,7 @@ class _Work:
                 captures = {name: slots[slice(*gaps)] for name, gaps in path.captures.items()}
                 if self.trace:
                     self.trace.uses.update(path.options)
-            found[sentences[at]].append(_Found(start - first, end - first, span, outputs, captures))
+            found[sentences[at]].append(_Found(start - first, end - first, span, outputs, captures, matcher.body))
         for sentence, matches in found.items():
             for node in self.replace(sentence, matches):
                 # The next rule reads what this one wrote, unless `once` forbids it.
@@ -233,10 +235,14 @@ class _Work:
             self.batch.report(sentence, over_limit("sentence-words", f"a translation of {size:,} words"))
             return []
         result, written, copied = [], [], 0
-        for start, end, rule, outputs, captures in matches:
+        for start, end, rule, outputs, captures, pattern in matches:
             run = nodes[start:end]
             old = forms(run) if self.trace else ""
             new = replace_run(run, outputs, captures, self.sentences.words, depth)
+            if pattern and (dropped := [node for node in run if node.heir]):
+                lost = unnamed_content(dropped, (step.condition for step in pattern.walk()))
+                if len(lost) > sum(node not in run for node in new):  # Each new word may stand for one of them.
+                    self.batch.report(sentence, loss(rule, lost))
             if self.trace:
                 account = self.accounts.setdefault(sentence, Account(self.trace, sentence))
                 account.record(rule, old, new, [node.source for node in run])

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ruleengine.matching.trees.nodes import Node
 from ruleengine.matching.trees.order import from_the_top
-from ruleengine.matching.trees.patterns import TreePattern
+from ruleengine.matching.trees.patterns import ROOT_OTHERS, TreePattern
 from ruleengine.matching.trees.search import OPENED, Bindings
 from ruleengine.matching.trees.shapes import Shape, canonical
 from ruleengine.matching.trees.words import Fields, Words
@@ -41,6 +41,7 @@ class Rebuilding:
             self._paths.update((child, (*stem, at, 0)) for at, child in enumerate(node.right, 1))
         for node in bindings[OPENED]:
             node.left, node.right = [], []
+        self._orphans: list[_Dependent] = []
         # Copies are taken before anything is set, so that each use starts from what was matched.
         self._stock = {
             name: [*([self._copy(node) for node in bindings[name]] for _ in range(count - 1)), bindings[name]]
@@ -63,9 +64,30 @@ class Rebuilding:
         nodes: Sequence[Node] = self._stock[name].pop() if name in self._stock else self._bindings.get(name, ())
         return nodes
 
-    def result(self, shape: Shape) -> list[Node]:
+    def left_out(self, placed: Iterable[str]) -> list[Node]:
+        """The matched words that these names do not hold. Each still has the dependents that the pattern did not see."""
+        kept = {node for name in placed for node in self._bindings.get(name, ())}
+        return [node for node in self._paths if node not in kept and node not in self.made]
+
+    def keep_orphans(self, dropped: Iterable[Node]) -> None:
+        """The dependents of a word that only a test matched take its place, among the matched root's own."""
+        names = (name for name, role in self._pattern.roles.items() if role != "value")
+        named = {node for name in (*names, ROOT_OTHERS) for node in self._bindings.get(name, ())}
+        for node in dropped:
+            if node not in named:
+                self._orphans += [_Dependent(child, self._paths[node]) for child in node.left + node.right]
+                node.left, node.right = [], []
+
+    def result(self, shape: Shape | None) -> list[Node]:
         """One tree, unless its head is a variable that found nothing."""
-        return [placed.node for placed in self._build(shape, is_root=True)]
+        roots = self._build(shape, is_root=True) if shape else []
+        if roots and self._orphans:
+            head, orphans, self._orphans = roots[0].node, self._orphans, []
+            head.left[:0] = [placed.node for placed in orphans if not _on_right(placed, roots[0])]
+            head.right += [placed.node for placed in orphans if _on_right(placed, roots[0])]
+            for placed in orphans:
+                placed.node.parent = head
+        return [placed.node for placed in roots + self._orphans]
 
     def _build(self, shape: Shape, is_root: bool = False) -> list[_Dependent]:
         output = shape.output
@@ -94,7 +116,10 @@ class Rebuilding:
         return heads
 
     def _others(self, shape: Shape) -> list[_Dependent]:
-        return [_Dependent(node, self._paths[node]) for name in shape.others for node in self._take(name)]
+        others = [_Dependent(node, self._paths[node]) for name in shape.others for node in self._take(name)]
+        if self._orphans and any(canonical(name, self._pattern) == ROOT_OTHERS for name in shape.others):
+            others, self._orphans = others + self._orphans, []
+        return others
 
     def _attach(self, head: _Dependent, shape: Shape) -> None:
         sides: tuple[list[_Dependent], list[_Dependent]] = ([], [])

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Container, Iterator
 from itertools import pairwise
 
-from ruleengine.framework.checks import Finding, Unit, check, documented, removal, replacement
-from ruleengine.framework.references import Reference, name_checks, tree_references
+from ruleengine.framework.checks import Finding, Unit, check, documented, removal
+from ruleengine.framework.tree_checks import tree_rule_checks
 from ruleengine.matching.conditions import leaves
 from ruleengine.matching.trees.patterns import PatternNode, TreePattern
 from ruleengine.matching.trees.shapes import canonical, uses
-from ruleengine.model.diagnostics import Span, closest
+from ruleengine.model.diagnostics import Span
 from ruleengine.notations.transfer.shadows import shadowed_trees, shadowed_words
 from ruleengine.notations.transfer.stage import TransferStage
-from ruleengine.notations.transfer.syntax import TransferRule
-from ruleengine.syntax.nodes import Value
-from ruleengine.syntax.quoting import spelled
-from ruleengine.syntax.trees import Term, Tree, terms_in, trees_in
+from ruleengine.syntax.tree_rules import TreeRewrite
 
-Transfer = Unit[TransferRule, TransferStage]
+Transfer = Unit[TreeRewrite, TransferStage]
+
+# Words in these relations hardly ever have dependents.
+_LEAF_RELATIONS = frozenset({"det", "punct"})
 
 _PARSER = """@lexicon
 the : DT
@@ -33,18 +33,11 @@ old : JJ
 """
 
 
-def _left_sides(rule: TransferRule) -> list[Term | Tree]:
-    return [*([rule.source] if isinstance(rule.source, Tree) else rule.source), *(guard.tree for guard in rule.guards)]
-
-
-def _tests(unit: Transfer) -> Iterator[Reference]:
-    return tree_references(side for rule in unit.section.rules for side in _left_sides(rule))
-
-
 @check(
     "dropped-words",
     reason="""What the right side leaves out is deleted, so a variable or a `...` that it does not use loses words.
-    To delete on purpose, write a test such as `det: []` in place of the variable, or begin its name with `_`.""",
+    A test such as `aux: do` matches a whole subtree, so all that the parser hung under that word goes too, unless the
+    section has `orphans=keep`. To delete on purpose, use a variable whose name begins with `_`.""",
     bad=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A]",
     good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]",
 )
@@ -53,6 +46,20 @@ def dropped_words(unit: Transfer) -> Iterator[Finding]:
         if shape:
             used = uses(shape, pattern)
             yield from filter(None, (_dropped(part, pattern, used) for part in pattern.root.walk()))
+        if not unit.stage.keeps_orphans:
+            yield from map(_unseen, filter(_hides_dependents, pattern.root.walk()))
+
+
+def _hides_dependents(part: PatternNode) -> bool:
+    if part.variable or part.dependents is not None:
+        return False
+    relation = next(leaves(part.condition), None) if part.marked else None
+    return relation is None or not relation.strings <= _LEAF_RELATIONS
+
+
+def _unseen(part: PatternNode) -> Finding:
+    hint = "give the section orphans=keep, or match only a word with no dependents: [TEST]"
+    return Finding(part.span, "whatever depends on this word is deleted with it", hint)
 
 
 def _dropped(part: PatternNode, pattern: TreePattern, used: Container[str]) -> Finding | None:
@@ -63,7 +70,7 @@ def _dropped(part: PatternNode, pattern: TreePattern, used: Container[str]) -> F
     if name and name not in used:
         message = f"the right side does not use ?{name}, so its words are deleted"
         return Finding(part.span, message, f"place it on the right, or {meant}")
-    if part.others and (name or part is pattern.root) and canonical(part.others[-1], pattern) not in used:
+    if part.others and canonical(part.others[-1], pattern) not in used:
         message = "the right side has no ... for this word, so its other dependents are deleted"
         hint = meant if name else "write ??_others? in its place on the left"
         return Finding(part.span, message, f"add ... on the right, or {hint}")
@@ -97,29 +104,10 @@ def shadowed_rule(unit: Transfer) -> Iterator[Finding]:
     good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]",
 )
 def no_change(unit: Transfer) -> Iterator[Finding]:
-    for _, _, _, edits, span in unit.stage.tree_rules:
+    for _, _, _, edits, span, _ in unit.stage.tree_rules:
         if edits == ():
             hint = "to move a dependent, mark the head's place with _"
             yield Finding(span, "this rule changes nothing", hint, fix=removal(span, safe=True))
-
-
-@check(
-    "glued-relation",
-    reason="A colon between letters is part of a name, as in `nmod:poss`, so `det:the` is one word and no relation.",
-    bad=_PARSER + "[?N, det:the, ...] ==> [?N[+def], ...]",
-    good=_PARSER + "[?N, det: the, ...] ==> [?N[+def], ...]",
-)
-def glued_relation(unit: Transfer) -> Iterator[Finding]:
-    relations = unit.flow.given.get("rel") or frozenset()
-    for rule in unit.section.rules:
-        sides = [*_left_sides(rule), *([rule.target] if isinstance(rule.target, Tree) else [])]
-        for item in (item for side in sides for tree in trees_in(side) for item in tree.dependents):
-            name = item.head.test.primary
-            if name and name.kind == "name" and not item.relations and isinstance(item.node, Term):
-                relation, _, word = name.text.rpartition(":")
-                if relation and relation in relations:
-                    message, fixed = f"{name.text} is read as one word", f"{relation}: {word}"
-                    yield Finding(name.span, message, f"did you mean {fixed}?", fix=replacement(name.span, fixed))
 
 
 @check(
@@ -136,38 +124,17 @@ def duplicate_rule(unit: Transfer) -> Iterator[Finding]:
             yield Finding(second, message, "remove it, unless it is to apply twice", related=first, fix=removal(second))
 
 
-def _written_names(rule: TransferRule) -> Iterator[tuple[str, Value]]:
-    for side in [rule.target] if isinstance(rule.target, Tree) else rule.target:
-        yield from (("rel", name) for tree in trees_in(side) for item in tree.dependents for name in item.relations)
-        for attribute in (attribute for term in terms_in(side) for attribute in term.test.attributes):
-            if attribute.name in ("rel", "upos", "xpos") and attribute.values[0].kind == "name":
-                yield attribute.name, attribute.values[0]
-
-
-def _is_read(name: str, unit: Transfer) -> bool:
-    stages = [other.stage for other in (unit, *unit.below) if isinstance(other.stage, TransferStage)]
-    patterns = (rule.pattern for stage in stages for rules in (stage.tree_rules, stage.word_rules) for rule in rules)
-    return any(
-        name in leaf.strings for pattern in patterns for part in pattern.parts() for leaf in leaves(part.condition)
-    )
-
-
 @check(
-    "misspelt-value",
-    reason="""The right side gives a relation or tag that is one slip away from a known one, and that no tree or word
-    rule asks for. Later rules will pass over the word.""",
-    bad=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, aomd: ?A, ...]",
-    good=_PARSER + "[?N, amod: ?A, ...] ==> [?N, _, amod: ?A, ...]",
+    "unchosen-alternatives",
+    reason="A word rule offers several translations, and the section names no language model to choose among them.",
+    bad="@transfer\nbank ==> banque | rive",
+    good="@ngrams french order=2\n<s> la rive </s>\n\n@transfer fluency=french\nbank ==> banque | rive",
 )
-def misspelt_value(unit: Transfer) -> Iterator[Finding]:
-    for attribute, (_, name, span) in (pair for rule in unit.section.rules for pair in _written_names(rule)):
-        known = unit.flow.given.get(attribute) or frozenset()
-        if len(name) > 1 and name not in known and name not in ("dep", "fixed") and (meant := closest(name, known)):
-            shorter, longer = sorted((name, meant), key=len)
-            one_dropped = any(longer[:at] + longer[at + 1 :] == shorter for at in range(len(longer)))
-            if (one_dropped or sorted(name) == sorted(meant)) and not _is_read(name, unit):
-                message = f"nothing above gives {name}, and no rule asks for it"
-                yield Finding(span, message, f"did you mean {meant}?", fix=replacement(span, spelled(meant)))
+def unchosen_alternatives(unit: Transfer) -> Iterator[Finding]:
+    for rule in () if unit.stage.fluency_name else unit.stage.word_rules:
+        if rule.alternatives:
+            hint = "name an @ngrams section with fluency=, or remove the others"
+            yield Finding(rule.span, "the first alternative is always taken", hint)
 
 
 CHECKS = [
@@ -186,8 +153,7 @@ CHECKS = [
     dropped_words,
     shadowed_rule,
     no_change,
-    glued_relation,
     duplicate_rule,
-    misspelt_value,
-    *name_checks(_tests),
+    unchosen_alternatives,
+    *tree_rule_checks(_PARSER),
 ]

@@ -16,6 +16,7 @@ from ruleengine.matching.trees.words import Word
 from ruleengine.matching.trees.writing import Output
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.features import parse_features
+from ruleengine.model.stage import Stage
 
 
 class TreeRule(NamedTuple):
@@ -24,12 +25,14 @@ class TreeRule(NamedTuple):
     repeats: Mapping[str, int]  # what the right side places more than once
     edits: tuple[Output, ...] | None  # all that it does, if it moves nothing
     span: Span
+    placed: frozenset[str] | None  # the names that the right side uses; None if it leaves nothing out
 
 
 class WordRule(NamedTuple):
     pattern: TreePattern
     outputs: tuple[Output, ...]
     span: Span
+    alternatives: tuple[tuple[Output, ...], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,9 @@ class TransferRules(TranslationStage):
     choose: str
     once: bool
     inherit: bool
+    keeps_orphans: bool
+    fluency_name: str
+    fluency: Stage | None = None  # linked, so that the cache holds no copy
 
     @cached_property
     def tree_index(self) -> RuleIndex:
@@ -53,14 +59,17 @@ class TransferRules(TranslationStage):
     def has_word_rules(self) -> bool:
         return bool(self.word_rules or len(self.glossary))
 
-    def entry_for(self, word: Word) -> int | None:
-        """The first row that fits; with `choose`, the first that agrees with the word, else one spelt as it is."""
+    def tree_patterns(self) -> list[TreePattern]:
+        return [rule.pattern for rules in (self.tree_rules, self.word_rules) for rule in rules]
+
+    def entries_for(self, word: Word) -> list[int]:
+        """The rows that fit; with `choose`, those that agree with the word, else those spelt as it is."""
         if word.fields.sealed:
-            return None
+            return []
         spellings = word["word"], word["lemma"]
         rows = self.glossary.fitting(spellings, word)
         if self.choose:
             value, settings = word[self.choose], self.glossary.settings
             agreeing = [row for row in rows if parse_features(settings[row]).get(self.choose, value) == value]
             rows = agreeing or [row for row in rows if not value or self.glossary.sources[row] in spellings]
-        return rows[0] if rows else None
+        return rows if self.fluency_name else rows[:1]

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is
 from ruleengine.matching.logic import first_covering
-from ruleengine.matching.trees.patterns import PatternNode, TreePattern
+from ruleengine.matching.trees.patterns import PatternNode
 from ruleengine.matching.trees.words import LEXICAL
 from ruleengine.model.diagnostics import Span
 from ruleengine.notations.transfer.rules import TreeRule
@@ -17,21 +17,14 @@ from ruleengine.notations.transfer.stage import TransferStage
 Slot = tuple[frozenset[str], ...]
 
 
-def _is_unconditional(pattern: TreePattern) -> bool:
-    """Whether its tests are all that it asks."""
-    links = [link for part in pattern.root.walk() for link in part.links]
-    distinct = len({link.variable for link in links}) == len(links)
-    return not pattern.tree_guards and distinct and not any(link.negated for link in links)
-
-
 def shadowed_words(stage: TransferStage) -> Iterator[tuple[Span, Span]]:
     """Word rules and entries, each after the one that shadows it."""
     rules, glossary = stage.word_rules, stage.glossary
     tests = [{0: rule.pattern.root.condition} for rule in rules]
-    for earlier, later in first_covering(tests, applies=lambda earlier, _: _is_unconditional(rules[earlier].pattern)):
+    for earlier, later in first_covering(tests, applies=lambda earlier, _: rules[earlier].pattern.is_unconditional()):
         yield rules[earlier].span, rules[later].span
     takers: dict[tuple[str, str], Span] = {}
-    for rule in filter(lambda rule: _is_unconditional(rule.pattern), rules):
+    for rule in filter(lambda rule: rule.pattern.is_unconditional(), rules):
         condition = rule.pattern.root.condition
         for part in condition.parts if isinstance(condition, AnyOf) else (condition,):
             for string in part.strings if isinstance(part, Is) else ():
@@ -39,7 +32,7 @@ def shadowed_words(stage: TransferStage) -> Iterator[tuple[Span, Span]]:
     for row, source in enumerate(glossary.sources if takers else ()):
         if (taker := takers.get(("lemma", source))) and ("lower", source) in takers:
             yield taker, glossary.spans[row]
-    for earlier, later in glossary.repeated(stage.choose):
+    for earlier, later in () if stage.fluency_name else glossary.repeated(stage.choose):
         yield glossary.spans[earlier], glossary.spans[later]
 
 
@@ -94,7 +87,7 @@ def shadowed_trees(rules: Sequence[TreeRule]) -> Iterator[tuple[Span, Span]]:
         return (
             disturbances[later] == disturbances[earlier]
             and _is_lexical(rules[later].pattern.root.condition)
-            and _is_unconditional(pattern)
+            and pattern.is_unconditional()
             and len(mine) == len(list(pattern.root.walk()))
             and all(part.side in (0, theirs[slot].side) and not part.many for slot, part in mine.items())
             and all(

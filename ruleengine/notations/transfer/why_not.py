@@ -65,4 +65,6 @@ def _word_miss(stage: TransferRules, rule: Span, work: Work, node: Node, sentenc
         return NearMiss(*place, 0.9, f"{word.fields.form} has another {stage.choose}, and is not spelt as the entry")
     if choice.span == rule:
         return None
+    if any(rival.span == rule for rival in choice.rivals):
+        return NearMiss(*place, 0.9, "the entry fits, and it is for the language model to prefer it")
     return NearMiss(*place, 1.0, f"the rule at {choice.span.seen_from(rule)} takes this word first", choice.span)

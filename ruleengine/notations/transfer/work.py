@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import heapq
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
-from ruleengine.matching.trees.nodes import Node, forms
+from ruleengine.matching.conditions import Condition
+from ruleengine.matching.trees.losses import is_content, loss, unnamed_content
+from ruleengine.matching.trees.nodes import NO_HEIR, Node, forms
 from ruleengine.matching.trees.order import fell, harvest, in_order, plant
 from ruleengine.matching.trees.search import Bindings, match, rewrite
 from ruleengine.matching.trees.translating import Account
 from ruleengine.matching.trees.words import Word, Words
 from ruleengine.matching.trees.writing import Output, apply, replace_run
-from ruleengine.model.diagnostics import Span
+from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.limits import TRANSLATION_GROWTH
 from ruleengine.notations.transfer.building import Rebuilding
 from ruleengine.notations.transfer.pictures import tree_picture, word_picture
 from ruleengine.notations.transfer.rules import TransferRules, TreeRule, WordRule
+
+if TYPE_CHECKING:
+    from ruleengine.algorithms.ngrams.model import Fluency
 
 
 class Choice(NamedTuple):
@@ -25,6 +30,17 @@ class Choice(NamedTuple):
     span: Span
     outputs: tuple[Output, ...]
     bindings: Bindings
+    test: Condition | None = None  # a rule's
+    rivals: tuple[Choice, ...] = ()  # the alternatives, among which a language model chooses
+
+    def words(self) -> list[str]:
+        found = []
+        for output in self.outputs:
+            if written := dict(output.changes(self.bindings)).get("word"):
+                found += written.split(" ")
+            elif output.variable:
+                found += [node.word.fields.form for node in self.bindings[output.variable]]
+        return found
 
 
 class Work:
@@ -33,15 +49,17 @@ class Work:
     def __init__(self, stage: TransferRules, words: Words) -> None:
         self.stage, self.words = stage, words
         self._options: dict[Word, tuple[list[WordRule], Choice | None]] = {}
+        self.losses: list[Diagnostic] = []  # of the last sentence
 
     def options(self, word: Word) -> tuple[list[WordRule], Choice | None]:
         """The word rules that pass this word, and its entry."""
         options = self._options.get(word)
         if options is None:
-            stage, row = self.stage, self.stage.entry_for(word) if len(self.stage.glossary) else None
+            stage, rows = self.stage, self.stage.entries_for(word) if len(self.stage.glossary) else []
             numbers = heapq.merge(stage.word_index.unfiled, stage.word_index.filed_under(word))
             rules = [stage.word_rules[at] for at in numbers if stage.word_rules[at].pattern.root.test(word)]
-            entry = None if row is None else Choice(stage.glossary.spans[row], (stage.glossary.output(row),), {})
+            entries = [Choice(stage.glossary.spans[row], (stage.glossary.output(row),), {}) for row in rows]
+            entry = entries[0]._replace(rivals=tuple(entries[1:])) if entries else None
             options = self._options[word] = rules, entry
         return options
 
@@ -52,19 +70,39 @@ class Work:
         rules, entry = self.options(node.word)
         for rule in rules:
             if (bindings := match(rule.pattern, node)) is not None:
-                return Choice(rule.span, rule.outputs, bindings)
+                test = rule.pattern.root.condition
+                rivals = [Choice(rule.span, outputs, bindings, test) for outputs in rule.alternatives]
+                return Choice(rule.span, rule.outputs, bindings, test, tuple(rivals))
         return entry
+
+    def choices(self, nodes: list[Node]) -> list[Choice | None]:
+        """For each word. Where a language model has chosen, `rivals` are those that it passed over."""
+        firsts = list(map(self.choice, nodes))
+        if self.stage.fluency is None or not any(first.rivals for first in firsts if first):
+            return firsts
+        from ruleengine.notations.transfer.choosing import likeliest
+
+        offers = [[first, *first.rivals] if first else [] for first in firsts]
+        slots = [
+            [each.words() for each in offer] or [[node.word.fields.form]]
+            for node, offer in zip(nodes, offers, strict=True)
+        ]
+        chosen = likeliest(slots, cast("Fluency", self.stage.fluency))
+        return [
+            offer[at]._replace(rivals=(*offer[:at], *offer[at + 1 :])) if offer else None
+            for offer, at in zip(offers, chosen, strict=True)
+        ]
 
     def translate(
         self, nodes: list[Node], agenda: set[int], account: Account | None, source_words: int
     ) -> list[Node] | None:
         """The sentence's new words, or None if no rule applied."""
-        top = plant(nodes)
+        top, self.losses = plant(nodes), []
         rebuilt = self.rebuild(top, agenda, account, max(len(nodes), TRANSLATION_GROWTH * source_words))
         ordered = harvest(top) if rebuilt else nodes
         for root in top.right:
             root.parent = None
-        choices = [self.choice(node) for node in ordered] if self.stage.has_word_rules else []
+        choices = self.choices(ordered) if self.stage.has_word_rules else []
         replaced = any(choices)
         result = self._chosen(ordered, choices, account) if replaced else ordered
         fell([top, *nodes, *ordered])
@@ -74,9 +112,13 @@ class Work:
         result = []
         for node, choice in zip(nodes, choices, strict=True):
             new = replace_run([node], choice.outputs, choice.bindings, self.words, id) if choice else [node]
+            if node.heir is NO_HEIR and choice and choice.test and unnamed_content([node], [choice.test]):
+                self.losses.append(loss(choice.span, [node]))
             if choice and account:
                 earlier = dict.fromkeys(new[:1], node.word.fields)
                 after = " ".join(word_picture(word, earlier) for word in new) or "[]"
+                if choice.rivals and self.stage.fluency:
+                    after += f" (likelier than {', '.join(' '.join(rival.words()) or '[]' for rival in choice.rivals)})"
                 account.record(choice.span, node.word.fields.form, new, [node.source], word_picture(node), after)
             result += new
         return result
@@ -120,7 +162,13 @@ class Work:
             return [node], [], [word for output in rule.edits for word in bindings[output.variable]]
         parent, building = node.parent, Rebuilding(rule.pattern, bindings, rule.repeats, self.words)
         assert parent is not None
-        new = building.result(rule.shape) if rule.shape else []
+        dropped = [] if rule.placed is None else building.left_out(rule.placed)
+        if dropped and self.stage.keeps_orphans:
+            building.keep_orphans(dropped)
+        new = building.result(rule.shape)
+        if dropped:
+            is_replaced = bool(new) and new[0] in building.made
+            self._note_losses(rule, [word for word in dropped if word is not node or not is_replaced])
         if new != [node]:
             side = parent.left if node in parent.left else parent.right
             at = side.index(node)
@@ -128,3 +176,10 @@ class Work:
         for root in new:
             root.parent = parent
         return new, building.made, building.touched
+
+    def _note_losses(self, rule: TreeRule, dropped: list[Node]) -> None:
+        lost = unnamed_content(dropped, (part.condition for part in rule.pattern.root.walk()))
+        lost += [word for head in dropped for word in in_order(head) if word is not head and is_content(word)]
+        if lost:
+            self.losses.append(loss(rule.span, lost))
+        fell([word for head in dropped for word in in_order(head)])

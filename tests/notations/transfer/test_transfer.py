@@ -9,8 +9,8 @@ from ruleengine.formats.views import format_sentence
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.running import read_for, run_batch, run_traced
 from ruleengine.model.trace import with_mentions
-from ruleengine.notations.transfer.syntax import SYNTAX
 from ruleengine.syntax.scanner import scan
+from ruleengine.syntax.tree_rules import SYNTAX
 from tests.support import assert_tests_pass
 
 CHAIN = "@malt\n{input: [?, ...], stack: [?, ...]} ==> leftArc(mod)\n"

@@ -1,4 +1,4 @@
-"""How @transfer looks to editors and to the formatter."""
+"""How tree rules look to editors and to the formatter."""
 
 from ruleengine.syntax.roles import GUARDS, Piece, RoleReader, Style
 

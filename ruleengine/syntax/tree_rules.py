@@ -1,4 +1,4 @@
-"""Reads the rules of @transfer."""
+"""Reads tree rules and word rules."""
 
 from __future__ import annotations
 
@@ -17,28 +17,33 @@ if TYPE_CHECKING:
 _WORD = rf"(?!(?:{'|'.join(filter(str.isalpha, KEYWORDS))})\b)[^\W_]+"
 
 
-class TransferRule(NamedTuple):
+Side = Tree | tuple[Term, ...]
+
+
+class TreeRewrite(NamedTuple):
     """Terms on the left are alternatives, and on the right words in a row; none there deletes."""
 
-    source: Tree | tuple[Term, ...]
-    target: Tree | tuple[Term, ...]
+    source: Side
+    target: Side
     guards: tuple[Guard, ...]
     span: Span
+    alternatives: tuple[Side, ...] = ()  # further right sides
 
 
 class _Builder(TreeBuilder):
-    def source(self, *parts: Tree | Term) -> Tree | tuple[Term, ...]:
+    def source(self, *parts: Tree | Term) -> Side:
         return parts[0] if isinstance(parts[0], Tree) else tuple(part for part in parts if isinstance(part, Term))
 
-    def target(self, *parts: Tree | Term | Token) -> Tree | tuple[Term, ...]:
+    def target(self, *parts: Tree | Term | Token) -> Side:
         if isinstance(parts[0], Tree):
             return parts[0]
         return tuple(part for part in parts if isinstance(part, Term) and not (part.is_empty and len(parts) == 1))
 
-    def start(
-        self, source: Tree | tuple[Term, ...], target: Tree | tuple[Term, ...], guards: tuple[Guard, ...]
-    ) -> TransferRule:
-        return TransferRule(source, target, guards, self.rule.span)
+    def alternatives(self, *targets: Side) -> tuple[Side, ...]:
+        return targets
+
+    def start(self, source: Side, target: Side, others: tuple[Side, ...], guards: tuple[Guard, ...]) -> TreeRewrite:
+        return TreeRewrite(source, target, guards, self.rule.span, others)
 
 
 def _term(span: Span, word: Value, name: Value | None = None, value: Value | None = None) -> Term:
@@ -48,10 +53,10 @@ def _term(span: Span, word: Value, name: Value | None = None, value: Value | Non
 
 # `man ==> homme[Gender=Masc]`, of which a dictionary has thousands.
 _ENTRY = Shortcut(
-    lambda source, target, span: TransferRule(source, target, (), span),
+    lambda source, target, span: TreeRewrite(source, target, (), span),
     Items(rf"(?P<word>{_WORD})", _term, end=" *==> *"),
     Items(rf"(?P<word>{_WORD})(?:\[(?P<name>{_WORD})=(?P<value>{_WORD})\])?", _term),
 )
-SYNTAX: Syntax[TransferRule] = Syntax(
-    ("transfer", "trees"), _Builder, "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]  or  man ==> homme", quick=_ENTRY
+SYNTAX: Syntax[TreeRewrite] = Syntax(
+    ("tree_rules", "trees"), _Builder, "[?N, amod: ?A, ...] ==> [?N, _, ?A, ...]  or  man ==> homme", quick=_ENTRY
 )

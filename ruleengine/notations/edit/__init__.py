@@ -1,0 +1,1 @@
+"""@edit: tree rules and word rules that correct the sentence itself."""
