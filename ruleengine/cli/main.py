@@ -32,6 +32,7 @@ GROUPS = {
         "eval": "Score rules against a gold file.",
     },
     "Corpora": {
+        "search": "Find sentences by a pattern of words or a tree.",
         "count": "Count words, attributes or patterns, and find collocations.",
         "similar": "Tell how alike two words are.",
         "rank": "Rank documents for queries.",

@@ -51,6 +51,7 @@ class Input:
     keep_traces: bool = False
     number: int = 0  # from 1, if it is one of several
     wants_pairs: bool = False
+    keep_cycles: bool = False  # for a search for faulty trees
 
     def as_pairs(self) -> Input:
         """For rules that only read pairs. JSON Lines may also be a saved run, so that is told apart once it is open."""
@@ -146,7 +147,8 @@ def _layout(source: Input, name: str, head: str, file: str) -> Layout:
         message = f"--field picks a field of JSON Lines or CSV, and this is read as {name}"
         raise InputError(Diagnostic(Span(file), "usage", message, "name the format with --from"))
     layout = READERS[name].layout
-    return layout(Top(head, file, source.field, source.keep_traces)) if layout else Layout(name, field=source.field)
+    found = layout(Top(head, file, source.field, source.keep_traces)) if layout else Layout(name, field=source.field)
+    return found._replace(keep_cycles=source.keep_cycles)
 
 
 def files_of(source: Input) -> list[str | None]:

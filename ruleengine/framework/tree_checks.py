@@ -75,7 +75,7 @@ def tree_rule_checks(above: str) -> list[Check]:
     """`above` begins each example: a parser that gives `det` and `amod`, and the notation's header."""
     glued = check(
         "glued-relation",
-        reason="A colon between letters is part of a name, as in `nmod:poss`, so `det:the` is one word and no relation.",
+        reason="A colon between letters is part of a name, as in `nmod:poss`, so `det:the` is one word, not two.",
         bad=above + "[?N, det:the, ...] ==> [?N[+def], ...]",
         good=above + "[?N, det: the, ...] ==> [?N[+def], ...]",
     )

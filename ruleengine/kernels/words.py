@@ -209,7 +209,7 @@ class Words:
     def spell_as(self, typography: Typography) -> None:
         """Forgets what the stage before saw otherwise."""
         if typography != self.typography:
-            every = _respells_letters(typography) or _respells_letters(self.typography)
+            every = typography.respells_letters or self.typography.respells_letters
             for spellings in self.spellings.values() if every else self.marked:
                 spellings.clear()
             self.typography = typography
@@ -246,11 +246,6 @@ class Words:
         *codes, untranslated = np.asarray(self.codes).reshape(-1, 7)[np.asarray(numbers)].T.copy()
         columns = [Column(row, list(values)) for row, values in zip(codes, self.values, strict=True)]
         return np.asarray(numbers), columns, int(np.sum(untranslated))
-
-
-@memoized
-def _respells_letters(typography: Typography) -> bool:
-    return any(fold(word) != word and fold(word).isalnum() for word in typography.words)
 
 
 @cython.final

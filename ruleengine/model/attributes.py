@@ -7,12 +7,14 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Protocol
 
+import numpy as np
+
 from ruleengine.model import text
 from ruleengine.model.arrays import Ints
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
 from ruleengine.model.memo import memoized
-from ruleengine.model.typography import Typography, typography_in_force
+from ruleengine.model.typography import Typography, marked_values, typography_in_force
 
 STORED = ("lemma", "stem", "upos", "xpos", "rel")
 NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
@@ -94,7 +96,17 @@ def from_form(form: Column[str], name: str, bounds: Ints | None = None) -> Colum
         return typography.column(form) if bounds is None else typography.sentences(form, bounds)
     if typography.is_plain:
         return _derived(typography.column(form), name)
-    return form.derive((name, typography), lambda: form.map(lambda word: of_word(word, name)))
+    return form.derive((name, typography), lambda: Column.gathered(form.codes, _of_each(form, name, typography)))
+
+
+def _of_each(form: Column[str], name: str, typography: Typography) -> list[str]:
+    """For each distinct word. Most have only ASCII letters and digits, and their values serve every typography."""
+    if typography.respells_letters:
+        return [of_word(word, name) for word in form.values]
+    values = _derived(form.derive("types", lambda: Column(np.arange(len(form.values)), form.values)), name).tolist()
+    for code in marked_values(form):
+        values[code] = of_word(form.values[code], name)
+    return values
 
 
 def _derived(words: Column[str], name: str) -> Column[str]:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -57,6 +58,13 @@ def styled_like(text: str, model: str) -> str:
     return text.translate({ord(plain): letter for plain, letter in marks.items() if plain not in model})
 
 
+def marked_values(words: Column[str]) -> list[int]:
+    """The codes of those that hold anything but ASCII letters and digits."""
+    return words.derive(
+        "marked", lambda: [at for at, w in enumerate(words.values) if not (w.isascii() and w.isalnum())]
+    )
+
+
 @dataclass(frozen=True)
 class Typography:
     """How one section writes its words. If it writes nothing typographic, all of this is empty but perhaps `--`."""
@@ -71,6 +79,11 @@ class Typography:
     @cached_property
     def is_plain(self) -> bool:
         return self.words <= {"--"} and not self.escaped and not self.fixed
+
+    @cached_property
+    def respells_letters(self) -> bool:
+        """Whether a word of letters and digits alone may change, as where the section writes a ligature."""
+        return any(fold(word) != word and fold(word).isalnum() for word in self.words)
 
     @cached_property
     def _by_fold(self) -> dict[str, str]:
@@ -110,7 +123,13 @@ class Typography:
     def column(self, words: Column[str]) -> Column[str]:
         if self.is_plain and not words.derive("typographic", lambda: bool(TYPOGRAPHIC.search("".join(words.values)))):
             return words
-        return words.derive(self, lambda: words.map(self.respell))
+        return words.derive(self, lambda: words.map(self.respell) if self.respells_letters else self._respelled(words))
+
+    def _respelled(self, words: Column[str]) -> Column[str]:
+        changes = {
+            at: new for at in marked_values(words) if (new := self.respell(words.values[at])) != words.values[at]
+        }
+        return Column.gathered(words.codes, map(changes.get, count(), words.values)) if changes else words
 
     @cached_property
     def _pairs(self) -> dict[str, str]:

@@ -26,9 +26,14 @@ class Printing(NamedTuple):
     parses: int | None = 1
     strict: bool = False
     fields: tuple[str, ...] = ()
+    narrow: Callable[[Batch], Batch] | None = None  # picks the sentences to print; it must survive pickling
 
     def make_view(self, program: Program) -> View:
         return make_view(self.view, program.signatures, self.parses, self.fields)
+
+    def run(self, program: Program, batch: Batch) -> Batch:
+        batch = run_skipping(program, batch)
+        return self.narrow(batch) if self.narrow else batch
 
 
 class Account(NamedTuple):
@@ -64,7 +69,7 @@ def _pieces_here(
 ) -> Iterator[str]:
     sentences = 0
     for read in batches:
-        batch = run_skipping(program, read)
+        batch = printing.run(program, read)
         yield from _rendered(program, batch, printing, view, sentences)
         sentences += batch.sentence_count
         note(_account(batch))
@@ -72,7 +77,7 @@ def _pieces_here(
 
 
 def _printed(program: Program, batch: Batch, printing: Printing) -> tuple[bytes, Account]:
-    batch = run_skipping(program, batch)
+    batch = printing.run(program, batch)
     text = "".join(_rendered(program, batch, printing, printing.make_view(program), UNKNOWN))
     return text.encode("utf-8", "backslashreplace"), _account(batch)
 

@@ -31,6 +31,7 @@ class Layout(NamedTuple):
     field: str | None = None
     flush_left: bool = False  # trees whose inner lines are not indented
     keep_traces: bool = False
+    keep_cycles: bool = False
 
     @property
     def reader(self) -> Reader:

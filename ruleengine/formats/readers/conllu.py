@@ -80,7 +80,9 @@ def read_conllu(block: Block) -> Batch:
     bounds = bounds_where_changed(paragraph[words])
     batch = _words(lines, words, bounds)
     faults: dict[int, tuple[int, str]] = {}
-    for word, message in chain(_misnumbered(batch, numbers[numbers >= 0]), broken_heads(batch)):
+    for word, message in chain(
+        _misnumbered(batch, numbers[numbers >= 0]), broken_heads(batch, block.layout.keep_cycles)
+    ):
         faults.setdefault(int(batch.sentence_of[word]), (words[word], message))
     empty_nodes: dict[int, list[tuple[int, str]]] = {}
     ranges = []

@@ -180,7 +180,7 @@ def batch_of_sentences(sentences: Sequence[Sentence], block: Block) -> Batch:
         _carry(batch, tokens, keys - _TOKEN_KEYS)
     if any(sentence.phrases is not None for sentence in sentences):
         batch.set_phrases(Phrases.from_lists([sentence.phrases or () for sentence in sentences], bounds))
-    broken = {int(batch.sentence_of[word]): message for word, message in broken_heads(batch)}
+    broken = {int(batch.sentence_of[word]): message for word, message in broken_heads(batch, block.layout.keep_cycles)}
     for sentence, message in broken.items():
         block.refuse(sentences[sentence].line, message.replace("this word", "a word"))
     return without(batch, broken)

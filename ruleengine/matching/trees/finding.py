@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from ruleengine.matching.conditions import AllOf
 from ruleengine.matching.trees.index import RuleIndex
+from ruleengine.matching.trees.narrowing import starts_by_masks
 from ruleengine.matching.trees.nodes import Node, Sentences
-from ruleengine.matching.trees.order import fell, from_the_top, plant
+from ruleengine.matching.trees.order import fell, in_order, plant
 from ruleengine.matching.trees.patterns import TreePattern, others_of
 from ruleengine.matching.trees.search import Bindings, Search
+from ruleengine.matching.trees.words import Fields, Word
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError
-from ruleengine.model.results import Capture
+from ruleengine.model.results import Capture, Parse
+from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, mention
+from ruleengine.model.trees import nodes_of
+
+# Array tests cost something for each pattern, and an index something for each word.
+_FEW_PATTERNS, _FEW_WORDS = 16, 500
 
 
 class TreeMatch(NamedTuple):
@@ -27,7 +35,7 @@ class TreeMatch(NamedTuple):
 
 
 class TreeFinder:
-    """Not plain data: a stage keeps its patterns, and this in a `cached_property`."""
+    """Finds patterns in dependency trees. Not plain data: a stage keeps this in a `cached_property`."""
 
     def __init__(self, patterns: Sequence[TreePattern]) -> None:
         self._patterns = patterns
@@ -36,44 +44,95 @@ class TreeFinder:
 
     def find(self, batch: Batch) -> Iterator[TreeMatch]:
         """By sentence, pattern and head word; one match for each distinct set of captures."""
-        sentences = Sentences(batch, batch, self._inherit)
-        for sentence in range(batch.sentence_count):
-            if candidates := self._index.candidates(sentences.words_of(sentence)):
-                nodes = sentences.nodes(sentence)
-                top = plant(nodes)
-                try:
-                    yield from [found for rule in sorted(candidates) for found in self._in(rule, sentence, nodes)]
-                except LimitError as error:
-                    batch.report(sentence, error.diagnostics[0])
-                fell([top, *nodes])
+        for sentence, nodes, starts in self._starts(batch):
+            top = plant(nodes)
+            try:
+                yield from [found for rule, node in starts for found in self._at(rule, sentence, node)]
+            except LimitError as error:
+                batch.report(sentence, error.diagnostics[0])
+            fell([top, *nodes])
 
-    def _in(self, rule: int, sentence: int, nodes: list[Node]) -> Iterator[TreeMatch]:
+    def _starts(self, batch: Batch) -> Iterator[tuple[int, list[Node], list[tuple[int, Node]]]]:
+        """The sentences in which something might match, with their nodes, and which pattern to try at which."""
+        if len(self._patterns) <= _FEW_PATTERNS and len(batch) > _FEW_WORDS:
+            return starts_by_masks(self._patterns, batch, self._inherit)
+        return self._starts_by_index(enumerate(self._trees(batch)))
+
+    def _starts_by_index(
+        self, trees: Iterable[tuple[int, list[Node]]]
+    ) -> Iterator[tuple[int, list[Node], list[tuple[int, Node]]]]:
+        for sentence, nodes in trees:
+            tests = [(rule, self._patterns[rule].root.test) for rule in self._index.candidates([n.word for n in nodes])]
+            if starts := [(rule, node) for rule, test in sorted(tests) for node in nodes if test(node.word)]:
+                yield sentence, nodes, starts
+
+    def _trees(self, batch: Batch) -> Iterator[list[Node]]:
+        return map(Sentences(batch, batch, self._inherit).nodes, range(batch.sentence_count))
+
+    def _at(self, rule: int, sentence: int, node: Node) -> Iterator[TreeMatch]:
         pattern = self._patterns[rule]
-        for node in nodes:
-            if pattern.root.test(node.word):
-                for captures in dict.fromkeys(_captures(pattern, found) for found in Search(pattern).matches(node)):
-                    yield TreeMatch(rule, sentence, _places([node]), captures)
+        found = dict.fromkeys([self._captures(pattern, bindings) for bindings in Search(pattern).matches(node)])
+        if found and (words := self._words([node])):
+            yield from (TreeMatch(rule, sentence, words, captures) for captures in found)
 
     def near_misses(self, rule: int, batch: Batch) -> Iterator[NearMiss]:
-        sentences = Sentences(batch, batch, self._inherit)
-        for sentence in range(batch.sentence_count):
-            nodes = sentences.nodes(sentence)
+        for sentence, nodes in enumerate(self._trees(batch)):
             plant(nodes)
             yield from (miss for node in nodes if (miss := near_miss(self._patterns[rule], node, sentence)))
 
+    def _words(self, roots: Iterable[Node]) -> list[int]:
+        return sorted([node.place for root in roots for node in in_order(root)])
 
-def _places(roots: Iterable[Node]) -> list[int]:
-    return sorted(node.place for root in roots for node in from_the_top(root))
+    def _head_words(self, head: Node, others: Iterable[Node]) -> list[int]:
+        return sorted([head.place, *self._words(others)])
+
+    def _captures(self, pattern: TreePattern, bindings: Bindings) -> tuple[Capture, ...]:
+        captures = []
+        for name, role in pattern.roles.items():
+            if role != "value" and (nodes := bindings.get(name)):
+                others = bindings.get(others_of(name), ()) if role == "phrase" else ()
+                words = self._words(nodes) if role in ("subtree", "many") else self._head_words(nodes[0], others)
+                captures.append(Capture(name, tuple(words)))
+        return tuple(captures)
 
 
-def _captures(pattern: TreePattern, bindings: Bindings) -> tuple[Capture, ...]:
-    captures = []
-    for name, role in pattern.roles.items():
-        if role != "value" and (nodes := bindings.get(name)):
-            others = bindings.get(others_of(name), ()) if role == "phrase" else ()
-            words = _places(nodes) if role in ("subtree", "many") else sorted([nodes[0].place, *_places(others)])
-            captures.append(Capture(name, tuple(words)))
-    return tuple(captures)
+class PhraseFinder(TreeFinder):
+    """Finds the same patterns in phrase trees: a phrase is the head of its children, and captures all its words."""
+
+    def _starts(self, batch: Batch) -> Iterator[tuple[int, list[Node], list[tuple[int, Node]]]]:
+        return self._starts_by_index(enumerate(self._trees(batch)))
+
+    def _trees(self, batch: Batch) -> Iterator[list[Node]]:
+        """In preorder. A node's `source` is its first word."""
+        sentences, phrase = Sentences(batch, batch, self._inherit), cache(_phrase)
+        for sentence in range(batch.sentence_count):
+            words = sentences.words_of(sentence)
+            parts = nodes_of(Parse(batch.phrases_of(sentence), [""] * len(words))) if words else []
+            nodes = {
+                part: Node(words[part.start] if part.is_word else phrase(part.label, part.feats), part.start, 0, place)
+                for place, part in enumerate(parts)
+            }
+            for part, node in reversed(nodes.items()):
+                for child in part.children:
+                    nodes[child].parent = node
+                    node.covers += nodes[child].covers + 1
+            yield list(nodes.values())
+
+    def _words(self, roots: Iterable[Node]) -> list[int]:
+        return sorted({node.source for root in roots for node in in_order(root) if node.word.fields.form})
+
+    def _head_words(self, head: Node, others: Iterable[Node]) -> list[int]:
+        return self._words([head])
+
+
+def _phrase(label: str, feats: str) -> Word:
+    word = Word(Fields(feats=feats))
+    word.tags = (*word.tags[:4], nfc(label))
+    return word
+
+
+def _name(node: Node) -> str:
+    return node.word.fields.form or node.word["label"]
 
 
 def near_miss(pattern: TreePattern, node: Node, sentence: int) -> NearMiss | None:
@@ -92,17 +151,19 @@ def near_miss(pattern: TreePattern, node: Node, sentence: int) -> NearMiss | Non
         return miss(node, 0.9, f"the tree matches, but {mention(tree_guard.span)} {verdict}")
     if search.missed is None:
         sealed = ", which a rule wrote," if node.word.fields.sealed else ""
-        return miss(node, 0.0, f"{node.word.fields.form}{sealed} does not pass {mention(pattern.root.span)}")
+        return miss(node, 0.0, f"{_name(node)}{sealed} does not pass {mention(pattern.root.span)}")
     part, head, finished = search.missed
     # A dependent that passes the first of the tests, such as the relation, is half way there.
     first = part.condition.parts[:1] if isinstance(part.condition, AllOf) else ()
     half = any(test.holds(child.word.__getitem__) for test in first for child in head.left + head.right)
     closeness = 0.8 * min((search.furthest + half / 2) / (len(list(pattern.root.walk())) + 1), 1)
-    word = head.word.fields.form
+    word = _name(head)
     if finished and part.others:
         return miss(head, closeness, f"the values of the variables at {word} are not as != asks")
     if finished:
         return miss(head, closeness, f"{word} has dependents that the pattern does not list, and it has no ...")
-    having = ", ".join(f"{child.word['rel']}: {child.word.fields.form}" for child in (head.left + head.right)[:12])
+    having = ", ".join(
+        ": ".join(filter(None, [child.word["rel"], _name(child)])) for child in (head.left + head.right)[:12]
+    )
     wanted = f"no dependent of {word} fits {mention(part.span)}"
     return miss(head, closeness, f"{wanted} (it has {having})" if having else f"{wanted} (it has none)")

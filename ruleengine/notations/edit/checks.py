@@ -41,7 +41,7 @@ def no_change(unit: EditUnit) -> Iterator[Finding]:
 
 @check(
     "shadowed-rule",
-    reason="A word is edited by the first word rule that matches it, so a specific rule must stand before a general one.",
+    reason="A word takes the first word rule that matches it, so a specific rule must stand before a general one.",
     bad="@edit\nbank ==> [lemma=bank]\nbank[word=Bank] ==> [lemma=Bank]",
     good="@edit\nbank[word=Bank] ==> [lemma=Bank]\nbank ==> [lemma=bank]",
 )

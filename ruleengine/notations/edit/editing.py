@@ -71,10 +71,10 @@ def _attach(node: Node, head: Node) -> None:
 
 
 class Editor:
-    """`edits` lists what has changed, in order."""
+    """`edits` lists what has changed, in order, and `uses` the rule of each match that changed something."""
 
     def __init__(self, nodes: list[Node], words: Words) -> None:
-        self.nodes, self.edits = nodes, list[Edit]()
+        self.nodes, self.edits, self.uses = nodes, list[Edit](), list[Span]()
         self._top, self._words = plant(nodes), words
 
     def close(self) -> None:
@@ -97,6 +97,7 @@ class Editor:
             self._set(root, (("rel", "dep"),) * (relation == "root"))
         self._build(rule.shape, new_root, bindings, before, {new_root})
         edits = [Edit(rule.span, node.place, old, _state(node)) for node, old in before.items() if old != _state(node)]
+        self.uses += [rule.span] * bool(edits)
         self.edits += sorted(edits, key=attrgetter("word"))
         return [new_root], [], [self.nodes[edit.word] for edit in edits]
 

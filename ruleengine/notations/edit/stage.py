@@ -7,8 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
-from operator import attrgetter
 
 import numpy as np
 
@@ -69,6 +67,7 @@ class EditStage(Stage):
             else:
                 edits += [(batch.extent(sentence)[0] + edit.word, edit) for edit in editor.edits]
                 if trace and editor.edits:
+                    trace.uses.update(editor.uses)
                     _record(editor.edits, batch.words_of(sentence), sentence, trace)
             editor.close()
         _write(batch, edits)
@@ -130,7 +129,6 @@ def _record(edits: Sequence[Edit], forms: Sequence[str], sentence: int, trace: T
         return f"{state.fields.rel} of {head}" if layer == "arc" else value or "_"
 
     rows = []
-    trace.uses.update(rule for rule, _ in groupby(edits, attrgetter("rule")))
     for rule, word, old, new in edits:
         for layer, before, after in _differences(old, new):
             trace.changes.append(Change(rule, layer, sentence, word, word + 1, before, after))

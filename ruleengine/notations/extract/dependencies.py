@@ -1,4 +1,4 @@
-"""Patterns over a sentence's dependency tree."""
+"""Patterns over a sentence's dependency tree or its phrase tree."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from ruleengine.matching.trees.finding import TreeFinder
+from ruleengine.matching.trees.finding import PhraseFinder, TreeFinder
 from ruleengine.matching.trees.patterns import TreePattern
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
@@ -18,10 +18,11 @@ from ruleengine.notations.extract.reporting import ExtractStage
 @dataclass(frozen=True, eq=False)
 class DependencyExtractStage(ExtractStage):
     patterns: list[TreePattern]
+    on_phrases: bool
 
     @cached_property
     def _finder(self) -> TreeFinder:
-        return TreeFinder(self.patterns)
+        return (PhraseFinder if self.on_phrases else TreeFinder)(self.patterns)
 
     def find(self, batch: Batch, trace: Trace | None) -> Iterator[tuple[int, Match]]:
         for rule, sentence, words, captures in self._finder.find(batch):

@@ -19,15 +19,17 @@ def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
     resolver = Resolver(context)
     rules = [rule for rule in section.rules if not isinstance(rule, Macro)]
     names, spans = [rule.name.text for rule in rules], [rule.span for rule in rules]
-    if section.options["on"] == "deps":
+    if (layer := section.options["on"]) != "sequence":
         trees = [
-            TreePattern.compile(rule.tree, rule.guards, resolver) for rule in rules if isinstance(rule, DependencyRule)
+            TreePattern.compile(rule.tree, rule.guards, resolver, unmoved=True)
+            for rule in rules
+            if isinstance(rule, DependencyRule)
         ]
         captures = frozenset(name for tree in trees for name, role in tree.roles.items() if role != "value")
         signature = resolver.signature(
-            "matches", ["deps"], ["matches"], {"capture": captures, "match": frozenset(names)}
+            "matches", [layer], ["matches"], {"capture": captures, "match": frozenset(names)}
         )
-        return DependencyExtractStage(signature, names, spans, trees)
+        return DependencyExtractStage(signature, names, spans, trees, layer == "phrases")
     macros = compile_macros((rule for rule in section.rules if isinstance(rule, Macro)), resolver)
     matchers = [
         Matcher.compile(rule.pattern, rule.contexts, resolver, rule.span, macros)
@@ -47,7 +49,7 @@ NOTATION = Notation(
     "Reports matches with their captures, and changes nothing.",
     SEQUENCES,
     compile_extract,
-    {"on": Option("match runs of tokens and phrases, or dependency trees", "sequence", ("sequence", "deps"))},
-    {("on", "deps"): TREES},
+    {"on": Option("match runs, dependency trees or phrase trees", "sequence", ("sequence", "deps", "phrases"))},
+    {("on", "deps"): TREES, ("on", "phrases"): TREES},
     style=Style(GUARDS, dividers=("=", ":=", "->"), left="tag!", captures=True, trees=True, outlined=True),
 )

@@ -65,7 +65,7 @@ class Rebuilding:
         return nodes
 
     def left_out(self, placed: Iterable[str]) -> list[Node]:
-        """The matched words that these names do not hold. Each still has the dependents that the pattern did not see."""
+        """The matched words that these names do not hold. Each keeps the dependents that no test saw."""
         kept = {node for name in placed for node in self._bindings.get(name, ())}
         return [node for node in self._paths if node not in kept and node not in self.made]
 
