@@ -9,6 +9,7 @@ from typing import Any
 
 from ruleengine.framework.checks import Check, Finding, Unit, from_analysis, replacement
 from ruleengine.framework.slips import is_conventional
+from ruleengine.framework.split_words import SPLIT_WORD, split_words
 from ruleengine.matching.conditions import Condition
 from ruleengine.matching.logic import ANY_ITEM, satisfiable
 from ruleengine.model.attributes import NAMED, function_of_word, is_feature
@@ -155,8 +156,9 @@ def _is_slip(name: str, choice: str) -> bool:
 def unknown_names(
     unit: Unit[Any, Any], references: Iterable[Reference], own: Iterable[str] = ()
 ) -> list[tuple[str, Finding]]:
-    """Findings with their codes: `unknown-tag`, `unknown-feature` or `unknown-relation`."""
-    names, found, innocent = _Names(unit, frozenset(own)), [], set[object]()
+    """Findings with their codes: `unknown-tag`, `unknown-feature`, `unknown-relation` or `split-word`."""
+    references, own = list(references), frozenset(own)
+    names, found, innocent = _Names(unit, own), list(split_words(unit, references, own)), set[object]()
     for reference in references:
         primary = reference.primary if isinstance(reference, TokenTest) else None
         parts: list[Value | Attribute] = [primary] if primary else []
@@ -225,6 +227,7 @@ _LEXICON = "@lexicon\nthe : DT\ndogs : NNS[Number=Plur]\n* : NN\n\n@chunks\n"
 _PARSER = "@lexicon\nthe : DT\n* : NN\n\n@malt\n{input: [NN, ...], stack: [DT, ...]} ==> leftArc(det)\n\n@extract\n"
 
 SHARED = [
+    SPLIT_WORD,
     Check(
         "unknown-tag",
         "warning",

@@ -105,6 +105,33 @@ def _conflicting_tests(program: Program) -> Iterator[Finding]:
                 yield Finding(case.span, message, "keep the one that is right", related=first.span)
 
 
+_JOINING_KEYWORDS = ("if", "unless", "and", "or", "not", "then")
+
+
+@_registered(
+    documented(
+        "unfinished-rule",
+        "warning",
+        reason="""A rule ends at a keyword, which is then taken for the tag or label that the rule gives. Quote it if it
+        is one.""",
+        bad="@lexicon\n* : NN\n\n@brill\nNN > if",
+        good="@lexicon\n* : NN\n\n@brill\nNN > VB if word[-1] = to",
+    )
+)
+def _unfinished_rules(program: Program) -> Iterator[Finding]:
+    for placed in program.placed:
+        values = placed.stage.signature.values if placed.stage else {}
+        tags = {tag for name in ("xpos", "upos", "chunk", "label", "rel") for tag in values.get(name) or ()}
+        if keywords := tags.intersection(_JOINING_KEYWORDS):
+            syntax = NOTATIONS[placed.kind].syntax_for(placed.section.options)
+            for rule in syntax.scan(placed.raw):
+                if rule.text.endswith(tuple(keywords)):
+                    for last in list(syntax.lex(rule))[-1:]:
+                        if last.kind == "NAME" and last.text in keywords:
+                            message = f"this rule ends at {last.text}, which is read as the tag that it gives"
+                            yield Finding(last.span, message, f"a rule here looks like: {syntax.example}")
+
+
 # For a layer that a stage needs, the layers of which it takes one.
 _SATISFIED_BY = {"tag": {"xpos", "upos"}, "candidates": {"xpos", "upos", "candidates"}}
 
@@ -126,7 +153,7 @@ def _stage_order(program: Program) -> Iterator[Finding]:
     for place, (placed, stage) in enumerate(zip(program.placed, program.stages, strict=True)):
         for layer in sorted(stage.signature.needs | ({"tag"} if stage.signature.expected_tags else set())):
             wanted = _SATISFIED_BY.get(layer, {layer})
-            # A stage that itself reads annotation may be one more step in error_recovery annotated input.
+            # A stage that itself reads annotation may be one more step in mending annotated input.
             givers = (
                 later
                 for later in program.placed[place + 1 :]

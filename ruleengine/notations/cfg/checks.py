@@ -12,6 +12,7 @@ from ruleengine.algorithms.parsing.forest import TooLarge
 from ruleengine.algorithms.parsing.results import has_several_parses, listed
 from ruleengine.framework.checks import Finding, check, documented, removal, replacement
 from ruleengine.framework.references import name_checks, unknown_names
+from ruleengine.framework.split_words import MOST_WRITTEN_RULES
 from ruleengine.matching.logic import satisfiable
 from ruleengine.model.diagnostics import Span, closest
 from ruleengine.model.stage import Lexicon
@@ -31,8 +32,9 @@ _TOY = '@cfg\nS -> NP VP\nNP -> "she"\nVP -> "sleeps"\n'
 
 def _token_tests(unit: CfgUnit) -> Iterator[TokenTest]:
     nonterminals = frozenset(unit.stage.grammar.names[: unit.stage.grammar.nonterminals])
+    is_large = len(unit.section.rules) > MOST_WRITTEN_RULES
     for symbol in symbols_of(unit.section):
-        plain_word = symbol.head and symbol.head.kind == "string" and not symbol.features
+        plain_word = is_large and symbol.head and symbol.head.kind == "string" and not symbol.features
         if symbol.name not in nonterminals and not symbol.gap and not plain_word:
             tests = tuple(each for each in symbol.features if isinstance(each, Attribute) and not is_variable(each))
             yield TokenTest(symbol.head, tests, symbol.span, symbol.negated)

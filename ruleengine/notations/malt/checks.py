@@ -192,5 +192,5 @@ CHECKS = [
     weightless_rules,
     ignored_weights,
     unknown_relations,
-    *(each for each in name_checks(_reads) if each.code in ("unknown-tag", "unknown-feature")),
+    *(each for each in name_checks(_reads) if each.code in ("unknown-tag", "unknown-feature", "split-word")),
 ]

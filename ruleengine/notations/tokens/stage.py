@@ -75,6 +75,12 @@ class TokensStage(Stage):
             stretch = self._stretch(waiting, lines)
             yield stretch.batch(*self._sentences(stretch, done, final=True), file, offset, line)
 
+    def gives_in_some_context(self, word: str) -> bool:
+        """Whether a rule with a context keeps it whole, or a `split` names it as a part."""
+        options = (option for part in self.words.words_in(word) for option in part.options)
+        kept = (part.form for option in options for part in option.words)
+        return word in kept or any(word in split.words for split in self.words.splits)
+
     def split_each(self, texts: Sequence[str], one_sentence: bool = False) -> tuple[Batch, list[int]]:
         stretch = self._stretch("\n\n".join([*texts, ""]))
         starts = bounds_of([len(text) + 2 for text in texts])
