@@ -33,6 +33,7 @@ _VIEWS = {
     "stems": ("words", ""),
     "lemmas": ("words", ""),
     "morphs": ("words", ""),
+    "gloss": ("gloss", ""),
     "tagged": ("words", "tagged pos"),
     "candidates": ("words", ""),
     "deps": ("words", ""),

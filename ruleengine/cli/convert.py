@@ -17,15 +17,19 @@ if TYPE_CHECKING:
     from ruleengine.model.batch import Batch
 
 _GRAMMARS = ("rules", "cfg", "pcfg", "fcfg")
+_TRANSDUCERS = ("att", "svg", "lexc", "foma", "xfst")
 
 
 @click.command("convert")
 @click.argument("inputs", nargs=-1, metavar="[FILE]...", type=click.Path(allow_dash=True))
 @click.option("-o", "--output", type=click.Path(), help="The file to write. Its extension picks the format.")
-@click.option("--to", "target", metavar="FORMAT", help="A corpus format, as for --from; or rules, cfg, pcfg or fcfg.")
+@click.option(
+    "--to", "target", metavar="FORMAT", help="A corpus format, as for --from; or rules, cfg, pcfg, fcfg, att or svg."
+)
 @options.reading_options
 @click.option("--column", type=click.Choice(["xpos", "upos"]), help="The tags of a format that has only one column.")
 @click.option("--cnf", is_flag=True, help="Put a grammar in Chomsky normal form.")
+@click.option("--trie", is_flag=True, help="Take the letter trie of the words or morphemes that the rules list.")
 @options.limit_option
 def command(
     inputs: Sequence[str],
@@ -33,17 +37,24 @@ def command(
     target: str | None,
     column: str | None,
     cnf: bool,
+    trie: bool,
     limits: Mapping[str, int],
     **reading: Any,
 ) -> None:
-    """Convert a corpus to another format, or a grammar from or to NLTK's, and say what the new format cannot hold."""
+    """Convert a corpus, a grammar or a transducer to another format, and say what the new format cannot hold."""
     from ruleengine.model.limits import applying_limits
     from ruleengine.registry import extension_of
 
     output = None if output == "-" else output
     kinds = {*map(extension_of, inputs), target or extension_of(output or "")}
     with applying_limits(limits):
-        if not cnf and kinds.isdisjoint(_GRAMMARS):
+        if trie or not kinds.isdisjoint(_TRANSDUCERS):
+            from ruleengine.cli.convert_transducer import convert_transducer
+
+            if len(inputs) != 1:
+                raise click.UsageError("Name one file or pack of rules, whose transducer is to be written or drawn.")
+            convert_transducer(inputs[0], output, target or extension_of(output or "") or "att", trie, limits)
+        elif not cnf and kinds.isdisjoint(_GRAMMARS):
             _convert_corpus(inputs, output, _corpus_format(target, output), column, reading)
         elif len(inputs) == 1:
             from ruleengine.cli.convert_grammar import convert_grammar

@@ -23,6 +23,7 @@ _SENTENCES = 10
     "-n", "count", type=click.IntRange(0, sys.maxsize), metavar="N", help="List a grammar's first N sentences."
 )
 @click.option("--seed", type=int, default=0, metavar="N", help="Another number draws other sentences from @ngrams.")
+@click.option("--to", "view", type=click.Choice(["forms", "paradigm"]), help="With paradigm, a table for each lemma.")
 @options.until_option
 @options.encoding_option
 @options.limit_option
@@ -32,6 +33,7 @@ def command(
     texts: Sequence[str],
     count: int | None,
     seed: int,
+    view: str | None,
     until: str | None,
     encoding: str | None,
     limits: Mapping[str, int],
@@ -44,6 +46,11 @@ def command(
     from ruleengine.interpreter.generating import generated_sentences, generator_of, last_generator
     from ruleengine.model.limits import applying_limits
 
+    if view == "paradigm":
+        from ruleengine.cli.paradigms import print_paradigms
+
+        print_paradigms(rules, options.load_checked(rules, limits, until), _requests(inputs, texts, encoding))
+        return
     if count is not None and (inputs or texts):
         raise click.UsageError("-n lists sentences and takes no input")
     program = options.load_checked(rules, limits, until)

@@ -34,10 +34,12 @@ GROUPS = {
     "Corpora": {
         "search": "Find sentences by a pattern of words or a tree.",
         "count": "Count words, attributes or patterns, and find collocations.",
+        "coverage": "Tell how much of a corpus a morphology knows.",
+        "spell": "List unknown words, with suggestions.",
         "similar": "Tell how alike two words are.",
         "rank": "Rank documents for queries.",
         "cluster": "Group documents by their words.",
-        "convert": "Convert between corpus formats, or between grammar formats.",
+        "convert": "Convert a corpus, a grammar or a transducer to another format.",
     },
     "Tools": {
         "serve": "Open the playground in a browser.",

@@ -79,7 +79,7 @@ view_option = click.option(
     "view",
     metavar="VIEW",
     shell_complete=_complete_format,
-    help="tokens, stems, morphs, tagged, candidates, lemmas, tree, deps, matches, text, count, prob, inside, "
+    help="tokens, stems, morphs, gloss, tagged, candidates, lemmas, tree, deps, matches, text, count, prob, inside, "
     "table, conllu, iob, xml, jsonl, csv, svg, html or latex.",
 )
 text_option = click.option(

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from ruleengine.drawing.markup import Picture, is_right_to_left
 from ruleengine.model.batch import Batch
+from ruleengine.model.glosses import Gloss
 from ruleengine.model.layers import layer_notes, value_layers
 from ruleengine.model.readings import tags_of
 from ruleengine.model.results import Match, Parse, Parses
@@ -47,6 +48,7 @@ class Analysis(NamedTuple):
     translation: Analysis | None
     notes: Sequence[tuple[str, str]] = ()  # the name and text of each further layer
     drawings: Sequence[Picture] = ()
+    glosses: Sequence[Gloss] = ()
 
     @property
     def no_parse(self) -> str | None:

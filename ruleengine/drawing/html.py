@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ruleengine.drawing.analysis import Analysis
-from ruleengine.drawing.markup import Referent, escape
+from ruleengine.drawing.markup import Referent, escape, is_right_to_left
 from ruleengine.drawing.pictures import pictures_of
+from ruleengine.model.glosses import Gloss
 from ruleengine.model.results import Match
 
 PAGE_START = """<!doctype html>
@@ -28,7 +29,7 @@ PAGE_END = "</body>\n</html>\n"
 
 
 def analysis_html(analysis: Analysis) -> str:
-    parts = [_paragraph("text", analysis)]
+    parts = [_paragraph("text", analysis), _gloss(analysis.glosses) if analysis.glosses else ""]
     for picture in pictures_of(analysis):
         side = ' dir="rtl"' if analysis.right_to_left else ""
         parts.append(f'<div class="picture" style="overflow-x:auto"{side}>{picture.svg()}</div>')
@@ -42,6 +43,17 @@ def analysis_html(analysis: Analysis) -> str:
         parts.append(_paragraph("translation", analysis.translation))
     parts += (f'<p class="layer"><b>{escape(name)}:</b> <bdi>{escape(text)}</bdi></p>' for name, text in analysis.notes)
     return f'<div class="sentence">{"".join(parts)}</div>'
+
+
+def _gloss(glosses: Sequence[Gloss]) -> str:
+    def column(gloss: Gloss) -> str:
+        small = '<span style="font-variant-caps:all-small-caps">{}</span>'
+        terms = "".join((small if term.grammatical else "{}").format(escape(term.text)) for term in gloss.terms)
+        return f'<div><div><i><bdi>{escape(gloss.word)}</bdi></i></div><div dir="ltr">{terms}</div></div>'
+
+    side = "rtl" if is_right_to_left(gloss.word for gloss in glosses) else "ltr"
+    style = "display:flex;flex-wrap:wrap;gap:.5em 1.2em;margin-top:1em"
+    return f'<div class="gloss" dir="{side}" style="{style}">{"".join(map(column, glosses))}</div>'
 
 
 def _paragraph(name: str, analysis: Analysis) -> str:

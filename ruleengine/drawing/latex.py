@@ -1,12 +1,13 @@
-"""A sentence for LaTeX: trees for the package forest, arcs for tikz-dependency, and words as a table."""
+"""A sentence for LaTeX: trees for forest, arcs for tikz-dependency, glosses for gb4e, and words as a table."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.arcs import arcs_of
 from ruleengine.drawing.words import columns_of
+from ruleengine.model.glosses import Gloss
 from ruleengine.model.results import Parse
 from ruleengine.model.trees import nodes_of
 
@@ -21,6 +22,7 @@ DOCUMENT_START = r"""\documentclass{article}
 \setlength{\parskip}{1em}
 \begin{document}
 """
+GLOSSED_START = DOCUMENT_START.replace("\\begin{document}", "\\usepackage{gb4e}\\noautomath\n\\begin{document}")
 DOCUMENT_END = "\n\\end{document}\n"
 
 _SPECIAL = {
@@ -56,6 +58,7 @@ def analysis_latex(analysis: Analysis) -> str:
     if analysis.words and not drawings:
         drawings.append(_table(analysis))
     blocks = ["\n".join([r"\begin{adjustbox}{max width=\linewidth}", *lines, r"\end{adjustbox}"]) for lines in drawings]
+    blocks[:0] = [_gloss(analysis.glosses)] if analysis.glosses else []
     if analysis.no_parse is not None:
         blocks.append(f"No parse: {escape(analysis.no_parse)}")
     blocks += [escape(analysis.describe(match)) for match in analysis.matches or ()]
@@ -63,6 +66,17 @@ def analysis_latex(analysis: Analysis) -> str:
     if analysis.translation is not None:
         blocks.append(f"`{{}}{escape(analysis.translation.text)}{{}}'")
     return "".join(f"\n{block}\n" for block in blocks)
+
+
+def _gloss(glosses: Sequence[Gloss]) -> str:
+    def terms(gloss: Gloss) -> str:
+        texts = ((escape(text.lower() if small else text), small) for text, small in gloss.terms)
+        return "".join(rf"\textsc{{{text}}}" if small else text for text, small in texts)
+
+    rows = (
+        " ".join(f"{{{cell}}}" for cell in row) for row in ([escape(one.word) for one in glosses], map(terms, glosses))
+    )
+    return "\\begin{exe}\n\\ex\n\\gll " + "".join(f"{row}\\\\\n" for row in rows) + "\\end{exe}"
 
 
 def _forest(analysis: Analysis, tree: Parse) -> Iterator[str]:

@@ -12,15 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from ruleengine.algorithms.fst import Lookup, Path, Transducer
+from ruleengine.algorithms.fst import Lookup, Path, Transducer, without_marks
 from ruleengine.framework.multiwords import join_multiwords
 from ruleengine.framework.notation import Context, Option, Section
+from ruleengine.framework.tagged_paths import gloss_of, paradigm_of
 from ruleengine.model.analyses import analysis_of, reading_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.generation import Cell
+from ruleengine.model.glosses import Gloss
 from ruleengine.model.limits import over_limit
-from ruleengine.model.readings import Cohort
+from ruleengine.model.readings import Cohort, Reading
 from ruleengine.model.stage import Signature, Stage, Tokeniser
 from ruleengine.model.tagging import set_candidates, show_first, trace_shown
 from ruleengine.model.trace import Change, Figure, Row, Trace
@@ -162,6 +165,24 @@ class AnalyserStage(Stage):
             if spellings := self.generator(analysis):
                 return sorted({text for text, _ in spellings} - {""})
         return []
+
+    def paradigm(self, request: str) -> list[Cell]:
+        request = unicodedata.normalize("NFC", re.sub(r"\s+(?=[+<])", "", request.strip()))
+        return paradigm_of(self.transducer, self.generator, request)
+
+    def gloss(self, word: str, reading: Reading) -> Gloss | None:
+        """Constraints may have added tags to the reading."""
+        tags = {tag for part in reading.parts() for tag in part.tags}
+        found = [(path, reading_of("".join(path.upper))) for path in self.paths(word)] if reading.lemma else []
+        fitting = [path for path, own in found if own.analysis == reading.analysis]
+        fitting += [path for path, own in found if own.lemma == reading.lemma and tags.issuperset(own.tags)]
+        return gloss_of(fitting[0], word, reading.is_guess()) if fitting else None
+
+    def near(self, word: str, edits: int) -> list[tuple[str, int]]:
+        return self.analyser.near(word, edits)
+
+    def as_transducer(self) -> tuple[Transducer, list[str]]:
+        return without_marks(self.transducer), []
 
     @cached_property
     def _beginnings(self) -> Lookup | None:

@@ -85,7 +85,10 @@ class Program:
 
     @property
     def signatures(self) -> list[Signature]:
-        return [stage.signature for stage in self.stages]
+        return [
+            replace(stage.signature, glosser=stage.gloss) if hasattr(stage, "gloss") else stage.signature
+            for stage in self.stages
+        ]
 
     @property
     def is_sound(self) -> bool:

@@ -17,7 +17,7 @@ class Deferred(Column[T]):
     def __init__(self, size: int, make: Callable[[], Column[T]]) -> None:
         context = copy_context()
         self._size, self._derived = size, {}
-        self._make = lambda: context.copy().run(make)
+        self._make: Callable[[], Column[T]] = lambda: context.copy().run(make)
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("codes", "values"):

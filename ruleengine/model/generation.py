@@ -16,6 +16,15 @@ class Inflection(NamedTuple):
     rules: tuple[Span, ...]
 
 
+class Cell(NamedTuple):
+    """A form in the paradigm of `title`. Its labels are features; a tag is one with no name."""
+
+    title: str
+    labels: tuple[tuple[str, str], ...]
+    form: str
+    guessed: bool = False
+
+
 @runtime_checkable
 class Inflector(Protocol):
     def inflect(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> str | None:

@@ -24,6 +24,7 @@ LIMITS = {
     "repetition": Limit(1000, "as a count in `{m,n}`, or as characters of fixed text in an expression"),
     "automaton-size": Limit(100_000, "states in one pattern"),
     "transducer-states": Limit(5_000_000, "states in a transducer that is being built"),
+    "drawn-states": Limit(300, "states in a transducer that is drawn"),
     "tree-steps": Limit(5_000_000, "steps to match one tree pattern at one word"),
     "entail-steps": Limit(100_000, "steps in the search for a proof of one pair"),
     "edit-cells": Limit(2_000_000_000, "cells in the grid of one edit distance; a hundredth as many for its alignment"),

@@ -21,6 +21,7 @@ class Reading(NamedTuple):
     subreadings: tuple[Reading, ...] = ()  # the other parts of a compound or a word with clitics, the nearest first
     head: str = ""  # whether this part is written "first" or "last" among its parts; "" if only their levels are known
     analysis: str = ""  # the analyser's own string, `ev<n><pl>` or `cat+N+Pl`; "" once a rule has changed the tags
+    guessed: bool = False  # whether no lexicon lists its stem
 
     def tag(self, column: str = "tag") -> str:
         if column == "upos":
@@ -31,7 +32,13 @@ class Reading(NamedTuple):
         """`tags`; for a reading from a lexicon or a treebank, its tags and then its features as `Name=Value`."""
         if self.tags:
             return self.tags
-        return tuple(dict.fromkeys(filter(None, (self.xpos, self.upos, *self.feats.split("|")))))
+        return tuple(
+            dict.fromkeys(filter(None, (self.xpos, self.upos, *self.feats.split("|"), "guessed" * self.guessed)))
+        )
+
+    def is_guess(self) -> bool:
+        """Other tools' analysers say so with a tag."""
+        return self.guessed or any(tag.lower() in ("guess", "guessed") for part in self.parts() for tag in part.tags)
 
     def parts(self) -> tuple[Reading, ...]:
         """This reading and its sub-readings, in the order in which they are written."""

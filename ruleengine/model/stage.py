@@ -8,6 +8,7 @@ from typing import Protocol, runtime_checkable
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.glosses import Glosser
 from ruleengine.model.readings import Cohort
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.model.typography import Typography
@@ -33,6 +34,11 @@ class Signature:
     typography: Typography = field(default_factory=Typography)  # the interpreter fills it in from the section's text
     whole_items: bool = False  # whether a batch must never be cut inside a document
     needs_pairs: bool = False  # whether input is read as pairs without being asked
+    glosser: Glosser | None = None  # for the views; the interpreter fills it in from a stage that has `gloss`
+
+    def __getstate__(self) -> dict[str, object]:
+        """A sentence that is pickled does not take its analyser along."""
+        return {**self.__dict__, "glosser": None}
 
     @property
     def tags_words(self) -> bool:

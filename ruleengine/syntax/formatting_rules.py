@@ -21,7 +21,7 @@ _OPENING, _CLOSING = frozenset("([{"), frozenset(")]}")
 
 def _gap(before: str, after: str, had_space: bool, depth: int, style: Style) -> str:
     """Where this says nothing, the author's choice between a space and none stands, since it may carry meaning."""
-    signs = _OUTER_SIGNS.union(style.spaced)
+    signs = _OUTER_SIGNS.union(style.spaced).difference(style.unspaced)
     if before in _OPENING or after in _CLOSING or after == ",":
         return ""
     if {before, after} & _ARROWS or (not depth and {before, after} & signs):

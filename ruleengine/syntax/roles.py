@@ -173,6 +173,7 @@ class Style:
     reader: type[RoleReader] = RoleReader
     # For the formatter: further signs that stand between spaces, and a line below which rules are indented.
     spaced: tuple[str, ...] = ()
+    unspaced: tuple[str, ...] = ()  # signs that get no spaces here, though they do elsewhere
     tight_lists: bool = False
     heading: str = ""
 

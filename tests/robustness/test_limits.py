@@ -97,7 +97,7 @@ def test_a_sentence_over_a_limit_does_not_end_the_run(name, rules, format, good,
 
 
 def test_every_limit_is_tried():
-    elsewhere = {"transducer-states"}  # in tests/algorithms/fst
+    elsewhere = {"transducer-states", "drawn-states"}  # beside the transducer's own tests
     assert {row[0] for row in IN_RULES + IN_SENTENCES} | elsewhere == set(LIMITS)
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable, Iterator
 
 from ruleengine.algorithms.fst.building import Builder
-from ruleengine.algorithms.fst.transducer import EPSILON, IDENTITY, Arc, Transducer
+from ruleengine.algorithms.fst.transducer import EPSILON, IDENTITY, UNKNOWN, Arc, Transducer
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 
 _ESCAPES = {" ": "@_SPACE_@", "\t": "@_TAB_@"}
@@ -87,6 +88,36 @@ def _field(symbol: str) -> str:
     return symbol.translate(str.maketrans(_ESCAPES)) or _EPSILONS[0]
 
 
+def _idle_symbols(one: Transducer) -> list[str]:
+    """The symbols that an arc for unknown ones must exclude, but that no arc has."""
+    used = {*one.upper.tolist(), *one.lower.tolist()}
+    return [symbol for number, symbol in enumerate(one.symbols) if number > 2 and number not in used and used & {1, 2}]
+
+
+def label_of(upper: str, lower: str) -> str:
+    """As @transducer writes a pair."""
+
+    def written(symbol: str) -> str:
+        if symbol in (EPSILON, UNKNOWN, IDENTITY):
+            return "?" if symbol else "ε"
+        is_bare = symbol not in ("0", "ε", "final") and all(one.isalnum() or one in "+<>@._" for one in symbol)
+        return symbol if is_bare else json.dumps(symbol, ensure_ascii=False)
+
+    return written(upper) if upper == lower != UNKNOWN else f"{written(upper)}:{written(lower)}"
+
+
+def write_rules(one: Transducer) -> str:
+    """As a section of rules, which begins at the first state that it names."""
+    arcs = [*one.arcs(), *(Arc(0, one.states, symbol, symbol) for symbol in _idle_symbols(one))]
+    lines = [
+        f"{source} -> {target} {label_of(upper, lower)}" + f" [{weight:g}]" * bool(weight)
+        for source, target, upper, lower, weight in (arcs if arcs and not arcs[0].source else [])
+    ]
+    finals = one.finals.tolist() if lines else [state for state in one.finals.tolist() if not state]
+    lines += [f"final {state}" + f" [{one.final[state]:g}]" * bool(one.final[state]) for state in finals]
+    return "".join(f"{line}\n" for line in ("@transducer", *lines))
+
+
 def write_att(one: Transducer) -> str:
     """The format has no alphabet, so a symbol that `?` must exclude, but that no arc has, gets an arc to nowhere."""
     weighted = bool(one.weight.any() or one.final[one.finals].any())
@@ -97,8 +128,6 @@ def write_att(one: Transducer) -> str:
             lines.append(f"{state}\t{target}\t{fields[upper]}\t{fields[lower]}" + f"\t{weight:f}" * weighted)
         if one.final[state] < math.inf:
             lines.append(str(state) + f"\t{one.final[state]:f}" * weighted)
-    used = {*one.upper.tolist(), *one.lower.tolist()}
-    if used & {1, 2}:
-        unused = (fields[symbol] for number, symbol in enumerate(one.symbols) if number > 2 and number not in used)
-        lines += [f"0\t{one.states}\t{field}\t{field}" + "\t0.000000" * weighted for field in unused]
+    idle = map(fields.__getitem__, _idle_symbols(one))
+    lines += [f"0\t{one.states}\t{field}\t{field}" + "\t0.000000" * weighted for field in idle]
     return "".join(f"{line}\n" for line in lines)

@@ -56,6 +56,7 @@ class Lookup:
         keys = np.where(self._silent[read], 0, np.where(read == 2, 1, read))
         order = np.argsort(transducer.columns.source.astype(np.int64) * len(self.symbols) + keys, kind="stable")
         self.keys, self.read, self.written = keys[order], read[order], written[order]
+        self.order = order.astype(np.int32)  # each arc's place in the transducer
         self._lock = RLock()  # a search keeps its stack in itself
         self._tables = first, self.keys, self.read, target[order], weight[order], final
 
@@ -138,13 +139,17 @@ class Lookup:
         text = text_of(points)
         return [text[start:end] for start, end in pairwise(places[bounds].tolist())]
 
+    def texts(self, found: Found) -> list[str]:
+        """What each path writes."""
+        return self._texts(self.written_symbols(found), found.bounds)
+
     def many(self, texts: Sequence[str]) -> list[list[tuple[str, float]] | None]:
         """For each word its distinct results, the lightest first; None for one that passes the limit `analyses`."""
         starts = range(0, len(texts), _WORDS_AT_ONCE)
         return [one for start in starts for one in self._results(self.search(texts[start : start + _WORDS_AT_ONCE]))]
 
     def _results(self, found: Found) -> Iterator[list[tuple[str, float]] | None]:
-        texts = self._texts(self.written_symbols(found), found.bounds)
+        texts = self.texts(found)
         results, at, most = list(zip(texts, found.weights.round(5).tolist(), strict=True)), 0, limit("analyses")
         for count in found.counts.tolist():
             own = results[at : at + count] if count > 0 else []

@@ -4,14 +4,15 @@ Analysis meets a rule before it knows the word's features, so a path assumes tha
 not, and the features settle it afterwards. Assumptions are bits of an integer, two for each distinct condition.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from ruleengine.algorithms.transducer.rules import Pairs, Sections, carries
 from ruleengine.model.memo import memoized
 
 
 class Conditions:
-    def __init__(self, sections: Sections) -> None:
+    def __init__(self, sections: Sections, several: Collection[str] = ()) -> None:
+        """The values of the features in `several` do not exclude each other."""
         distinct = dict.fromkeys(rule.condition for rules in sections for rule in rules if rule.condition)
         self._conditions = list(distinct)
         self._holds = {condition: 1 << 2 * number for number, condition in enumerate(distinct)}
@@ -21,7 +22,7 @@ class Conditions:
         self._having: dict[tuple[str, str], int] = {}
         for condition, bit in self._holds.items():
             for pair in condition:
-                self._naming[pair[0]] = self._naming.get(pair[0], 0) | bit
+                self._naming[pair[0]] = self._naming.get(pair[0], 0) | bit * (pair[0] not in several)
                 self._having[pair] = self._having.get(pair, 0) | bit
 
     def holds(self, condition: Pairs) -> int:

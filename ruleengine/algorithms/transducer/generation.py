@@ -18,7 +18,9 @@ class Generator:
         self.lexicon = morphology.lexicon
         self.inventory = morphology.inventory
         self._cores = memoized(self._find_cores)
-        self._cited_kinds = allowing(morphology.tactics, self.lexicon.citation)
+        self._cited_kinds = allowing(
+            morphology.tactics, tuple(pair for pair in self.lexicon.citation if pair[0] not in self.lexicon.several)
+        )
         self._lemma_order = LemmaOrder(morphology.tactics)
 
     def from_text(self, text: str, wanted: Pairs = ()) -> list[Analysis]:
@@ -52,8 +54,10 @@ class Generator:
         """Of the words that contradict no feature, one that carries the most, and of those the first in the file."""
         wanted = self.morphology.mentions(features)
 
-        def rank(word: Analysis) -> tuple[int, tuple[bool, int, Morphs]]:
-            return -sum(carries(word.reading.features, (pair,)) for pair in wanted), self.morphology.order(word)
+        def rank(word: Analysis) -> tuple[int, int, tuple[float, bool, int, Morphs]]:
+            own = word.reading.features
+            gathered = sum(len(own[name].split(",")) for name in self.lexicon.gathered if name in own)
+            return -sum(carries(own, (pair,)) for pair in wanted), gathered, self.morphology.order(word)
 
         for guessing in (False, True) if guess else (False,):
             for loosely in (False, True):

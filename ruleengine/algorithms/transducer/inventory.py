@@ -109,11 +109,11 @@ class Inventory:
                 done.append(pieces)
                 check_analyses(len(done))
             else:
-                for piece in self._pieces_at(morphs, start):
+                for piece in self.pieces_at(morphs, start):
                     agenda.append((piece.end, (*pieces, piece) if piece.key else pieces))
         return done[::-1]
 
-    def _pieces_at(self, morphs: Morphs, start: int) -> Iterator[Piece]:
+    def pieces_at(self, morphs: Morphs, start: int) -> Iterator[Piece]:
         ends = {number: self._run_end(morphs, start, number) for number in self.runs.get(morphs[start].form, ())}
         blocking = max((end for number, end in ends.items() if not self.lexicon.listed[number].also), default=0)
         if not blocking:
@@ -132,13 +132,19 @@ class Inventory:
         stems = [morph for morph in others if self.lexicon.kinds[morph.kind].stem]
         return next(map(self.key, stems + others), "").removeprefix(CAPITAL)
 
-    def _run_end(self, morphs: Morphs, start: int, number: int) -> int:
+    def may_begin_run(self, morphs: Morphs) -> bool:
+        """Whether further morphemes could complete the run of a listed form."""
+        return any(self._run_end(morphs, 0, number, -1) < 0 for number in self.runs.get(morphs[0].form, ()))
+
+    def _run_end(self, morphs: Morphs, start: int, number: int, unfinished: int = 0) -> int:
         """Where the listed form's run ends, or 0. It passes over empty morphemes that it does not name."""
         at = start
         for part in self.lexicon.listed[number].run:
             while start < at < len(morphs) and not morphs[at].form and not self.fits(morphs[at], part):
                 at += 1
-            if at == len(morphs) or not self.fits(morphs[at], part):
+            if at == len(morphs):
+                return unfinished
+            if not self.fits(morphs[at], part):
                 return 0
             at += 1
         return at

@@ -14,7 +14,7 @@ from ruleengine.algorithms.categories import Category, Functor
 from ruleengine.algorithms.transducer.letters import WORD_END, Casing, decomposed, split
 from ruleengine.algorithms.transducer.rules import Pairs, Sections, named_letters, text_of
 from ruleengine.algorithms.transducer.shapes import Neighbours, neighbours
-from ruleengine.model.arrays import Ints
+from ruleengine.model.arrays import Floats, Ints
 
 
 class Entry(NamedTuple):
@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     category: Category
     lemma: str = ""
     guess: bool = False
+    weight: float = 1.0
 
 
 class Morph(NamedTuple):
@@ -72,6 +73,8 @@ class Lexicon:
     packed_kinds: Ints
     lemmas: dict[int, str]
     guesses: dict[int, str]
+    weights: Floats  # none if all are 1
+    gathered: tuple[str, ...]  # the features of which a word has all the values that its morphemes give
     copying: dict[int, tuple[tuple[int, int], ...]]  # the rules, by section and number, that put the stem in an affix
     listed: tuple[Listed, ...]
     listed_keys: tuple[str, ...]
@@ -108,6 +111,11 @@ class Lexicon:
                 grouped[kind].append(entry)
         return grouped
 
+    @cached_property
+    def several(self) -> frozenset[str]:
+        """The features that may have several values in one word."""
+        return frozenset(self.gathered).union(name for kind in self.kinds for name, own in kind.features if "," in own)
+
     def morph(self, entry: int) -> Morph:
         return Morph(entry, self.forms[entry], self.kind_of[entry])
 
@@ -119,6 +127,7 @@ def build(
     words: Collection[str] = (),
     citation: Pairs = (),
     stems: Collection[str] = (),
+    gathered: Collection[str] = (),
 ) -> Lexicon:
     """Compile a morphology. With no `words`, any atom is a word; with no `stems`, lemmas are made of `words`."""
     numbers, kind_of = _numbered(entries)
@@ -138,6 +147,8 @@ def build(
         packed_kinds=np.array(kind_of, np.int32),
         lemmas={number: entry.lemma for number, entry in enumerate(entries) if entry.lemma},
         guesses={number: entry.form for number, entry in enumerate(entries) if entry.guess},
+        weights=np.array([entry.weight for entry in entries] if any(one.weight != 1 for one in entries) else []),
+        gathered=tuple(gathered),
         copying=copying,
         listed=tuple(listed),
         listed_keys=tuple(
@@ -172,7 +183,7 @@ def _numbered(entries: Sequence[Entry]) -> tuple[dict[tuple[Category, bool], int
     numbers: dict[tuple[Category, bool], int] = {}
     by_identity: dict[tuple[int, bool], int] = {}
     kind_of = []
-    for form, category, _, guess in entries:
+    for form, category, _, guess, _ in entries:
         key = id(category), not (form or guess)
         if key not in by_identity:
             by_identity[key] = numbers.setdefault((category, key[1]), len(numbers))

@@ -26,6 +26,11 @@ def check_morphemes(count: int) -> None:
     check_limit("word-morphemes", count, "this word")
 
 
+def check_near_steps(count: int) -> None:
+    if count > _STEPS and count > _STEPS * limit("analyses"):
+        raise LimitError(over_limit("analyses", "this word"))
+
+
 def check_tries(count: int) -> None:
     if count > _TRIES and count > _TRIES * limit("analyses"):
         raise LimitError(over_limit("analyses", "this word"))

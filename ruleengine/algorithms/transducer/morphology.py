@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
+from math import prod
 from typing import TypeAlias
 
 from ruleengine.algorithms.transducer.analysis import Analyser, Proposal
@@ -45,7 +46,7 @@ class Morphology:
         self.network = cache(
             lambda order=None: built if built and order in (None, self.tactics) else self._build(order or self.tactics)
         )
-        self.conditions = Conditions(lexicon.spelling)
+        self.conditions = Conditions(lexicon.spelling, lexicon.several)
         rules = [rule for rules in lexicon.spelling for rule in rules]
         self._known_letters = frozenset(lexicon.alphabet) if any(map(depends_on_alphabet, rules)) else None
         self._joinless = {rule.condition for rule in rules if not (rule.needs_join or rule.names_join)}
@@ -160,9 +161,17 @@ class Morphology:
             raise found
         return found
 
-    def order(self, analysis: Analysis) -> tuple[bool, int, Morphs]:
-        """A plain stem comes before a derived one, and one of fewer parts before others; then the file decides."""
-        return *self._rank(tuple([morph.kind for morph in analysis.morphs])), analysis.morphs
+    def order(self, analysis: Analysis) -> tuple[float, bool, int, Morphs]:
+        """The heavier comes first, then a plain stem, then one of fewer parts; then the file decides."""
+        morphs = analysis.morphs
+        return -self.weight(morphs), *self._rank(tuple([morph.kind for morph in morphs])), morphs
+
+    def weight(self, morphs: Morphs) -> float:
+        weights = self.lexicon.weights
+        return min(prod(float(weights[morph.entry]) for morph in morphs), 1e300) if len(weights) else 1.0
+
+    def is_guess(self, morphs: Morphs) -> bool:
+        return not self.lexicon.guesses.keys().isdisjoint([morph.entry for morph in morphs])
 
     def _rank_of(self, numbers: Kinds) -> tuple[bool, int]:
         kinds = [kind for number in numbers if (kind := self.lexicon.kinds[number]).in_lemma]
@@ -213,7 +222,11 @@ class Morphology:
 
     def mentions(self, wanted: Mapping[str, str]) -> Pairs:
         """Those of the features that some morpheme has."""
-        return tuple(sorted(pair for pair in wanted.items() if pair[1] and pair[0] in self._feature_names))
+        pairs = [pair for pair in wanted.items() if pair[1] and pair[0] in self._feature_names]
+        gathered = self.lexicon.gathered
+        return tuple(
+            sorted((name, one) for name, own in pairs for one in (own.split(",") if name in gathered else [own]))
+        )
 
     @cached_property
     def _feature_names(self) -> set[str]:

@@ -84,14 +84,15 @@ class Morphotactics(Order):
     def __init__(self, lexicon: Lexicon) -> None:
         super().__init__(lexicon.kinds)
         self.words = frozenset(lexicon.words)
+        self._gathered = lexicon.gathered
         self._neighbours = lexicon.neighbours
         self._last = frozenset(lexicon.neighbours.last)
         self._of_shape: list[list[int]] = [[] for _ in lexicon.neighbours.following]
         for number, kind in enumerate(self.kinds):
             self._of_shape[kind.shape].append(number)
         self._after_shape: dict[int, frozenset[int]] = {}
-        self._node = lru_cache(MEMO_SIZE)(Node)
-        self._combine = lru_cache(MEMO_SIZE)(self._combinations)
+        self.node = lru_cache(MEMO_SIZE)(Node)
+        self.combine = lru_cache(MEMO_SIZE)(self._combinations)
         self._span = lru_cache(MEMO_SIZE)(self._categories)
         self.readings = lru_cache(MEMO_SIZE)(self._readings)
 
@@ -108,17 +109,17 @@ class Morphotactics(Order):
         found = list(categories.combinations(left.category, right.category))
         depths = (unification.depth(atom.features) for _, made in found for atom in categories.atoms(made))
         check_limit("feature-nesting", max(depths, default=0), "this word")
-        return tuple((name, self._node(made)) for name, made in found)
+        return tuple((name, self.node(made)) for name, made in found)
 
     def _categories(self, kinds: Kinds) -> tuple[Node, ...]:
         if len(kinds) == 1:
-            return (self._node(self.kinds[kinds[0]].category),)
+            return (self.node(self.kinds[kinds[0]].category),)
         made = (
             whole
             for cut in range(1, len(kinds))
             for right in self._span(kinds[cut:])
             for left in self._span(kinds[:cut])
-            for _, whole in self._combine(left, right)
+            for _, whole in self.combine(left, right)
         )
         return tuple(dict.fromkeys(made))
 
@@ -128,12 +129,17 @@ class Morphotactics(Order):
 
     def _readings(self, kinds: Kinds) -> tuple[Reading, ...]:
         """Where morphemes that never unify differ in a feature, the word's own category decides, else the last."""
-        gathered = dict(pair for kind in kinds for pair in self.kinds[kind].features)
-        found = {
-            (word.name, tuple(sorted((gathered | dict(unification.atoms(word.features))).items())))
-            for word in self._words(kinds)
-        }
+        own = [pair for kind in kinds for pair in self.kinds[kind].features]
+        found = {(word.name, self.merged([*own, *unification.atoms(word.features)])) for word in self._words(kinds)}
         return tuple(Reading(*reading) for reading in sorted(found))
+
+    def merged(self, pairs: Sequence[tuple[str, str]]) -> Pairs:
+        """The last value of each feature; of one that is gathered, all of them, as in `Cau,Pass`."""
+        features = dict(pairs)
+        for name in features.keys() & self._gathered:
+            values = {one for key, value in pairs if key == name for one in value.split(",")}
+            features[name] = ",".join(sorted(values - {"no"})) or "no"
+        return tuple(sorted(features.items()))
 
     def derivation(self, kinds: Sequence[int], category: str) -> Derivation:
         """One way in which the kinds make a word of that category, for explanations."""
@@ -144,7 +150,7 @@ class Morphotactics(Order):
         for cut in range(len(kinds) - 1, 0, -1):
             for left in self._span(kinds[:cut]):
                 for right in self._span(kinds[cut:]):
-                    for name, whole in self._combine(left, right):
+                    for name, whole in self.combine(left, right):
                         if whole.category == category:
                             first = self._derive(kinds[:cut], left.category, start)
                             second = self._derive(kinds[cut:], right.category, start + cut)

@@ -42,6 +42,10 @@ class Network:
     def first_letter(self) -> int:
         return len(SIGNS) + len(self.kinds)
 
+    def is_guessing(self, state: int) -> bool:
+        first = self.transducer.first[state]
+        return bool(first < self.transducer.first[state + 1] and self.origins[first] == _GUESSED_LETTER)
+
 
 def expansions(inventory: Inventory, order: Order, listed: Listed) -> list[Morphs]:
     """The morphemes that a listed form can stand for."""

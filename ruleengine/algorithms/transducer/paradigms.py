@@ -148,8 +148,11 @@ class _Demand:
     def _find_gives(self, number: int) -> int:
         """A variable on a word's own category may take any value."""
         kind = self._tactics.kinds[number]
+        own = dict(kind.features)
         variable = {name for name, value in categories.innermost(kind.category).features if not isinstance(value, str)}
-        return self._bits(lambda name, value: (name, value) in kind.features or name.partition(".")[0] in variable)
+        return self._bits(
+            lambda name, value: name.partition(".")[0] in variable or (name in own and carries(own, ((name, value),)))
+        )
 
     def _find_later(self, following: frozenset[int]) -> int:
         return reduce(or_, map(self._gives, self._tactics.reachable(following)), 0) if self._wanted else 0
@@ -165,5 +168,5 @@ class _Demand:
 
 def _suits(reading: Reading, wanted: Pairs, loosely: bool) -> bool:
     if loosely:
-        return all(reading.features.get(name, value) == value for name, value in wanted)
+        return carries(reading.features, tuple(pair for pair in wanted if pair[0] in reading.features))
     return carries(reading.features, wanted)

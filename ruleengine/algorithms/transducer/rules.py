@@ -118,7 +118,7 @@ Sections: TypeAlias = tuple[tuple[Rule, ...], ...]
 
 def carries(features: Mapping[str, str], wanted: Pairs) -> bool:
     """Whether a word has the wanted features. `no` is also the value of a feature that it lacks."""
-    return all(features.get(name, "no") == value for name, value in wanted)
+    return all((own := features.get(name, "no")) == value or value in own.split(",") for name, value in wanted)
 
 
 def named_letters(sections: Sections) -> set[str]:

@@ -9,6 +9,7 @@ from ruleengine.drawing import html, latex, stacking
 from ruleengine.drawing.analysis import Analysis, analysis_of
 from ruleengine.formats.results import within_limits
 from ruleengine.formats.views.base import View
+from ruleengine.formats.views.gloss import glosses_of
 from ruleengine.formats.views.translation import TextView
 from ruleengine.model.batch import Batch
 from ruleengine.model.slicing import select
@@ -30,10 +31,17 @@ def sentence_html(batch: Batch, sentence: int) -> str:
 
 
 class _DrawingView(View):
+    @property
+    def glossing(self) -> bool:
+        """Whether the pipeline is a morphology, and builds no syntax on it."""
+        given = {layer for signature in self.signatures for layer in signature.gives}
+        return any(one.glosser for one in self.signatures) and given.isdisjoint(("phrases", "deps", "translation"))
+
     def analyses(self, batch: Batch) -> Iterator[Analysis]:
         """One for each sentence, or for each of its parses that was asked for."""
+        glosses = glosses_of(batch, self.signatures) if self.glossing else None
         for sentence, analysis in enumerate(analyses_of(batch)):
-            yield analysis
+            yield analysis._replace(glosses=next(glosses)) if glosses else analysis
             if self.parses != 1 and analysis.tree and analysis.forest is not None:
                 others = within_limits(batch, sentence, islice(analysis.forest.trees(), 1, self.parses))
                 yield from map(analysis.with_only, others)
@@ -52,7 +60,7 @@ class HtmlView(_DrawingView):
 
 class LatexView(_DrawingView):
     def header(self) -> str:
-        return latex.DOCUMENT_START
+        return latex.GLOSSED_START if self.glossing else latex.DOCUMENT_START
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return map(latex.analysis_latex, self.analyses(batch))

@@ -138,7 +138,7 @@ def shadowed_guess(unit: MorphemesUnit) -> Iterator[Finding]:
 
 @check(
     "unknown-feature",
-    reason="The option citation or hide names a feature that no morpheme has, so it does nothing.",
+    reason="The option citation, hide or gather names a feature that no morpheme has, so it does nothing.",
     bad=_VERBS.replace("verb\n", "verb citation=[Tense=Pats]\n", 1),
     good=_VERBS.replace("verb\n", "verb citation=[Tense=Past]\n", 1),
 )
@@ -150,8 +150,11 @@ def unknown_feature(unit: MorphemesUnit) -> Iterator[Finding]:
         if (name, value) not in pairs and value != "no" and stage.signature.values.get(name, ()) is not None:
             hint = did_you_mean(f"{name}={value}", map("=".join, pairs))
             yield Finding(unit.section.span_of("citation"), f"no morpheme has {name}={value}", hint)
-    for name in sorted(stage.hidden - names):
-        yield Finding(unit.section.span_of("hide"), f"no morpheme has the feature {name}", did_you_mean(name, names))
+    for option, listed in (("hide", stage.hidden), ("gather", set(stage.lexicon.gathered))):
+        for name in sorted(listed - names):
+            yield Finding(
+                unit.section.span_of(option), f"no morpheme has the feature {name}", did_you_mean(name, names)
+            )
 
 
 @check(
@@ -191,7 +194,7 @@ CHECKS = [
     documented(
         "unknown-category",
         "warning",
-        reason="The option words or stems names a category that no morpheme has.",
+        reason="The option words, stems or parts names a category that no morpheme has.",
         bad=_VERBS.replace("words=verb", "words=verb,nuon") + "'dog' = noun",
         good=_VERBS.replace("words=verb", "words=verb,noun") + "'dog' = noun",
     ),

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, cast
 
+from ruleengine.algorithms import categories
 from ruleengine.algorithms.transducer import morphotactics
+from ruleengine.algorithms.transducer.inventory import Morphs
 from ruleengine.algorithms.transducer.morphology import Morphology, Outcome
 from ruleengine.algorithms.transducer.paradigms import Analysis
 from ruleengine.algorithms.transducer.restrictions import final_values, trimmed
+from ruleengine.model.analyses import joined
 from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.features import format_features
 from ruleengine.model.memo import Memo, memoized
@@ -26,10 +29,17 @@ class Labels(NamedTuple):
     feats: str
 
 
+class Parts(NamedTuple):
+    """The categories that begin a sub-reading, and whether the "first" or the "last" part is the main reading."""
+
+    categories: frozenset[str]
+    head: str
+
+
 class Chooser:
-    def __init__(self, morphology: Morphology, hidden: frozenset[str]) -> None:
-        self.morphology = morphology
-        self._unshown = hidden | {"xpos", "upos"}
+    def __init__(self, morphology: Morphology, hidden: frozenset[str], parts: Parts) -> None:
+        self.morphology, self.parts = morphology, parts
+        self.unshown = hidden | {"xpos", "upos"}
         self._searches = memoized(self._searches_for)
         self._disagreement = memoized(self._find_disagreement)
         self.labels = memoized(self._labels)
@@ -38,7 +48,7 @@ class Chooser:
     def _labels(self, reading: morphotactics.Reading) -> Labels:
         features = reading.features
         xpos, upos = features.get("xpos", ""), features.get("upos", "")
-        shown = {name: value for name, value in features.items() if name not in self._unshown}
+        shown = {name: value for name, value in features.items() if name not in self.unshown}
         return Labels(xpos if xpos or upos else reading.category, upos, format_features(shown))
 
     def analyses(self, word: str, tags: tuple[str, str]) -> list[Analysis]:
@@ -88,6 +98,7 @@ class Chooser:
             kind for kind in range(len(order.kinds)) if not xpos or self._xpos_of.get(kind, xpos) == xpos
         )
         plain = frozenset(kind for kind in fitting if not order.kinds[kind].derives)
+        plain = fitting if len(self.morphology.lexicon.weights) else plain
         return list(filter(None, dict.fromkeys([trimmed(order, plain), trimmed(order, fitting)])))
 
     def may_agree(self, reading: morphotactics.Reading, tags: tuple[str, str]) -> bool:
@@ -118,6 +129,39 @@ class Chooser:
         return cast("list[Cohort | LimitError]", known)
 
     def candidate(self, analysis: Analysis) -> Reading:
+        morphology, morphs = self.morphology, analysis.morphs
         xpos, upos, feats = self.labels(analysis.reading)
-        forms = tuple([morph.form for morph in analysis.morphs])
-        return Reading(xpos, upos, self.morphology.lemma(analysis), feats, 1.0, forms, analysis.reading.category)
+        forms, guessed = tuple([morph.form for morph in morphs]), morphology.is_guess(morphs)
+        lemma, weight, category = morphology.lemma(analysis), morphology.weight(morphs), analysis.reading.category
+        whole = Reading(xpos, upos, lemma, feats, weight, forms, category, guessed=guessed)
+        if not self.parts.categories or len(starts := self.part_starts(morphs)) < 2:
+            return whole
+        runs = [morphs[start:end] for start, end in zip(starts, [*starts[1:], len(morphs)], strict=True)]
+        main, *others = runs if self.parts.head == "first" else runs[::-1]
+        own = self._part(main, category)
+        below = (part._replace(tags=part.ordered_tags()) for part in map(self._part, others))
+        return joined(
+            [own._replace(weight=weight, morphs=forms, category=category, guessed=guessed), *below], self.parts.head
+        )
+
+    def part_starts(self, morphs: Morphs) -> list[int]:
+        """Of a category that makes lemmas only a stem begins a part, unless the morpheme has a lemma of its own."""
+        lexicon, starts, has_core = self.morphology.lexicon, [0], False
+        for at, morph in enumerate(morphs):
+            kind = lexicon.kinds[morph.kind]
+            is_core = morph.entry in lexicon.lemmas or kind.stem
+            if categories.innermost(kind.category).name in self.parts.categories:
+                is_core |= not (kind.in_lemma or kind.empty)
+                starts += [at] * (is_core and has_core)
+            has_core |= is_core
+        return starts
+
+    def _part(self, morphs: Morphs, category: str = "") -> Reading:
+        morphology, kinds = self.morphology, [self.morphology.lexicon.kinds[morph.kind] for morph in morphs]
+        reading = morphotactics.Reading(
+            category or categories.innermost(kinds[0].category).name,
+            morphology.tactics.merged([pair for kind in kinds for pair in kind.features]),
+        )
+        has_lemma = any(kind.stem for kind in kinds) or morphs[0].entry in morphology.lexicon.lemmas
+        xpos, upos, feats = self._labels(reading)
+        return Reading(xpos, upos, morphology.lemma(Analysis(morphs, reading)) if has_lemma else morphs[0].form, feats)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ruleengine.algorithms import categories, unification
@@ -13,12 +14,14 @@ from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.rules import Pairs
 from ruleengine.algorithms.transducer.spelling import SpellingStage
 from ruleengine.algorithms.written import written
-from ruleengine.framework.notation import TABLE, Context, Notation, Option, Section
+from ruleengine.framework.notation import TABLE, YES_NO, Context, Notation, Option, Section
 from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature
+from ruleengine.notations.morphemes.choosing import Parts
+from ruleengine.notations.morphemes.compiled import Sources, matcher
 from ruleengine.notations.morphemes.requests import parse_features
-from ruleengine.notations.morphemes.stage import MorphemesStage, Sources, matcher
+from ruleengine.notations.morphemes.stage import MorphemesStage, MultiwordStage
 from ruleengine.notations.morphemes.syntax import (
     SYNTAX,
     AtomNode,
@@ -27,6 +30,7 @@ from ruleengine.notations.morphemes.syntax import (
     ListedForm,
     MorphemeRule,
     atoms_in,
+    is_weight,
 )
 from ruleengine.syntax.features import Feature
 from ruleengine.syntax.roles import Style
@@ -55,10 +59,10 @@ class _Compiler:
         self.form_spans.append(form)
 
     def describe(self, rule: Description) -> None:
-        for node in rule.categories:
+        for node, weight in zip(rule.categories, rule.weights, strict=True):
             category, lemma = self.category(node, {}), self.lemma(node)
             for form in rule.forms:
-                entry = Entry(form.text, category, lemma, form.kind == "regex")
+                entry = Entry(form.text, category, lemma, form.kind == "regex", weight)
                 self.add(entry, rule.span, form.span if len(rule.forms) > 1 else rule.span)
 
     def category(self, node: CategoryNode, variables: dict[str, int]) -> Category:
@@ -86,11 +90,12 @@ class _Compiler:
 
     def tabulate(self, row: TableRow) -> None:
         """The second cell is a category, and the row's features go on its innermost result."""
-        key = row.right, tuple(pair for pair in row.features.items() if pair[0] != LEMMA) if row.features else ()
+        text, weight = _weighed(row.right) if row.right.endswith("]") else (row.right, 1.0)
+        key = text, tuple(pair for pair in row.features.items() if pair[0] != LEMMA) if row.features else ()
         if key not in self._cells:
             self._cells[key] = self.cell(*key, row.span)
         if found := self._cells[key]:
-            self.add(Entry(row.left, found[0], row.features.get(LEMMA, found[1])), row.span, row.span)
+            self.add(Entry(row.left, found[0], row.features.get(LEMMA, found[1]), False, weight), row.span, row.span)
 
     def cell(self, text: str, features: Pairs, span: Span) -> tuple[Category, str] | None:
         try:
@@ -124,6 +129,15 @@ class _Compiler:
         return features or ()
 
 
+def _weighed(cell: str) -> tuple[str, float]:
+    """Rows that differ only in their weights then share one parse. A bad weight is left for that to refuse."""
+    text, _, number = cell[:-1].rpartition(" [")
+    with suppress(ValueError):
+        if text and is_weight(weight := float(number)):
+            return text, weight
+    return cell, 1.0
+
+
 def compile_morphemes(section: Section[MorphemeRule], context: Context) -> MorphemesStage:
     compiler = _Compiler(section, context)
     listed = [rule for rule in section.rules if isinstance(rule, ListedForm)]
@@ -142,6 +156,7 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
         compiler.names("words", atoms),
         compiler.citation(),
         compiler.names("stems", atoms),
+        compiler.names("gather"),
     )
     for span in (span for stage in spelling for span in stage.optional_letters):
         if any("?" in entry.form for entry in compiler.entries if not entry.guess):
@@ -155,7 +170,16 @@ def compile_morphemes(section: Section[MorphemeRule], context: Context) -> Morph
     hidden = frozenset(compiler.names("hide"))
     after_tagger = any(above.tags_words for above in context.signatures_above())
     network = Morphology(lexicon, matcher).network()
-    return MorphemesStage(_signature(lexicon, hidden, after_tagger), lexicon, sources, hidden, after_tagger, network)
+    parts = Parts(frozenset(compiler.names("parts", atoms)), section.options["head"])
+    fields = _signature(lexicon, hidden, after_tagger), lexicon, sources, hidden, after_tagger, network, parts
+    beginnings = _beginnings(lexicon) if section.options["multiwords"] == "yes" else None
+    return MultiwordStage(*fields, context.tokeniser(), beginnings) if beginnings else MorphemesStage(*fields)
+
+
+def _beginnings(lexicon: Lexicon) -> frozenset[str]:
+    """What stands before each space inside a morpheme."""
+    spaced = (form.split() for form in (*lexicon.forms, *(one.form for one in lexicon.listed)) if " " in form)
+    return frozenset(lexicon.casing.lower(" ".join(words[:end])) for words in spaced for end in range(1, len(words)))
 
 
 def _signature(lexicon: Lexicon, hidden: frozenset[str], after_tagger: bool) -> Signature:
@@ -168,6 +192,8 @@ def _values(lexicon: Lexicon) -> Mapping[str, frozenset[str] | None]:
     values: dict[str, set[str]] = {}
     for name, value in {pair for kind in lexicon.kinds for pair in kind.features}:
         values.setdefault(name, set()).add(value)
+    for name in values.keys() & lexicon.gathered:
+        values[name] |= {one for value in values[name] for one in value.split(",")}
     if untagged := set(_untagged_words(lexicon)):
         values.setdefault("xpos", set()).update(untagged)
     # A variable can carry a value from one feature to another.
@@ -203,6 +229,10 @@ NOTATION = Notation(
         "stems": Option("the categories whose morphemes make up a lemma; by default, those in words"),
         "citation": Option("the features of the form that serves as the lemma, such as [VerbForm=Inf]"),
         "hide": Option("features that rules use but words do not show, joined by commas"),
+        "gather": Option("features of which a word keeps every value that its morphemes give, joined by commas"),
+        "parts": Option("the categories that begin a sub-reading, joined by commas", role="tag"),
+        "head": Option("the part of a word that is its main reading", "first", ("first", "last")),
+        "multiwords": Option("whether tokens are joined where a morpheme has several words", "yes", YES_NO),
         "table": TABLE,
     },
     style=Style({"also": "allow the regular form too"}, dividers=("=",), left="word", right="tag!"),

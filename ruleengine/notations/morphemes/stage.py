@@ -1,95 +1,41 @@
-"""The compiled @morphemes section."""
+"""The stage of @morphemes."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
-from itertools import chain, repeat
+from functools import cache, partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ruleengine.algorithms.transducer.lexicon import Lexicon
 from ruleengine.algorithms.transducer.listing import listed_analyses
-from ruleengine.algorithms.transducer.morphology import Morphology
-from ruleengine.algorithms.transducer.network import Network
+from ruleengine.framework.multiwords import join_multiwords
 from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.deferred import Deferred
 from ruleengine.model.diagnostics import LimitError, Span
-from ruleengine.model.generation import Inflection
-from ruleengine.model.readings import ANALYSES_TEXT, NO_READING, Cohort, analyses_text
-from ruleengine.model.spans import SpanTable
-from ruleengine.model.stage import Stage
+from ruleengine.model.generation import Cell, Inflection
+from ruleengine.model.glosses import Gloss
+from ruleengine.model.readings import ANALYSES_TEXT, NO_READING, Cohort, Reading, analyses_text
+from ruleengine.model.stage import Stage, Tokeniser
 from ruleengine.model.tagging import set_candidates, show
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.model.typography import straight
-from ruleengine.notations.morphemes.choosing import UNTAGGED, Chooser, Token
-from ruleengine.syntax.expressions import match_whole
+from ruleengine.notations.morphemes.choosing import UNTAGGED, Token
+from ruleengine.notations.morphemes.compiled import Morphemes
 
 if TYPE_CHECKING:
-    from ruleengine.algorithms.transducer.generation import Generator
+    from ruleengine.algorithms.fst import Transducer
 
 _MANY_WORDS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Sources:
-    """Where things were written: each entry's rule and its own form there, each listed form, each spelling rule."""
-
-    rules: SpanTable
-    forms: SpanTable
-    listed: SpanTable
-    spelling: tuple[SpanTable, ...]
-
-
-def matcher(expression: str) -> Callable[[str], object]:
-    return partial(match_whole, expression)
-
-
-@dataclass(frozen=True, eq=False)
-class MorphemesStage(Stage):
-    lexicon: Lexicon
-    sources: Sources
-    hidden: frozenset[str]
-    after_tagger: bool
-    network: Network
-
-    @cached_property
-    def morphology(self) -> Morphology:
-        return Morphology(self.lexicon, matcher, self.network)
-
-    @cached_property
-    def chooser(self) -> Chooser:
-        return Chooser(self.morphology, self.hidden)
-
-    @cached_property
-    def generator(self) -> Generator:
-        from ruleengine.algorithms.transducer.generation import Generator
-
-        return Generator(self.morphology)
-
-    def tokens(self, batch: Batch) -> Column[Token]:
-        """Each word with the tags that it keeps."""
-        words, tags = batch.attribute("word"), self._tags(batch)
-        if len(tags.values) == 1:
-            return Column(words.codes, list(zip(words.values, repeat(tags.values[0]))))
-        return words.combine(tags, lambda word, kept: (word, kept))
-
-    def _tags(self, batch: Batch) -> Column[tuple[str, str]]:
-        if not batch.has("tag"):
-            return Column.filled(len(batch), UNTAGGED)
-        return batch.attribute("xpos").combine(batch.attribute("upos"), self._kept)
-
-    def _kept(self, xpos: str, upos: str) -> tuple[str, str]:
-        """Tags that came with the input count only if they are of the kind that the morphemes give."""
-        given = self.signature.values
-        ours = xpos in (given.get("xpos") or ()) or upos in (given.get("upos") or ())
-        return (xpos, upos) if ours or self.after_tagger else UNTAGGED
-
+class MorphemesStage(Morphemes):
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         before = batch.copy()
         if trace or batch.has("tag") or "word" in batch.cohorts or len(batch) < _MANY_WORDS:
@@ -155,16 +101,38 @@ class MorphemesStage(Stage):
 
         return near_misses(self, rule, batch)
 
-    def spell(self, request: str) -> list[str]:
-        from ruleengine.notations.morphemes.requests import parse_request
+    def cohorts(self, words: Sequence[str]) -> list[Cohort | None]:
+        found = self.chooser.cohorts([(word, UNTAGGED) for word in words])
+        return [None if isinstance(cohort, LimitError) else cohort for cohort in found]
 
-        text, wanted = parse_request(request)
-        if wanted is None or ("+" in text and all(text.split("+"))):
-            words = self.generator.from_text(text, wanted or ())
-        else:
-            words = self.generator.from_lemma(text, wanted)
-        spellings = (self.morphology.spellings(word.morphs, word.reading.features) for word in words)
+    def gloss(self, word: str, reading: Reading) -> Gloss | None:
+        from ruleengine.notations.morphemes.glossing import gloss
+
+        return gloss(self, word, reading)
+
+    def near(self, word: str, edits: int) -> list[tuple[str, int]]:
+        from ruleengine.algorithms.transducer.suggestions import near
+
+        return near(self.morphology, word, edits)
+
+    def as_transducer(self) -> tuple[Transducer, list[str]]:
+        from ruleengine.algorithms.transducer.exporting import left_out, whole_transducer
+
+        return whole_transducer(self.morphology, self.hidden), left_out(self.lexicon)
+
+    def words(self) -> Iterable[str]:
+        return dict.fromkeys(filter(None, self.lexicon.forms))
+
+    def spell(self, request: str) -> list[str]:
+        from ruleengine.notations.morphemes.requests import words_for
+
+        spellings = (self.morphology.spellings(word.morphs, word.reading.features) for word in words_for(self, request))
         return sorted(set(chain.from_iterable(spellings)) - {""})
+
+    def paradigm(self, request: str) -> list[Cell]:
+        from ruleengine.notations.morphemes.requests import paradigm
+
+        return paradigm(self, request)
 
     def inflect(self, lemma: str, features: Mapping[str, str], guess: bool = True) -> str | None:
         word = self.generator.fitting(nfc(lemma), features, guess)
@@ -179,6 +147,34 @@ class MorphemesStage(Stage):
         form = self.morphology.spellings(word.morphs, word.reading.features)[0]
         account = Account(self, word, form)
         return Inflection(form, account.morphemes, tuple(account.rules()))
+
+
+@dataclass(frozen=True, eq=False)
+class MultiwordStage(MorphemesStage):
+    """With morphemes of several words, it is also the tokeniser. `beginnings` are what their spaces follow."""
+
+    tokeniser: Tokeniser
+    beginnings: frozenset[str]
+
+    def _are_words(self, texts: Sequence[str]) -> list[bool]:
+        spaced = [nfc(text) for text in texts if " " in text]
+        known = {text for text, own in zip(spaced, self.cohorts(spaced), strict=True) if own and not own[0].guessed}
+        return [nfc(text) in known for text in texts]
+
+    def _go_on(self, texts: Sequence[str]) -> list[bool]:
+        """A prefix may stand before the morpheme."""
+        lengths, lowered = set(map(len, self.beginnings)), map(self.lexicon.casing.lower, map(nfc, texts))
+        return [any(text[-length:] in self.beginnings for length in lengths) for text in lowered]
+
+    def split(
+        self, pieces: Iterable[str], file: str = "", *, lines: bool = False, offset: int = 0, line: int = 1
+    ) -> Iterator[Batch]:
+        batches = self.tokeniser.split(pieces, file, lines=lines, offset=offset, line=line)
+        return (join_multiwords(batch, self._are_words, self._go_on) for batch in batches)
+
+    def split_each(self, texts: Sequence[str], one_sentence: bool = False) -> tuple[Batch, list[int]]:
+        batch, owners = self.tokeniser.split_each(texts, one_sentence)
+        return join_multiwords(batch, self._are_words, self._go_on), owners
 
 
 def _show(batch: Batch, cohorts: Column[Cohort], tagged: Bools) -> None:

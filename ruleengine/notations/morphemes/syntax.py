@@ -32,12 +32,18 @@ class FunctorNode(NamedTuple):
 CategoryNode = AtomNode | FunctorNode
 
 
+class Weighted(NamedTuple):
+    category: CategoryNode
+    weight: float
+
+
 class Description(NamedTuple):
     """A form of the kind `regex` is a guessed stem; `*` is one with no text."""
 
     forms: tuple[Value, ...]
     categories: tuple[CategoryNode, ...]
     span: Span
+    weights: tuple[float, ...]  # one for each category
 
 
 class ListedMorpheme(NamedTuple):
@@ -55,14 +61,25 @@ class ListedForm(NamedTuple):
 MorphemeRule = Description | ListedForm
 
 
+def is_weight(number: float) -> bool:
+    return 0 < number < 1e30
+
+
 def atoms_in(category: CategoryNode) -> list[AtomNode]:
     return [category] if isinstance(category, AtomNode) else atoms_in(category.result) + atoms_in(category.argument)
 
 
 class _Builder(FeatureBuilder):
-    def description(self, *parts: Value | CategoryNode) -> Description:
+    def description(self, *parts: Value | Weighted) -> Description:
         forms = tuple(part for part in parts if isinstance(part, Value))
-        return Description(forms, tuple(part for part in parts if not isinstance(part, Value)), self.rule.span)
+        categories, weights = zip(*(part for part in parts if isinstance(part, Weighted)), strict=True)
+        return Description(forms, categories, self.rule.span, weights)
+
+    def weighted(self, category: CategoryNode, token: Token | None) -> Weighted:
+        weight = float(token[1:-1]) if token else 1.0
+        if token and not is_weight(weight):
+            self.fail(self.span_of(token), "a weight is a number above 0 and below 1e30", "write a count, as in [20]")
+        return Weighted(category, weight)
 
     def listed(self, form: Value, *parts: ListedMorpheme | Token | None) -> ListedForm:
         run = tuple(part for part in parts if isinstance(part, ListedMorpheme))

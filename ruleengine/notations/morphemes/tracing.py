@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,12 +15,10 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.readings import tags_of
 from ruleengine.model.terminal import tabulate
-from ruleengine.model.text import lower_variants, nfc
+from ruleengine.model.text import nfc
 from ruleengine.model.trace import Change, Figure, Row, Trace
-
-if TYPE_CHECKING:
-    from ruleengine.notations.morphemes.choosing import Token
-    from ruleengine.notations.morphemes.stage import MorphemesStage
+from ruleengine.notations.morphemes.choosing import Token
+from ruleengine.notations.morphemes.compiled import Morphemes
 
 _COMBINATORS = {">": "apply >", "<": "apply <", ">B": "compose >", "<B": "compose <"}
 _NO_ANALYSIS = "no morphemes spell this word, or none that agree with its tags"
@@ -31,7 +28,7 @@ _OWN_LEMMA = "no analysis agrees with its tags, so it is its own lemma"
 class Account:
     """One analysis of a word, with the rules behind it."""
 
-    def __init__(self, stage: MorphemesStage, analysis: Analysis, word: str) -> None:
+    def __init__(self, stage: Morphemes, analysis: Analysis, word: str) -> None:
         self.stage, self.analysis, self.word = stage, analysis, word
         self.morphemes = "+".join(morph.form for morph in analysis.morphs if morph.form)
         self.text = f"{self.morphemes}:{analysis.reading.category}"
@@ -40,7 +37,13 @@ class Account:
     def alignment(self) -> Alignment:
         found = list(alignments(self.stage.morphology, self.analysis.morphs, self.analysis.reading.features))
         return next(
-            (one for form in (self.word, *lower_variants(self.word)) for one in found if one.spelling == form), found[0]
+            (
+                one
+                for form in (form for form, _ in self.stage.morphology.attempts(self.word))
+                for one in found
+                if one.spelling == form
+            ),
+            found[0],
         )
 
     @property
@@ -116,7 +119,7 @@ def _aligned(one: Pass) -> str:
     return "\n".join(tabulate(zip(*cells, strict=True), gap=" "))
 
 
-def accounts_of(stage: MorphemesStage, token: Token) -> list[Account]:
+def accounts_of(stage: Morphemes, token: Token) -> list[Account]:
     try:
         analyses = stage.chooser.analyses(*token)
     except LimitError:
@@ -124,7 +127,7 @@ def accounts_of(stage: MorphemesStage, token: Token) -> list[Account]:
     return [Account(stage, analysis, token[0]) for analysis in analyses]
 
 
-def record(stage: MorphemesStage, before: Batch, after: Batch, trace: Trace) -> None:
+def record(stage: Morphemes, before: Batch, after: Batch, trace: Trace) -> None:
     tokens = stage.tokens(before)
     found = [accounts_of(stage, token) for token in tokens.values]
     for (word, _), accounts, count in zip(

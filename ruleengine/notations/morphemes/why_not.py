@@ -18,14 +18,14 @@ from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.text import lower
 from ruleengine.model.trace import NearMiss
 from ruleengine.notations.morphemes.choosing import Token
-from ruleengine.notations.morphemes.stage import MorphemesStage, matcher
+from ruleengine.notations.morphemes.compiled import Morphemes, matcher
 from ruleengine.notations.morphemes.tracing import Account, accounts_of
 
 # How close the rule came, why it went no further, and the rule that won.
 Verdict = tuple[float, str, Span | None]
 
 
-def near_misses(stage: MorphemesStage, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+def near_misses(stage: Morphemes, rule: Span, batch: Batch) -> Iterator[NearMiss]:
     inquiry, tokens = _Inquiry(stage, rule), stage.tokens(batch)
     verdicts = list(map(inquiry.closest, tokens.values))
     for code, sentence, word in zip(
@@ -36,7 +36,7 @@ def near_misses(stage: MorphemesStage, rule: Span, batch: Batch) -> Iterator[Nea
 
 
 class _Inquiry:
-    def __init__(self, stage: MorphemesStage, rule: Span) -> None:
+    def __init__(self, stage: Morphemes, rule: Span) -> None:
         self.stage, self.rule, self.morphology = stage, rule, stage.morphology
         self.entries = set(stage.sources.rules.rows_of(rule))
 
