@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any
 
@@ -68,6 +68,11 @@ class Job:
         if not self.output or (os.path.exists(self.output) and not os.path.isfile(self.output)):
             return Bulk("fold." if self.folds and not self.output else None)
         return Bulk(os.path.basename(self.output).removesuffix(".gz").removesuffix(".rules") + ".")
+
+    def on_pairs(self) -> Job:
+        if self.folds:
+            raise click.UsageError("--folds does not go with pairs")
+        return replace(self, sources=[source.as_pairs() for source in self.sources])
 
     def run(
         self,

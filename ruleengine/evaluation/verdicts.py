@@ -11,7 +11,7 @@ import numpy as np
 
 from ruleengine.evaluation.standard import Score
 from ruleengine.model.arrays import Ints
-from ruleengine.model.batch import Batch
+from ruleengine.model.batch import Batch, Item
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span, did_you_mean
 from ruleengine.model.items import Pair, has_pairs, pairs_in
 
@@ -28,17 +28,21 @@ _LABELS = {
 }
 
 
+def label_of(item: Item) -> int | None:
+    """As an index of `VERDICTS`; None if it is undefined."""
+    label = item.label.lower() if len(item.label) < 2 else item.label.lower().replace("_", " ").replace("-", " ")
+    if label not in _LABELS:
+        message = f"{item.label} is not a label of entailment" if label else "this pair has no label"
+        hint = did_you_mean(label, VERDICTS) or "write entailment, neutral or contradiction; - leaves a pair out"
+        raise InputError(Diagnostic(Span(item.file, item.line), "bad-input", message, hint))
+    return _LABELS[label]
+
+
 def labelled(gold: Batch, found: Batch) -> Iterator[tuple[Pair, int, int]]:
-    """Each pair with its label and its verdict, as indexes of `VERDICTS`. The undefined are left out."""
+    """Each pair with its label and its verdict. The undefined are left out."""
     pairs = list(pairs_in(gold)) if has_pairs(gold) else []
     for pair in pairs if any(pair.item.label for pair in pairs) else ():
-        item = pair.item
-        label = item.label.lower() if len(item.label) < 2 else item.label.lower().replace("_", " ").replace("-", " ")
-        if label not in _LABELS:
-            message = f"{item.label} is not a label of entailment" if label else "this pair has no label"
-            hint = did_you_mean(label, VERDICTS) or "write entailment, neutral or contradiction; - leaves a pair out"
-            raise InputError(Diagnostic(Span(item.file, item.line), "bad-input", message, hint))
-        if (wanted := _LABELS[label]) is not None:
+        if (wanted := label_of(pair.item)) is not None:
             yield pair, wanted, VERDICTS.index(found.layers["verdict"][pair.first.start])
 
 

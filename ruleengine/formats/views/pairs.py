@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, cast
 
 from ruleengine.formats.views.base import LayerView
+from ruleengine.model.batch import Batch
+from ruleengine.model.items import pairs_in
 from ruleengine.model.layers import LAYERS, ItemLayer
 
 
 class DistanceView(LayerView):
     layer = cast("ItemLayer[Any]", LAYERS["distance"])
 
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        """`@distance` lets other input pass, but then there is nothing to print."""
+        next(pairs_in(batch, f"the view {self.layer.name}"), None)
+        return super().render(batch, first)
 
-class AlignmentView(LayerView):
+
+class AlignmentView(DistanceView):
     layer = cast("ItemLayer[Any]", LAYERS["alignment"])
 
 

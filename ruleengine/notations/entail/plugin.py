@@ -10,3 +10,4 @@ def register(registry: Registry) -> None:
     registry.readers.add("fracas", "ruleengine.formats.readers.fracas:FRACAS")
     for name in ("precision", "recall"):
         registry.scores.add(name, f"ruleengine.evaluation.verdicts:{name.upper()}")
+    registry.learners.add("entailment", "ruleengine.cli.learn_entailment:command", "Tree rules, from paraphrases.")

@@ -116,10 +116,11 @@ class Rewriter:
         """Each rewrite at this word, and whether its result is more general, more specific or the same."""
         if node not in self._results:
             results = self._results[node] = list(self.lexical.at(node))
-            for move in self.moves(node):
-                for bindings, result in (
-                    self.applications(move, node) if move.kind == "try" and self._serves(move) else ()
-                ):
+            moves = [move for move in self.moves(node) if move.kind == "try" and self._serves(move)]
+            # Of two paraphrases of one word, only the first is made as a matter of course.
+            moves += [move for move in self.moves(node) if move.kind == "normalise" and move.names][1:]
+            for move in moves:
+                for bindings, result in self.applications(move, node):
                     direction = move.direction and move.direction * self.context(node, bindings, move, result)
                     if not move.direction:
                         self._reversed.add(result)

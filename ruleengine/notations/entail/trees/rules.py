@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -75,9 +76,19 @@ def _affirmed(condition: Condition) -> Iterator[Is]:
 
 
 def useful(moves: Sequence[Move]) -> list[Move]:
-    """A paraphrase is made from right to left only so that a rule which names its words can apply."""
-    asked = {("word", word) for move in moves if move.direction or move.kind == "exclude" for word in move.names}
-    return [move for move in moves if move.kind != "try" or move.direction or move.writes & asked]
+    """A paraphrase is made from right to left only so that another line which names its words can apply."""
+    lefts = Counter(frozenset(move.names) for move in moves if move.kind == "normalise")
+    askers: dict[tuple[str, str], set[Span]] = {}
+    for move in moves:
+        # Paraphrases are made from left to right anyway, unless two have the same left side.
+        if move.direction or move.kind == "exclude" or (move.kind == "normalise" and lefts[frozenset(move.names)] > 1):
+            for word in move.names:
+                askers.setdefault(("word", word), set()).add(move.span)
+    return [
+        move
+        for move in moves
+        if move.kind != "try" or move.direction or any(askers.get(each, set()) - {move.span} for each in move.writes)
+    ]
 
 
 def operators_of(line: PolarityLine, resolver: Resolver) -> Iterator[Operator]:

@@ -1,0 +1,1 @@
+"""Learns tree rules for `@entail` from paraphrases, and finds paraphrases in comparable texts."""
