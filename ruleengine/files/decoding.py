@@ -81,7 +81,9 @@ def _stated(head: bytes, asked: str | None) -> Encoding | None:
     if asked not in (None, "utf-16"):
         return Encoding("utf-32-le" if asked == "utf-32" else asked)
     sample = head[:_SAMPLE]
-    if asked or sample.count(0) > max(1, len(sample) / 24):
+    # In a script such as Chinese, only the line ends have a NUL.
+    has_wide_ends = re.search(rb"\n\0|\0\n", sample) and "\ufffd" in codecs.utf_8_decode(sample, "replace")[0]
+    if asked or has_wide_ends or sample.count(0) > (len(sample) > 2) * max(1, len(sample) / 24):
         both = ("utf-16-le", "utf-16-be")
         # On a short file charset-normalizer may take Latin letters for Chinese ones, which have no spaces between them.
         spaced = [codec for codec in both if not set(sample.decode(codec, "ignore")).isdisjoint(" \t\r\n")]

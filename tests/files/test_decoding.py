@@ -91,3 +91,9 @@ def test_a_cut_gzip_file_and_a_missing_file_are_explained(tmp_path):
         list(Source(str(tmp_path / "cut.gz")).pieces())
     with pytest.raises(InputError, match=r"no such file\n.*did you mean .*cut\.gz"):
         list(Source(str(tmp_path / "cat.gz")).pieces())
+
+
+@pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("text", ["é", "中文\n", "上海的句子里没有空格，所以很少有零字节。\n" * 3])
+def test_utf16_with_few_nuls(text, codec):
+    assert Decoder("f").feed(text.encode(codec), final=True) == text
