@@ -60,7 +60,7 @@ def spearman(first: Sequence[float], second: Sequence[float]) -> float:
     for values in (first, second):
         _, places, ties = np.unique(np.round(values, 9), return_inverse=True, return_counts=True)
         ranks.append((np.cumsum(ties) - (ties - 1) / 2)[places])
-    return float(np.corrcoef(np.array(ranks))[0, 1]) if all(np.ptp(each) for each in ranks) else math.nan
+    return float(np.asarray(np.corrcoef(np.array(ranks)))[0, 1]) if all(np.ptp(each) for each in ranks) else math.nan
 
 
 def _unknown(word: str, where: str) -> Diagnostic:

@@ -51,6 +51,8 @@ def _scores(details: Data) -> Iterator[str]:
     for score, other in zip(TAG_SCORES, reversed(TAG_SCORES), strict=True):
         if score in details["scores"] and details["scores"][score]["score"] < _HOPELESS:
             yield f"Few tags agree with the gold {score} column. If the rules give {other} tags, write column={other}."
+    if "accuracy" in details["scores"] and not details["scores"]["accuracy"]["score"]:
+        yield "No label agrees. A text's gold label is its record's field label, or else the name of its file's folder."
 
 
 def _against(compared: Data) -> Iterator[list[str]]:

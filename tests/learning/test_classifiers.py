@@ -121,6 +121,8 @@ def test_folders_are_classes_and_folds_hold_out_whole_texts():
     assert "mean    100.00" in done("learn", "classifier", "news", "--rules", "terms", "--folds", "3", "-o", "x.rules")
     assert done("run", "x.rules", "-t", "Banks paying loans") == "money\n"
     assert scores("x.rules", "news") == {"accuracy": 100}
+    Path("loose.txt").write_text("A goal.")
+    assert "the name of its file's folder" in done("eval", "x.rules", "loose.txt")
 
 
 SAMPLE = "sense\ttarget\tsentence\n"
