@@ -22,7 +22,7 @@ RULES = """
 [] ==> [e] : [c0] _ [+, e/i]
 [e] ==> [] : [s/x/z] _ [+, s]
 
-@morphemes words=noun,verb,adj table=stems.tsv
+@morphemes words=noun,verb,adj table=stems.tsv header=yes
 '', 's' = noun_ending
 '', 's', 'ed', 'ing' = verb_ending
 '', 'er', 'est' = adj_ending

@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from ruleengine.files.decoding import DAMAGE, Decoder, unix_lines
+from ruleengine.files.splitting import ascii_shadow
 from ruleengine.files.streams import PIECE_SIZE, Source, cannot_read
 from ruleengine.formats.cutting import Stretch, stretches
 from ruleengine.formats.documents import Position, mark_corpus, mark_raw
@@ -23,7 +24,6 @@ from ruleengine.model.batch import Batch, Item
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.slicing import without
-from ruleengine.model.splitting import ascii_shadow
 from ruleengine.model.stage import Tokeniser
 
 __all__ = ["FORMATS", "Input", "batch_of_lists", "files_of", "read_batches"]

@@ -16,9 +16,9 @@ if not cython.compiled:
     from ruleengine.kernels.support import ConstFloat32s, ConstInt32s, ConstUInt8s, Int32s, Int64s, check_signals
 
 # What the spelling rules are asked for in a state: the moves that may begin to write a given letter, those of them
-# that a guessed stem may take, or the moves that read a given symbol of the lexicon. For a copy of the stem, the first
-# are wanted however many they are.
-WRITING, GUESSING, READING, COPYING = 0, 1, 2, 4
+# that a guessed stem may take, or the moves that read a given symbol of the lexicon. They may decline the first where
+# it is costly, unless the search insists, as it does for a copy of the stem and for a node with many arcs.
+WRITING, GUESSING, READING, INSISTING = 0, 1, 2, 4
 TOO_MANY_ANALYSES, TOO_MANY_MORPHEMES = -1, -2
 # The lexicon's symbols begin with epsilon, UNKNOWN, IDENTITY, the join, the capital's mark, and the end of the word.
 IDENTITY = cython.declare(cython.int, 2)
@@ -37,6 +37,7 @@ LENGTH = cython.declare(cython.int, 5)
 HEAD = cython.declare(cython.int, 6)
 RECENT = cython.declare(cython.int, 1 << 15)
 REFUSED = cython.declare(cython.int, 1 << 12)
+MANY_ARCS = cython.declare(cython.int, 6)
 DEEPEST = cython.declare(cython.int, 2000)
 LOW_BITS = cython.declare(cython.longlong, 0xFFFFFFFF)
 
@@ -51,6 +52,9 @@ class Stack:
         self.items, self.size = filled(256, 0, np.int32), 0
 
     @cython.cfunc
+    @cython.inline
+    @cython.boundscheck(False)
+    @cython.exceptval(-1, check=False)
     def push(self, value: cython.int) -> cython.int:
         if self.size == len(self.items):
             self.items = grown(self.items, 2 * self.size)
@@ -208,6 +212,7 @@ class Recogniser:
 
     @cython.cfunc
     @cython.boundscheck(False)
+    @cython.exceptval(-1, check=False)
     def visit(
         self,
         node: cython.int,
@@ -248,7 +253,7 @@ class Recogniser:
             arc += 1
         if arc == last or looping:
             return True
-        move = self.answer(state, 0, self.ahead[at]) if last - arc > 1 else -1
+        move = self.answer(state, 4 if last - arc > MANY_ARCS else 0, self.ahead[at]) if last - arc > 1 else -1
         if move > 0:
             self.take(move, arc, last, at, assumed, start, silent, depth + 1)
         while move < 0 and arc < last:
@@ -259,6 +264,7 @@ class Recogniser:
     @cython.cfunc
     @cython.inline
     @cython.boundscheck(False)
+    @cython.exceptval(-1, check=False)
     def take(
         self,
         move: cython.int,
@@ -287,6 +293,7 @@ class Recogniser:
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def take_any(
         self,
         arc: cython.int,
@@ -331,6 +338,7 @@ class Recogniser:
         return self.both(assumed, more) if assumed and more and assumed != more else assumed | more
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def end_morpheme(
         self,
         arc: cython.int,
@@ -374,6 +382,7 @@ class Recogniser:
         return True
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def finish(self, state: cython.int, at: cython.int, assumed: cython.int) -> cython.bint:
         move: cython.int = self.answer(state, 2, END)
         index: cython.int

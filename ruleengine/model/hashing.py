@@ -77,18 +77,6 @@ class KeyTable:
                 return
 
 
-def first_occurrences(keys: Keys) -> Ints:
-    """For each key, the index of the first that equals it. Unlike `np.unique`, this needs no sorting."""
-    first, waiting, level = np.arange(len(keys)), np.arange(len(keys)), 0
-    while len(waiting):
-        cells = np.full(1 << len(waiting).bit_length(), len(keys))
-        homes = _home(wanted := keys.take(waiting), level, len(cells))
-        np.minimum.at(cells, homes, waiting)
-        first[waiting] = owners = cells.take(homes)
-        waiting, level = waiting[keys.take(owners) != wanted], level + 1
-    return first
-
-
 def _home(keys: Keys, level: int, cells: int) -> Ints:
     """Multiply-shift hashing (Dietzfelbinger and others, 1997), with another odd multiplier at each level."""
     width = 8 * keys.itemsize

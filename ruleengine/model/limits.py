@@ -29,6 +29,7 @@ LIMITS = {
     "entail-steps": Limit(100_000, "steps in the search for a proof of one pair"),
     "edit-cells": Limit(2_000_000_000, "cells in the grid of one edit distance; a hundredth as many for its alignment"),
     "word-morphemes": Limit(64, "morphemes in one word"),
+    "spelling-letters": Limit(1000, "letters that spelling rules write for one letter"),
     "analyses": Limit(1000, "analyses or spellings of one word"),
     "term-depth": Limit(200, "levels in a term, or members in a list"),
     "term-size": Limit(10_000, "symbols in a term"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ruleengine.interpreter import codec
-from ruleengine.model.hashing import KeyTable, first_occurrences, scramble
+from ruleengine.model.hashing import KeyTable, scramble
 
 
 @pytest.mark.parametrize("kind", [np.int32, np.int64, np.uint64])
@@ -20,9 +20,3 @@ def test_a_table_keeps_its_numbers_as_it_grows():
     assert sorted(numbers) == list(range(1, 15_001))
     assert table.find(keys).tolist() == [*numbers, *[0] * 5000]
     assert table.keys[numbers].tolist() == keys[:15_000].tolist()
-
-
-def test_first_occurrences():
-    keys = np.random.default_rng(0).integers(0, 3000, 10_000)
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    assert first_occurrences(keys).tolist() == first[which].tolist()

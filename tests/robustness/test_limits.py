@@ -70,6 +70,13 @@ IN_SENTENCES = [
     ),
     ("tree-nesting", TAGGER, "ptb", "(X a)\n", "(A " * 200_000 + "a" + ")" * 200_000 + "\n"),
     ("analyses", "@morphemes words=w\n'a', 'aa' = w>w\n'a' = w\n", "tokens", "a\n", "a" * 50 + "\n"),
+    (
+        "spelling-letters",
+        "@spelling\n[b, b] ==> [b] anywhere\n" * 30 + "@morphemes\n'a', 'ab' = w",
+        "tokens",
+        "c\n",
+        "abb\n",
+    ),
     ("word-morphemes", "@morphemes words=w\n'a' = w>w\n'a' = w\n", "tokens", "a\n", "a" * 300 + "\n"),
     ("regex-milliseconds", "@lexicon\n/(a|aa)+/ : X\n", "tokens", "a\n", "a" * 80 + "b\n"),
     (

@@ -1,13 +1,12 @@
 """Analysis: the sequences of morphemes that spell a word. The kernel searches, and asks here for the rules' moves."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import islice
 from threading import RLock
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ruleengine.algorithms.fst.lookup import code_points
 from ruleengine.algorithms.transducer.cascade import Cascade, State
@@ -85,11 +84,6 @@ class Analyser:
             tables, network.origins, network.stems, network.first_letter, self._moves, cache(self._both)
         )
 
-    @cached_property
-    def forms(self) -> NDArray[np.object_]:
-        """Of the entries, with an empty one for -1."""
-        return np.array([*self.lexicon.forms, ""], object)
-
     @property
     def size(self) -> int:
         return self.cascade.size + self._search.pattern_count()
@@ -128,12 +122,13 @@ class Analyser:
         return roles, bytes(state not in roots or any(roles[symbol] for symbol in roots[state]) for state in states)
 
     def _encoded(self, words: Sequence[str]) -> tuple[Ints, Ints, Ints, Ints]:
-        if max(map(len, words), default=0) > LONGEST_WORD:
-            words = [word if len(word) <= LONGEST_WORD else "" for word in words]
+        lengths = np.fromiter(map(len, words), np.intp, len(words))
+        if lengths.max(initial=0) > LONGEST_WORD:
+            return self._encoded([word if len(word) <= LONGEST_WORD else "" for word in words])
         text = "\0".join([*words, ""])
         plain = text.isascii()
         words = words if plain else [word if word.isascii() else decomposed(word) for word in words]
-        bounds = bounds_of(np.fromiter(map(len, words), np.intp, len(words)) + 1)
+        bounds = bounds_of((lengths if plain else np.fromiter(map(len, words), np.intp, len(words))) + 1)
         points = ahead = code_points(text if plain else "\0".join([*words, ""]))
         if not plain:
             marked = np.unique(np.searchsorted(bounds, np.flatnonzero(points >= ord(FIRST_MARK)), "right") - 1)

@@ -87,7 +87,7 @@ class Lexicon:
     casing: Casing
 
     @cached_property
-    def forms(self) -> Sequence[str]:
+    def forms(self) -> list[str]:
         return self.packed_forms.split(WORD_END)[:-1]
 
     @cached_property

@@ -22,6 +22,11 @@ def check_analyses(count: int) -> None:
     check_limit("analyses", count, "this word")
 
 
+def check_letters(count: int) -> None:
+    """Each section may multiply what the one above it wrote."""
+    check_limit("spelling-letters", count, "this word")
+
+
 def check_morphemes(count: int) -> None:
     check_limit("word-morphemes", count, "this word")
 

@@ -13,6 +13,7 @@ from ruleengine.algorithms.transducer import section
 from ruleengine.algorithms.transducer.cascade import Cascade
 from ruleengine.algorithms.transducer.inventory import symbols_of
 from ruleengine.algorithms.transducer.letters import END, JOIN
+from ruleengine.algorithms.transducer.limits import check_letters
 from ruleengine.algorithms.transducer.morphology import Morphology
 from ruleengine.algorithms.transducer.morphotactics import WORD_START
 from ruleengine.algorithms.transducer.network import expansions
@@ -112,6 +113,7 @@ class _Product:
 def _read(
     one: section.Section, state: section.State, symbols: Sequence[str]
 ) -> list[tuple[tuple[str, ...], section.State, int]]:
+    check_letters(len(symbols))
     paths: list[tuple[tuple[str, ...], section.State, int]] = [((), state, 0)]
     for symbol in symbols:
         paths = [

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from ruleengine.algorithms.transducer.conditions import Conditions
 from ruleengine.algorithms.transducer.letters import CAPITAL, END, JOIN
-from ruleengine.algorithms.transducer.limits import check_tries
+from ruleengine.algorithms.transducer.limits import check_letters, check_tries
 from ruleengine.algorithms.transducer.rules import AT_END, AT_JOIN, AT_START, Place, Rule, first_clauses
 from ruleengine.algorithms.transducer.threads import MEMO_SIZE, Matcher, Opening, Progress, Thread, Threads
 
@@ -76,6 +76,7 @@ class Section:
         self.read = lru_cache(MEMO_SIZE)(self._read)
 
     def _read(self, state: State, symbols: tuple[str, ...]) -> list[Passage]:
+        check_letters(len(symbols))
         passages: list[Passage] = [((), state, 0)]
         for symbol in symbols:
             passages = [

@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ruleengine.files.splitting import code_points, spaces_among, words_between
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
-from ruleengine.model.splitting import code_points, spaces_among, words_between
 from ruleengine.model.stage import Tokeniser
 from ruleengine.model.tagging import set_tags
 from ruleengine.registry import REGISTRY, Table

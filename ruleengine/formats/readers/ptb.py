@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruleengine.files.splitting import ascii_shadow
 from ruleengine.formats.readers.block import NEWLINE, Block, Layout, Reader, give_tags, split_words
 from ruleengine.model.arrays import Bools, Ints, bounds_of
 from ruleengine.model.batch import Batch
@@ -14,7 +15,6 @@ from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.phrases import Phrases
-from ruleengine.model.splitting import ascii_shadow
 
 TRACE_TAG = "-NONE-"
 

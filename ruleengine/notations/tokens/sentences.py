@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ruleengine.files.splitting import code_points, spaces_among, words_between
 from ruleengine.model.arrays import Bools, Ints, ranges
 from ruleengine.model.batch import Batch, Origin
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import limit, over_limit
-from ruleengine.model.splitting import code_points, spaces_among, words_between
 from ruleengine.notations.tokens.automata import Tokens
 from ruleengine.notations.tokens.contexts import REACH
 from ruleengine.notations.tokens.defaults import CLOSER, MARK, OPENER, QUOTE, WIDE_MARK

@@ -3,15 +3,16 @@ import re
 
 import pytest
 
+from ruleengine.files.splitting import code_points, spaces_among, words_between
 from ruleengine.model.column import Column
-from ruleengine.model.splitting import code_points, spaces_among, words_between
 
 SPACES = [" ", " ", " ", "\n", "\r\n", "\t", "  ", "\x1c", "\x85", "\u00a0", "\u2009", "\u3000"]
-# Words that differ only late, by a character that the shadow hides, or by one that looks like padding.
+# Words that differ only late, or by an odd character.
 TRAPS = ["a", "a\0", "\0", "é", "è", "?", "a?", "aé", "\ud800", "😀", "\x7f", "\u200b"]
 TRAPS += ["x" * size + end for size in (6, 7, 8, 14, 15, 16, 40) for end in ("", "a", "b", "é")]
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("count", [0, 1, 50, 20_000])
 @pytest.mark.parametrize("letters", ["ab", "abcdefghijklmnopqrstuvwxyz", "абв"])
 def test_the_words_are_those_of_str_split(count, letters):
