@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from itertools import chain, compress
 from operator import attrgetter, or_
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.memo import Memo
 from ruleengine.model.readings import Cohort
+from ruleengine.notations.constraints.agreement import Binding, bound
 
 # The attribute under which a pattern refers to cohort tests, by their numbers.
 COHORT_TEST = "cohort test"
@@ -127,12 +128,14 @@ class Candidates:
         counts = self._tally(condition).counts
         return self._word_at.take(np.flatnonzero((counts > 0) & (counts < self._left)))
 
-    def lattice(self) -> Lattice:
-        return Lattice(self._is_end, self._slots_passing)
+    def lattice(self, binding: Binding | None = None) -> Lattice:
+        return Lattice(self._is_end, partial(self._slots_passing, binding))
 
-    def _slots_passing(self, condition: Condition) -> Bools:
-        numbers = chain.from_iterable(leaf.strings for leaf in leaves(condition))
-        return reduce(or_, (self._cohort_mask(self._tests[int(number)]) for number in numbers))
+    def _slots_passing(self, binding: Binding | None, condition: Condition) -> Bools:
+        tests = [self._tests[int(number)] for leaf in leaves(condition) for number in leaf.strings]
+        if binding:
+            tests = [test._replace(condition=bound(test.condition, binding)) for test in tests]
+        return reduce(or_, map(self._cohort_mask, tests))
 
     def _cohort_mask(self, test: CohortTest) -> Bools:
         counts = self._tally(test.condition).counts
@@ -143,10 +146,10 @@ class Candidates:
             mask &= counts < self._left
         return ~(mask | self._is_end) if test.negated else mask
 
-    def prune(self, words: Ints, condition: Condition, keep: bool) -> None:
+    def prune(self, words: Ints, passes: Bools, keep: bool) -> None:
         """Leaves these words the candidates that pass, or without `keep` those that fail."""
         theirs = self.rows.of_words(words)
-        self.remove(theirs[self.alive[theirs] & (self.passing(condition)[theirs] != keep)])
+        self.remove(theirs[self.alive[theirs] & (passes[theirs] != keep)])
 
     def remove(self, dead: Ints) -> None:
         self.alive[dead] = False

@@ -21,7 +21,7 @@ from ruleengine.matching.resolver import Resolver
 from ruleengine.model.attributes import function_of_word
 from ruleengine.notations.constraints.stage import ConstraintsStage
 from ruleengine.notations.constraints.syntax import SURE, ConstraintRule
-from ruleengine.syntax.nodes import Surroundings, TokenTest, tests_in
+from ruleengine.syntax.nodes import Attribute, Surroundings, TokenTest, tests_in
 
 ConstraintsUnit = Unit[ConstraintRule, ConstraintsStage]
 
@@ -34,7 +34,11 @@ class _Loosening(Resolver):
     def test(self, test: TokenTest) -> Condition:
         if test.negated:
             return ANYTHING
-        return super().test(replace(test, attributes=tuple(part for part in test.attributes if part.name != SURE)))
+        return super().test(replace(test, attributes=tuple(part for part in test.attributes if _is_plain(part))))
+
+
+def _is_plain(attribute: Attribute) -> bool:
+    return attribute.name != SURE and attribute.values[0].kind != "variable"
 
 
 class _Context(NamedTuple):
@@ -56,7 +60,7 @@ def _contexts(unit: ConstraintsUnit) -> list[list[_Context]]:
         any_word = TokenTest(None, (), written.span)
         matcher = Matcher.compile(any_word, [written._replace(negated=False)], resolver, written.span)
         tests = [*tests_in(written.left), *tests_in(written.right)]
-        is_plain = not any(test.negated or any(part.name == SURE for part in test.attributes) for test in tests)
+        is_plain = not any(test.negated or not all(map(_is_plain, test.attributes)) for test in tests)
         required = frozenset(test for side in matcher.environments[0][:2] for test in side.required())
         return _Context(written, matcher, is_plain, frozenset(map(resolver.test, tests)), required)
 
@@ -105,6 +109,8 @@ def _why_dead(target: Condition, contexts: list[_Context], prover: _Prover, bare
 def dead_constraint(unit: ConstraintsUnit) -> Iterator[Finding]:
     rules = zip(unit.section.rules, unit.stage.constraints, unit.shared(_contexts), strict=True)
     for rule, constraint, contexts in rules:
+        if constraint.variables or constraint.features:
+            continue
         if reason := _why_dead(constraint.target, contexts, unit.shared(_Prover), not rule.target.attributes):
             yield Finding(rule.span, f"this rule can never fire: {reason}", fix=removal(rule.span, safe=True))
 
@@ -119,6 +125,10 @@ def shadowed_constraint(unit: ConstraintsUnit) -> Iterator[Finding]:
     contexts, prover, rules = unit.shared(_contexts), unit.shared(_Prover), unit.section.rules
     plain_by_target: dict[Condition, list[int]] = defaultdict(list)
     for later, constraint in enumerate(unit.stage.constraints):
+        if constraint.features:
+            plain_by_target.clear()
+        if constraint.features or constraint.variables:
+            continue
         for earlier in plain_by_target[constraint.target]:
             if all(prover.follows(wide, contexts[later]) for wide in contexts[earlier]):
                 span, winner = rules[later].span, rules[earlier].span
@@ -139,6 +149,8 @@ def shadowed_constraint(unit: ConstraintsUnit) -> Iterator[Finding]:
 def duplicate_constraint(unit: ConstraintsUnit) -> Iterator[Finding]:
     first: dict[str, ConstraintRule] = {}
     for rule, contexts in zip(unit.section.rules, unit.shared(_contexts), strict=True):
+        if rule.features:
+            first.clear()
         earlier = first.setdefault(" ".join(unit.bench.excerpt(rule.span).split()), rule)
         # A repeated rule with plain contexts is reported as shadowed.
         if earlier is not rule and any(context.written.negated or not context.is_plain for context in contexts):

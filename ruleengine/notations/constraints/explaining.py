@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from ruleengine.matching.lattice import Lattice
 from ruleengine.matching.patterns import Environment
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
@@ -14,7 +15,9 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.tagging import trace_shown
 from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace, mention
-from ruleengine.notations.constraints.rules import Turn
+from ruleengine.notations.constraints.candidates import Candidates
+from ruleengine.notations.constraints.changing import changed_cohorts
+from ruleengine.notations.constraints.rules import Constraint, Turn
 
 
 def _described(reading: Reading, column: str) -> str:
@@ -34,7 +37,7 @@ class Account:
         if not len(turn.words):
             return
         batch, candidates, rule = self._before, turn.candidates, turn.constraint
-        passes = candidates.passing(rule.target)
+        passes = turn.passes
         self._trace.uses[rule.span] += len(turn.words)
         for local, word in zip(turn.words.tolist(), turn.batch_words[turn.words].tolist(), strict=True):
             own = slice(*candidates.rows.bounds[local : local + 2])
@@ -54,6 +57,17 @@ class Account:
                     *map(self._listed, (gone, new)),
                 )
                 self._rows[sentence].append(Row(cells, (rule.span,), (position,)))
+
+    def note_changes(self, rule: Span, before: Column[Cohort], after: Mapping[int, Cohort]) -> None:
+        batch = self._before
+        for word, new in after.items():
+            sentence, position, old = int(batch.sentence_of[word]), int(batch.position[word]), before[word]
+            self._trace.uses[rule] += 1
+            self._deciders[word] = rule
+            gone = tuple(reading for reading in old if reading not in new)
+            cells = "", f"{batch.column('form')[word]}-{position + 1}", self._listed(gone), self._listed(new)
+            if self._trace.wants_figures:
+                self._rows[sentence].append(Row(cells, (rule,), (position,)))
 
     def _listed(self, cohort: Cohort) -> str:
         return "\n".join(_described(reading, self._column) for reading in cohort)
@@ -90,18 +104,38 @@ def near_misses(rule: Span, batch: Batch, turns: Iterable[Turn]) -> Iterator[Nea
             yield NearMiss(int(batch.sentence_of[word]), position, position + 1, closeness, reason, winner)
 
 
+def missed_changes(rule: Constraint, batch: Batch, candidates: Candidates) -> Iterator[NearMiss]:
+    changed, failures = changed_cohorts(rule, candidates), _failures(rule, candidates, candidates.lattice())
+    targets = set(candidates.rows.owners[rule.possible(candidates)].tolist())
+    for word, failure in enumerate(failures):
+        if word not in changed:
+            miss = (0.8, failure) if failure else (0.9, "it has these features already")
+            position, absent = int(batch.position[word]), (0.1, f"no candidate passes {mention(rule.target_span)}")
+            yield NearMiss(int(batch.sentence_of[word]), position, position + 1, *(miss if word in targets else absent))
+
+
+def _failures(rule: Constraint, candidates: Candidates, lattice: Lattice) -> list[str]:
+    """For each word, why the rule's contexts do not hold there; "" if they do."""
+    words = np.arange(len(candidates.slots))
+    if rule.variables:
+        names = " and ".join(f"?{variable.name}" for variable in rule.variables)
+        holding = set(candidates.rows.owners[rule.agreeing(candidates, words)].tolist())
+        return ["" if word in holding else f"its context holds with no value of {names}" for word in words.tolist()]
+    sides = list(zip(rule.contexts.environments, rule.contexts.sides(lattice), strict=True))
+    return [
+        next(filter(None, (_failure(context, left[slot], right[slot + 1]) for context, (left, right) in sides)), "")
+        for slot in candidates.slots.tolist()
+    ]
+
+
 def _misses(turn: Turn, pruners: dict[int, list[Span]]) -> Iterator[tuple[int, tuple[float, str, Span | None]]]:
     rule, candidates = turn.constraint, turn.candidates
     target, remaining = mention(rule.target_span), candidates.left
-    ever = np.bincount(candidates.rows.owners[candidates.passing(rule.target)], minlength=len(remaining))
-    now = np.bincount(
-        candidates.rows.owners[candidates.passing(rule.target) & candidates.alive], minlength=len(remaining)
-    )
-    sides = list(zip(rule.contexts.environments, rule.contexts.sides(turn.lattice), strict=True))
-    for local, word in enumerate(turn.batch_words.tolist()):
-        slot = candidates.slots[local]
-        failures = [_failure(context, left[slot], right[slot + 1]) for context, (left, right) in sides]
-        failure = next(filter(None, failures), "")
+    owners, possible = candidates.rows.owners, rule.possible(candidates)
+    ever = np.bincount(owners[possible], minlength=len(remaining))
+    now = np.bincount(owners[possible & candidates.alive], minlength=len(remaining))
+    failures = _failures(rule, candidates, turn.lattice)
+    for local, (word, failure) in enumerate(zip(turn.batch_words.tolist(), failures, strict=True)):
         if not ever[local]:
             yield word, (0.1 if failure else 0.4, f"no candidate passes {target}", None)
         elif failure:

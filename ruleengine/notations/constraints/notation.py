@@ -5,15 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ruleengine.framework.notation import COLUMN, Context, Notation, Section
-from ruleengine.matching.conditions import Condition, Is
+from ruleengine.matching.conditions import Condition, Is, Not
 from ruleengine.matching.patterns import Matcher
 from ruleengine.matching.resolver import Resolver
 from ruleengine.model.diagnostics import Diagnostic
+from ruleengine.notations.constraints.agreement import Variable, variable_test
 from ruleengine.notations.constraints.candidates import COHORT_TEST, CohortTest
 from ruleengine.notations.constraints.rules import Constraint
 from ruleengine.notations.constraints.stage import ConstraintsStage
 from ruleengine.notations.constraints.syntax import SURE, SYNTAX, ConstraintRule
-from ruleengine.syntax.nodes import NOTHING, Attribute, TokenTest
+from ruleengine.syntax.nodes import NOTHING, Attribute, TokenTest, tests_in
 from ruleengine.syntax.roles import GUARDS, Style
 
 
@@ -38,6 +39,29 @@ class _ContextResolver(Resolver):
         cohort_test = CohortTest(condition, True in demands, False in demands, test.negated)
         return Is(COHORT_TEST, frozenset([str(self.cohort_tests.setdefault(cohort_test, len(self.cohort_tests)))]))
 
+    def attribute(self, attribute: Attribute) -> Condition:
+        if attribute.values[0].kind != "variable":
+            return super().attribute(attribute)
+        name = self.attribute_name(attribute.name)
+        agrees = variable_test(name, attribute.values[0].text)
+        return Not(agrees) if attribute.negated else agrees
+
+    def variables(self, rule: ConstraintRule) -> tuple[Variable, ...]:
+        """Each takes its values from the first test that asks for it."""
+        found: dict[str, Variable] = {}
+        tests = [rule.target, *(test for one in rule.contexts for side in one[:2] for test in tests_in(side))]
+        uses = [(test, part) for test in tests for part in test.attributes if part.values[0].kind == "variable"]
+        for test, (name, [value], _, negated, _) in uses:
+            if not negated:
+                in_target = test is rule.target and not test.negated
+                found.setdefault(value.text, Variable(value.text, self.attribute_name(name), in_target))
+        for part in (*(part for _, part in uses), *rule.features):
+            kind, text, span = part.values[0]
+            if kind == "variable" and text not in found:
+                hint = f"ask for it in the target or a context, as in N[{part.name}=?{text}]"
+                self.scope.report(Diagnostic(span, "unbound-variable", f"nothing gives ?{text} a value", hint))
+        return tuple(found.values())
+
     def _is_sure(self, attribute: Attribute) -> bool:
         values = [value.text for value in attribute.values]
         if values not in (["yes"], ["no"]):
@@ -56,16 +80,25 @@ def compile_constraints(section: Section[ConstraintRule], context: Context) -> C
             Matcher.compile(NOTHING, rule.contexts, resolver, rule.span),
             rule.span,
             rule.target.span,
+            resolver.variables(rule),
+            tuple((name, value.text, value.kind == "variable") for name, [value], *_ in rule.features),
         )
         for rule in section.rules
     )
     view, needs = ("tree", "phrases") if column == "chunk" else ("tagged", column or "tag")
-    signature = resolver.signature(view, needs=[needs], gives=["candidates"])
+    values: dict[str, frozenset[str] | None] = {}
+    for constraint in constraints:
+        if constraint.features and column == "chunk":
+            context.report(Diagnostic(constraint.span, "syntax", "a chunk tag has no features to change"))
+        for name, value, is_variable in constraint.features:
+            known = values.get(name, frozenset())
+            values[name] = None if is_variable or known is None else known | {value}
+    signature = resolver.signature(view, [needs], ["candidates", *["feats"] * bool(values)], values)
     return ConstraintsStage(signature, column or "tag", constraints, tuple(resolver.cohort_tests))
 
 
 NOTATION = Notation(
-    "Removes or selects candidates by their context.",
+    "Removes, selects or changes candidates by their context.",
     SYNTAX,
     compile_constraints,
     options={"column": COLUMN},
@@ -73,6 +106,7 @@ NOTATION = Notation(
         GUARDS,
         {
             "remove": "drop the candidates that pass the test, but never the last one",
+            "change": "give features to the candidates that pass the test",
             "select": "keep only the candidates that pass the test",
         },
         captures=True,

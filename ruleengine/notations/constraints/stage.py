@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from ruleengine.model.stage import Stage
 from ruleengine.model.tagging import show_first
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.constraints.candidates import Candidates, CohortTest
+from ruleengine.notations.constraints.changing import changed_cohorts, store
 from ruleengine.notations.constraints.rules import Constraint, Turn
 
 
@@ -28,40 +31,58 @@ class ConstraintsStage(Stage):
     def rules(self) -> Iterable[Span]:
         return (constraint.span for constraint in self.constraints)
 
+    @cached_property
+    def _groups(self) -> list[tuple[Constraint, ...]]:
+        """Each `change` stands alone, and divides the rules that prune."""
+        groups = groupby(self.constraints, lambda rule: rule.span if rule.features else None)
+        return [tuple(group) for _, group in groups]
+
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
-        candidates = Candidates(batch, self.column, self.cohort_tests)
-        turns = self._turns(batch, candidates)
-        if trace is None:
-            for _ in turns:
-                pass
-            self._show_survivors(batch, candidates)
-        else:
+        for group in self._groups:
+            self._run(group, batch, trace)
+
+    def _run(self, group: tuple[Constraint, ...], batch: Batch, trace: Trace | None) -> None:
+        candidates, account = Candidates(batch, self.column, self.cohort_tests), None
+        if trace is not None:
             from ruleengine.notations.constraints.explaining import Account
 
             account = Account(batch.copy(), self.column, trace)
-            for turn in turns:
-                account.note(turn)
+        if group[0].features:
+            cohorts = changed_cohorts(group[0], candidates)
+            store(batch, self.column, cohorts)
+            if account:
+                account.note_changes(group[0].span, candidates.rows.cohorts, cohorts)
+        else:
+            for turn in self._turns(group, batch, candidates):
+                if account:
+                    account.note(turn)
             self._show_survivors(batch, candidates)
+        if account:
             account.close(batch)
 
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
-        from ruleengine.notations.constraints.explaining import near_misses
+        from ruleengine.notations.constraints.explaining import missed_changes, near_misses
 
-        return near_misses(rule, batch, self._turns(batch, Candidates(batch, self.column, self.cohort_tests)))
+        for group in self._groups:
+            if any(constraint.span == rule for constraint in group):
+                candidates = Candidates(batch, self.column, self.cohort_tests)
+                if group[0].features:
+                    return missed_changes(group[0], batch, candidates)
+                return near_misses(rule, batch, self._turns(group, batch, candidates))
+            self._run(group, batch, None)
+        return ()
 
-    def _turns(self, batch: Batch, whole: Candidates) -> Iterator[Turn]:
+    def _turns(self, group: tuple[Constraint, ...], batch: Batch, whole: Candidates) -> Iterator[Turn]:
         """Runs the rules until nothing changes. Once most sentences have settled, the rest go on by themselves."""
         candidates, words, round_number = whole, np.arange(len(batch)), 0
         while True:
             round_number += 1
             before, lattice = candidates.left, candidates.lattice()
-            for constraint in self.constraints:
-                found = candidates.divided_by(constraint.target)
+            for constraint in group:
+                found, passes = constraint.decisions(candidates, lattice)
+                yield Turn(round_number, constraint, found, passes, candidates, lattice, words)
                 if len(found):
-                    found = constraint.in_context(found, candidates, lattice)
-                yield Turn(round_number, constraint, found, candidates, lattice, words)
-                if len(found):
-                    candidates.prune(found, constraint.target, constraint.selects)
+                    candidates.prune(found, passes, constraint.selects)
                     lattice = candidates.lattice()
             if candidates is not whole:
                 theirs = whole.rows.of_words(words)
