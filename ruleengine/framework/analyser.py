@@ -29,6 +29,7 @@ from ruleengine.model.tagging import set_candidates, show_first, trace_shown
 from ruleengine.model.trace import Change, Figure, Row, Trace
 
 CASE = Option("with fold, a word with capitals also gets the analyses of its lower case", "exact", ("exact", "fold"))
+LIKE = Option("whose results to give where the two differ", "hfst", ("hfst", "foma"))
 
 _TAG = re.compile(r"<([^<>]+)>|\+(.+)")
 

@@ -20,7 +20,7 @@ _ENTRIES = [
     documented(
         "unknown-lexicon",
         "warning",
-        reason="An entry continues in a lexicon that does not exist. As in lexc, it makes no word.",
+        reason="An entry continues in a lexicon that does not exist. HFST drops the entry, and foma ends its word.",
         bad=_ROOT + "dog # ;\ncat Plural ;",
         good=_ROOT + "dog # ;\ncat Plural ;\nLEXICON Plural\ns # ;",
     ),

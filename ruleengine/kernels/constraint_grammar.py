@@ -31,9 +31,10 @@ class Profile:
 
     tags = cython.declare(frozenset, visibility="readonly")
     verdicts: bytearray  # by set: 0 if not yet known, 1 outside, 2 inside
+    rules: list[int] | None  # those whose target it is in
 
     def __init__(self, tags: frozenset[int], sets: int) -> None:
-        self.tags, self.verdicts = tags, bytearray(sets)
+        self.tags, self.verdicts, self.rules = tags, bytearray(sets), None
 
 
 @cython.final
@@ -69,12 +70,14 @@ class Word:
 
     candidates = cython.declare(list, visibility="public")
     parent = cython.declare(cython.int, visibility="public")
+    changed = cython.declare(cython.bint, visibility="readonly")
     form = cython.declare(Profile, visibility="readonly")
     first: cython.int
     last: cython.int
 
     def __init__(self, candidates: list[Candidate], form: Profile, first: int, last: int) -> None:
         self.candidates, self.form, self.first, self.last, self.parent = candidates, form, first, last, FAILED
+        self.changed = False
 
 
 @cython.final
@@ -232,6 +235,7 @@ class Program:
 
     grammar: object
     sets: list[Set]
+    rules: list[Rule]
     passes: list[tuple[list[Rule], bool]]  # the rules of each pass, and whether it is repeated until it settles
 
     def __init__(self, grammar: ConstraintGrammar) -> None:
@@ -244,13 +248,26 @@ class Program:
             test.link = None if source.link == NONE else tests[source.link]
             test.choices = [tests[choice] for choice in source.choices]
             require(test.target is not None or test.choices, "contexts")
-        rules = [Rule(at, rule, self.sets, tests) for at, rule in enumerate(grammar.rules)]
+        rules = self.rules = [Rule(at, rule, self.sets, tests) for at, rule in enumerate(grammar.rules)]
         self.passes = [([rules[number] for number in grammar.before], False)]
         so_far: list[Rule] = []
         for section in grammar.sections:
             so_far = so_far + [rules[number] for number in section]
             self.passes.append((so_far, True))
         self.passes.append(([rules[number] for number in grammar.after], False))
+
+    @cython.cfunc
+    def rules_for(self, part: Profile) -> list[int]:
+        rule: Rule
+        if part.rules is None:
+            found = []
+            bindings: dict[int, Any] = {}
+            for rule in self.rules:
+                if rule.target.has(part, bindings):
+                    found.append(rule.number)
+                bindings.clear()
+            part.rules = found
+        return part.rules
 
     def includes(self, number: int, candidates: list[Candidate]) -> bool:
         """Whether a set holds one of these readings."""
@@ -269,12 +286,16 @@ class Run:
 
     `edit(rule, word, matches)` makes a word's readings after a rule that changes tags, from the index and the bindings
     of each reading that it applies to. `changed(rule, word, readings, parent)` hears what a word was before each
-    change, and `missed(word, why, test)` why the rule `watched` did nothing.
+    change, and `missed(word, why, test)` why the rule `watched` did nothing. `ranked(word)` gives a changed word's
+    readings anew, if the grammar has tags that compare them with each other.
     """
 
     program: Program
     words: list[Word]
+    targets: bytearray  # by rule and place in the window: whether the word may have a reading in the rule's target
+    width: cython.int
     edit: object
+    ranked: object
     changed: object
     missed: object
     watched: cython.int
@@ -299,12 +320,14 @@ class Run:
         program: Program,
         words: list[Word],
         edit: Callable[[int, int, list[tuple[int, dict[int, Any]]]], list[Candidate]],
+        ranked: Callable[[int], list[Candidate]] | None = None,
         changed: Callable[[int, int, list[Candidate], int], None] | None = None,
         missed: Callable[[int, str, ContextTest | None], None] | None = None,
         watched: int = NONE,
     ) -> None:
         self.program, self.words, self.edit, self.changed = program, words, edit, changed
         self.missed, self.watched, self.bindings, self.pending = missed, watched, {}, []
+        self.ranked, self.targets, self.width = ranked, bytearray(), 0
         self.rule = self.failed_test = None
         self.mark = self.attach_to = self.deepest = self.leftmost = self.rightmost = FAILED
         self.depth = self.steps = 0
@@ -317,24 +340,52 @@ class Run:
         word: Word = self.words[first]
         last: cython.int = word.last
         position: cython.int
-        self.depth = 0
+        row: cython.int
+        changes: cython.longlong = 0
+        ran_after = [-1] * len(self.program.rules)  # for each rule, how many changes there had been when it last began
+        self.depth, self.width = 0, last - first + 1
         self.pending.clear()
+        self.targets = bytearray(self.width * len(ran_after))
+        for position in range(first + 1, last + 1):
+            self.index(self.words[position], position - first)
         for rules, repeats in self.program.passes:
             for _ in range(limit("repetition")):
                 check_signals()
                 again: Rule | None = None
                 for rule in rules:
+                    before: cython.longlong = ran_after[rule.number]
+                    if before == changes:
+                        continue
+                    ran_after[rule.number], row = changes, rule.number * self.width - first
+                    watched: cython.bint = rule.number == self.watched
                     for position in range(first + 1, last + 1):
-                        word = self.words[position]
-                        if rule.needs_choice and len(word.candidates) < 2 and rule.number != self.watched:
+                        if not self.targets[row + position] and not watched:
                             continue
-                        if self.apply(rule, word, position) and rule.iterates:
-                            again = rule
+                        word = self.words[position]
+                        if rule.needs_choice and len(word.candidates) < 2 and not watched:
+                            continue
+                        if self.apply(rule, word, position):
+                            changes += 1
+                            again = rule if rule.iterates else again
                 if again is None or not repeats:
                     break
             else:
                 self.rule = again
                 self.refuse("repetition", "the section, which {} keeps from settling,")
+
+    @cython.cfunc
+    def index(self, word: Word, place: cython.int) -> cython.bint:
+        candidate: Candidate
+        part: Profile
+        number: cython.int
+        for candidate in word.candidates:
+            for number in self.program.rules_for(candidate.whole):
+                self.targets[number * self.width + place] = 1
+            if len(candidate.levels) > 1:
+                for part in candidate.levels:
+                    for number in self.program.rules_for(part):
+                        self.targets[number * self.width + place] = 1
+        return True
 
     def refuse(self, name: str, what: str) -> None:
         written: Any = self.rule.written if self.rule is not None else None
@@ -387,7 +438,12 @@ class Run:
             left = edit(rule.number, position, matches)
             if left == candidates:
                 return self.miss(rule, position, "same")
-        word.candidates = left
+        word.candidates, word.changed = left, True
+        ranked: Any = self.ranked
+        if ranked is not None:
+            word.candidates = ranked(position)
+        if ranked is not None or not rule.prunes:
+            self.index(word, position - word.first)
         self.tell(rule, position, candidates, word.parent)
         return True
 
@@ -398,7 +454,8 @@ class Run:
             missed(position, why, self.failed_test.written if self.failed_test is not None else None)
         return False
 
-    def tell(self, rule: Rule, position: int, candidates: list[Candidate], parent: int) -> None:
+    @cython.cfunc
+    def tell(self, rule: Rule, position: cython.int, candidates: list[Candidate], parent: cython.int) -> None:
         changed: Any = self.changed
         if changed is not None:
             changed(rule.number, position, candidates, parent)

@@ -10,7 +10,7 @@ from ruleengine.model.memo import memoized
 from ruleengine.model.readings import Reading
 
 ANGLE_TAG = re.compile(r"<([^<>]+)>")
-_JOINT = re.compile(r"(?<=>)\+(?=.)")
+_JOINT = re.compile(r"(?<=>)\+")
 _COMPOUND = re.compile(r"(?<=.)#(?=[^+])")
 _PLUS_TAG = re.compile(r"\+(\+?[^+]*)")
 

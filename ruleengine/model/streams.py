@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
-from ruleengine.model.readings import Cohort
+from ruleengine.model.readings import Cohort, Reading
 
 # Columns of strings.
 STREAM = "stream"  # the format that the word was read from
 TEXT_BEFORE, TEXT_AFTER = "text before", "text after"  # blanks, markup and comments, as they were written
 STATIC_TAGS = "static tags"  # those of the word itself, and not of a reading
+
+
+def lemma_in(part: Reading, reading: Reading, form: str) -> str:
+    """An analyser may give an empty lemma. Any other reading that has none takes the word."""
+    return part.lemma or ("" if reading.tags or reading.subreadings else form)
 
 
 def readings_in(batch: Batch) -> Column[Cohort]:

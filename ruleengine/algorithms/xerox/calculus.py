@@ -211,19 +211,21 @@ class Calculus:
         languages = [self._language(node, side) for side in sides]
         return tuple(zip(languages[::2], languages[1::2], strict=True))
 
-    def _centre(self, mapping: Node) -> Transducer:
+    def _centre(self, mapping: Node) -> tuple[Transducer, Transducer, Transducer]:
+        """The relation, and the languages of its two sides."""
         parts = [part.operands[0] if part.kind == "dotted" else part for part in mapping.operands]
         old, *new = (self._language(part, self.value(part)) for part in parts)
         if len(new) == 1:
-            return fst.cross(old, new[0])
-        return fst.concatenate(fst.cross(fst.epsilon(), new[0]), old, fst.cross(fst.epsilon(), new[1]))
+            return fst.cross(old, new[0]), old, new[0]
+        before, after = (fst.cross(fst.epsilon(), side) for side in new)
+        return fst.concatenate(before, old, after), old, fst.concatenate(new[0], old, new[1])
 
     def _replacement(self, node: Node) -> Transducer:
         rules, backwards = [], set()
         for group in node.operands:
             mappings = [part for part in group.operands if part.kind == "mapping"]
             contexts = self._contexts(group, list(map(self.value, group.operands[len(mappings) :])))
-            centres: dict[tuple[str, bool, int], list[Transducer]] = {}
+            centres: dict[tuple[str, bool, int], list[tuple[Transducer, ...]]] = {}
             for number, mapping in enumerate(mappings):
                 apart = self.like_foma and "@" in mapping.texts[0]
                 kind = mapping.texts[0], mapping.operands[0].kind == "dotted", number * apart
@@ -234,7 +236,8 @@ class Calculus:
                 if bare == "<-":
                     sides = (1 - sides[0], 1 - sides[1])
                 manner = obligatory, dotted, _PREFERENCES.get(bare, ""), not self.like_foma
-                rules.append(Replacement(either(*own), contexts, sides, *manner))
+                centre, upper, lower = (either(*column) for column in zip(*own, strict=True))
+                rules.append(Replacement(centre, (upper, lower), contexts, sides, *manner))
                 backwards.add(bare.endswith("@"))
         if backwards == {False}:
             return replace(rules)
@@ -247,4 +250,7 @@ class Calculus:
 
 def _mirrored(rule: Replacement) -> Replacement:
     contexts = tuple((fst.reverse(right), fst.reverse(left)) for left, right in rule.contexts)
-    return rule._replace(centre=fst.reverse(rule.centre), contexts=contexts, context_sides=rule.context_sides[::-1])
+    centre, upper, lower = map(fst.reverse, (rule.centre, *rule.matches))
+    return rule._replace(
+        centre=centre, matches=(upper, lower), contexts=contexts, context_sides=rule.context_sides[::-1]
+    )

@@ -94,6 +94,11 @@ class _Builder(FileBuilder[Statement]):
     ) -> None:
         self._entry(upper or colon, upper or "", lower, following, gloss, end)
 
+    def colons(self, upper: Token | None, colon: Token, *rest: Token) -> None:
+        """foma takes any colon after the first as a letter."""
+        *lower, following, gloss, end = rest
+        self._entry(upper or colon, upper or "", "".join(lower), following, gloss, end)
+
     def expression(self, text: Token, following: Token, gloss: Token | None, end: Token) -> None:
         span, weight = self.span_of(text, end), self._weight(gloss)
         self.statements.append(Entry("", "", str(following), span, weight, self._expression(text, 1)))

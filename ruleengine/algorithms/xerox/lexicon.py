@@ -86,14 +86,18 @@ def splitter(declared: Iterable[str]) -> Callable[[str], Sequence[str]]:
     return split
 
 
-def compile_lexicon(statements: Sequence[Statement], span: Span, report: Callable[[Diagnostic], None]) -> Lexicon:
+def compile_lexicon(
+    statements: Sequence[Statement], span: Span, report: Callable[[Diagnostic], None], like_foma: bool = False
+) -> Lexicon:
+    """An entry that leads to no lexicon makes no word in HFST, and ends its word in foma."""
     declared = [symbol for one in statements if isinstance(one, Multichars) for symbol in one.symbols]
     headings = {one.name: one.span for one in reversed(statements) if isinstance(one, Heading)}
     if not headings:
         raise RulesError(Diagnostic(span, "syntax", "there is no LEXICON here", "the first is LEXICON Root"))
     root = "Root" if "Root" in headings else next(one.name for one in statements if isinstance(one, Heading))
     definitions: dict[str, Transducer] = {}
-    split, calculus, builder = splitter(declared), Calculus(definitions), fst.Builder(map(unescaped, declared))
+    so_far: list[str] = []
+    split, calculus, builder = splitter(so_far), Calculus(definitions), fst.Builder(map(unescaped, declared))
     states = {name: 0 if name == root else builder.state() for name in (*headings, END)}
     builder.final(states[END])
     entries: list[tuple[str, Entry]] = []
@@ -102,12 +106,16 @@ def compile_lexicon(statements: Sequence[Statement], span: Span, report: Callabl
     for statement in statements:
         if isinstance(statement, Heading):
             name = statement.name
+        elif isinstance(statement, Multichars):
+            so_far += statement.symbols
+            split = splitter(so_far)
         elif isinstance(statement, Definition):
             definitions[statement.name] = calculus.value(statement.expression)
         elif isinstance(statement, Entry):
             if name is None:
                 raise RulesError(Diagnostic(statement.span, "syntax", "this entry stands above the first LEXICON"))
-            source, target, mark = states[name], states.get(statement.continuation), fst.mark(str(len(entries)))
+            source, mark = states[name], fst.mark(str(len(entries)))
+            target = states.get(statement.continuation, states[END] if like_foma else None)
             entries.append((name, statement))
             if target is None:
                 continue
@@ -123,7 +131,7 @@ def compile_lexicon(statements: Sequence[Statement], span: Span, report: Callabl
         builder.insert(
             source, target, fst.with_alphabet(inner, [BOUNDARY, *marks], extend=False) if has_unknown else inner
         )
-    faults = faults_in(entries, headings, root, split)
+    faults = faults_in(entries, headings, root, split, like_foma)
     if missing := [fault for fault in faults if fault.code == "unknown-lexicon"]:
         others = f"; `ruleengine lint` lists {len(missing) - 1} more" * (len(missing) > 1)
         report(

@@ -51,7 +51,11 @@ def _undeclared(entries: Iterable[Entry], split: Callable[[str], Sequence[str]])
 
 
 def faults_in(
-    entries: Sequence[tuple[str, Entry]], headings: Mapping[str, Span], root: str, split: Callable[[str], Sequence[str]]
+    entries: Sequence[tuple[str, Entry]],
+    headings: Mapping[str, Span],
+    root: str,
+    split: Callable[[str], Sequence[str]],
+    like_foma: bool,
 ) -> list[Fault]:
     following: dict[str, set[str]] = defaultdict(set)
     preceding: dict[str, set[str]] = defaultdict(set)
@@ -60,8 +64,10 @@ def faults_in(
     for name, entry in entries:
         target = entry.continuation
         if target not in headings and target != "#" and target not in preceding:
-            hint = did_you_mean(target, headings) or "no word goes through the entries that lead to it"
-            faults.append(Fault("unknown-lexicon", entry.span, f"there is no LEXICON {unescaped(target)}", hint))
+            outcome = "the word ends there, as in foma" if like_foma else "no word goes on this way"
+            message = f"there is no LEXICON {unescaped(target)}, so {outcome}"
+            faults.append(Fault("unknown-lexicon", entry.span, message, did_you_mean(target, headings)))
+            preceding["#"].update([target] * like_foma)
         following[name].add(target)
         preceding[target].add(name)
         first = entry.span if entry.expression else seen.setdefault((name, *entry[:3], entry.weight), entry.span)

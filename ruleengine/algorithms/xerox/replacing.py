@@ -30,6 +30,7 @@ class Replacement(NamedTuple):
     """Mappings that share an arrow and their contexts."""
 
     centre: Transducer
+    matches: tuple[Transducer, Transducer]  # on each side; even where the other side has no string to offer
     contexts: tuple[Context, ...]
     context_sides: tuple[int, int] = (UPPER, UPPER)  # on which side the left and the right context are read
     obligatory: tuple[int, ...] = (UPPER,)  # the sides on which no match may be left as it is
@@ -104,7 +105,7 @@ def _passed_over(all_of: _Applications, rule: Replacement, opening: Transducer) 
     """The stretches that must not stand in the rule's context, since the rule should have replaced them."""
     labels, anything = all_of.labels, all_of.labels.anything
     for side in rule.obligatory:
-        matches = _without_empty(fst.project(rule.centre, "upper" if side == UPPER else "lower"))
+        matches = _without_empty(rule.matches[side])
         yield both(all_of.showing(matches, side), fst.closure(all_of.copy))
     if rule.preference:
         letter = all_of.reading(UPPER)
@@ -155,7 +156,9 @@ def _faults(all_of: _Applications, rules: Sequence[Replacement], number: int) ->
 
 def replace(rules: Sequence[Replacement]) -> Transducer:
     """The rules, applied in parallel."""
-    all_of = _Applications([rule.centre for rule in rules], [side for rule in rules for side in chain(*rule.contexts)])
+    all_of = _Applications(
+        [rule.centre for rule in rules], [side for rule in rules for side in chain(rule.matches, *rule.contexts)]
+    )
     applications = sequence(all_of.edge, fst.closure(either(all_of.copy, *all_of.centres)), all_of.edge)
     for number in range(len(rules)):
         for fault in _faults(all_of, rules, number):

@@ -38,7 +38,30 @@ def _part(line: str) -> tuple[int, Reading] | None:
     return (len(found[1]), tagged_reading(found[2], tuple(found[3].split()))) if found else None
 
 
+@memoized
+def _ending(tail: str) -> tuple[tuple[object, ...], tuple[object, ...]] | None:
+    """The fields before and after the lemma of a reading whose lines go on like this, as those of many words do."""
+    word = _any_word(f'"<x>"\n\t"x"{tail}')
+    if len(word.unit.cohort) != 1 or word.text or word.mistake >= 0 or word.arc != (0, 0):
+        return None
+    return word.unit.cohort[0][:2], word.unit.cohort[0][3:]
+
+
 def _word(text: str) -> _Word:
+    """Most words are nothing but a form and readings, indented by tabs."""
+    first, *chains = text.removesuffix("\n").split('\n\t"')
+    readings = []
+    for chain in chains:
+        lemma, quote, tail = chain.partition('"')
+        if not quote or "\n" in lemma or lemma[:1] == "*" or (ending := _ending(tail)) is None:
+            return _any_word(text)
+        readings.append(tuple.__new__(Reading, (*ending[0], lemma, *ending[1])))
+    if len(first) < 5 or not first.endswith('>"') or "\n" in first:
+        return _any_word(text)
+    return _Word(Unit(first[2:-2], tuple(readings)), "", text.count("\n") + 1)
+
+
+def _any_word(text: str) -> _Word:
     first, *lines = text.split("\n")
     head = _FORM.fullmatch(first.rstrip())
     if not head:

@@ -11,8 +11,9 @@ from ruleengine.formats.views.base import View
 from ruleengine.model.analyses import ANGLE_TAG
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.memo import memoized
 from ruleengine.model.readings import Cohort, Reading
-from ruleengine.model.streams import STATIC_TAGS, STREAM, TEXT_AFTER, TEXT_BEFORE, readings_in
+from ruleengine.model.streams import STATIC_TAGS, STREAM, TEXT_AFTER, TEXT_BEFORE, lemma_in, readings_in
 
 _RESERVED = re.compile(r"[\\^$/\[\]{}<>@]")
 _RESERVED_BESIDE_TAGS = re.compile(r"[\\^$/\[\]{}@]")
@@ -29,7 +30,9 @@ def _tags(tags: Iterable[str]) -> str:
 def _apertium_reading(reading: Reading, form: str) -> str:
     analysis = reading.analysis
     if not analysis:
-        return "+".join(_escaped(part.lemma or form) + _tags(part.ordered_tags()) for part in reading.parts())
+        return "+".join(
+            _escaped(lemma_in(part, reading, form)) + _tags(part.ordered_tags()) for part in reading.parts()
+        )
     if not _RESERVED_BESIDE_TAGS.search(analysis) and "<" not in reading.lemma and ">" not in reading.lemma:
         return analysis
     pieces = ANGLE_TAG.split(analysis)
@@ -73,21 +76,24 @@ class ApertiumView(View):
         yield _woven(before, units, _carried(batch, TEXT_AFTER, "apertium", spaces))
 
 
+@memoized
+def _cg_ending(tags: tuple[str, ...], subreadings: Cohort) -> tuple[str, str, str]:
+    """What follows a lemma: the plain tags, the mapping tags, and the lines below."""
+    below = (
+        "\t" * depth + " ".join([f'"{part.lemma}"', *part.tags]) + "\n" for depth, part in enumerate(subreadings, 2)
+    )
+    plain, mappings = ("".join(f" {tag}" for tag in tags if (tag[:1] == "@") == wanted) for wanted in (False, True))
+    return plain, mappings, "".join(below)
+
+
 def _cg_cohort(form: str, static_tags: str, cohort: Cohort) -> str:
     """Readings that differ only in their mapping tags share a line. A NUL stands for the word's place in the tree."""
-    merged: dict[tuple[str, str], dict[str, None]] = {}
+    merged: dict[tuple[str, str, str], str] = {}
     for reading in cohort or (Reading(lemma=f"*{form}"),):
-        tags, mappings = reading.tags or reading.ordered_tags(), []
-        line = " ".join(tags)
-        if "@" in line:
-            mappings = [tag for tag in tags if tag[0] == "@"]
-            line = " ".join(tag for tag in tags if tag[0] != "@")
-        below = "".join(
-            "\t" * depth + " ".join([f'"{part.lemma}"', *part.tags]) + "\n"
-            for depth, part in enumerate(reading.subreadings, 2)
-        )
-        merged.setdefault((f'\t"{reading.lemma or form}" {line}'.rstrip(), below), {}).update(dict.fromkeys(mappings))
-    lines = (" ".join([line, *mappings]) + "\0\n" + below for (line, below), mappings in merged.items())
+        plain, mappings, below = _cg_ending(reading.tags or reading.ordered_tags(), reading.subreadings)
+        key = reading.lemma or lemma_in(reading, reading, form), plain, below
+        merged[key] = " ".join(dict.fromkeys((merged[key] + mappings).split(" "))) if key in merged else mappings
+    lines = [f'\t"{lemma}"{plain}{mappings}\0\n{below}' for (lemma, plain, below), mappings in merged.items()]
     return f'"<{form}>" {static_tags}'.rstrip() + "\n" + "".join(lines)
 
 

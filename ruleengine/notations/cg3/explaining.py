@@ -37,11 +37,12 @@ def run_traced(grammar: ConstraintGrammar, text: Text, trace: Trace) -> None:
                 cells = "", f"head: {batch.column('form')[head] if head >= 0 else 'ROOT'}"
             else:
                 # The tag is decided by the last rule that changed the first reading.
-                if place not in deciders or new[:1] != old[:1]:
+                kept = [each.reading for each in new]
+                if place not in deciders or kept[:1] != [old[0].reading]:
                     deciders[place] = rule.span
                 tags = ("|".join(tags_of(tuple(each.reading for each in cohort))) for cohort in (old, new))
                 trace.changes.append(Change(rule.span, "candidates", sentence, at, at + 1, *tags))
-                cells = _listed(each for each in old if each not in new), _listed(new)
+                cells = _listed(each for each in old if each.reading not in kept), _listed(new)
             if trace.wants_figures:
                 rows[sentence].append(Row((f"{batch.column('form')[place]}-{at + 1}", *cells), (rule.span,), (at,)))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,11 +13,13 @@ from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.memo import Memo
 from ruleengine.model.readings import Cohort, Reading
+from ruleengine.model.streams import lemma_in
 from ruleengine.notations.cg3.tags import TagIndex
 
 TagNumbers = frozenset[int]
 Match = tuple[int, dict[int, Any]]  # a reading's index, and what its unifying sets are bound to
 
+_LETTERS_AFTER_A_TAG = re.compile(r"<[^<>]+>[^<+]")  # cg-proc writes `take<v># out` as `take# out<v>`
 _LEVELS_MAPPED = 30  # the kernel keeps a bit a level
 
 
@@ -27,8 +30,9 @@ def _is_lemma(tag: str) -> bool:
 class Encoder:
     def __init__(self, grammar: ConstraintGrammar) -> None:
         self._grammar, self._index = grammar, TagIndex(grammar.tags)
+        self.has_extremes = bool(self._index.extremes)
         self._profiles: Memo[TagNumbers, Profile] = Memo()
-        self._by_parts: Memo[tuple[TagNumbers, TagNumbers, tuple[str, ...]], tuple[Profile, bool]] = Memo()
+        self._by_parts: Memo[object, tuple[list[Profile], Profile, int]] = Memo()
 
     def profile(self, tags: TagNumbers) -> Profile:
         sets = len(self._grammar.sets)
@@ -44,35 +48,39 @@ class Encoder:
     def is_mapping(self, tag: str) -> bool:
         return tag.startswith(self._grammar.mapping_prefix)
 
-    def _part(self, part: Reading, word: TagNumbers) -> tuple[Profile, bool]:
-        key = word, self._index.matching(f'"{part.lemma}"'), part.tags or part.ordered_tags()
-        if found := self._by_parts.get(key):
-            return found
-        profile = self.profile(word | key[1] | self.numbers(key[2]))
-        return self._by_parts.keep(key, (profile, any(map(self.is_mapping, key[2]))))
+    def _profiled(self, reading: Reading, word: TagNumbers) -> tuple[list[Profile], Profile, int]:
+        parts = reading, *reading.subreadings
+        levels = [self.profile(word | self.numbers((f'"{part.lemma}"', *part.ordered_tags()))) for part in parts]
+        mapped = (any(map(self.is_mapping, part.ordered_tags())) for part in parts[:_LEVELS_MAPPED])
+        whole = self.profile(frozenset().union(*[profile.tags for profile in levels]))
+        return levels, whole, sum(has_mapping << level for level, has_mapping in enumerate(mapped))
 
     def candidate(self, reading: Reading, word: TagNumbers, mapped: int | None = None) -> Candidate:
         """A reading that comes with a mapping tag counts as mapped."""
-        if not reading.subreadings:
-            profile, has_mapping = self._part(reading, word)
-            return Candidate(reading, [profile], profile, has_mapping if mapped is None else mapped)
-        parts = [self._part(part, word) for part in (reading, *reading.subreadings)]
-        if mapped is None:
-            mapped = sum(1 << level for level, part in enumerate(parts[:_LEVELS_MAPPED]) if part[1])
-        whole = self.profile(frozenset().union(*[profile.tags for profile, _ in parts]))
-        return Candidate(reading, [profile for profile, _ in parts], whole, mapped)
+        lemma = self._index.matching(f'"{reading.lemma}"')
+        key = word, lemma, reading.tags or reading.ordered_tags(), reading.subreadings
+        levels, whole, given = self._by_parts.get(key) or self._by_parts.keep(key, self._profiled(reading, word))
+        return Candidate(reading, levels, whole, given if mapped is None else mapped)
 
     def candidates(self, form: str, cohort: Cohort, word: TagNumbers) -> list[Candidate]:
         """An unknown word has the one reading `*word`, as in Apertium. Each mapping tag gets a reading of its own."""
         found = []
         for reading in cohort or (Reading(lemma=f"*{form}"),):
-            candidate = self.candidate(reading.headed(self._grammar.head) if reading.subreadings else reading, word)
+            if not reading.lemma:
+                reading = reading._replace(lemma=lemma_in(reading, reading, form))
+            elif reading.analysis and _LETTERS_AFTER_A_TAG.search(reading.analysis):
+                reading = reading._replace(analysis="")
+            candidate = self.candidate(reading.headed(self._grammar.head) if reading.head else reading, word)
             if candidate.mapped & 1 and len(mappings := list(filter(self.is_mapping, reading.tags))) > 1:
                 plain = [tag for tag in reading.tags if tag not in mappings]
                 found += [self._with(candidate, 0, word, None, [*plain, mapping], True) for mapping in mappings]
             else:
                 found.append(candidate)
-        return found
+        return self.ranked(found, word) if self.has_extremes else found
+
+    def ranked(self, candidates: list[Candidate], word: TagNumbers) -> list[Candidate]:
+        ranks = self._index.ranks([candidate.reading.tags for candidate in candidates])
+        return [self.candidate(one.reading, word | own, one.mapped) for one, own in zip(candidates, ranks, strict=True)]
 
     def _with(
         self, old: Candidate, level: int, word: TagNumbers, lemma: str | None, tags: Sequence[str], mapped: bool

@@ -22,7 +22,6 @@ _UNSUPPORTED_TAGS = {
     r"SET:.*": "a SET: tag",
     r'VSTR:.*|["<].*[">][ri]*v[ri]*': "a variable string",
     r'["</].*[">/][ri]*l[ri]*': "a line-matching tag",
-    r"<[^<>]+[<>=!:]+(MIN|MAX)>": "a comparison with MIN or MAX",
     r"_(TARGET|MARK|ATTACHTO|LEFT|RIGHT|PAREN|ENCL|SAME_BASIC)_": "this magic tag",
 }
 _UNSUPPORTED_TAG = re.compile("|".join(_UNSUPPORTED_TAGS))

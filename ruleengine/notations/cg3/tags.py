@@ -11,7 +11,10 @@ from ruleengine.model.text import nfc
 from ruleengine.syntax.expressions import compiled, seconds_allowed, too_slow
 
 _MODIFIED = re.compile(r'(".*"|<.*>|/.*/)(r|i|ri|ir)', re.DOTALL)
+_EXTREME = re.compile(r"<([^<>=!:]+)(<=|>=|<>|!=|[<>=:])(MIN|MAX)>")
 _NUMERIC = re.compile(r"<([^<>=!:]+)(<=|>=|<>|!=|[<>=:])(-?\d+(?:\.\d+)?)>")
+# In the expressions of ICU, `[:upper:]` needs no second pair of brackets.
+_CLASS = re.compile(r"\\.|(\[:\^?\w+:\])|\[(?:\\.|\[:\^?\w+:\]|[^\]])*\]")
 _NOTHING: frozenset[int] = frozenset()
 
 
@@ -20,7 +23,9 @@ def expression_of(tag: str) -> str | None:
     found = _MODIFIED.fullmatch(tag)
     if not found or "r" not in found[2]:
         return None
-    return "(?i)" * ("i" in found[2]) + (found[1][1:-1] if tag[0] == "/" else f"^{found[1]}$")
+    body = _CLASS.sub(lambda part: f"[{part[1]}]" if part[1] else part[0], found[1])
+    body = body[1:-1] if tag[0] == "/" else f"^{body}$"
+    return f"(?i:{body})" if "i" in found[2] else body
 
 
 def _compares(value: float, sign: str, bound: float) -> bool:
@@ -37,6 +42,7 @@ class TagIndex:
         self._folded: dict[str, list[int]] = defaultdict(list)
         self._expressions: list[tuple[int, str]] = []
         self._numeric: dict[str, list[tuple[int, str, float]]] = defaultdict(list)
+        self.extremes = [(number, found) for number, tag in enumerate(tags) if (found := _EXTREME.fullmatch(tag))]
         for number, tag in enumerate(tags):
             if (expression := expression_of(tag)) is not None:
                 self._expressions.append((number, expression))
@@ -46,7 +52,20 @@ class TagIndex:
                 self._numeric[found[1]].append((number, found[2], float(found[3])))
             else:
                 self._exact[tag] = number
+        # Most tags pass none, which one search can tell unless an expression refers to its groups or sets a flag.
+        apart = any(re.search(r"\\[0-9gk]|\(\?(?!i:)", expression) for _, expression in self._expressions)
+        self._any_expression = "" if apart else "|".join(f"(?:{expression})" for _, expression in self._expressions)
         self.matching = memoized(self._matching)
+
+    def ranks(self, readings: Sequence[Sequence[str]]) -> list[frozenset[int]]:
+        """For each reading of a word, the tags such as `<W=MIN>` that it passes among them."""
+        values = [{m[1]: float(m[3]) for tag in tags if (m := _NUMERIC.fullmatch(tag))} for tags in readings]
+        passed = [set[int]() for _ in readings]
+        for number, (name, sign, end) in ((number, found.groups()) for number, found in self.extremes):
+            bound = (min if end == "MIN" else max)((own[name] for own in values if name in own), default=0.0)
+            for own, tags in zip(values, passed, strict=True):
+                tags.update([number] * (name in own and _compares(own[name], sign, bound)))
+        return list(map(frozenset, passed))
 
     def _matching(self, text: str) -> frozenset[int]:
         text = nfc(text)
@@ -56,11 +75,13 @@ class TagIndex:
         if self._numeric and (numeric := _NUMERIC.fullmatch(text)) and numeric[2] in "=:":
             tests = self._numeric.get(numeric[1], ())
             found += (number for number, sign, bound in tests if _compares(float(numeric[3]), sign, bound))
-        seconds = seconds_allowed()
-        for number, expression in self._expressions:
-            try:
-                if compiled(expression).search(text, timeout=seconds):
-                    found.append(number)
-            except (TimeoutError, MemoryError):
-                too_slow(expression, text)
+        if self._expressions and _finds(self._any_expression, text):
+            found += (number for number, expression in self._expressions if _finds(expression, text))
         return frozenset(found) if found else _NOTHING
+
+
+def _finds(expression: str, text: str) -> bool:
+    try:
+        return compiled(expression).search(text, timeout=seconds_allowed()) is not None
+    except (TimeoutError, MemoryError):
+        too_slow(expression, text)

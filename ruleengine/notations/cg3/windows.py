@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any
@@ -98,12 +99,18 @@ class Text:
     def run(self, listeners: Callable[[Windows], dict[str, Any]] | None = None) -> None:
         """A window that passes a limit is reported, and stays as it then was."""
         for windows in self.texts:
-            run = Run(self._program, windows.words, self._editor(windows), **(listeners(windows) if listeners else {}))
+            ranked = partial(self._ranked, windows) if self._encoder.has_extremes else None
+            listening = listeners(windows) if listeners else {}
+            run = Run(self._program, windows.words, self._editor(windows), ranked, **listening)
             for first in windows.firsts:
                 try:
                     run.window(first)
                 except LimitError as error:
                     self.batch.report(int(self.batch.sentence_of[windows.places[first + 1]]), error.diagnostics[0])
+
+    def _ranked(self, windows: Windows, position: int) -> list[Candidate]:
+        word = windows.words[position]
+        return self._encoder.ranked(word.candidates, word.form.tags)
 
     def _editor(self, windows: Windows) -> Callable[[int, int, list[Match]], list[Candidate]]:
         def edit(number: int, position: int, matches: list[Match]) -> list[Candidate]:
@@ -120,8 +127,7 @@ class Text:
         batch = self.batch
         words = [word for text in self.texts for word, place in zip(text.words, text.places, strict=True) if place >= 0]
         left = Column.of([tuple(word.candidates) for word in words])
-        after = left.map(_cohort)
-        changed = after.differs(self._before)
+        after, changed = left.map(_cohort), np.array([word.changed for word in words], bool)
         batch.cohorts["word"] = after
         if changed.any():
             show_first(batch, after, where=changed)
@@ -145,7 +151,7 @@ class Text:
         batch.set_dependencies(heads, functions.otherwise(batch.column("rel")))
 
 
-def _cohort(candidates: tuple[Candidate, ...]) -> Cohort:
+def _cohort(candidates: Sequence[Candidate]) -> Cohort:
     readings: Cohort = tuple(map(_reading, candidates))
     return () if len(readings) == 1 and readings[0].lemma[:1] == "*" and not readings[0].ordered_tags() else readings
 

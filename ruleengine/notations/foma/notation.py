@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ruleengine.algorithms import fst
 from ruleengine.algorithms.xerox.replacing import BOUNDARY, known
-from ruleengine.framework.analyser import CASE, analyser_fields
-from ruleengine.framework.notation import Context, Notation, Option, Section
+from ruleengine.framework.analyser import CASE, LIKE, analyser_fields
+from ruleengine.framework.notation import Context, Notation, Section
 from ruleengine.model.diagnostics import Diagnostic, RulesError
 from ruleengine.notations.foma.script import Script
 from ruleengine.notations.foma.stage import ScriptStage
@@ -40,6 +40,6 @@ NOTATION = Notation(
     "A script of foma or xfst, whose last network is the analyser.",
     SYNTAX,
     compile_script,
-    {"case": CASE, "like": Option("whose results to give where the programs differ", "foma", ("foma", "xfst"))},
+    {"case": CASE, "like": LIKE._replace(default="foma")},
     respells=False,
 )

@@ -152,7 +152,10 @@ class Script:
         self._depth -= 1
 
     def _read_lexc(self, span: Span, path: str) -> None:
-        self.lexicons.append(lexicon := compile_lexicon(self._statements(LEXC, path, span), span, self._context.report))
+        lexicon = compile_lexicon(
+            self._statements(LEXC, path, span), span, self._context.report, self.calculus.like_foma
+        )
+        self.lexicons.append(lexicon)
         transducer = lexicon.transducer()
         self.stack.append(Network(transducer, (Step("lexicon", span, transducer, lexicon),)))
 

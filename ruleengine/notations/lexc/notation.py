@@ -6,7 +6,7 @@ from ruleengine.algorithms import fst
 from ruleengine.algorithms.xerox.lexc import LEXC, Statement
 from ruleengine.algorithms.xerox.lexicon import compile_lexicon
 from ruleengine.algorithms.xerox.two_level import TwoLevelStage
-from ruleengine.framework.analyser import CASE, analyser_fields
+from ruleengine.framework.analyser import CASE, LIKE, analyser_fields
 from ruleengine.framework.notation import Context, Notation, Section
 from ruleengine.notations.lexc.stage import LexcStage
 
@@ -14,7 +14,7 @@ from ruleengine.notations.lexc.stage import LexcStage
 def compile_lexc(section: Section[Statement], context: Context) -> LexcStage:
     layers = tuple(stage.two_level for stage in context.stages_above(TwoLevelStage))
     with fst.blaming(section.span, "this lexicon"):
-        lexicon = compile_lexicon(section.rules, section.span, context.report)
+        lexicon = compile_lexicon(section.rules, section.span, context.report, section.options["like"] == "foma")
         transducer = lexicon.transducer()
         for rules in layers:
             transducer = rules.applied(transducer)
@@ -25,7 +25,7 @@ NOTATION = Notation(
     "A lexicon in the format of lexc: an analyser and a generator.",
     LEXC,
     compile_lexc,
-    {"case": CASE},
+    {"case": CASE, "like": LIKE},
     respells=False,
     joins_files=True,
 )
