@@ -42,7 +42,7 @@ def _part(line: str) -> tuple[int, Reading] | None:
 def _ending(tail: str) -> tuple[tuple[object, ...], tuple[object, ...]] | None:
     """The fields before and after the lemma of a reading whose lines go on like this, as those of many words do."""
     word = _any_word(f'"<x>"\n\t"x"{tail}')
-    if len(word.unit.cohort) != 1 or word.text or word.mistake >= 0 or word.arc != (0, 0):
+    if [reading.lemma for reading in word.unit.cohort] != ["x"] or word.text or word.mistake >= 0 or word.arc != (0, 0):
         return None
     return word.unit.cohort[0][:2], word.unit.cohort[0][3:]
 
