@@ -104,3 +104,19 @@ def test_an_extra_is_installed_from_where_the_rest_came(origin, advice, tmp_path
     (tmp_path / "direct_url.json").write_text(origin)
     monkeypatch.setattr(metadata, "distributions", lambda name: [metadata.PathDistribution(tmp_path)])
     assert resources.install_command("lsp") == advice
+
+
+def test_indices_of_32_bits(tmp_path):
+    """numpy's index type is narrowed, as it is on a 32-bit machine."""
+    (tmp_path / "g.rules").write_text("@gazetteer\nNew York City Hall : X\n")
+    (tmp_path / "c.tagged").write_text("the/DT can/NN\nit/PRP can/MD go/VB\nwe/PRP can/MD\n" * 9)
+    script = "import numpy; numpy.intp = numpy.int32; from ruleengine.__main__ import main; main()"
+    environment = {**os.environ, "RULEENGINE_CACHE": "off", "RULEENGINE_KERNELS": "plain"}
+    for arguments in (
+        ["run", tmp_path / "g.rules", "-t", "New York City Hall"],
+        ["learn", "tagger", tmp_path / "c.tagged"],
+    ):
+        narrow = subprocess.run(
+            [sys.executable, "-c", script, *arguments], env=environment, capture_output=True, text=True
+        )
+        assert (narrow.returncode, narrow.stdout) == (0, invoke(*arguments).stdout)
