@@ -100,7 +100,7 @@ class Cluster:
                 logging.getLogger("ruleengine").warning(Diagnostic(Span(""), "cluster", message, hint, "notice"))
                 announced = True
             time.sleep(0.2)
-        self.threads = threads
+        self.threads: int = threads
 
     @property
     def is_full(self) -> bool:
