@@ -19,6 +19,7 @@ from ruleengine.model.text import nfc
 Arc: TypeAlias = tuple[str, "State", int]
 # An underlying letter, and its arc.
 Move: TypeAlias = tuple[str, str, "State", int]
+_Passage: TypeAlias = tuple[tuple[str, ...], tuple[section.State, ...], int]
 
 
 class State:
@@ -42,6 +43,11 @@ class Cascade:
         }
         self.abstract = {letter for letter in named if letter.isupper() or not letter[0].isalpha()}
         self.size = 0
+        items = [item for rules in sections for rule in rules for item in rule.letters()]
+        open_variables = any(item.variable and item.unlisted for item in items)
+        self._named = None if open_variables else {JOIN, CAPITAL, END}.union(*(item.letters for item in items))
+        self._unnamed: dict[bool, str] = {}
+        self._passages = cache(self._through_sections)
         self._sources = cache(self._find_sources)
         self._states: dict[tuple[tuple[section.State, ...], bool], State] = {}
         self.start = self._state(tuple(one.start for one in self.sections), False)
@@ -53,8 +59,24 @@ class Cascade:
         """Every way to read a letter, a join, a capital's mark or the end."""
         if (known := state.arcs.get(symbol)) is not None:
             return known
+        like = self._like(symbol)
+        arcs = []
+        for symbols, parts, assumed in self._passages(state, like):
+            own = symbols if like == symbol else [symbol if one == like else one for one in symbols]
+            text, capital = self.write(own, state.capital)
+            arcs.append((text, self._state(parts, capital), assumed))
+        self.size += 1
+        return state.arcs.setdefault(symbol, tuple(dict.fromkeys(arcs)))
+
+    def _like(self, symbol: str) -> str:
+        """Letters that no rule names fare alike, unless a variable can hold them. So the first stands for the rest."""
+        if self._named is None or symbol in self._named:
+            return symbol
+        return self._unnamed.setdefault(symbol[0].isalpha(), symbol)
+
+    def _through_sections(self, state: State, symbol: str) -> list[_Passage]:
         excluded_by = self.conditions.excluded_by
-        paths: list[tuple[tuple[str, ...], tuple[section.State, ...], int]] = [((symbol,), (), 0)]
+        paths: list[_Passage] = [((symbol,), (), 0)]
         for one, part in zip(self.sections, state.parts, strict=True):
             paths = [
                 (output, (*done, following), assumed | more)
@@ -63,12 +85,7 @@ class Cascade:
                 if not (more and assumed and assumed & excluded_by(more))
             ]
             check_tries(len(paths))
-        arcs = []
-        for symbols, parts, assumed in paths:
-            text, capital = self.write(symbols, state.capital)
-            arcs.append((text, self._state(parts, capital), assumed))
-        self.size += 1
-        return state.arcs.setdefault(symbol, tuple(dict.fromkeys(arcs)))
+        return paths
 
     def write(self, symbols: Sequence[str], capital: bool) -> tuple[str, bool]:
         """Drop the joins and put a capital back; if no letter takes it, it waits for the next."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from math import prod
+from operator import itemgetter
 from typing import TypeAlias
 
 from ruleengine.algorithms.transducer.analysis import Analyser, Proposal
@@ -30,6 +31,7 @@ _WORDS_AT_ONCE = 5000
 # Rules with variables can need a transducer of their own for words with letters that the grammar never names.
 _MOST_MACHINES = 64
 _NONE = frozenset[str]()
+_ENTRY, _KIND = itemgetter(0), itemgetter(2)
 
 
 def _anything(kinds: Kinds, assumed: int) -> tuple[Reading, ...]:
@@ -164,14 +166,14 @@ class Morphology:
     def order(self, analysis: Analysis) -> tuple[float, bool, int, Morphs]:
         """The heavier comes first, then a plain stem, then one of fewer parts; then the file decides."""
         morphs = analysis.morphs
-        return -self.weight(morphs), *self._rank(tuple([morph.kind for morph in morphs])), morphs
+        return -self.weight(morphs), *self._rank(tuple(map(_KIND, morphs))), morphs
 
     def weight(self, morphs: Morphs) -> float:
         weights = self.lexicon.weights
         return min(prod(float(weights[morph.entry]) for morph in morphs), 1e300) if len(weights) else 1.0
 
     def is_guess(self, morphs: Morphs) -> bool:
-        return not self.lexicon.guesses.keys().isdisjoint([morph.entry for morph in morphs])
+        return not self.lexicon.guesses.keys().isdisjoint(map(_ENTRY, morphs))
 
     def _rank_of(self, numbers: Kinds) -> tuple[bool, int]:
         kinds = [kind for number in numbers if (kind := self.lexicon.kinds[number]).in_lemma]
@@ -180,11 +182,11 @@ class Morphology:
     def attempts(self, word: str) -> list[tuple[str, bool]]:
         """What to analyse, and whether to guess: the word as written, in lower case, and if it is all capitals with
         only the first; then the first two with a guess."""
-        forms, named = [word], []
-        if not word.islower():
-            casing, variants = self.lexicon.casing, lower_variants(word)
-            forms += [one for one in (variants[::-1] if casing.dotless else variants[:1]) if one != word]
-            named = [word[0] + casing.lower(word[1:])] if word.isupper() else []
+        if word.islower():
+            return [(word, False), (word, True)] if self.lexicon.guesses else [(word, False)]
+        casing, variants = self.lexicon.casing, lower_variants(word)
+        forms = [word, *(one for one in (variants[::-1] if casing.dotless else variants[:1]) if one != word)]
+        named = [word[0] + casing.lower(word[1:])] if word.isupper() else []
         known = [(form, False) for form in dict.fromkeys(forms + named)]
         return known + [(form, True) for form in forms if self.lexicon.guesses]
 

@@ -84,6 +84,8 @@ class Chooser:
     def _agreeing(self, found: Outcome, tags: tuple[str, str]) -> Outcome:
         if tags == UNTAGGED or isinstance(found, LimitError):
             return found
+        if len(found) == 1:
+            return found if self._disagreement(found[0].reading, tags) < _DISAGREES else []
         ranks = [self._disagreement(analysis.reading, tags) for analysis in found]
         return [found[ranks.index(least)]] if (least := min(ranks)) < _DISAGREES else []
 
@@ -133,7 +135,7 @@ class Chooser:
         xpos, upos, feats = self.labels(analysis.reading)
         forms, guessed = tuple([morph.form for morph in morphs]), morphology.is_guess(morphs)
         lemma, weight, category = morphology.lemma(analysis), morphology.weight(morphs), analysis.reading.category
-        whole = Reading(xpos, upos, lemma, feats, weight, forms, category, guessed=guessed)
+        whole = Reading(xpos, upos, lemma, feats, weight, forms, category, (), (), "", "", guessed)
         if not self.parts.categories or len(starts := self.part_starts(morphs)) < 2:
             return whole
         runs = [morphs[start:end] for start, end in zip(starts, [*starts[1:], len(morphs)], strict=True)]
