@@ -12,6 +12,7 @@ from ruleengine.cli import options
 from ruleengine.cli.messages import Reporter
 from ruleengine.model.diagnostics import Diagnostic, LimitError
 from ruleengine.model.terminal import printable
+from ruleengine.model.text import lower
 
 if TYPE_CHECKING:
     from ruleengine.algorithms.edit_distance import EditCosts
@@ -42,7 +43,7 @@ def command(rules: str, edits: int, top: int, style: str, limits: Mapping[str, i
     with Reporter(progress=False) as reporter, applying_limits(program.limits):
         counts, problems = counted_words(program, options.sources_of(**reading), reporter), list[Diagnostic]()
         for word, cohort in zip(counts, cohorts_of(analysers, list(counts), problems), strict=True):
-            if verdict_on(cohort) == "known":
+            if verdict_on(cohort) == "known" or "known" in map(verdict_on, cohorts_of(analysers, _cases(word)[1:], [])):
                 continue
             try:
                 found = _suggestions(analysers, costs, word, edits, top) if len(word) <= _LONGEST_WORD else {}
@@ -59,18 +60,26 @@ def command(rules: str, edits: int, top: int, style: str, limits: Mapping[str, i
         raise click.exceptions.Exit(1)
 
 
+def _cases(word: str) -> list[str]:
+    """A capital is no mistake at the start of a sentence or in a heading, even if the analyser minds it."""
+    return (
+        list(dict.fromkeys((word, lower(word), word[0] + lower(word[1:]))))
+        if word.istitle() or word.isupper()
+        else [word]
+    )
+
+
 def _suggestions(
     analysers: Sequence[WordAnalyser], costs: EditCosts | None, word: str, edits: int, top: int
 ) -> dict[str, float]:
     """With their costs. Among equals the heavier comes first, and then the one that keeps more of the word's start."""
     from ruleengine.cli.word_counts import cohorts_of, verdict_on
-    from ruleengine.model.text import lower
 
     found: dict[str, float] = {}
     weights: dict[str, float] = {}
     # Further edits cost far more to search, and cannot outrank fewer unless their costs say so.
     for most in (edits,) if costs else range(min(edits, 1), edits + 1):
-        for form in dict.fromkeys((word, lower(word), word[0] + lower(word[1:]))):
+        for form in _cases(word):
             near = [pair for analyser in analysers for pair in analyser.near(form, most)]
             for (text, count), cohort in zip(near, cohorts_of(analysers, [text for text, _ in near], []), strict=True):
                 if verdict_on(cohort) == "known":
@@ -86,8 +95,6 @@ def _suggestions(
 
 def _cased_like(text: str, word: str) -> str:
     """Its own first letter is kept where possible, since the capital of `i` depends on the language."""
-    from ruleengine.model.text import lower
-
     if word.isupper() and len(word) > 1:
         return (text.replace("i", "İ") if "İ" in word else text).upper()
     return (word[0] if lower(word[0]) == text[:1] else text[:1].upper()) + text[1:] if word[0].isupper() else text

@@ -98,7 +98,7 @@ def _too_many() -> LimitError:
 
 
 def paradigm_of(transducer: Transducer, generator: Lookup, request: str) -> list[Cell]:
-    analyses = [request + "".join(run) for run in _tag_runs(transducer, generator.split(request))]
+    analyses = [request + "".join(run) for run in sorted(_tag_runs(transducer, generator.split(request)), key=len)]
     cells = []
     for analysis, forms in zip(analyses, generator.many(analyses), strict=True):
         if forms is None:

@@ -87,9 +87,11 @@ def written_terms(text: str) -> list[Term]:
 def glossed(segments: Sequence[Segment], guessed: bool = False) -> Gloss:
     """A morpheme with no letters of its own is glossed with its neighbour, so both lines have the same joints."""
     merged: list[Segment] = []
-    for segment in segments:
+    for at, segment in enumerate(segments):
         letters = segment.letters.strip("-") or segment.letters if len(segments) > 1 else segment.letters
-        if merged and not (letters and merged[-1].letters):
+        # A clitic's silent stem belongs with its own endings.
+        begins = letters or (segment.joint == "=" and any(later.letters for later in segments[at:]))
+        if merged and not (begins and merged[-1].letters):
             merged[-1] = Segment(merged[-1].letters + letters, merged[-1].terms + segment.terms, merged[-1].joint)
         else:
             merged.append(segment._replace(letters=letters))

@@ -6,7 +6,7 @@ import pickle
 import pytest
 
 import ruleengine
-from tests.support import assert_tests_pass, errors, invoke, output
+from tests.support import EXAMPLES, assert_tests_pass, errors, invoke, output
 
 WORDS = """
 @spelling
@@ -108,6 +108,15 @@ def test_spell_ranks_by_edits_then_weight_or_by_given_costs(run):
     assert run("spell", WORDS, *text) == "caz: cab, car, cat\nHopde: Hoped\noslo: Oslo\nOSLP: OSLO\n"
     assert run("spell", WORDS + "@distance unit=letters\nexchange z t 0.2", *text).startswith("caz: cat, cab, car\n")
     assert run("spell", ARCS, "-t", "evlerd evi") == "evlerd: evlerde, evler, evleri\nevi: ev, evde\n"
+
+
+def test_a_lexc_analyser_has_the_same_outputs():
+    def printed(command, *arguments):
+        return invoke(command, EXAMPLES / "imported.rules", *arguments).stdout
+
+    assert printed("run", "-t", "kullarımın", "--to", "gloss").split() == ["kul-lar-ım-ın", "kul-PL-PX1SG-GEN"]
+    assert "pl px1sg gen  kullarımın" in printed("generate", "-t", "kul<n>", "--to", "paradigm")
+    assert printed("spell", "-t", "Kulumun kulumın KUL", "--top", "1") == "kulumın: kulumun\n"
 
 
 def test_the_commands_say_what_they_need():
