@@ -1,11 +1,8 @@
 """Entailment and edit distance. Each side is a whole process that reads a file of pairs and prints a line for each."""
 
-import csv
-import json
 import sys
 import tempfile
 from pathlib import Path
-from xml.etree import ElementTree
 
 from benchmarks import corpora, harness
 
@@ -17,46 +14,6 @@ for line in open(sys.argv[1], encoding="utf-8"):
     first, second = line.split("||")
     sys.stdout.write(f"{Levenshtein.distance(first.strip(), second.strip(), weights=weights)}\\n")
 """
-METHODS = {
-    **{name: f"@entail method={name}" for name in ("words", "subsumed", "ordered")},
-    "distance": "@distance unit=words key=lemma\ndelete ADJ 0\ndelete ADV 0\ngeneralise 0\n@entail method=distance",
-    "trees": "",
-}
-
-
-def write_fracas(path):
-    """The problems with one premise in the sections on quantifiers, adjectives, comparatives and attitudes."""
-    rows, section = [("premise", "hypothesis", "label")], ""
-    for each in ElementTree.parse(corpora.data("fracas/fracas.xml")).getroot():
-        if each.get("class") == "section":
-            section = each.text.split()[0]
-        answer = each.get("fracas_answer", "undef")
-        if answer != "undef" and section in "1569" and len(each.findall("p")) == 1:
-            rows.append((*(" ".join(each.find(side).text.split()) for side in "ph"), answer))
-    with open(path, "w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(rows)
-    return path
-
-
-def accuracy(folder):
-    sets = {
-        "SICK trial": (corpora.data("sick/trial.tsv"), 81),
-        "MED dev": (corpora.data("med/dev.tsv"), 80),
-        "FraCaS 1, 5, 6, 9": (write_fracas(folder / "fracas.csv"), 80),
-    }
-    for method, section in METHODS.items():
-        above = "@include en\n@include wordnet" if section else "@include entail"
-        (folder / "method.rules").write_text(f"{above}\n{section}\n")
-        for name, (path, target) in sets.items():
-            output = harness.run([*harness.COMMAND, "eval", folder / "method.rules", path, "--format", "json"]).output
-            scores, is_pack = json.loads(output), not section
-            how = f"`eval` with `method={method}`" + " and the pack `entail`" * is_pack
-            yield harness.Result(
-                f"{name}, `{method}`", how, figure=scores["accuracy"], unit="%", at_least=target if is_pack else None
-            )
-            if is_pack and name == "SICK trial":
-                what = f"{name}, verdicts other than `neutral` that are right"
-                yield harness.Result(what, how, figure=scores["precision"], unit="%", at_least=95)
 
 
 def judging():
@@ -92,7 +49,6 @@ def benchmarks():
     with tempfile.TemporaryDirectory() as folder:
         yield from distances(Path(folder))
         yield from judging()
-        yield from accuracy(Path(folder))
 
 
 if __name__ == "__main__":

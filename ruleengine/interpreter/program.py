@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ruleengine.interpreter.files import Files, Location
 from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span, did_you_mean, with_source_lines
 from ruleengine.model.stage import Signature, Stage, Tokeniser
+from ruleengine.model.whole_texts import WholeTexts
 from ruleengine.syntax.cases import Case
 from ruleengine.syntax.sections import RawSection
 from ruleengine.syntax.sets import SetDefinition
@@ -123,7 +124,8 @@ class Program:
 
     @cached_property
     def tokeniser(self) -> Tokeniser:
-        return tokeniser_of(self.placed)
+        only_letters = self.stages and not any(stage.signature.reads_words for stage in self.stages)
+        return WholeTexts(tokeniser_of(())) if only_letters else tokeniser_of(self.placed)
 
     @property
     def default_view(self) -> str:

@@ -45,9 +45,11 @@ def has_pairs(batch: Batch) -> bool:
 
 def pairs_in(batch: Batch, who: str = "this section") -> Iterator[Pair]:
     """Raises an InputError at an item that is no pair."""
+    origins = batch.origins
     for sentences in items_in(batch):
-        origins = batch.origins[sentences.start : sentences.stop]
-        middle, item = sentences.start + sum(origin.side == 0 for origin in origins), item_of(origins[0])
+        middle, item = sentences.start, item_of(origins[sentences.start])
+        while middle < sentences.stop and not origins[middle].side:
+            middle += 1
         if not item.is_pair:
             hint = f"write FIRST {BETWEEN_SIDES} SECOND, with --from pairs (in a @test, from=pairs)"
             raise InputError(Diagnostic(Span(""), "not-a-pair", f"{who} needs pairs of texts", hint))

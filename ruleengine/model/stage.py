@@ -35,6 +35,7 @@ class Signature:
     whole_items: bool = False  # whether a batch must never be cut inside a document
     needs_pairs: bool = False  # whether input is read as pairs without being asked
     glosser: Glosser | None = None  # for the views; the interpreter fills it in from a stage that has `gloss`
+    reads_words: bool = True  # if no stage does, each side of a pair is left whole
 
     def __getstate__(self) -> dict[str, object]:
         """A sentence that is pickled does not take its analyser along."""

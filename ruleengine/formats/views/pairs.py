@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from ruleengine.formats.views.base import LayerView
 from ruleengine.model.batch import Batch
-from ruleengine.model.items import pairs_in
+from ruleengine.model.items import has_pairs, pairs_in
 from ruleengine.model.layers import LAYERS, ItemLayer
 
 
@@ -16,7 +16,8 @@ class DistanceView(LayerView):
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         """`@distance` lets other input pass, but then there is nothing to print."""
-        next(pairs_in(batch, f"the view {self.layer.name}"), None)
+        if not has_pairs(batch):
+            list(pairs_in(batch, f"the view {self.layer.name}"))
         return super().render(batch, first)
 
 

@@ -43,8 +43,9 @@ def compile_distance(section: Section[CostLine], context: Context) -> DistanceSt
         first, second = [*conditions, ANYTHING, ANYTHING][:2]
         rules.append(CostRule(edit, first, second, cost, span))
     costs = EditCosts(unit, tuple(rules), resolver.attribute_name(section.options["key"]))
-    signature = resolver.signature("distance", gives=_GIVES) if unit == "words" else Signature("distance", gives=_GIVES)
-    return DistanceStage(signature, costs)
+    if unit == "letters":
+        return DistanceStage(Signature("distance", gives=_GIVES, reads_words=False), costs)
+    return DistanceStage(resolver.signature("distance", gives=_GIVES), costs)
 
 
 NOTATION = Notation(

@@ -62,7 +62,8 @@ class DistanceStage(Stage):
         pairs = list(pairs_in(batch, "@distance"))
         comparison = self.costs.of_pairs(batch, pairs, self._subsumption)
         distances = comparison.distances().tolist()
-        DISTANCE.set_items(batch, [None if math.isinf(distance) else distance for distance in distances])
+        measured = zip(pairs, distances, strict=True)
+        DISTANCE.set(batch, [None if math.isinf(cost) else cost for pair, cost in measured for _ in pair.sentences])
         ALIGNMENT.set(batch, _Alignments(comparison, pairs))
         for number, pair in enumerate(pairs) if trace else ():
             if trace and comparison.can_align(number):
