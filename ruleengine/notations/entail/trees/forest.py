@@ -79,7 +79,7 @@ class Forest:
         self.wording[node] = tuple(form for part in wording for form in part)
         return node
 
-    def read(self, nodes: Sequence[Node], offset: int, polarity: PolarityTable) -> Node | None:
+    def read(self, nodes: list[Node], offset: int, polarity: PolarityTable) -> Node | None:
         """A sentence's tree, without its punctuation. None if it has no word."""
         top = plant(nodes)
         fell([top, *nodes])
