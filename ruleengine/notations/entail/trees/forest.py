@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from ruleengine.algorithms.polarity import SUBJECTS, PolarityTable, relation
 from ruleengine.matching.trees.nodes import Node
