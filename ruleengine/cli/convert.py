@@ -51,6 +51,8 @@ def command(
         if trie or not kinds.isdisjoint(_TRANSDUCERS):
             from ruleengine.cli.convert_transducer import convert_transducer
 
+            if cnf:
+                raise click.UsageError("--cnf is for grammars, and this is a transducer.")
             if len(inputs) != 1:
                 raise click.UsageError("Name one file or pack of rules, whose transducer is to be written or drawn.")
             convert_transducer(inputs[0], output, target or extension_of(output or "") or "att", trie, limits)

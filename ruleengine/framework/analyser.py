@@ -23,7 +23,7 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.generation import Cell
 from ruleengine.model.glosses import Gloss
 from ruleengine.model.limits import over_limit
-from ruleengine.model.readings import Cohort, Reading
+from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.stage import Signature, Stage, Tokeniser
 from ruleengine.model.tagging import set_candidates, show_first, trace_shown
 from ruleengine.model.trace import Change, Figure, Row, Trace
@@ -147,6 +147,10 @@ class AnalyserStage(Stage):
                 rule = account.rules[0] if account.rules else None
                 note = account.note or ("" if rule else "a path of the transducer")
                 trace.changes.append(Change(rule, "morphs", sentence, at, at + 1, "", account.analysis, note))
+            if len(tags := tags_of(found[code] or ())) > 1:
+                rule = next((rule for account in own for rule in account.rules), None)
+                note = "" if rule else "a path of the transducer"
+                trace.changes.append(Change(rule, "candidates", sentence, at, at + 1, "", "|".join(tags), note))
             for account in own if trace.wants_figures else ():
                 title = f"{word}-{at + 1}: {account.analysis or account.note.partition(': ')[0]}"
                 rows = [

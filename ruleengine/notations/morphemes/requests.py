@@ -57,6 +57,8 @@ def parse_features(text: str) -> Pairs | None:
 def words_for(stage: Morphemes, request: str) -> list[Analysis]:
     text, wanted = parse_request(request)
     if wanted is not None:
+        for name in (name for name, value in wanted if "," in value and name not in stage.lexicon.several):
+            raise InputError(f"cannot read the features in {request[:80]}; {name} has one value, unless it is gathered")
         wanted = _apart(stage, wanted)
         if "+" not in text or not all(text.split("+")):
             return stage.generator.from_lemma(text, wanted)
