@@ -12,7 +12,7 @@ from ruleengine.syntax.scanner import scan
 from ruleengine.syntax.sections import split_sections
 from ruleengine.syntax.source import Source
 
-_DIRECTIVE = re.compile(r"(?://|#)\s*lint:\s*ignore(-file)?\s+([\w-]+(?:\s*,\s*[\w-]+)*)")
+_DIRECTIVE = re.compile(r"(?://|[#!])\s*lint:\s*ignore(-file)?\s+([\w-]+(?:\s*,\s*[\w-]+)*)")
 
 
 class Ignore(NamedTuple):
@@ -29,6 +29,11 @@ def ignores_in(source: Source) -> Iterator[Ignore]:
     comments: list[tuple[int, int]] = []
     for section in split_sections(source):
         header, end = section.span.line, section.body_line + section.body.count("\n")
+        if section.is_whole_file:
+            numbered = list(enumerate(source.lines, 1))
+            targets += [(range(at, at + 1),) * 2 for at, line in numbered if line.lstrip()[:1] not in "!#"]
+            comments += [(at, 0) for at, line in numbered if "lint:" in line]
+            continue
         found = scan(section.body, source.name, section.body_line)
         rules = [range(rule.span.line, rule.span.end_line + 1) for rule in found.rules]
         if section.kind:

@@ -18,7 +18,6 @@ from ruleengine.algorithms.xerox.replacing import BOUNDARY
 from ruleengine.model.arrays import Ints
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import check_limit
-from ruleengine.model.stage import Stage
 
 EDGE: Pair = (BOUNDARY, EPSILON)
 
@@ -79,9 +78,9 @@ class TwoLevelRules:
     def decoded(self, automaton: Transducer) -> Transducer:
         return self.labels.decoded(automaton, self.alphabet)
 
-    def applied(self, lexicon: Transducer, erase_edges: bool = True) -> Transducer:
+    def applied(self, lexicon: Transducer) -> Transducer:
         """The lexicon's lower side, respelled. Rules see an edge at each end of a word."""
-        edge = fst.symbol(EPSILON if erase_edges else BOUNDARY, BOUNDARY)
+        edge = fst.symbol(EPSILON, BOUNDARY)
         edged = fst.concatenate(edge, fst.with_alphabet(lexicon, [BOUNDARY], extend=False), edge)
         automata = [constraint.automaton for constraint in self.constraints] or [self.labels.anything]
         return fst.minimise(fst.compose_intersect(edged, list(map(self.decoded, automata))))
@@ -174,23 +173,11 @@ class TwoLevelRules:
                 found.setdefault(self.pairs[label], []).append(number)
         return found
 
-    def at_work(self, pairs: Sequence[Pair]) -> list[tuple[int, Clause]]:
+    def at_work(self, pairs: Sequence[Pair]) -> list[tuple[int, Span]]:
         """Each place at which a rule allows or demands the pair that stands there."""
         return [
-            (place, self.clauses[clause])
+            (place, self.clauses[clause].span)
             for place, pair in enumerate(pairs)
             for clause in self._clauses_for.get(pair, ())
             if self.holds(clause, pairs, place)
         ]
-
-
-@dataclass(frozen=True, eq=False)
-class TwoLevelStage(Stage):
-    """It only serves the lexicon below it."""
-
-    two_level: TwoLevelRules
-    unused: tuple[tuple[str, Span], ...]  # sets and definitions that nothing names
-    strangers: tuple[tuple[str, Span, str], ...]  # symbols in rules that the alphabet lacks, each with a hint
-
-    def rules(self) -> Iterable[Span]:
-        return self.two_level.spans

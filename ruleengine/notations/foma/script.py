@@ -96,7 +96,7 @@ class Script:
         elif not _NO_EFFECT.fullmatch(text):
             name = " ".join(text.split()[: 2 if text.startswith(("read", "set", "load", "apply")) else 1])
             hint = "rules never run other programs" if name == "system" else did_you_mean(name, ["define", "regex"])
-            self._context.report(unsupported(command.span, f"the command {name}", hint))
+            raise RulesError(unsupported(command.span, f"the command {name}", hint))
         return None
 
     def _define(self, definition: Definition) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ruleengine.algorithms import fst
 from ruleengine.algorithms.fst import Path, Transducer
+from ruleengine.algorithms.xerox.filters import Filter, Layer
 from ruleengine.algorithms.xerox.labels import Pair
 from ruleengine.algorithms.xerox.lexicon import Lexicon
 from ruleengine.algorithms.xerox.two_level import Breach, TwoLevelRules, shown
@@ -25,7 +26,7 @@ Symbols = tuple[str, ...]
 class Level(NamedTuple):
     """What one file of rules makes of a string."""
 
-    rules: TwoLevelRules
+    rules: Layer
     pairs: list[Pair]
     breaches: list[Breach]
 
@@ -42,6 +43,7 @@ def _aligned(pairs: Sequence[Pair], place: int | None = None) -> str:
 
 def _complaint(level: Level, breach: Breach) -> tuple[str, tuple[Span, ...]]:
     rules, operator = level.rules, breach.constraint.operator
+    assert isinstance(rules, TwoLevelRules)
     clauses = [rules.clauses[number] for number in breach.constraint.clauses]
     names = " or ".join(dict.fromkeys(f'"{clause.name}"' for clause in clauses))
     found = shown(level.pairs[breach.place]) if level.pairs else "nothing"
@@ -64,10 +66,11 @@ def _complaint(level: Level, breach: Breach) -> tuple[str, tuple[Span, ...]]:
 
 
 def _level_rows(level: Level) -> Iterator[Row]:
-    if not level.breaches:
+    at_work = level.rules.at_work(level.pairs)
+    if not level.breaches and (at_work or not isinstance(level.rules, Filter)):
         yield Row(("pairs", _aligned(level.pairs)))
-    for place, clause in level.rules.at_work(level.pairs):
-        yield Row((f"pair {place + 1}", shown(level.pairs[place])), (clause.span,))
+    for place, rule in at_work:
+        yield Row((f"pair {place + 1}", shown(level.pairs[place])), (rule,))
     for breach in level.breaches:
         text, spans = _complaint(level, breach)
         yield Row(("blocked", f"{_aligned(level.pairs, breach.place)}\n{text}"), spans, chosen=True)
@@ -78,8 +81,28 @@ def _faults(levels: Sequence[Level]) -> int:
 
 
 class Explainer:
-    def __init__(self, lexicon: Lexicon, layers: Sequence[TwoLevelRules]) -> None:
-        self._lexicon, self._layers = lexicon, layers
+    def __init__(self, lexicon: Lexicon, layers: Sequence[Layer]) -> None:
+        self._lexicon = lexicon
+        self._above = [layer for layer in layers if isinstance(layer, Filter) and layer.is_above]
+        self._layers = [layer for layer in layers if layer not in self._above]
+
+    def _unfiltered(self, analysis: Symbols) -> list[Symbols]:
+        """The lexicon's own analyses that the filters above it make into this one."""
+        if not self._above:
+            return [analysis]
+        down = fst.compose(fst.string(analysis), *(one.feasible for one in reversed(self._above)), transparent=True)
+        own = fst.compose(fst.project(down, "lower"), fst.project(self._lexicon.marked, "upper"), transparent=True)
+        plain = fst.relabel(own, dict.fromkeys(filter(fst.is_silent, own.symbols[1:]), fst.EPSILON))
+        return [path.lower for path in fst.best_paths(fst.minimise(fst.unweighted(plain)), _MOST_TRIED)]
+
+    def _filtered_out(self, path: Path) -> Account | None:
+        left = fst.string(path.upper)
+        for one in self._above:
+            if fst.is_empty(left := one.applied(left)):
+                text = "a filter refuses this analysis"
+                rows = *entry_rows(self._lexicon, path), Row(("blocked", text), one.spans, chosen=True)
+                return Account("", one.spans, f"not {''.join(path.upper)}: {text}", rows)
+        return None
 
     def _sources(self, strings: Transducer, layer: int = 0) -> Transducer:
         """The strings that this layer and those after it could turn into these, if there were no rules."""
@@ -105,7 +128,7 @@ class Explainer:
         return best
 
     def _derivation(self, whole: Path) -> tuple[Path, list[Level]] | None:
-        for path in self._lexicon.by_upper.paths(whole.upper):
+        for path in (path for own in self._unfiltered(whole.upper) for path in self._lexicon.by_upper.paths(own)):
             levels = self._levels(path.lower, whole.lower)
             if levels is not None and not _faults(levels):
                 return path, levels
@@ -143,6 +166,8 @@ class Explainer:
                 text, spans = _complaint(faulty, faulty.breaches[0])
                 rows = [*entry_rows(self._lexicon, path), *(row for level in levels for row in _level_rows(level))]
                 yield Account("", spans, f"not {''.join(path.upper)}: {text}", tuple(rows))
+            elif account := self._filtered_out(path):
+                yield account
         if not attempts:
             yield longest_beginning(word, lambda start: fst.compose(self._lexical, self._sources(start)))
 
@@ -160,11 +185,13 @@ class Explainer:
                     text, spans = _complaint(faulty, faulty.breaches[0])
                     return 1.0, f"not {''.join(path.upper)}: {text}", spans[0]
         for level in (level for _, levels in derivations for level in levels):
-            centres = [
-                level.rules.pairs[n] for clause in level.rules.clauses if clause.span == rule for n in clause.centre
-            ]
+            if isinstance(rules := level.rules, Filter):
+                if rules.span == rule:
+                    return 0.5, f"it leaves {''.join(upper for upper, _ in level.pairs)} as it is", None
+                continue
+            centres = [rules.pairs[n] for clause in rules.clauses if clause.span == rule for n in clause.centre]
             for place, pair in enumerate(level.pairs):
                 if pair[0] in dict(centres):
-                    winner = next((clause.span for at, clause in level.rules.at_work(level.pairs) if at == place), None)
+                    winner = dict(rules.at_work(level.pairs)).get(place)
                     return 0.8, f"none of its contexts holds at {shown(pair)}, pair {place + 1}", winner
         return None

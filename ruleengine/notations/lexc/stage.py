@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ruleengine.algorithms.xerox.filters import Layer, LayerStage
 from ruleengine.algorithms.xerox.lexicon import Lexicon
-from ruleengine.algorithms.xerox.two_level import TwoLevelRules, TwoLevelStage
 from ruleengine.framework.analyser import Account, AnalyserStage
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False)
 class LexcStage(AnalyserStage):
     lexicon: Lexicon
-    layers: tuple[TwoLevelRules, ...]  # each respells what the one before it wrote
+    layers: tuple[Layer, ...]  # each is composed with what those before it made
 
     @cached_property
     def _explainer(self) -> Explainer:
@@ -40,7 +40,7 @@ class LexcStage(AnalyserStage):
         return self.lexicon.spans
 
     def borrows(self, lender: Stage) -> bool:
-        return isinstance(lender, TwoLevelStage) and lender.two_level.spans in (layer.spans for layer in self.layers)
+        return isinstance(lender, LayerStage) and lender.layer.spans in (layer.spans for layer in self.layers)
 
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         for place, word in enumerate(batch.column("form").tolist()):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ruleengine.algorithms.xerox.two_level import TwoLevelStage
 from ruleengine.algorithms.xerox.two_level_faults import conflicts, possible_places, shortest
 from ruleengine.framework.checks import Finding, Unit, check
+from ruleengine.notations.twol.stage import TwoLevelStage
 from ruleengine.notations.twol.syntax import Statement
 
 TwolUnit = Unit[Statement, TwoLevelStage]
@@ -46,7 +46,7 @@ def undeclared_symbol(unit: TwolUnit) -> Iterator[Finding]:
     good=_ALPHABET + _RULE + "e ; except l _ ;",
 )
 def dead_rule(unit: TwolUnit) -> Iterator[Finding]:
-    for span, places in possible_places(unit.stage.two_level).items():
+    for span, places in possible_places(unit.stage.layer).items():
         if not places:
             yield Finding(span, "this rule can never apply: no string of feasible pairs gives it its context")
 
@@ -61,7 +61,7 @@ def dead_rule(unit: TwolUnit) -> Iterator[Finding]:
 def conflicting_rules(unit: TwolUnit) -> Iterator[Finding]:
     if any(below.stage.borrows(unit.stage) for below in unit.below):
         return
-    rules, reported = unit.stage.two_level, set()
+    rules, reported = unit.stage.layer, set()
     for conflict in conflicts(rules):
         if conflict.spans not in reported:
             reported.add(conflict.spans)

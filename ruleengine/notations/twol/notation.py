@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ruleengine.algorithms.xerox.two_level import TwoLevelStage
 from ruleengine.framework.notation import YES_NO, Context, Notation, Option, Section
 from ruleengine.model.diagnostics import did_you_mean
 from ruleengine.model.stage import Signature
 from ruleengine.notations.twol.compiling import Compiler
+from ruleengine.notations.twol.stage import TwoLevelStage
 from ruleengine.notations.twol.syntax import SYNTAX, Rule, Statement
 
 

@@ -1,0 +1,1 @@
+"""One regular expression of xfst, composed with the lexicon below it."""
