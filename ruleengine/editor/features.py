@@ -16,6 +16,7 @@ from ruleengine.editor.positions import Positions, path_of
 from ruleengine.interpreter.files import Location
 from ruleengine.linting.formatting import format_text
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
+from ruleengine.syntax.sections import whole_file_kind
 
 # The protocol's standard types, so that every colour scheme has a colour for each.
 TOKEN_TYPES = {
@@ -59,12 +60,17 @@ def checked(positions: Positions, path: str) -> Checked:
     if positions.project.is_bundled(path):
         # Going to a definition may open a learned file, which is slow to lint and not the user's to mend.
         return Checked([], frozenset())
-    program, found, _ = check(Location(path, path), positions.project.files)
+    # Another tool's file may be only part of a lexicon, or rules for one, so it is checked where it is included.
+    main = [*positions.project.including([path])[1:], path][0] if whole_file_kind(path) else path
+    also = positions.project.included([main]) if main != path else ()
+    program, found, _ = check(Location(main, main), positions.project.files, also)
 
     def absolute(span: Span) -> Span:
         return span._replace(file=program.paths.get(span.file, span.file))
 
-    placed = (seen_from_main(program, finding) for finding in found)
+    placed = [seen_from_main(program, finding) for finding in found]
+    if main != path:
+        placed = [one._replace(span=absolute(one.span), fix=None) for one in found if absolute(one.span).file == path]
     findings = [finding._replace(related=finding.related and absolute(finding.related)) for finding in placed]
     return Checked(findings, frozenset(program.files.contents) if program.is_sound else None)
 

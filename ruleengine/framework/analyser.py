@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import exp
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -25,12 +25,14 @@ from ruleengine.model.glosses import Gloss
 from ruleengine.model.limits import over_limit
 from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.stage import Signature, Stage, Tokeniser
-from ruleengine.model.tagging import set_candidates, show_first, trace_shown
+from ruleengine.model.streams import LISTINGS, Listings
+from ruleengine.model.tagging import promise_candidates, set_candidates, show_first, trace_shown
 from ruleengine.model.trace import Change, Figure, Row, Trace
 
 CASE = Option("with fold, a word with capitals also gets the analyses of its lower case", "exact", ("exact", "fold"))
 LIKE = Option("whose results to give where the two differ", "hfst", ("hfst", "foma"))
 
+_MANY_WORDS = 1000
 _TAG = re.compile(r"<([^<>]+)>|\+(.+)")
 
 
@@ -82,18 +84,20 @@ class AnalyserStage(Stage):
         forms = [word]
         if self.folds_case and not word.islower():
             forms += [word[0].lower() + word[1:], *([word.lower(), word.title()] if word.isupper() else [])]
-        if not word.isascii():
-            forms += [unicodedata.normalize(normal, form) for form in forms for normal in self._normal_forms]  # type: ignore[arg-type]
+        if self._strange_letter.search(word):
+            forms += [*(unicodedata.normalize("NFC", form) for form in forms), *map(self._decomposed, forms)]
         return list(dict.fromkeys(forms)) if len(forms) > 1 else forms
 
+    def _decomposed(self, word: str) -> str:
+        return self._strange_letter.sub(lambda letter: unicodedata.normalize("NFD", letter[0]), word)
+
     @cached_property
-    def _normal_forms(self) -> tuple[str, ...]:
-        """Accents may be typed apart from their letters, in the text or in the grammar."""
-        return (
-            ("NFC", "NFD")
-            if any(unicodedata.combining(one[:1] or " ") for one in self.transducer.symbols)
-            else ("NFC",)
-        )
+    def _strange_letter(self) -> re.Pattern[str]:
+        """An accent that is typed apart from its letter, or a letter that the grammar may write in that way."""
+        letters = {
+            letter for symbol in self.transducer.symbols for letter in symbol if not unicodedata.combining(letter)
+        }
+        return re.compile(f"[^\\0-\\x7f{re.escape(''.join(sorted(letters)))}]")
 
     def cohorts(self, words: Sequence[str]) -> list[Cohort | None]:
         """None for a word that passes the limit `analyses`."""
@@ -108,7 +112,34 @@ class AnalyserStage(Stage):
             for own in found
         ]
 
+    def _listings(self, words: Sequence[str]) -> list[list[str] | None]:
+        """The analyses alone, sorted."""
+        found, strange = self.analyser.listed(words), self._strange_letter.search
+        again = [at for at, word in enumerate(words) if (self.folds_case and not word.islower()) or strange(word)]
+        again = [at for at in again if self.folds_case or not found[at]]
+        others = [(at, form) for at in again for form in self.variants(words[at])[1:]]
+        for (at, _), more in zip(others, self.analyser.listed([form for _, form in others]), strict=True):
+            own = found[at]
+            found[at] = None if own is None or more is None else sorted({*own, *more})
+        return found
+
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
+        if trace or batch.has("tag") or "word" in batch.cohorts or len(batch) < _MANY_WORDS:
+            self._analyse(batch, trace)
+            return
+        # Readings cost far more than the search, so they are made only if something reads more than their text.
+        before, words = batch.copy(), batch.column("form").compact()
+        found = self._listings(words.values)
+        if None in found:
+            self._analyse(batch)
+            return
+        promise_candidates(batch, lambda: self._analyse(before))
+        batch.cohorts["word"].derive(
+            LISTINGS, lambda: Listings(batch.column("form"), words, cast("list[list[str]]", found))
+        )
+        batch.given |= {"morphs", "candidates", "tag"}
+
+    def _analyse(self, batch: Batch, trace: Trace | None = None) -> Batch:
         before, words = batch.copy() if trace else batch, batch.column("form").compact()
         found = self.cohorts(words.values)
         for code in (code for code, cohort in enumerate(found) if cohort is None):
@@ -121,6 +152,7 @@ class AnalyserStage(Stage):
         batch.given |= {"morphs", "candidates", "tag"}
         if trace:
             self._record(before, batch, words, found, trace)
+        return batch
 
     def paths(self, word: str) -> list[Path]:
         """One for each analysis."""

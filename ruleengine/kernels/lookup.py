@@ -1,4 +1,4 @@
-# cython: infer_types=True
+# cython: infer_types=True, initializedcheck=False
 """Depth-first search of a transducer for the paths that read a word, with flag diacritics (Beesley and Karttunen
 2003, Finite State Morphology), and for those that nearly do (Oflazer 1996, Error-Tolerant Finite-State Recognition)."""
 
@@ -19,6 +19,7 @@ if not cython.compiled:
         ConstInt64s,
         Float64s,
         Int32s,
+        UInt64s,
         check_signals,
     )
 
@@ -68,6 +69,15 @@ def longest_matches(text: Any, bounds: Any, trie: Sequence[Any], unknown: cython
     return np.asarray(symbols)[:count], np.asarray(starts)
 
 
+@cython.cfunc
+@cython.inline
+@cython.cdivision(True)
+def bit_of(key: cython.int) -> cython.ulonglong:
+    """The lowest bit is kept for the end of the word."""
+    two: cython.ulonglong = 2
+    return two << (key % 63)
+
+
 @cython.cclass
 class Search:
     """The arcs of a state are sorted by `keys`: 0 for those that read nothing, 1 for those that read any unknown
@@ -81,6 +91,8 @@ class Search:
     weight: ConstFloat32s
     final: ConstFloat32s
     flags: ConstInt32s
+    ahead: UInt64s
+    end: cython.int
     known: cython.int
     features: cython.int
     values: Int32s
@@ -101,6 +113,30 @@ class Search:
         self.weight, self.final = view(weight, np.float32), view(final, np.float32)
         self.flags, self.known = view(flags, np.int32), len(flags)
         self.features = flags[:, 1].max() + 1
+        self.look_ahead()
+
+    @cython.final
+    @cython.cfunc
+    def look_ahead(self) -> cython.void:
+        """For each state, a bit for what may be read next, past any arcs that read nothing. Symbols share bits."""
+        self.ahead = filled(len(self.final), 0, np.uint64)
+        state: cython.int
+        arc: cython.int
+        for state in range(len(self.final)):
+            self.ahead[state] = 1 if self.final[state] < INFINITY else 0
+            for arc in range(self.first[state], self.first[state + 1]):
+                if self.keys[arc]:
+                    self.ahead[state] |= bit_of(self.keys[arc])
+        growing: cython.bint = True
+        while growing:
+            growing = False
+            check_signals()
+            for state in range(len(self.final) - 1, -1, -1):
+                arc = self.first[state]
+                while arc < self.first[state + 1] and not self.keys[arc]:
+                    if self.ahead[self.target[arc]] & ~self.ahead[state]:
+                        self.ahead[state], growing = self.ahead[state] | self.ahead[self.target[arc]], True
+                    arc += 1
 
     def run(
         self, symbols: Any, starts: Any, most_paths: cython.longlong, most_steps: cython.longlong
@@ -130,6 +166,7 @@ class Search:
         self, start: cython.int, end: cython.int, most_paths: cython.longlong, steps: cython.longlong
     ) -> cython.bint:
         top: cython.int = 0
+        self.end = end
         self.enter(0, 0, start, end)
         while top >= 0:
             arc: cython.int = self.next_arc(top, end)
@@ -166,7 +203,6 @@ class Search:
 
     @cython.cfunc
     @cython.boundscheck(False)
-    @cython.initializedcheck(False)
     def next_arc(self, top: cython.int, end: cython.int) -> cython.int:
         """The arcs that read nothing come first, and then those that read the next symbol."""
         arc: cython.int = self.frames[top + ARC] + 1
@@ -191,7 +227,13 @@ class Search:
     @cython.cfunc
     def follow(self, top: cython.int, arc: cython.int) -> cython.int:
         """The position after an arc, or -1 if it cannot be taken."""
-        return self.frames[top + POSITION] + 1 if self.keys[arc] else self.stay(top, arc)
+        position: cython.int = self.frames[top + POSITION] + (self.keys[arc] != 0)
+        wanted: cython.ulonglong = 1
+        if position < self.end:
+            wanted = bit_of(self.word[position] if self.word[position] < self.known else 1)
+        if not self.ahead[self.target[arc]] & wanted:
+            return -1
+        return position if self.keys[arc] else self.stay(top, arc)
 
     @cython.final
     @cython.cfunc

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.readings import Cohort, Reading
@@ -10,6 +12,16 @@ from ruleengine.model.readings import Cohort, Reading
 STREAM = "stream"  # the format that the word was read from
 TEXT_BEFORE, TEXT_AFTER = "text before", "text after"  # blanks, markup and comments, as they were written
 STATIC_TAGS = "static tags"  # those of the word itself, and not of a reading
+
+LISTINGS = "listed analyses"
+
+
+class Listings(NamedTuple):
+    """What an analyser may derive on its column of candidates, so that they can be printed without being made."""
+
+    forms: Column[str]
+    words: Column[str]  # the same without unused values
+    analyses: list[list[str]]  # of each of those values, sorted
 
 
 def lemma_in(part: Reading, reading: Reading, form: str) -> str:

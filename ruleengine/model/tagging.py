@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache, partial
 from operator import attrgetter
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.deferred import Deferred
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrases
 from ruleengine.model.readings import NO_READING, Cohort, Reading
@@ -23,6 +26,15 @@ def set_candidates(batch: Batch, cohorts: Column[Cohort], column: str = "xpos") 
     batch.cohorts["word"] = cohorts
     batch.layers["underlying"] = {name: batch.column(name) for name in ("lemma", "feats")}
     batch.selected_reading = None
+
+
+def promise_candidates(batch: Batch, analyse: Callable[[], Batch]) -> None:
+    """Gives untagged words the candidates and the tags of an analysis that is made only if something reads them."""
+    done, size = cache(analyse), len(batch)
+    set_candidates(batch, Deferred(size, lambda: done().cohorts["word"]))
+    batch.selected_reading = Deferred(size, lambda: done().readings())
+    for name in ("lemma", "feats", "xpos", "upos"):
+        batch.columns[name] = Deferred(size, partial(lambda name: done().column(name), name))
 
 
 def show_first(batch: Batch, cohorts: Column[Cohort], column: str = "xpos", where: Bools | None = None) -> None:

@@ -141,3 +141,15 @@ def test_the_apertium_stream_equals_cg_proc(tmp_path):
     (tmp_path / "x.rlx").write_text("SUBREADINGS = LTR ;\nSELECT (n) IF (0/1 (post)) ;\nMAP (@s) (prn) ;\n")
     theirs = peer(tmp_path, "cg-comp x.rlx x.bin && cg-proc x.bin", text)
     assert invoke("run", tmp_path / "x.rlx", "--from", "apertium", "--to", "apertium", input=text).stdout == theirs
+
+
+@pytest.mark.parametrize("case", ["exact", "fold"])
+def test_a_long_text_is_printed_as_a_short_one_is(tmp_path, case):
+    entries = "a%<n%>:a # ;\nb/%<n%>:a # ;\n%<%<s%>:%< # ;\n@%<s/t%>:@ # ;\nx+N:café # ;\n"
+    (tmp_path / "x.rules").write_text(f"@lexc case={case}\nLEXICON Root\n{entries}", "utf-8")
+    line = "a A < @ café cafe\u0301 no/ne\n"
+    for view in ("apertium", "cg", "lemmas"):
+        short, long = (
+            invoke("run", tmp_path / "x.rules", "--from", "tokens", "--to", view, input=line * n) for n in (1, 200)
+        )
+        assert long.stdout == short.stdout * 200

@@ -148,6 +148,20 @@ class Lookup:
         starts = range(0, len(texts), _WORDS_AT_ONCE)
         return [one for start in starts for one in self._results(self.search(texts[start : start + _WORDS_AT_ONCE]))]
 
+    def listed(self, texts: Sequence[str]) -> list[list[str] | None]:
+        """As `many`, and faster: the results in sorted order, without their weights."""
+        listings: list[list[str] | None] = []
+        for start in range(0, len(texts), _WORDS_AT_ONCE):
+            found, most = self.search(texts[start : start + _WORDS_AT_ONCE]), limit("analyses")
+            results, bounds = self.texts(found), bounds_of(np.maximum(found.counts, 0)).tolist()
+            own: list[list[str] | None] = [
+                sorted({*results[a:b]}) if b - a > 1 else results[a:b] for a, b in pairwise(bounds)
+            ]
+            for word in np.flatnonzero((found.counts < 0) | (found.counts > most)).tolist():
+                own[word] = own[word] if 0 < len(own[word] or ()) <= most else None
+            listings += own
+        return listings
+
     def _results(self, found: Found) -> Iterator[list[tuple[str, float]] | None]:
         texts = self.texts(found)
         results, at, most = list(zip(texts, found.weights.round(5).tolist(), strict=True)), 0, limit("analyses")

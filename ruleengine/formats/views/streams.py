@@ -8,15 +8,26 @@ from collections.abc import Iterable
 import numpy as np
 
 from ruleengine.formats.views.base import View
-from ruleengine.model.analyses import ANGLE_TAG
+from ruleengine.model.analyses import ANGLE_TAG, reading_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.deferred import Deferred
 from ruleengine.model.memo import memoized
 from ruleengine.model.readings import Cohort, Reading
-from ruleengine.model.streams import STATIC_TAGS, STREAM, TEXT_AFTER, TEXT_BEFORE, lemma_in, readings_in
+from ruleengine.model.streams import (
+    LISTINGS,
+    STATIC_TAGS,
+    STREAM,
+    TEXT_AFTER,
+    TEXT_BEFORE,
+    Listings,
+    lemma_in,
+    readings_in,
+)
 
 _RESERVED = re.compile(r"[\\^$/\[\]{}<>@]")
 _RESERVED_BESIDE_TAGS = re.compile(r"[\\^$/\[\]{}@]")
+_NEEDS_NO_ESCAPE = re.compile(r"[^\\^$/\[\]{}<>@]*+(?:<[^\\^$/\[\]{}<>@ ]++>[^\\^$/\[\]{}<>@]*+)*+")
 
 
 def _escaped(text: str) -> str:
@@ -60,19 +71,38 @@ def _is_last(batch: Batch) -> Column[bool]:
     return Column((batch.position == batch.lengths[batch.sentence_of] - 1).astype(np.intp), [False, True])
 
 
+def _units(batch: Batch) -> Column[str]:
+    words, cohorts = _words(batch)
+
+    def unit(form: str, static_tags: str, number: int) -> str:
+        readings = sorted({_apertium_reading(reading, form) for reading in cohorts[number]})
+        word = _escaped(form)
+        return f"^{word}{static_tags and _tags(static_tags.split())}/{'/'.join(readings) or '*' + word}$"
+
+    return Column(words.codes, [unit(*word) for word in words.values])
+
+
+def _listed_unit(form: str, analyses: list[str]) -> str:
+    word = form if form.isalpha() else _escaped(form)
+    if not analyses:
+        return f"^{word}/*{word}$"
+    if _NEEDS_NO_ESCAPE.fullmatch(" ".join(analyses)):
+        return f"^{word}/{'/'.join(analyses)}$"
+    return f"^{word}/{'/'.join(sorted({_apertium_reading(reading_of(one), form) for one in analyses}))}$"
+
+
 class ApertiumView(View):
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        words, cohorts = _words(batch)
-
-        def unit(form: str, static_tags: str, number: int) -> str:
-            readings = sorted({_apertium_reading(reading, form) for reading in cohorts[number]})
-            word = _escaped(form)
-            return f"^{word}{static_tags and _tags(static_tags.split())}/{'/'.join(readings) or '*' + word}$"
-
+        stored = batch.cohorts.get("word")
+        listings: Listings | None = None if stored is None else stored.derive(LISTINGS, lambda: None)
+        if listings and listings.forms is batch.column("form") and isinstance(batch.column("xpos"), Deferred):
+            words = listings.words
+            units = Column(words.codes, list(map(_listed_unit, words.values, listings.analyses)))
+        else:
+            units = _units(batch)
         joined = Column(batch.number("joined"), [False, True])
         spaces = _is_last(batch).combine(joined, lambda last, glued: "\n" if last else "" if glued else " ")
         before = _carried(batch, TEXT_BEFORE, "apertium", Column.filled(len(batch), ""))
-        units = Column(words.codes, [unit(*word) for word in words.values])
         yield _woven(before, units, _carried(batch, TEXT_AFTER, "apertium", spaces))
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -15,13 +14,12 @@ from ruleengine.framework.multiwords import join_multiwords
 from ruleengine.model.arrays import Bools
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
-from ruleengine.model.deferred import Deferred
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.generation import Cell, Inflection
 from ruleengine.model.glosses import Gloss
 from ruleengine.model.readings import ANALYSES_TEXT, NO_READING, Cohort, Reading, analyses_text
 from ruleengine.model.stage import Stage, Tokeniser
-from ruleengine.model.tagging import set_candidates, show
+from ruleengine.model.tagging import promise_candidates, set_candidates, show
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.model.typography import straight
@@ -66,13 +64,8 @@ class MorphemesStage(Morphemes):
         tokens = Column(codes[words.codes], [(words.values[index], UNTAGGED) for index in others])
         for index, cohort in zip(others, self._cohorts(batch, tokens), strict=True):
             texts[index] = analyses_text(cohort)
-        done, size = cache(lambda: self._analyse(before)), len(batch)
-        cohorts = Deferred(size, lambda: done().cohorts["word"])
-        cohorts.derive(ANALYSES_TEXT, lambda: Column(words.codes, texts))
-        set_candidates(batch, cohorts)
-        batch.selected_reading = Deferred(size, lambda: done().readings())
-        for name in ("lemma", "feats", "xpos", "upos"):
-            batch.columns[name] = Deferred(size, partial(lambda name: done().column(name), name))
+        promise_candidates(batch, lambda: self._analyse(before))
+        batch.cohorts["word"].derive(ANALYSES_TEXT, lambda: Column(words.codes, texts))
 
     def _cohorts(self, batch: Batch, tokens: Column[Token]) -> list[Cohort]:
         """A word that passes a limit is reported and has no analysis; the others go on."""
