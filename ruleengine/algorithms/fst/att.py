@@ -43,6 +43,11 @@ def att_lines(lines: Iterable[str], file: str = "") -> Iterator[tuple[int, Arc]]
 
 
 def _arc(fields: list[str], states: dict[int, int], first: int) -> Arc:
+    # Spaces at the end of a line are no part of it, but foma writes the symbol for a space as just that.
+    if not fields[-1].strip() and len(fields) not in (3, 4):
+        fields = fields[:-1]
+    elif fields[-1:] != fields[-2:-1]:
+        fields = [*fields[:-1], fields[-1].rstrip(" ") or " "]
     if len(fields) > 5:
         raise ValueError(f"this line has {len(fields)} fields")
     ends, symbols = (fields[:1], []) if len(fields) < 3 else (fields[:2], fields[2:4])

@@ -72,7 +72,7 @@ def test_mistakes_are_named(tmp_path):
 
 
 def test_an_att_file_is_read_as_people_save_it_and_linted_at_its_own_lines(tmp_path):
-    text = "\ufeff7 8 a b\r\n8 9 c c\r\n8\r\n--\r\n0\t1\tx\ty\r\n1\r\n"
+    text = "\ufeff7 8 a b\r\n8 9 c c\r\n8\r\n--\r\n0\t1\tx\ty  \r\n1\t \r\n"
     (path := tmp_path / "x.att.gz").write_bytes(gzip.compress(text.encode()))
     assert invoke("run", path, "-t", "b y bc").stdout == "^b/a$ ^y/x$ ^bc/*bc$\n"
     assert [(found.line, found.code) for found in ruleengine.lint(path)] == [(2, "dead-rule")]
