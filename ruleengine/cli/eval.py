@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ruleengine.cli import options
-from ruleengine.cli.messages import Reporter
+from ruleengine.cli.messages import Reporter, show
 
 if TYPE_CHECKING:
     from ruleengine.evaluation.counts import Counts
+    from ruleengine.model.diagnostics import Diagnostic
 
 
 @click.command("eval")
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 @click.option("--labels", default="", metavar="A,B", help="Score only the phrases that have these labels.")
 @click.option("--top", type=click.IntRange(0), default=10, metavar="N", help="Rows in each table; 0 for scores alone.")
 @click.option("--documents", type=click.Path(), help="Rank these for GOLD's queries, which list the relevant ones.")
+@click.option("--count-from", type=click.IntRange(0, 1), metavar="0|1", help="The first word's number in gold links.")
 @options.until_option
 @options.reading_options
 @options.worker_options
@@ -41,6 +43,7 @@ def command(
     labels: str,
     top: int,
     documents: str | None,
+    count_from: int | None,
     until: str | None,
     jobs: int,
     scheduler: str | None,
@@ -49,8 +52,16 @@ def command(
 ) -> None:
     """Score RULES against GOLD files or folders, hiding from the rules whatever they produce.
 
-    For rules that translate, name two text files with a sentence on each line: the source, then the reference.
+    For rules that translate, name text files with a sentence on each line: the source, then the reference.
+    More references may follow. To score word links, name their file in place of RULES, and gold links as X.links.
     """
+    from ruleengine.registry import extension_of
+
+    if count_from is not None or "links" in (extension_of(rules), extension_of(gold[0])):
+        if len(gold) > 1 or raw or against or max_length or labels or documents or until:
+            raise click.UsageError("links are scored against one gold file, with no options but those of its format")
+        _score_links(rules, gold[0], reading["encoding"], count_from, style == "json")
+        return
     from ruleengine.evaluation.corpus import Settings
     from ruleengine.evaluation.report import report
     from ruleengine.evaluation.running import count_corpus
@@ -81,3 +92,13 @@ def command(
     click.echo(report(data, top) if style == "text" else json.dumps(data, ensure_ascii=False))
     if reporter.failed:
         raise click.exceptions.Exit(1)
+
+
+def _score_links(found: str, gold: str, encoding: str | None, count_from: int | None, as_json: bool) -> None:
+    from ruleengine.evaluation.links import score_links
+
+    notices: list[Diagnostic] = []
+    scores = score_links(found, gold, encoding, count_from, notices)
+    show(notices)
+    text = "AER  {aer:.2f}  precision {precision:.2f}, recall {recall:.2f}".format_map(scores)
+    click.echo(json.dumps(scores) if as_json else text)

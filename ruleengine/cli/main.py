@@ -29,6 +29,7 @@ GROUPS = {
     },
     "Learning and scoring": {
         "learn": "Learn rules from a corpus.",
+        "align": "Link the words, or the sentences, of a text and its translation.",
         "eval": "Score rules against a gold file.",
     },
     "Corpora": {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 
 from ruleengine.evaluation.corpus import Settings, count_batch
@@ -17,6 +18,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span
 from ruleengine.model.layers import LAYERS
 from ruleengine.parallel.mapping import Workers, map_batches
+from ruleengine.registry import REGISTRY
 
 _GOLD_FOR = {
     "upos": "upos tags",
@@ -49,8 +51,12 @@ def count_corpus(
 def _count(
     program: Program, other: Program | None, sources: list[Input], settings: Settings, workers: Workers
 ) -> Iterator[Counts]:
-    if "translation" in produced(program) and len(sources) == 2:
-        pairs = under_limits(program, read_pairs(sources[0].path or "-", sources[1].path or "-", sources[0].encoding))
+    paths = [source.path or "-" for source in sources]
+    are_texts = len(paths) > 2 and not (
+        sources[0].format or REGISTRY.readers.for_path(paths[-1]) or os.path.isdir(paths[-1])
+    )
+    if "translation" in produced(program) and (len(paths) == 2 or are_texts):
+        pairs = under_limits(program, read_pairs(paths, sources[0].encoding))
         return (count_pairs(program, some, settings.max_length, other) for some in pairs)
     return map_batches(program, sources, workers, _count_batch, settings, other and shipment_of(other))
 

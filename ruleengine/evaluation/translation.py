@@ -1,4 +1,4 @@
-"""Scores translations against a reference with sacrebleu: BLEU (Papineni and others, 2002) and chrF (Popović, 2015)."""
+"""Scores translations against references with sacrebleu: BLEU (Papineni and others, 2002) and chrF (Popović, 2015)."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Pairs(NamedTuple):
     """Sentences and their reference translations, with what was noticed in reading them."""
 
     sources: list[str]
-    references: list[str]
+    references: list[list[str]]  # for each sentence
     problems: list[Diagnostic]
 
 
@@ -50,8 +50,8 @@ def translation_score(score: str, statistics: Sequence[int]) -> float:
     return float(_metric(score)._compute_score_from_stats(list(statistics)).score)
 
 
-def _statistics(score: str, found: Sequence[str], references: Sequence[str]) -> Ints:
-    return np.array(_metric(score)._extract_corpus_statistics(found, [references]), np.int64)
+def _statistics(score: str, found: Sequence[str], references: Sequence[Sequence[str]]) -> Ints:
+    return np.array(_metric(score)._extract_corpus_statistics(found, list(zip(*references, strict=True))), np.int64)
 
 
 def _lines(path: str, encoding: str | None, problems: list[Diagnostic]) -> Iterator[str]:
@@ -63,23 +63,24 @@ def _lines(path: str, encoding: str | None, problems: list[Diagnostic]) -> Itera
     yield from lines_of(Source(path), encoding, problems)
 
 
-def read_pairs(source: str, reference: str, encoding: str | None = None) -> Iterator[Pairs]:
-    """Lines that are blank in both files are passed over. Any other line without a partner is an error."""
+def read_pairs(paths: Sequence[str], encoding: str | None = None) -> Iterator[Pairs]:
+    """The source, then the references. Lines that are blank in all are passed over; one blank in some is an error."""
     problems: list[Diagnostic] = []
 
-    def pairs() -> Iterator[tuple[str, str]]:
-        both = zip_longest(_lines(source, encoding, problems), _lines(reference, encoding, problems), fillvalue="")
-        for number, (left, right) in enumerate(both, 1):
-            if left.strip() and right.strip():
-                yield left.strip(), nfc(right.strip())
-            elif left.strip() or right.strip():
-                here, there = (source, reference) if left.strip() else (reference, source)
-                hint = "the two files must hold the same sentences on the same lines"
-                raise InputError(Diagnostic(Span(here, number), "bad-input", f"{there} has nothing on this line", hint))
+    def rows() -> Iterator[list[str]]:
+        for number, lines in enumerate(zip_longest(*(_lines(path, encoding, problems) for path in paths)), 1):
+            row = [(line or "").strip() for line in lines]
+            if all(row):
+                yield row
+            elif any(row):
+                here, there = paths[list(map(bool, row)).index(True)], row.index("")
+                lack = "ends before" if lines[there] is None else "has nothing on"
+                hint = "the files must hold the same sentences on the same lines"
+                raise InputError(Diagnostic(Span(here, number), "bad-input", f"{paths[there]} {lack} this line", hint))
 
-    stream = pairs()
+    stream = rows()
     while some := list(islice(stream, _LINES_A_BATCH)):
-        yield Pairs([left for left, _ in some], [right for _, right in some], [])
+        yield Pairs([row[0] for row in some], [list(map(nfc, row[1:])) for row in some], [])
     yield Pairs([], [], problems)
 
 
