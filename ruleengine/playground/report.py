@@ -6,7 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.html import analysis_html
@@ -18,9 +18,8 @@ from ruleengine.interpreter.program import Program
 from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.trace import Change, Figure, Row
 from ruleengine.playground.folder import Folder
+from ruleengine.playground.requests import Json
 from ruleengine.playground.trial import Trial
-
-Json = dict[str, Any]
 
 _MOST_FINDINGS = 500
 _MOST_ROWS = 2000

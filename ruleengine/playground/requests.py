@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from ruleengine.model.diagnostics import Error
 
+Json = dict[str, Any]
+
 
 class Request(NamedTuple):
     """Each action reads only some of these."""

@@ -22,15 +22,13 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ruleengine.model.diagnostics import Error
-from ruleengine.playground.file_requests import FileRequests
-from ruleengine.playground.folder import Conflict, Folder
-from ruleengine.playground.requests import Request, message_of
+from ruleengine.playground.answering import SLOW_ACTIONS, answerer
+from ruleengine.playground.folder import Folder
+from ruleengine.playground.requests import message_of
 from ruleengine.playground.runner import Runner
 
 LOOPBACK = "127.0.0.1"
 
-_WORKER_ACTIONS = ("run", "rule", "test", "format", "complete", "hover")
-_FILE_ACTIONS = ("start", "open", "save", "highlight")
 _LARGEST_REQUEST = 64 << 20
 _HEADERS = {
     # CodeMirror writes its own style sheet into the page.
@@ -92,27 +90,20 @@ async def _fields(http: HttpRequest) -> Any:
 
 
 def application(folder: Folder, main: str | None, seconds: float) -> Starlette:
-    file_requests, runner = FileRequests(folder, main), Runner(folder.root, seconds)
-
-    async def answer(action: str, fields: Any) -> dict[str, Any]:
-        request = Request.of(fields)
-        if action in _WORKER_ACTIONS:
-            return await runner.ask(action, fields)
-        if action in _FILE_ACTIONS:
-            reply: dict[str, Any] = await run_in_threadpool(getattr(file_requests, action), request)
-            return reply
-        if action != "stop":
-            raise Error(f"there is no action named {action}")
-        await runner.stop()
-        return {}
+    answer, runner = answerer(folder, main), Runner(folder.root, seconds)
 
     async def endpoint(http: HttpRequest) -> Response:
+        action = http.path_params["action"]
         try:
-            return _reply(await answer(http.path_params["action"], await _fields(http)))
-        except Conflict as conflict:
-            return _reply({"error": message_of(conflict), "conflict": conflict.theirs})
+            fields = await _fields(http)
+            if action == "stop":
+                await runner.stop()
+                return _reply({})
+            if action in SLOW_ACTIONS:
+                return _reply(await runner.ask(action, fields))
         except Error as error:
             return _reply({"error": message_of(error)})
+        return _reply(await run_in_threadpool(answer, action, fields))
 
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:

@@ -7,30 +7,14 @@ import gc
 import json
 import signal
 import sys
-import traceback
 from pathlib import Path
-from typing import Any
 
 from ruleengine.interpreter.collecting import RARE_THRESHOLDS
-from ruleengine.model.diagnostics import Error
 from ruleengine.model.limits import applying_limits
-from ruleengine.playground.actions import Actions
+from ruleengine.playground.answering import answerer
 from ruleengine.playground.folder import Folder
-from ruleengine.playground.requests import Request, message_of
 
 _GRACE_SECONDS = 10
-
-
-def _answer(actions: Actions, line: str) -> dict[str, Any]:
-    action, fields = json.loads(line)
-    try:
-        reply: dict[str, Any] = getattr(actions, action)(Request.of(fields))
-    except Error as error:
-        return {"error": message_of(error)}
-    except Exception as error:
-        traceback.print_exc()
-        return {"error": f"ruleengine itself failed ({error!r}). The terminal has the details, for a bug report."}
-    return reply
 
 
 def main(seconds: float, limits: dict[str, int]) -> None:
@@ -38,13 +22,13 @@ def main(seconds: float, limits: dict[str, int]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Each edit makes many objects and few cycles, and a search for cycles walks all the loaded rules.
     gc.set_threshold(*RARE_THRESHOLDS)
-    actions = Actions(Folder(Path.cwd()))
+    answer = answerer(Folder(Path.cwd()))
     print("ready", flush=True)
     with applying_limits(limits):
         for line in sys.stdin:
             # Should the server be killed in mid-run, nobody else would end this process.
             faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
-            print(json.dumps(_answer(actions, line)), flush=True)
+            print(json.dumps(answer(*json.loads(line))), flush=True)
             faulthandler.cancel_dump_traceback_later()
 
 

@@ -1,5 +1,9 @@
 """What the playground's worker answers, without a server around it."""
 
+import json
+import subprocess
+import sys
+
 import pytest
 
 from ruleengine.model.diagnostics import Error
@@ -103,3 +107,17 @@ def test_a_result_becomes_a_test_that_passes(actions, rules, text, more, ending)
 def test_a_test_that_would_be_misread_or_repeated_is_refused(actions, text):
     with pytest.raises(Error, match=r"cannot be written|already there"):
         actions.test(request(TAGGER + "@test\nc => c/X\n", text))
+
+
+def test_requests_are_answered_with_no_web_stack(tmp_path):
+    script = f"""
+import json, pathlib, sys
+sys.modules["starlette"] = sys.modules["uvicorn"] = None
+from ruleengine.playground.answering import answerer
+from ruleengine.playground.folder import Folder
+answer = answerer(Folder(pathlib.Path({str(tmp_path)!r})))
+asked = dict(main="a.rules", texts={{"a.rules": {TAGGER!r}}}, input="a", view="tagged")
+print(json.dumps([answer("run", asked)["sentences"][0]["output"], answer("none", {{}})]))
+"""
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert json.loads(printed) == ["a/X", {"error": "there is no action named none"}]

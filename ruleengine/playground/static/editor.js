@@ -1,7 +1,8 @@
 // The CodeMirror editor. Colours, completions and findings all come from the server, which has the only parser.
 import * as cm from "./vendor/codemirror.js";
 import { element, span } from "./dom.js";
-import { call, coalesced } from "./server.js";
+import { call } from "./server.js";
+import { coalesced } from "./timing.js";
 
 const LINES_BEYOND_VIEW = 60;
 

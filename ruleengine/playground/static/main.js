@@ -5,7 +5,8 @@ import { Files, shortName } from "./files.js";
 import { marginMarks, showFindings, showGallery, showHint, showHistory, showRule } from "./panels.js";
 import { storyOf } from "./parts.js";
 import { Results } from "./results.js";
-import { call, coalesced } from "./server.js";
+import { call } from "./server.js";
+import { coalesced } from "./timing.js";
 
 const PAUSE_IN_TYPING = 60;
 const SLOW_RUN = 700;
