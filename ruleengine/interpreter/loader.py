@@ -155,10 +155,10 @@ class _Loader:
             assert name
             self.problems += headers.stray_rules(include)
             found = self.program.files.find(name.text, name.span, location, bundled=not name.quoted)
-            files.append((found, *whole_file(self.source(found, name.span))))
+            files.append((found, whole_file(self.source(found, name.span))[0]))
             settings |= own
-        (found, first), *more = files
-        self.stage(first._replace(more=tuple(section for _, section in more)), found, Header(None, settings))
+        (place, first), *more = files
+        self.stage(first._replace(more=tuple(section for _, section in more)), place, Header(None, settings))
 
     def tests(self, raw: RawSection) -> None:
         header = read_header(raw, self.problems)

@@ -73,7 +73,7 @@ def lexicon(rng):
     """Continuations lead on, or back behind a letter, so no word has endless analyses."""
     flags = [f"@{operator}.F.{value}@" for operator in "PNRDU" for value in "xy"] + ["@R.F@", "@D.F@", "@C.F@"]
     lines = ["Multichar_Symbols +T +Tx %<n%> " + " ".join(flags), "Definitions", "V = a | b ;"]
-    names = ["Root", "One", "Two", "#"]
+    names, loops = ["Root", "One", "Two", "#"], rng.random() < 0.5  # HFST cannot minimise every weighted loop
     for at, name in enumerate(names[:-1]):
         lines.append(f"LEXICON {name}")
         for _ in range(rng.randint(2, 5)):
@@ -93,9 +93,9 @@ def lexicon(rng):
                     "< [a:b | b] (a) >",
                 ]
             )
-            weight = rng.choice(["", "", ' "weight: 1.5"', ' "a gloss"'])
+            weight = rng.choice(["", "", ' "weight: 1.5"' * (not loops), ' "a gloss"'])
             lines.append(f"{entry} {rng.choice(names[at + 1 :])}{weight} ; ! a comment ;")
-    return "\n".join([*lines, "b Root ;"]) + "\n"
+    return "\n".join([*lines, "b Root ;" * loops]) + "\n"
 
 
 def two_level_rules(rng):

@@ -14,6 +14,7 @@ LEXICON Root
 @U.Harmony.Front@tie Noun ;
 ice% cream:ice% cream Noun "a gloss" ;
 %!%:%;:%%%< # ;
+Alphabet Noun ;
 < Digit+ ( %- Digit ) > Noun ;
 LEXICON Noun
 +N: Number ;
@@ -26,10 +27,12 @@ not read
 """
 
 
-def test_a_lexicon_equals_hfst_and_foma(tmp_path):
-    words = [stem + end for stem in ("talo", "tie", "ice cream", "10-2", "1-", "%<") for end in ("", "t", "ja")]
+def test_a_lexicon_equals_hfst(tmp_path):
+    words = [
+        stem + end for stem in ("talo", "tie", "ice cream", "10-2", "1-", "%<", "Alphabet") for end in ("", "t", "ja")
+    ]
     mine = ours(stage_of(tmp_path, {"x.lexc": LEXICON}).analyser, words)
-    assert len(mine) == 12
+    assert len(mine) == 15
     peer(tmp_path, "hfst-lexc -q x.lexc | hfst-invert | hfst-fst2fst -w -o x.hfst")
     assert not differences(mine, looked_up(tmp_path, "hfst-lookup -q x.hfst", words))
 
@@ -112,6 +115,7 @@ COHORTS = """"<The>"
     [
         "SELECT (<W=MIN>) ;",
         "REMOVE (<W>2>) ;",
+        "PREFERRED-TARGETS = adj ; LIST A = n adj ; STATIC-SETS = A ; SELECT A ;",
         'SELECT (n) IF (0 ("<[:upper:][:lower:]+>"r)) ;',
         'SELECT (adj) IF (-1 ("<THE>"i)) ;',
         "SELECT SUB:1 (n) ;",
@@ -153,3 +157,22 @@ def test_a_long_text_is_printed_as_a_short_one_is(tmp_path, case):
             invoke("run", tmp_path / "x.rules", "--from", "tokens", "--to", view, input=line * n) for n in (1, 200)
         )
         assert long.stdout == short.stdout * 200
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Alphabet a b c ; Rules "r" a:b <=> _ # ;',
+        'Alphabet a b c #:0 ; Rules "r" a:b <=> _ #: ;',
+        'Alphabet a b c @P.F.x@ ; Rules "r" a:b <=> _ c ;',
+        'Alphabet a b c ; Diacritics z ; Rules "r" a:b <=> _ c ;',
+        'Alphabet a b c ; Rules "r" <[ a:b c ]> <==> _ c ;',
+        'Alphabet a b c ; Rules "r" V:0 <=> _ W ; where V in ( a b ) and W in ( c a ) ;',
+    ],
+)
+def test_two_level_rules_equal_hfst(tmp_path, text):
+    lexicon = "Multichar_Symbols @P.F.x@\nLEXICON Root\n< [ a | b | c | z | %# ]+ > # ;\na@P.F.x@c # ;\n"
+    stage, words = stage_of(tmp_path, {"x.twol": text + "\n", "x.lexc": lexicon}), strings("abcz#", 3)
+    peer(tmp_path, "hfst-twolc -q x.twol -o rules.hfst")
+    peer(tmp_path, "hfst-lexc -q x.lexc | hfst-compose-intersect -q -1 - -2 rules.hfst | hfst-fst2fst -w -o x.hfst")
+    assert not differences(ours(stage.generator, words), looked_up(tmp_path, "hfst-lookup -q x.hfst", words))

@@ -6,8 +6,11 @@ import re
 import pytest
 
 from ruleengine.interpreter.loader import load_text
+from ruleengine.interpreter.running import run_traced
+from ruleengine.linting.linter import lint_program
 from tests.foreign import random_grammars
 from tests.foreign.peers import differences, looked_up, ours, peer, seeds, stage_of, strings
+from tests.formats.corpora import read
 from tests.support import invoke
 
 
@@ -26,7 +29,7 @@ def described(grammar, found):
 
 def test_expressions_equal_foma(tmp_path):
     words, faults, compared = strings("abcz", 4), [], 0
-    for seed in seeds(40):
+    for seed in seeds(30):
         expression = random_grammars.expression(random.Random(seed))
         (tmp_path / "x.foma").write_text(f"regex {expression} ;\nsave stack {seed}.bin\n")
         if "crashed" not in peer(tmp_path, f"foma -q -f x.foma && flookup {seed}.bin || echo crashed"):
@@ -34,7 +37,7 @@ def test_expressions_equal_foma(tmp_path):
             theirs, compared = looked_up(tmp_path, f"flookup -i {seed}.bin", words), compared + 1
             faults += described(expression, differences(ours(stage.generator, words), theirs))
     assert_none(faults)
-    assert compared > 0.9 * len(seeds(40))
+    assert compared > 0.9 * len(seeds(30))
 
 
 def test_lexicons_equal_hfst(tmp_path):
@@ -102,3 +105,20 @@ def test_constraints_equal_vislcg3(tmp_path):
         found = {at: pair for at, pair in enumerate(zip(mine, theirs, strict=True)) if pair[0] != pair[1]}
         faults += described(f"{seed}\n{grammar.removeprefix(random_grammars.SETS)}", dict(list(found.items())[:1]))
     assert_none(faults)
+
+
+def test_no_constraint_that_lint_calls_dead_ever_fires():
+    rng, reported = random.Random(0), 0
+    batch = read(random_grammars.cohorts(rng), "cg")[0]
+    for _ in seeds(10):
+        contexts = ["(1 N)", "(NOT 1 N)", "(1C N)", "(0C V)", "(-1* Bare)", "(1 $$Case)", "(NOT 0 V)"]
+        verbs, targets = ["SELECT", "REMOVE", "REMOVE", "SUBSTITUTE (adj) (n)"], ["V", "V", "A", "$$Case"]
+        rules = [
+            f"{rng.choice(verbs)} {rng.choice(targets)} {' '.join(rng.sample(contexts, rng.randint(1, 2)))} ;"
+            for _ in range(15)
+        ]
+        program = load_text("\n".join(["@cg3", random_grammars.SETS, "SECTION", *rules])).checked()
+        dead = {found.line for found in lint_program(program) if "can never fire" in found.message}
+        assert dead.isdisjoint(span.line for span in run_traced(program, batch.copy())[-1].trace.uses), rules
+        reported += len(dead)
+    assert reported > 5

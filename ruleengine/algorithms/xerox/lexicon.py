@@ -18,8 +18,10 @@ from ruleengine.algorithms.xerox.lexicon_faults import Fault, faults_in
 from ruleengine.algorithms.xerox.replacing import BOUNDARY
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 from ruleengine.model.spans import SpanTable
+from ruleengine.syntax.foreign import unsupported
 
 END = "#"
+_NOTHING = re.compile("@0@|@_EPSILON_SYMBOL_@")  # the names that HFST has for 0
 _ZERO = "\0"  # `%0`, while a bare 0 still stands for nothing
 
 
@@ -80,7 +82,7 @@ def splitter(declared: Iterable[str]) -> Callable[[str], Sequence[str]]:
     pattern = re.compile(f"(?=[{starts}{_ZERO}])(?:{'|'.join(longer)})|." if longer else ".", re.DOTALL)
 
     def split(text: str) -> Sequence[str]:
-        found: list[str] = pattern.findall(_with_zeros(text))
+        found: list[str] = pattern.findall(_with_zeros(_NOTHING.sub("0", text) if "@" in text else text))
         return [fst.EPSILON if one == "0" else one.replace(_ZERO, "0") for one in found] if "0" in text else found
 
     return split
@@ -113,6 +115,8 @@ def compile_lexicon(
             definitions[statement.name] = calculus.value(statement.expression)
         elif isinstance(statement, Entry):
             if name is None:
+                if statement.upper == "NOFLAGS":
+                    raise RulesError(unsupported(statement.span, "NOFLAGS", "remove it: no flags are added here"))
                 raise RulesError(Diagnostic(statement.span, "syntax", "this entry stands above the first LEXICON"))
             source, mark = states[name], fst.mark(str(len(entries)))
             target = states.get(statement.continuation, states[END] if like_foma else None)

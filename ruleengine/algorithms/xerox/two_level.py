@@ -83,7 +83,15 @@ class TwoLevelRules:
         edge = fst.symbol(EPSILON, BOUNDARY)
         edged = fst.concatenate(edge, fst.with_alphabet(lexicon, [BOUNDARY], extend=False), edge)
         automata = [constraint.automaton for constraint in self.constraints] or [self.labels.anything]
-        return fst.minimise(fst.compose_intersect(edged, list(map(self.decoded, automata))))
+        # A flag that the rules name does not pass them unseen, so for a while it must not look like one.
+        disguises = {symbol: f"\0{symbol}" for symbol in self.alphabet if fst.is_flag(symbol)}
+        edged, *rules = (
+            fst.relabel(one, disguises) if disguises else one for one in (edged, *map(self.decoded, automata))
+        )
+        spelled = fst.compose_intersect(edged, rules)
+        return fst.minimise(
+            fst.relabel(spelled, {new: old for old, new in disguises.items()}) if disguises else spelled
+        )
 
     @cached_property
     def feasible(self) -> Transducer:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ruleengine.algorithms import fst
 from ruleengine.algorithms.fst import EPSILON, Transducer
 from ruleengine.algorithms.xerox.labels import Pair, both, sequence
-from ruleengine.algorithms.xerox.replacing import BOUNDARY
+from ruleengine.algorithms.xerox.replacing import BOUNDARY, known
 from ruleengine.algorithms.xerox.two_level import EDGE, Clause, TwoLevelRules, shown
 from ruleengine.model.diagnostics import Span
 
@@ -60,14 +60,13 @@ def conflicts(rules: TwoLevelRules) -> Iterator[Conflict]:
             yield Conflict((one.span, other.span), shared, text)
 
 
-def _lexical_side(rules: TwoLevelRules, marked: Transducer) -> Transducer:
+def _pair_strings(rules: TwoLevelRules, marked: Transducer) -> Transducer:
     """The diamonds and edges vanish."""
-    strings = fst.project(rules.decoded(marked), "upper")
-    return fst.with_alphabet(fst.relabel(strings, {BOUNDARY: EPSILON}), [BOUNDARY], extend=False)
+    return known(fst.relabel(rules.decoded(marked), {BOUNDARY: EPSILON}))
 
 
 def shortest(rules: TwoLevelRules, marked: Transducer) -> str:
-    [path] = fst.best_paths(_lexical_side(rules, marked), 1)
+    [path] = fst.best_paths(_pair_strings(rules, marked), 1)
     return "".join("?" if symbol == fst.IDENTITY else symbol for symbol in path.upper)
 
 
@@ -83,13 +82,19 @@ class Words:
         return fst.minimise(fst.relabel(lower, dict.fromkeys(filter(fst.is_silent, lower.symbols[1:]), EPSILON)))
 
     @cached_property
-    def _unspelled(self) -> Transducer:
-        return fst.minimise(fst.difference(self._strings, fst.project(self._rules.applied(self._strings), "upper")))
+    def _spelled(self) -> Transducer:
+        return self._rules.applied(self._strings)
 
-    def example(self, marked: Transducer, among: Transducer | None = None) -> str | None:
-        found = fst.compose(among or self._strings, fst.minimise(_lexical_side(self._rules, marked)))
+    @cached_property
+    def _unspelled(self) -> Transducer:
+        return fst.minimise(fst.difference(self._strings, fst.project(self._spelled, "upper")))
+
+    def lost(self, marked: Transducer) -> str | None:
+        """A string with no written form that could be so marked."""
+        found = fst.compose(self._unspelled, _pair_strings(self._rules, marked))
         return None if fst.is_empty(found) else "".join(fst.best_paths(found, 1)[0].upper)
 
-    def lost(self, conflict: Conflict) -> str | None:
-        """A string in which the conflict arises, and which the rules indeed cannot spell."""
-        return self.example(conflict.strings, self._unspelled)
+    def have(self, places: Sequence[Transducer]) -> bool:
+        """Whether a word has one of these places as it is written, or is lost and could have had one."""
+        written = (fst.intersect(self._spelled, _pair_strings(self._rules, marked)) for marked in places)
+        return not all(map(fst.is_empty, written)) or any(self.lost(marked) is not None for marked in places)

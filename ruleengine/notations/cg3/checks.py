@@ -21,10 +21,17 @@ def _shape(grammar: ConstraintGrammar, test: ContextTest) -> object:
     return (*test[1:-2], test.link != NONE and _shape(grammar, grammar.tests[test.link]), test.choices)
 
 
+def _is_steady(grammar: ConstraintGrammar, number: int) -> bool:
+    """Whether a reading's being in the set depends on that reading alone."""
+    found = grammar.sets[number]
+    compares = any(grammar.tags[max(tag, ~tag)].endswith(("MIN>", "MAX>")) for tag in chain(*found.entries))
+    return found.kind in ("list", "chain") and not compares and all(_is_steady(grammar, one) for one in found.operands)
+
+
 def _is_plain(grammar: ConstraintGrammar, test: ContextTest) -> bool:
     """Whether it asks only that some reading be there, which no removal of readings can bring about."""
     simple = test.flags <= {"*"} and test.barrier == test.careful_barrier == NONE and not test.choices
-    if not simple or grammar.sets[test.target].kind != "list":
+    if not simple or not _is_steady(grammar, test.target):
         return False
     return test.link == NONE or (not test.flags and _is_plain(grammar, grammar.tests[test.link]))
 
@@ -36,6 +43,7 @@ def _why_dead(grammar: ConstraintGrammar, rule: GrammarRule) -> str:
         return "its target takes a set from itself"
     tests = [grammar.tests[number] for number in rule.contexts]
     fixed = [test for test in tests if test.link == NONE and not test.choices and test.flags <= {"C", "NOT", "NEGATE"}]
+    fixed = [test for test in fixed if _is_steady(grammar, test.target)]
     wanted = {test[2:5] for test in fixed if test.flags <= {"C"}} | {(0, rule.level, rule.target)}
     for test in fixed:
         if test.flags in ({"NOT"}, {"NEGATE"}) and test[2:5] in wanted:
@@ -62,8 +70,7 @@ def dead_rule(unit: GrammarUnit) -> Iterator[Finding]:
 def _rivals(unit: GrammarUnit) -> list[tuple[GrammarRule, GrammarRule, bool]]:
     """Each SELECT or REMOVE, an earlier one of the same target that asks for no more, and whether they ask the same.
 
-    A rule that changes tags may bring a context about, so nothing is compared across one, nor across a section
-    that has one, as sections run again.
+    A rule that changes tags may bring a context about, so nothing is compared across one.
     """
     grammar, found = unit.stage.grammar, []
     earlier: dict[object, list[tuple[GrammarRule, frozenset[object], bool]]] = defaultdict(list)
@@ -72,7 +79,7 @@ def _rivals(unit: GrammarUnit) -> list[tuple[GrammarRule, GrammarRule, bool]]:
         for rule in (grammar.rules[number] for number in group):
             if rule.verb not in ("SELECT", "REMOVE", "IFF"):
                 earlier.clear()
-            elif rule.verb != "IFF":
+            elif rule.verb != "IFF" and _is_steady(grammar, rule.target):
                 tests = [grammar.tests[number] for number in rule.contexts]
                 shapes = frozenset(_shape(grammar, test) for test in tests)
                 rivals = earlier[rule.target, rule.wordform, rule.level, rule.flags]

@@ -93,6 +93,8 @@ class Compiler:
         if keyword in ("SECTION", "CONSTRAINTS"):
             self._group = []
             self._sections.append(self._group)
+        elif keyword in ("PREFERRED-TARGETS", "STATIC-SETS", "STRICT-TAGS"):
+            pass  # They change no result in CG-3 either.
         elif keyword in _GROUPS or keyword == "NULL-SECTION":
             self._group = self._groups[_GROUPS.get(keyword, "null")]
         elif keyword == "SUBREADINGS":

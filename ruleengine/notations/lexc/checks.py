@@ -36,7 +36,7 @@ def _layers(unit: LexcUnit) -> list[tuple[TwoLevelRules, Words]]:
 def idle_rule(unit: LexcUnit) -> Iterator[Finding]:
     for rules, words in unit.shared(_layers):
         for span, places in possible_places(rules).items():
-            if places and not any(words.example(place) is not None for place in places):
+            if places and not words.have(places):
                 yield Finding(span, "this rule never applies: no word of the lexicon gives it its context")
 
 
@@ -51,7 +51,7 @@ def conflicting_rules(unit: LexcUnit) -> Iterator[Finding]:
     for rules, words in unit.shared(_layers):
         reported = set()
         for conflict in conflicts(rules):
-            if conflict.spans not in reported and (word := words.lost(conflict)) is not None:
+            if conflict.spans not in reported and (word := words.lost(conflict.strings)) is not None:
                 reported.add(conflict.spans)
                 message = f"{conflict.text}, so {word} has no written form"
                 yield Finding(conflict.spans[1], message, conflict.hint, related=conflict.spans[0])

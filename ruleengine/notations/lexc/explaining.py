@@ -80,6 +80,10 @@ def _faults(levels: Sequence[Level]) -> int:
     return sum(len(level.breaches) for level in levels)
 
 
+def _cost(attempt: tuple[Path, list[Level], bool]) -> int:
+    return _faults(attempt[1]) + 2 * (not attempt[2])
+
+
 class Explainer:
     def __init__(self, lexicon: Lexicon, layers: Sequence[Layer]) -> None:
         self._lexicon = lexicon
@@ -155,11 +159,12 @@ class Explainer:
             sound = lookup.paths(string.lower)
             if levels is not None and (paths := sound or lookup.paths(string.lower, obey_flags=False)):
                 found.append((paths[0], levels, bool(sound)))
-        return sorted(found, key=lambda attempt: _faults(attempt[1]) + 2 * (not attempt[2]))
+        return sorted(found, key=_cost)
 
     def refused(self, word: Sequence[str]) -> Iterator[Account]:
         attempts = self._attempts(tuple(word))
-        for path, levels, flags_hold in attempts[:_MOST_SHOWN]:
+        nearest = [attempt for attempt in attempts[:_MOST_SHOWN] if _cost(attempt) <= _cost(attempts[0]) + 1]
+        for path, levels, flags_hold in nearest:
             if not flags_hold:
                 yield flag_account(self._lexicon, path)
             elif faulty := next((level for level in levels if level.breaches), None):

@@ -57,7 +57,7 @@ class Compiler:
         self.instances = [(one, values) for one in statements if isinstance(one, Rule) for values in self._values(one)]
         self.strangers: dict[str, Span] = {}
         self.declared = {*chain(*declared), EPSILON, BOUNDARY, "#"}
-        pairs = dict.fromkeys([(IDENTITY, IDENTITY), EDGE, ("#", "#"), *declared, *self._mentioned()])
+        pairs = dict.fromkeys([(IDENTITY, IDENTITY), EDGE, *declared, *self._mentioned()])
         self.pairs = tuple(pair for pair in pairs if pair != (EPSILON, EPSILON))
         self.labels = Labels(self.pairs)
         self._compiled: dict[object, Transducer] = {}
