@@ -1,4 +1,4 @@
-"""The view `text`: a translation as a sentence, with its spaces and its first capital."""
+"""The view `text`: a translation as a sentence, with its spaces and its capitals."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ruleengine.syntax.trees import JOINS_LEFT, JOINS_RIGHT
 
 _CLOSING = frozenset(".,;:!?…%،؛؟۔।॥。、，；：！？")
 _OPENING = frozenset("¿¡")
+_OPENING_QUOTES = frozenset("«“„‘")
 _STRAIGHT_QUOTES = ('"', "'")
 _NAME_TAGS = frozenset({"PROPN", "NNP", "NNPS", "NP0"})
 
@@ -39,12 +40,41 @@ class TextView(LineView):
         for sentence in range(batch.sentence_count):
             own = words[slice(*layer.extent(sentence))]
             forms = _cased(own, batch.words_of(sentence), NO_CAPITAL not in layer.given)
+            if NO_CAPITAL not in layer.given:
+                _begin_quotations(own, forms, batch.words_of(sentence))
+                forms = _in_capitals(own, forms, batch.words_of(sentence), batch.words_of(sentence, "lemma"))
             spaces = _spaces(own, joined[slice(*batch.extent(sentence))])
             yield "".join(space + form for space, form in zip(spaces, forms, strict=False)) + "\n"
 
 
+def _is_markup(form: str) -> bool:
+    return form[:1] + form[-1:] == "<>" and len(form) > 2
+
+
+def _in_capitals(words: Sequence[_Word], forms: list[str], source: Sequence[str], lemmas: Sequence[str]) -> list[str]:
+    """A sentence in capitals stays so, and so does a word whose lemma shows that its capitals are for emphasis."""
+    loud = [at for at, form in enumerate(source) if form.isupper() and len(form) > 1 and not _is_markup(form)]
+    if not loud:
+        return forms
+    whole = len(loud) > 1 and all(form == form.upper() or _is_markup(form) for form in source)
+    stressed = {at for at in loud if lemmas[at].islower()}
+    return [
+        form.upper() if word.written and (whole or word.source in stressed) else form
+        for word, form in zip(words, forms, strict=True)
+    ]
+
+
+def _begin_quotations(words: Sequence[_Word], forms: list[str], source: Sequence[str]) -> None:
+    """A quotation that began with a capital still does."""
+    for at, word in enumerate(words[:-1], 1):
+        if word.form[:1] in _OPENING_QUOTES and words[at].written and words[at].source > word.source:
+            following = "".join(source[word.source + 1 : word.source + 2])
+            if following[:1].isupper() and _is_plain(forms[at]):
+                forms[at] = forms[at][0].title() + forms[at][1:]
+
+
 def _first_word(forms: Iterable[str]) -> int | None:
-    return next((at for at, form in enumerate(forms) if any(map(str.isalnum, form))), None)
+    return next((at for at, form in enumerate(forms) if not _is_sign(form)), None)
 
 
 def _is_plain(form: str) -> bool:
@@ -67,7 +97,7 @@ def _cased(words: Sequence[_Word], source: Sequence[str], capitalize: bool) -> l
 
 
 def _is_sign(form: str) -> bool:
-    return not any(map(str.isalnum, form))
+    return not any(map(str.isalnum, form)) or _is_markup(form)
 
 
 def _spaces(words: Sequence[_Word], joined: Sequence[int]) -> Iterator[str]:
@@ -78,6 +108,8 @@ def _spaces(words: Sequence[_Word], joined: Sequence[int]) -> Iterator[str]:
         form, sign = word.form, _is_sign(word.form)
         opens = sign and all(letter in _OPENING or unicodedata.category(letter) in ("Ps", "Pi") for letter in form)
         closes = sign and all(letter in _CLOSING or unicodedata.category(letter) in ("Pe", "Pf") for letter in form)
+        if _is_markup(form) and not form.endswith("/>"):
+            opens, closes = form[1] != "/", form[1] == "/"
         if form in _STRAIGHT_QUOTES:
             # A single quote that touched the word before it is an apostrophe, or closes.
             closes = form in open_quotes or (form == "'" and word.source > 0 and bool(joined[word.source - 1]))

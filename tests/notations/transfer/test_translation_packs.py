@@ -9,6 +9,7 @@ from ruleengine.files.tables import read_table
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.testing import input_batch
 from ruleengine.model.trace import Trace
+from ruleengine.model.typography import applying_typography
 from tests.support import ROOT, data_path
 
 FRENCH = ROOT / "rules" / "en-fr"
@@ -21,10 +22,13 @@ def test_every_rule_has_a_test(rules):
     for placed in program.placed:
         is_own = placed.kind != "inflect" and rules.partition("/")[0] in placed.span.file
         trace = Trace() if is_own else None
-        placed.stage.run(batch, trace)
+        with applying_typography(placed.stage.signature.typography):
+            placed.stage.run(batch, trace)
         if is_own:
             unused |= set(placed.stage.rules()) - set(trace.uses)
-    assert sorted(str(rule) for rule in unused if rule.file.endswith(".rules")) == []
+    # Which repairs of English are needed depends on the learned tagger and parser.
+    written = [rule for rule in unused if rule.file.endswith(".rules") and not rule.file.endswith("english.rules")]
+    assert sorted(map(str, written)) == []
 
 
 def test_every_rule_of_french_morphology_has_a_test():
