@@ -1,4 +1,5 @@
-"""Brill rules, a chunk cascade and Porter's stemmer beside NLTK: from lists of strings to printed lines."""
+"""Brill rules, a chunk cascade and Porter's stemmer beside NLTK: once loaded, from lists of strings to printed lines.
+Each side runs once over the text of EWT train."""
 
 import random
 from collections import Counter, defaultdict
@@ -7,8 +8,6 @@ from itertools import chain
 import ruleengine
 from benchmarks import corpora, harness
 from ruleengine.syntax.quoting import quote
-
-WORDS = 1_000_000
 
 
 def printed(pipeline, sentences, view):
@@ -43,7 +42,7 @@ def brill(gold, many):
     from nltk.tbl import Rule
 
     counts = defaultdict(Counter)
-    for word, tag in chain.from_iterable(gold):
+    for word, tag in chain.from_iterable([*gold, *many]):
         counts[word][tag] += 1
     likeliest = {word: tags.most_common(1)[0][0] for word, tags in counts.items()}
     rules = mending_rules(gold, likeliest, 1000)
@@ -57,7 +56,7 @@ def brill(gold, many):
         [Rule("", old, new, [(features[name]([at]), value) for name, at, value in tests]) for old, new, tests in rules],
     )
     sentences = [[word for word, _ in sentence] for sentence in many]
-    ours, result = harness.timed(lambda: printed(pipeline, sentences, "tagged"))
+    ours, result = harness.timed(lambda: printed(pipeline, sentences, "tagged"), 1)
     theirs, expected = harness.timed(lambda: [" ".join(map("/".join, tagger.tag(words))) for words in sentences], 1)
     method = (
         f"a lexicon and the same {len(rules):,} rules on {sum(map(len, many)):,} tokens, from lists to lines; CPU time"
@@ -82,7 +81,7 @@ def chunks(many):
             return line(item[0])
         return f"({item.label()} {' '.join(map(line, item))})"
 
-    ours, result = harness.timed(lambda: printed(pipeline, many, "tree"))
+    ours, result = harness.timed(lambda: printed(pipeline, many, "tree"), 1)
     theirs, expected = harness.timed(lambda: [line(parser.parse(sentence)) for sentence in many], 1)
     method = f"three rules on {sum(map(len, many)):,} tagged tokens, from lists to lines; CPU time"
     return harness.faster(
@@ -96,9 +95,9 @@ def porter():
     words = corpora.data("porter/voc.txt").read_text().split()
     sentences = [words[at : at + 20] for at in range(0, len(words), 20)]
     pipeline, method = ruleengine.load("porter"), f"{len(words):,} distinct words, from lists to lines; CPU time"
-    ours, result = harness.timed(lambda: printed(pipeline, sentences, "stems"), 5)
+    ours, result = harness.timed(lambda: printed(pipeline, sentences, "stems"), 1)
     stemmer = PorterStemmer(PorterStemmer.ORIGINAL_ALGORITHM)
-    theirs, expected = harness.timed(lambda: [" ".join(map(stemmer.stem, sentence)) for sentence in sentences])
+    theirs, expected = harness.timed(lambda: [" ".join(map(stemmer.stem, sentence)) for sentence in sentences], 1)
     yield harness.faster(
         "Porter's stemmer", method, "NLTK `PorterStemmer`", ours, theirs, 5, harness.same(result, expected)
     )
@@ -108,15 +107,15 @@ def porter():
         yield harness.missing("Porter's stemmer", "PyStemmer")
         return
     native = Stemmer("porter", 0)
-    theirs, expected = harness.timed(lambda: [" ".join(native.stemWords(sentence)) for sentence in sentences], 5)
+    theirs, expected = harness.timed(lambda: [" ".join(native.stemWords(sentence)) for sentence in sentences], 1)
     yield harness.faster(
         "Porter's stemmer", method, "PyStemmer (C)", ours, theirs, None, harness.same(result, expected)
     )
 
 
 def benchmarks():
-    many = corpora.ewt(words=WORDS)
-    yield brill(corpora.ewt(), many)
+    many = corpora.ewt()
+    yield brill(corpora.ewt("dev"), many)
     yield chunks(many)
     yield from porter()
 

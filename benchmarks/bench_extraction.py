@@ -9,8 +9,6 @@ from pathlib import Path
 import ruleengine
 from benchmarks import corpora, harness
 
-WORDS = 1_000_000
-
 
 def spacy_spans(matcher, vocabulary, sentences):
     from spacy.tokens import Doc
@@ -102,7 +100,7 @@ def benchmarks():
     except ImportError:
         yield harness.missing("Gazetteer and token patterns", "spaCy")
         return
-    sentences = [[word for word, _ in sentence] for sentence in corpora.ewt(words=WORDS)]
+    sentences = [[word for word, _ in sentence] for sentence in corpora.ewt()]
     vocabulary = spacy.blank("en").vocab
     yield gazetteer(sentences, vocabulary)
     yield patterns(sentences, vocabulary)

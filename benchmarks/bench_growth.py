@@ -3,7 +3,6 @@
 import gc
 import os
 import random
-import sys
 import tempfile
 from pathlib import Path
 
@@ -92,24 +91,47 @@ def times(kind, count, attempt, sample, morphology):
     return loading, harness.timed(lambda: list(map(str, pipeline.run(sample, "lines"))), 1)[0]
 
 
+def plot(ratios, path):
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "growth"}):
+        figure = Figure(figsize=(6.4, 4.8), layout="constrained")
+        axes = figure.subplots()
+        for what, marker in (("load", "o"), ("run", "x")):
+            kinds, values = zip(
+                *((f"@{kind}", ratio) for (does, kind), ratio in ratios.items() if does == what), strict=True
+            )
+            axes.plot(values, kinds, marker, label=what)
+        axes.axvline(10, color="grey", linewidth=0.7, linestyle="--")
+        axes.set(xlabel=f"time with {MANY:,} rules, in times that with {FEW:,}", xlim=0)
+        axes.invert_yaxis()
+        axes.legend()
+        figure.savefig(path, metadata={"Date": None})
+
+
 def benchmarks():
-    os.environ["RULEENGINE_CACHE"] = "off"
-    for kind in [name for name in sys.argv[1:] if name in NOTATIONS] or NOTATIONS:
+    os.environ["RULEENGINE_CACHE"], ratios = "off", {}
+    for kind in NOTATIONS:
         # A grammar gives up at once on a word that it lacks, so both sizes must know every word.
-        is_grammar = kind in ("cfg", "categories")
-        sample = text(2_000, FEW) if is_grammar else text(20_000, MANY)
+        sample = text(2_000, FEW) if kind in ("cfg", "categories") else text(20_000, MANY)
         with tempfile.TemporaryDirectory() as folder:
-            # The sizes take turns, so that a slow spell of the machine falls on both.
-            attempts = [
-                [times(kind, count, attempt, sample, Path(folder, "morphology.rules")) for count in (FEW, MANY)]
-                for attempt in range(3)
-            ]
-        for what, few, many in zip(("load", "run"), *np.min(attempts, axis=0).tolist(), strict=True):
-            if (what, kind) == ("run", "templates"):  # They are no stage.
-                continue
-            words = f"{len(sample.split()):,} words" + " that both sizes know" * is_grammar
-            method = f"{'no cache' if what == 'load' else words}; CPU time, best of 3"
-            yield harness.slower(f"Ten times the rules: {what} `@{kind}`", method, "1,000 rules", many, few, 12)
+            # The first attempt pays for the notation's imports and grammar.
+            _, few, many = (
+                times(kind, count, attempt, sample, Path(folder, "morphology.rules"))
+                for attempt, count in enumerate((10, FEW, MANY))
+            )
+        ratios["load", kind] = many[0] / few[0]
+        if kind != "templates":  # They are no stage.
+            ratios["run", kind] = many[1] / few[1]
+    plot(ratios, harness.ROOT / "docs/growth.svg")
+    (what, kind), worst = max(ratios.items(), key=lambda item: item[1])
+    median = np.median([*ratios.values()])
+    method = (
+        f"{MANY:,} rules against {FEW:,} in {len(NOTATIONS)} notations, loaded with no cache and run on 20,000 "
+        f"words (2,000 for grammars); the worst is to {what} `@{kind}`, and the median is {median:.1f}×"
+    )
+    yield harness.Result("Ten times the rules", method, figure=worst, at_most=12)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
-"""The whole English pipeline as a process: beside spaCy, and at start-up."""
+"""The whole English pipeline: beside spaCy, at start-up, and drawn as HTML."""
 
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -10,10 +9,13 @@ from benchmarks import corpora, harness
 from benchmarks.harness import COMMAND, Result
 
 SPACY_PYTHON = Path(os.environ.get("SPACY_PYTHON", harness.ROOT / ".peers/spacy/bin/python"))
-SPACY = r"""
-import sys, spacy
-nlp = spacy.load("en_core_web_sm", exclude=["ner"])
-for doc in nlp.pipe(open(sys.argv[1], encoding="utf-8").read().split("\n\n")):
+SPACY = "spaCy's `en_core_web_sm`"
+# A pinned BLAS kernel would slow the peer.
+PEER = ["env", "-u", "OPENBLAS_CORETYPE", "-u", "OPENBLAS_L2_SIZE", SPACY_PYTHON, "-c"]
+LOAD_THEIRS = 'import sys, spacy\nanalyse = spacy.load("en_core_web_sm", exclude=["ner"])\n'
+LOAD_OURS = 'import sys, ruleengine\nanalyse = ruleengine.load("en").run\n'
+TO_CONLLU = r"""
+for doc in analyse.pipe(open(sys.argv[1], encoding="utf-8").read().split("\n\n")):
     for sentence in doc.sents:
         for word in sentence:
             head = 0 if word.head.i == word.i else word.head.i - sentence.start + 1
@@ -22,12 +24,20 @@ for doc in nlp.pipe(open(sys.argv[1], encoding="utf-8").read().split("\n\n")):
             sys.stdout.write("\t".join(map(str, row)) + "\t_\t_\n")
         sys.stdout.write("\n")
 """
-ONE_CORE = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if harness.program("taskset") else []
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+MEDIAN_CALL = """
+import statistics, time
+times = []
+for sentence in open(sys.argv[1], encoding="utf-8").read().splitlines():
+    started = time.process_time()
+    analyse(sentence)
+    times.append(time.process_time() - started)
+print(statistics.median(times))
+"""
+CALLS = 300
 
 
-def run_en(text, *more, cores=ONE_CORE, **options):
-    return harness.run([*cores, *COMMAND, "run", "en", text, "--to", "conllu", *more], **options)
+def run_en(text, view="conllu", **options):
+    return harness.on_one_core([*COMMAND, "run", "en", text, "--to", view], **options)
 
 
 def word_count(output):
@@ -35,37 +45,61 @@ def word_count(output):
 
 
 def beside_spacy(text):
-    ours, method = run_en(text, repeats=2), "raw text to CoNLL-U, 1,000,000 words, one core, warm cache; whole process"
-    yield Result("`run en`, peak memory", method, figure=ours.megabytes, unit=" MB", at_most=500)
+    name, ours = "`run en`", run_en(text)
+    method = f"the addresses, {word_count(ours.output):,} words, from raw text to CoNLL-U"
+    yield Result(f"{name}, peak memory", method, figure=ours.megabytes, unit=" MB", at_most=300)
     if not SPACY_PYTHON.exists():
-        yield harness.missing("`run en`", "spaCy's `en_core_web_sm`")
+        yield harness.missing(name, SPACY)
         return
-    # A pinned BLAS kernel would slow the peer.
-    peer = ["env", "-u", "OPENBLAS_CORETYPE", "-u", "OPENBLAS_L2_SIZE", *ONE_CORE, SPACY_PYTHON, "-c", SPACY, text]
-    theirs = harness.run(peer, env=ONE_THREAD)
+    theirs = harness.on_one_core([*PEER, LOAD_THEIRS + TO_CONLLU, text])
     counts = word_count(ours.output), word_count(theirs.output)
     if abs(counts[0] / counts[1] - 1) > 0.03:
         raise SystemExit(f"the two sides did not do the same work: {counts} words")
     agreement = f"different models; {counts[0]:,} and {counts[1]:,} words"
-    yield harness.faster("`run en`", method, "spaCy `en_core_web_sm` without NER", ours.wall, theirs.wall, 5, agreement)
+    yield harness.faster(name, f"{method}; spaCy without its NER", SPACY, ours.cpu, theirs.cpu, 20, agreement)
+
+
+def one_sentence(folder):
+    name = "One sentence from Python"
+    if not SPACY_PYTHON.exists():
+        return harness.missing(name, SPACY)
+    firsts = [paragraph.partition(". ")[0].rstrip(".") + "." for paragraph in corpora.addresses()]
+    sentences = [first for first in firsts if 5 <= len(first.split()) <= 40][-CALLS:]
+    (lines := folder / "sentences.txt").write_text("\n".join(sentences), "utf-8")
+    ours, theirs = (
+        float(harness.on_one_core([*python, load + MEDIAN_CALL, lines]).output)
+        for python, load in (([sys.executable, "-c"], LOAD_OURS), (PEER, LOAD_THEIRS))
+    )
+    method = (
+        f"`pipeline.run(sentence)` and `nlp(sentence)`, the median of {CALLS} sentences of 5 to 40 words, once loaded"
+    )
+    return harness.faster(name, method, SPACY, ours, theirs, 1)
 
 
 def start_up():
-    numpy = harness.run([sys.executable, "-c", "import numpy"], repeats=15).wall
-    for name, arguments, most in (
-        ("one sentence", ["run", "en", "-t", "One sentence."], 5),
-        ("`--help`", ["--help"], 2),
-    ):
-        ours = harness.run([*COMMAND, *arguments], repeats=15).wall
-        method = f"`ruleengine {subprocess.list2cmdline(arguments)}`, warm cache, best of 15; times as long"
-        yield harness.slower(f"Start-up, {name}", method, "`import numpy`", ours, numpy, most)
+    name, arguments = "Start-up", ["run", "en", "-t", "One sentence."]
+    if not (release := harness.first_release()):
+        return harness.missing(name, harness.RELEASE)
+    # They take turns, so that a slow spell of the machine falls on both.
+    turns = [[harness.on_one_core([*command, *arguments]).cpu for command in (COMMAND, release)] for _ in range(6)]
+    method = '`run en -t "One sentence."`, the best of 6'
+    return harness.faster(name, method, harness.RELEASE, *map(min, zip(*turns, strict=True)), 1)
+
+
+def as_html(folder):
+    text = corpora.write_addresses(folder / "part.txt", 100_000)
+    html, csv = (run_en(text, view, keep_output=False).cpu for view in ("html", "csv"))
+    method = "`run en` on the first 100,000 words of the addresses"
+    return harness.slower("`--to html`, in times `--to csv`", method, "`--to csv`", html, csv, 3)
 
 
 def benchmarks():
     harness.run([*COMMAND, "run", "en", "-t", "Fill the cache."])
     with tempfile.TemporaryDirectory() as name:
-        yield from start_up()
-        yield from beside_spacy(corpora.write_ewt_text(Path(name, "text.txt"), 1_000_000))
+        yield from beside_spacy(corpora.write_addresses(Path(name, "text.txt")))
+        yield one_sentence(Path(name))
+        yield start_up()
+        yield as_html(Path(name))
 
 
 if __name__ == "__main__":

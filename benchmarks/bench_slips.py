@@ -99,7 +99,6 @@ def measure(seed=SEED, each=15, show_missed=False):
 
 def benchmarks():
     counts = measure()
-    counts["all but swapped rules"] = counts["all"] - counts["swapped rules"]
     for kind, count in counts.items():
         method = f"{count['planted']} planted; `lint` alone finds {count['lint']}, with `test` {count['either']}"
         share, target = 100 * count["either"] / count["planted"], 90 if kind == "all" else None

@@ -78,8 +78,8 @@ def english_tagger(folder):
     peer.train(corpora.ewt())
     model, text = folder / "model.json", folder / "text.txt"
     model.write_text(json.dumps(peer.encode_json_obj()), encoding="utf-8")
-    corpora.write_ewt_text(text, 1_000_000)
-    ours = harness.run([*harness.COMMAND, "run", "en/tagger", text], repeats=4)
+    corpora.write_addresses(text)
+    ours = harness.run([*harness.COMMAND, "run", "en/tagger", text], repeats=2)
     theirs = harness.run([sys.executable, Path(__file__).with_name("nltk_tagger.py"), model], stdin=text)
     our_tokens, their_tokens = Counter(ours.output.split()), Counter(theirs.output.split())
     shared = (our_tokens & their_tokens).total() / our_tokens.total()
@@ -87,7 +87,7 @@ def english_tagger(folder):
         raise SystemExit(f"the two taggers share only {shared:.1%} of their words and tags")
     return harness.faster(
         "`run en/tagger`",
-        f"{our_tokens.total():,} words from raw text to word/TAG (EWT train, repeated), whole process; CPU time",
+        f"{our_tokens.total():,} words from raw text to word/TAG (the addresses), whole process; CPU time",
         "NLTK's tokenisers and perceptron tagger, trained on EWT",
         ours.cpu,
         theirs.cpu,
@@ -130,7 +130,7 @@ def constraints(folder):
     our_rules, their_rules = zip(*fifty_constraints(sentences, lexicon), strict=True)
     entries = [f"{quote(word)} : {', '.join(tags)}" for word, tags in lexicon.items()]
     cohorts = {w: f'"<{w}>"\n' + "".join(f'\t"w" {tag}\n' for tag in tags) for w, tags in lexicon.items()}
-    texts = [[word for word, _ in sentence] for sentence in sentences * 3]
+    texts = [[word for word, _ in sentence] for sentence in sentences]
     files = {
         "ours.rules": "\n".join(["@lexicon", *entries, "@constraints", *our_rules]),
         "ours.txt": "".join(" ".join(words) + "\n" for words in texts),

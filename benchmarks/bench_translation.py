@@ -1,40 +1,31 @@
-"""The cost of a larger dictionary in @transfer."""
+"""The pack `en-fr` on running text."""
 
 import tempfile
-from collections import Counter
 from pathlib import Path
 
 from benchmarks import corpora, harness
-from ruleengine.interpreter.loader import load_program
-from ruleengine.interpreter.running import run_batch
-from ruleengine.model.batch import Batch
+from benchmarks.harness import COMMAND, Result
+
+COMPARED, LONG = 30_000, 250_000
 
 
-def with_dictionary(folder, words, size):
-    entries = [*words, *(f"unused{number}" for number in range(size - len(words)))]
-    (folder / f"{size}.tsv").write_text("".join(f"{word}\tx{at}\n" for at, word in enumerate(entries)), "utf-8")
-    (folder / f"{size}.rules").write_text(f'@transfer table="{size}.tsv"')
-    return load_program(folder / f"{size}.rules").checked()
+def translate(command, text):
+    harness.run([*command, "run", "en-fr", "-t", "Fill the cache."])
+    return harness.on_one_core([*command, "run", "en-fr", text], keep_output=False)
 
 
 def benchmarks():
-    sentences = [[word for word, _ in sentence] for sentence in corpora.ewt("dev")]
-    counts = Counter(word for sentence in sentences for word in sentence if word.islower())
-    times, outputs = {50: [], 50_000: []}, {}
     with tempfile.TemporaryDirectory() as folder:
-        programs = {
-            size: with_dictionary(Path(folder), [word for word, _ in counts.most_common(50)], size) for size in times
-        }
-        for _ in range(7):
-            for size, program in programs.items():
-                time, batch = harness.timed(lambda p=program: run_batch(p, Batch.of_words(sentences)), repeats=1)
-                times[size].append(time)
-                outputs[size] = batch.translation.column("form").tolist()
-    method = "EWT dev, once loaded; both dictionaries translate the same 50 commonest words"
-    name = "@transfer with 50,000 entries: time per word"
-    result = harness.slower(name, method, "50 entries", min(times[50_000]), min(times[50]), at_most=1.2)
-    result.agreement = harness.same(outputs[50], outputs[50_000])
-    yield result
+        if release := harness.first_release():
+            text = corpora.write_addresses(Path(folder, "short.txt"), COMPARED)
+            ours, theirs = (translate(command, text).cpu for command in (COMMAND, release))
+            method = f"the first {COMPARED:,} words of the addresses; the rules differ, and today's are more"
+            yield harness.faster("`run en-fr`", method, harness.RELEASE, ours, theirs, 5)
+        else:
+            yield harness.missing("`run en-fr`", harness.RELEASE)
+        long = translate(COMMAND, corpora.write_addresses(Path(folder, "long.txt"), LONG))
+    method = f"the first {LONG:,} words of the addresses, at {LONG / long.cpu:,.0f} words a second"
+    yield Result("`run en-fr`, peak memory", method, figure=long.megabytes, unit=" MB", at_most=500)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "ruleengine"]
 ONE_CORE = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if shutil.which("taskset") else []
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-FIRST_RELEASE = "478acb1"
+FIRST_RELEASE, RELEASE = "478acb1", "release 0.1.0"
 
 
 @dataclass

@@ -14,7 +14,8 @@ PAGE = """\
 # Benchmarks
 
 How fast the commands are beside other tools that do the same job. Higher is better. Both sides are whole processes on
-one core, and read the same text, which is not repeated and was not trained on, unless the method says otherwise.
+one core, with their rules or models compiled beforehand, unless the method says otherwise. The text is that of the
+addresses: speeches of United States presidents, in which nothing is repeated and on which nothing was trained.
 
 | Job | Peer | Times as fast | Target |
 | --- | --- | --- | --- |
