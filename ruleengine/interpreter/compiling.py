@@ -81,15 +81,15 @@ class SectionCompiler:
     ) -> tuple[Placed, tuple[cache.Read, ...], tuple[Diagnostic, ...]]:
         """The placed section, what it read, and what was found in it."""
         key, file = self.key(), self.raw.span.file
-        entry = cache.fetch(key) if sound else None
+        slot, entry = _find(key, context, file) if sound else (key, None)
         stage: Stage | None
-        if entry and all(context.answer(kind, name, file) == answer for kind, name, answer in entry.reads):
+        if entry:
             stage, reads, diagnostics = entry
         else:
             stage = self.compile(context, sound)
             reads, diagnostics = context.reads(file), tuple(context.diagnostics)
             if stage is not None:
-                cache.store(key, cache.Entry(stage, reads, diagnostics), on_disk)
+                cache.store(slot, cache.Entry(stage, reads, diagnostics), on_disk)
         try:
             stage = None if stage is None else stage.linked(context.stages_above)
         except BrokenAboveError:
@@ -97,6 +97,21 @@ class SectionCompiler:
         kept, self.parsed = self.parsed if keep_syntax else None, None
         name, digest = self.header.name.text if self.header.name else "", cache.digest(key, repr(reads))
         return Placed(self.raw, name, stage, digest, context, lambda: kept or self.parse([])), reads, diagnostics
+
+
+def _find(key: str, context: SectionContext, file: str) -> tuple[str, cache.Entry | None]:
+    """Where the section's entry belongs, and the entry if it is there.
+
+    Two pipelines may include one file below different stages. Each answer that differs leads on to another place, so
+    that neither pushes out the other's entry.
+    """
+    while entry := cache.fetch(key):
+        answers = ((context.answer(kind, name, file), answer) for kind, name, answer in entry.reads)
+        other = next((now for now, then in answers if now != then), None)
+        if other is None:
+            break
+        key = cache.digest(key, other)
+    return key, entry
 
 
 def _has_error(diagnostics: list[Diagnostic]) -> bool:

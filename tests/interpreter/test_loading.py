@@ -45,6 +45,14 @@ def test_an_include_brings_stages_and_sets_but_not_tests(folder):
     assert [outcome.passed for outcome in run_tests(load_program("main.rules"))] == [True]
 
 
+def test_a_file_below_two_pipelines_is_cached_for_both(folder, compiled):
+    (folder / "shared.rules").write_text("@chunks\nX = $s")
+    for name in "AB":
+        (folder / f"{name}.rules").write_text(f'@set s = {name}\n@lexicon\n* : {name}\n@include "shared.rules"')
+    assert [fresh(f"{name}.rules", "a") for name in "ABAB"] == ["(X (A a))", "(X (B a))"] * 2
+    assert compiled.count("chunks") == 2
+
+
 def test_an_include_cycle_is_named(folder):
     (folder / "a.rules").write_text('@include "b.rules"')
     (folder / "b.rules").write_text('\n@include "./a.rules"')
