@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Protocol, runtime_checkable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from ruleengine.drawing.markup import Picture, is_right_to_left
 from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
 from ruleengine.model.glosses import Gloss
 from ruleengine.model.layers import layer_notes, value_layers
-from ruleengine.model.readings import tags_of
+from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.results import Match, Parse, Parses
 
 
@@ -78,7 +80,7 @@ def analysis_of(batch: Batch, sentence: int) -> Analysis:
     return Analysis(
         words,
         batch.text_of(sentence, range(len(words))),
-        is_right_to_left(word.form for word in words),
+        is_right_to_left(batch.words_of(sentence)),
         tree,
         forest,
         None if batch.matches is None else batch.matches[sentence],
@@ -93,25 +95,35 @@ def analysis_of(batch: Batch, sentence: int) -> Analysis:
     )
 
 
+def _morphs(reading: Reading) -> str:
+    return "+".join(filter(None, reading.morphs))
+
+
+def _tags(cohort: Cohort) -> tuple[str, ...]:
+    return tuple(tags_of(cohort))
+
+
 def _words(batch: Batch, sentence: int) -> list[Word]:
     start, end = batch.extent(sentence)
 
     def numbers(name: str) -> list[int]:
         return batch.numbers[name][start:end].tolist() if name in batch.numbers else [-1] * (end - start)
 
-    readings = [] if batch.selected_reading is None else batch.selected_reading.tolist(start, end)
-    morphs = ["+".join(filter(None, reading.morphs)) for reading in readings] or [""] * (end - start)
-    cohorts = batch.cohorts["word"].tolist(start, end) if "word" in batch.cohorts else [()] * (end - start)
+    def shown(column: Column[Any] | None, show: Callable[[Any], Any], absent: object) -> list[Any]:
+        if column is None:
+            return [absent] * (end - start)
+        return column.derive(show, lambda: column.map(show)).tolist(start, end)
+
     rows = zip(
         *(batch.words_of(sentence, name) for name in ("form", "xpos", "upos", "lemma", "stem", "feats")),
-        morphs,
-        (tuple(tags_of(cohort)) for cohort in cohorts),
+        shown(batch.selected_reading, _morphs, ""),
+        shown(batch.cohorts.get("word"), _tags, ()),
         numbers("head"),
         batch.words_of(sentence, "rel"),
         numbers("source"),
         strict=True,
     )
-    return list(map(Word._make, rows))
+    return list(map(tuple.__new__, repeat(Word), rows))
 
 
 def _tree(batch: Batch, sentence: int, words: Sequence[Word]) -> tuple[Parse | None, Parses | None]:

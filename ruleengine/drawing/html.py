@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ruleengine.drawing.analysis import Analysis
-from ruleengine.drawing.markup import Referent, escape, is_right_to_left
+from ruleengine.drawing.markup import Referent, escape, is_right_to_left, opening
 from ruleengine.drawing.pictures import pictures_of
 from ruleengine.model.glosses import Gloss
 from ruleengine.model.results import Match
@@ -32,7 +32,8 @@ def analysis_html(analysis: Analysis) -> str:
     parts = [_paragraph("text", analysis), _gloss(analysis.glosses) if analysis.glosses else ""]
     for picture in pictures_of(analysis):
         side = ' dir="rtl"' if analysis.right_to_left else ""
-        parts.append(f'<div class="picture" style="overflow-x:auto"{side}>{picture.svg()}</div>')
+        start = opening(picture.title, picture.width, picture.height)
+        parts += [f'<div class="picture" style="overflow-x:auto"{side}>{start}', picture.body, "</svg></div>"]
     if analysis.no_parse is not None:
         reason = "<br/>".join(map(escape, analysis.no_parse.splitlines()))
         parts.append(f'<p class="no-parse"><b>No parse:</b> {reason}</p>')
@@ -42,7 +43,7 @@ def analysis_html(analysis: Analysis) -> str:
     if analysis.translation is not None:
         parts.append(_paragraph("translation", analysis.translation))
     parts += (f'<p class="layer"><b>{escape(name)}:</b> <bdi>{escape(text)}</bdi></p>' for name, text in analysis.notes)
-    return f'<div class="sentence">{"".join(parts)}</div>'
+    return "".join(['<div class="sentence">', *parts, "</div>"])
 
 
 def _gloss(glosses: Sequence[Gloss]) -> str:

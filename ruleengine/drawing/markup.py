@@ -6,6 +6,7 @@ import html
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ruleengine.model.memo import memoized
@@ -25,6 +26,8 @@ _STYLES: dict[Role, tuple[int, str]] = {
     "detail": (11, "#787f88"),
 }
 _FONT = "system-ui, 'Noto Sans', Helvetica, Arial, sans-serif"
+_FILLED, _STROKED, _DOTTED = 'fill="#8a919b"', 'fill="none" stroke="#8a919b"', ' stroke-dasharray="1 3"'
+_CORNER, _ARROW_HEAD = 7, "l -3,-7 h 6 Z"
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -35,8 +38,8 @@ def escape(text: str) -> str:
 
 def is_right_to_left(words: Iterable[str]) -> bool:
     """Whether most letters belong to such a script, so that a Latin name at the front does not turn a sentence."""
-    balance = 0
-    for word in words:
+    balance, words = 0, list(words)
+    for word in () if "".join(words).isascii() else words:
         for kind in map(unicodedata.bidirectional, word):
             balance += (kind in ("R", "AL")) - (kind == "L")
     return balance > 0
@@ -53,6 +56,7 @@ def _ems(letter: str) -> float:
     return 0.72 if letter.isupper() or letter > "\u08ff" else 0.61
 
 
+@memoized
 def width_of(text: str, role: Role) -> float:
     """A generous estimate, since the reader's font is unknown."""
     return sum(map(_ems, text)) * _STYLES[role][0]
@@ -67,8 +71,47 @@ class Referent(NamedTuple):
     value: str = ""
 
     def attributes(self) -> str:
-        place = f'data-start="{self.start}" data-end="{self.end}"'
-        return f' data-layer="{self.layer}" {place} data-value="{escape(self.value)}"'
+        before, after = _around_place(self.layer, self.value)
+        return f"{before}{_place(self.start, self.end)}{after}"
+
+
+# The pieces of elements are remembered, since a corpus repeats its words, tags and numbers.
+
+
+@memoized
+def _place(start: int, end: int) -> str:
+    return f'data-start="{start}" data-end="{end}"'
+
+
+@memoized
+def _around_place(layer: str, value: str) -> tuple[str, str]:
+    return f' data-layer="{layer}" ', f' data-value="{escape(value)}"'
+
+
+@lru_cache(maxsize=1 << 14)
+def _tenths(number: float) -> str:
+    return f"{number:.1f}"
+
+
+@memoized
+def _after_y(text: str, role: Role) -> str:
+    size, colour = _STYLES[role]
+    extra = ' font-weight="600"' * (role == "label") + ' direction="rtl"' * is_right_to_left([text])
+    return f'" font-size="{size}" fill="{colour}"{extra}>{escape(text)}</text>'
+
+
+@memoized
+def _text_pieces(text: str, role: Role, layer: str, tip: str) -> tuple[str, str, str]:
+    """What stands before the place, between it and x, and after y."""
+    before, after = _around_place(layer, text)
+    title = f"<title>{escape(tip)}</title>" if tip else ""
+    return f"<g{before}", f'{after}>{title}<text class="{role}" x="', f"{_after_y(text, role)}</g>"
+
+
+def stencil(texts: Iterable[tuple[float, str, Role, str]]) -> str:
+    """For `Canvas.stamp`: texts about one word, above each other. Each has its y, its role and its layer."""
+    rows = ((_text_pieces(text, role, layer, ""), y) for y, text, role, layer in texts if text)
+    return "".join([f'{first}\0{middle}\1" y="{_tenths(y)}{last}' for (first, middle, last), y in rows])
 
 
 class Picture(NamedTuple):
@@ -96,33 +139,60 @@ class Canvas:
 
     def __init__(self, width: float, mirrored: bool) -> None:
         self._width = width + 2 * MARGIN
-        self._mirrored = mirrored
+        self._origin, self._sign = (self._width - MARGIN, -1) if mirrored else (MARGIN, 1)
         self._elements: list[str] = []
-
-    def _x(self, x: float) -> str:
-        return f"{self._width - MARGIN - x if self._mirrored else MARGIN + x:.1f}"
 
     def text(self, x: float, y: float, text: str, role: Role, part: Referent | None = None, tip: str = "") -> None:
         """Text centred on `x`, with its baseline at `y`."""
         if not text:
             return
-        size, colour = _STYLES[role]
-        extra = ' font-weight="600"' if role == "label" else ""
-        if not text.isascii() and is_right_to_left([text]):
-            extra += ' direction="rtl"'
-        element = f'<text class="{role}" x="{self._x(x)}" y="{y:.1f}" font-size="{size}" fill="{colour}"{extra}>'
-        element += f"{escape(text)}</text>"
+        x = self._origin + self._sign * x
+        element = f'<text class="{role}" x="{_tenths(x)}" y="{_tenths(y)}{_after_y(text, role)}'
         if part or tip:
             title = f"<title>{escape(tip)}</title>" if tip else ""
             element = f"<g{part.attributes() if part else ''}>{title}{element}</g>"
         self._elements.append(element)
 
+    def value(self, x: float, y: float, text: str, role: Role, layer: str, start: int, end: int, tip: str = "") -> None:
+        """`text` that is itself the value of a layer for these words."""
+        if text:
+            first, middle, last = _text_pieces(text, role, layer, tip)
+            x = self._origin + self._sign * x
+            self._elements.append(f'{first}{_place(start, end)}{middle}{_tenths(x)}" y="{_tenths(y)}{last}')
+
+    def stamp(self, texts: str, x: float, word: int) -> None:
+        """Draws a `stencil`."""
+        placed = texts.replace("\0", _place(word, word + 1))
+        self._elements.append(placed.replace("\1", _tenths(self._origin + self._sign * x)))
+
     def path(self, *steps: str | tuple[float, float], dotted: bool = False, filled: bool = False) -> None:
         """SVG path commands, each followed by its points."""
-        route = " ".join(step if isinstance(step, str) else f"{self._x(step[0])},{step[1]:.1f}" for step in steps)
-        paint = 'fill="#8a919b"' if filled else 'fill="none" stroke="#8a919b"'
-        dashes = ' stroke-dasharray="1 3"' if dotted else ""
-        self._elements.append(f'<path d="{route}" {paint}{dashes}/>')
+        origin, sign = self._origin, self._sign
+        route = [s if isinstance(s, str) else f"{_tenths(origin + sign * s[0])},{_tenths(s[1])}" for s in steps]
+        paint = _FILLED if filled else _STROKED
+        self._elements.append(f'<path d="{" ".join(route)}" {paint}{_DOTTED * dotted}/>')
+
+    def line(self, x: float, y: float, to_x: float, to_y: float, dotted: bool = False) -> None:
+        start, end = _tenths(self._origin + self._sign * x), _tenths(self._origin + self._sign * to_x)
+        self._elements.append(
+            f'<path d="M {start},{_tenths(y)} L {end},{_tenths(to_y)}" {_STROKED}{_DOTTED * dotted}/>'
+        )
+
+    def arch(self, x: float, to_x: float, foot: int, top: int, relation: str, word: int) -> None:
+        """A labelled arrow to a word: up from `foot`, across at `top`, and down."""
+        x, to_x = self._origin + self._sign * x, self._origin + self._sign * to_x
+        a, b, turn, low = _tenths(x), _tenths(to_x), _CORNER if to_x > x else -_CORNER, top + _CORNER
+        before, after = _around_place("arc", relation)
+        label = f'<text class="relation" x="{(x + to_x) / 2:.0f}" y="{top - 4}{_after_y(relation, "relation")}'
+        self._elements.append(
+            f'<g{before}{_place(word, word + 1)}{after}><path d="M {a},{foot} V {low} q 0,-{_CORNER} {turn},-{_CORNER} '
+            f'H {_tenths(to_x - turn)} q {turn},0 {turn},{_CORNER} V {foot - 4}" {_STROKED}/>'
+            f'<path d="M {b},{foot} {_ARROW_HEAD}" {_FILLED}/>{label if relation else ""}</g>'
+        )
+
+    def arrow_head(self, x: float, y: int) -> None:
+        """It points down at this place."""
+        self._elements.append(f'<path d="M {_tenths(self._origin + self._sign * x)},{y} {_ARROW_HEAD}" {_FILLED}/>')
 
     def begin(self, part: Referent) -> None:
         self._elements.append(f"<g{part.attributes()}>")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ruleengine.drawing.analysis import Analysis
-from ruleengine.drawing.markup import GAP, LINE, Canvas, Picture, Referent, width_of
+from ruleengine.drawing.markup import GAP, LINE, Canvas, Picture, Referent, Role, width_of
 from ruleengine.model.results import Parse
 from ruleengine.model.trees import Node, nodes_of
 
@@ -24,28 +24,30 @@ def draw_nodes(title: str, nodes: Sequence[Node], forms: Sequence[str], mirrored
     widths: dict[Node, float] = {}
     for node in reversed(nodes):
         if node.is_word:
-            own[node] = max(own[node], GAP + width_of(forms[node.start], "word"))
-        widths[node] = max(own[node], sum(widths[child] for child in node.children))
+            widths[node] = own[node] = max(own[node], GAP + width_of(forms[node.start], "word"))
+        else:
+            widths[node] = max(own[node], sum(map(widths.__getitem__, node.children)))
     centres = _centres(nodes, own, widths)
     canvas = Canvas(widths[nodes[0]], mirrored)
     deepest = max(node.depth + (not node.is_word) for node in nodes)
     foot = _TOP + deepest * _LEVEL + (LINE + 3 if any(node.is_word and node.label for node in nodes) else 0)
 
-    def referent(kind: str, node: Node, text: str) -> Referent:
-        return Referent(layer, 0, 1) if layer else Referent(kind, node.start, node.end, text)
+    def about_layer(x: float, y: float, text: str, role: Role, kind: str, start: int, end: int, tip: str = "") -> None:
+        canvas.text(x, y, text, role, Referent(layer, 0, 1), tip)
 
+    write = about_layer if layer else canvas.value
     for node in nodes:
         x, y = centres[node], _TOP + node.depth * _LEVEL
         if node.is_word:
-            canvas.text(x, y, node.label, "tag", referent("tag", node, node.label))
+            write(x, y, node.label, "tag", "tag", node.start, node.end)
             top = y + 6 if node.label else y - 14
             if foot - 16 - top > 4:
-                canvas.path("M", (x, top), "L", (x, foot - 16), dotted=True)
-            canvas.text(x, foot, forms[node.start], "word", referent("word", node, forms[node.start]))
+                canvas.line(x, top, x, foot - 16, dotted=True)
+            write(x, foot, forms[node.start], "word", "word", node.start, node.end)
             continue
-        canvas.text(x, y, node.label, "label", referent("phrase", node, node.label), node.feats)
+        write(x, y, node.label, "label", "phrase", node.start, node.end, node.feats)
         for below in [centres[child] for child in node.children] or [x]:
-            canvas.path("M", (x, y + 6), "L", (below, y + _LEVEL - 14))
+            canvas.line(x, y + 6, below, y + _LEVEL - 14)
         if not node.children:
             canvas.text(x, y + _LEVEL, "ε", "detail")
     return canvas.picture(title, foot)
@@ -54,8 +56,8 @@ def draw_nodes(title: str, nodes: Sequence[Node], forms: Sequence[str], mirrored
 def _centres(nodes: Sequence[Node], own: dict[Node, float], widths: dict[Node, float]) -> dict[Node, float]:
     """Each label midway between its outer children, but within its own subtree's strip, so that none overlap."""
     lefts = {nodes[0]: 0.0}
-    for node in nodes:
-        left = lefts[node] + (widths[node] - sum(widths[child] for child in node.children)) / 2
+    for node in [node for node in nodes if node.children]:
+        left = lefts[node] + (widths[node] - sum(map(widths.__getitem__, node.children))) / 2
         for child in node.children:
             lefts[child], left = left, left + widths[child]
     centres = {node: lefts[node] + widths[node] / 2 for node in nodes}

@@ -7,7 +7,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ruleengine.drawing.analysis import Analysis, Word
-from ruleengine.drawing.markup import GAP, LINE, Canvas, Picture, Referent, Role, width_of
+from ruleengine.drawing.markup import GAP, LINE, Canvas, Picture, Referent, Role, stencil, width_of
+from ruleengine.model.memo import Memo, memoized
 
 _LINE_WIDTH = 720
 
@@ -18,48 +19,63 @@ class Cell(NamedTuple):
     layer: str
 
 
-def _cells(word: Word) -> list[Cell]:
-    return [
-        Cell(word.form, "word", "word"),
-        Cell(word.xpos, "tag", "xpos"),
-        Cell(word.upos, "tag", "upos"),
-        Cell("|".join(word.candidates) if len(word.candidates) > 1 else "", "detail", "candidates"),
-        Cell(word.morphs, "relation", "morphs"),
-        Cell(word.stem, "relation", "stem"),
-        Cell(word.lemma, "detail", "lemma"),
+_ROWS: tuple[tuple[Role, str], ...] = (
+    ("word", "word"),
+    ("tag", "xpos"),
+    ("tag", "upos"),
+    ("detail", "candidates"),
+    ("relation", "morphs"),
+    ("relation", "stem"),
+    ("detail", "lemma"),
+)
+_stencils: Memo[tuple[object, ...], str] = Memo()
+
+
+def _table(words: Sequence[Word]) -> tuple[list[tuple[str, ...]], tuple[bool, ...]]:
+    """Each word's texts by `_ROWS`, and then its features; and which rows some word fills."""
+    table = [
+        (w.form, w.xpos, w.upos, "|".join(w.candidates) if w.candidates[1:] else "", w.morphs, w.stem, w.lemma, w.feats)
+        for w in words
     ]
+    return list(table), tuple(map(any, zip(*table, strict=True)))
+
+
+def _cells(texts: tuple[str, ...], filled: tuple[bool, ...]) -> list[Cell]:
+    cells = [Cell(text, *row) for text, row, keep in zip(texts, _ROWS, filled, strict=False) if keep]
+    return cells + [Cell(feature, "detail", "feats") for feature in texts[-1].split("|") if feature]
 
 
 def columns_of(words: Sequence[Word]) -> list[list[Cell]]:
     """Each word's cells, without the rows that no word fills. Features come last, one a row."""
-    table = [_cells(word) for word in words]
-    filled = [any(cell.text for cell in row) for row in zip(*table, strict=True)]
-    return [
-        [cell for cell, keep in zip(cells, filled, strict=True) if keep]
-        + [Cell(feature, "detail", "feats") for feature in word.feats.split("|") if feature]
-        for word, cells in zip(words, table, strict=True)
-    ]
+    table, filled = _table(words)
+    return [_cells(texts, filled) for texts in table]
 
 
-def _width(cells: Sequence[Cell]) -> float:
-    return GAP + max((width_of(cell.text, cell.role) for cell in cells), default=0)
+@memoized
+def _size(texts: tuple[str, ...], filled: tuple[bool, ...]) -> tuple[float, int]:
+    cells = _cells(texts, filled)
+    return GAP + max((width_of(cell.text, cell.role) for cell in cells), default=0), len(cells) * (LINE - 2) + 4
+
+
+def _stencil(texts: tuple[str, ...], filled: tuple[bool, ...], top: float) -> str:
+    rows = enumerate(_cells(texts, filled), 1)
+    made = stencil((top + row * (LINE - 2) + (3 if row > 1 else 1), *cell) for row, cell in rows)
+    return _stencils.keep((texts, filled, top), made, len(made))
 
 
 def draw_words(analysis: Analysis) -> Picture:
-    columns = columns_of(analysis.words)
+    table, filled = _table(analysis.words)
     places, x, top, bottom, widest = [], 0.0, 0.0, 0.0, 0.0
-    for cells in columns:
-        width = _width(cells)
+    for texts in table:
+        width, height = _size(texts, filled)
         if x and x + width > _LINE_WIDTH:
             x, top = 0, bottom + GAP
         places.append((x + width / 2, top))
         x += width
-        widest, bottom = max(widest, x), max(bottom, top + len(cells) * (LINE - 2) + 4)
+        widest, bottom = max(widest, x), max(bottom, top + height)
     canvas = Canvas(widest, analysis.right_to_left)
-    for at, (cells, (x, top)) in enumerate(zip(columns, places, strict=True)):
-        for row, cell in enumerate(cells, 1):
-            part = Referent(cell.layer, at, at + 1, cell.text)
-            canvas.text(x, top + row * (LINE - 2) + (3 if row > 1 else 1), cell.text, cell.role, part)
+    for at, (texts, (x, top)) in enumerate(zip(table, places, strict=True)):
+        canvas.stamp(_stencils.get((texts, filled, top)) or _stencil(texts, filled, top), x, at)
     return canvas.picture("Words", bottom)
 
 
