@@ -59,7 +59,7 @@ _VIEWS = {
 }
 _LAYERS = (
     *("tag", "xpos", "upos", "lemma", "feats", "stem", "morphs", "phrases", "deps", "candidates", "underlying"),
-    *("selected_reading", "token_rules", "parses", "shows_parse", "scores", "matches", "translation"),
+    *("selected_reading", "token_rules", "parses", "shows_parse", "scores", "translation"),
 )
 _LEARNERS = {
     "tagger": "A lexicon, a hidden Markov model and Brill rules, from tagged words.",
@@ -84,6 +84,8 @@ def register(registry: Registry) -> None:
         registry.views.add(name, f"ruleengine.formats.views.{module}:{name.capitalize()}View", extensions=extensions)
     for name in _LAYERS:
         registry.layers.add(name, f"ruleengine.formats.layers:{name.upper()}")
+    for name in ("matches", "crossing", "unreported"):
+        registry.layers.add(name, f"ruleengine.formats.matches:{name.upper()}")
     for name in ("meanings", "axioms"):
         registry.layers.add(name, f"ruleengine.algorithms.logic.meanings:{name.upper()}")
     for name, summary in _LEARNERS.items():

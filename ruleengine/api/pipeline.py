@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
@@ -18,6 +19,7 @@ from ruleengine.interpreter.running import read_for, run_skipping
 from ruleengine.interpreter.shipping import Shipment, shipment_of, unpack
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import InputError
+from ruleengine.model.host import Function, Host
 from ruleengine.model.limits import applying_limits
 
 if TYPE_CHECKING:
@@ -115,16 +117,33 @@ def program_of(pipeline: Pipeline) -> Program:
 
 
 def load(
-    rules: str | os.PathLike[str], *, until: str | None = None, limits: Mapping[str, int] | None = None
+    rules: str | os.PathLike[str],
+    *,
+    until: str | None = None,
+    limits: Mapping[str, int] | None = None,
+    functions: Mapping[str, Function] | None = None,
+    today: datetime.date | str | None = None,
+    dates: str | None = None,
 ) -> Pipeline:
-    """Loads a `.rules` file, a pack folder, or a bundled pack such as `en` or `en/tagger`."""
+    """Loads a `.rules` file, a pack folder, or a bundled pack such as `en` or `en/tagger`.
+
+    Rules may call `functions`. Relative dates count from `today`, and `dates` is `month-first` or `day-first`.
+    """
     if isinstance(rules, str) and rules.lstrip().startswith(("@", "//")) and "\n" in rules:
         raise InputError("load takes the name of a file or pack: use loads for the text of rules")
-    return Pipeline(load_program(rules, limits=limits).checked().until(until))
+    return Pipeline(load_program(rules, limits=limits).checked().until(until).hosted(Host.of(functions, today, dates)))
 
 
-def loads(source: str, *, until: str | None = None, limits: Mapping[str, int] | None = None) -> Pipeline:
+def loads(
+    source: str,
+    *,
+    until: str | None = None,
+    limits: Mapping[str, int] | None = None,
+    functions: Mapping[str, Function] | None = None,
+    today: datetime.date | str | None = None,
+    dates: str | None = None,
+) -> Pipeline:
     """Loads rules from a string. The paths in them are relative to the working folder."""
     if not isinstance(source, str):
         raise InputError(f"loads takes rules as a string, not a {type(source).__name__}: use load for a file")
-    return Pipeline(load_text(source, limits=limits).checked().until(until))
+    return Pipeline(load_text(source, limits=limits).checked().until(until).hosted(Host.of(functions, today, dates)))

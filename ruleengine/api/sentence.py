@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, groupby, repeat
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from ruleengine.formats.results import stretches_of
 from ruleengine.formats.views import SentencePrinter, format_item, make_view
 from ruleengine.interpreter.running import require
 from ruleengine.model.batch import Batch
@@ -14,6 +16,7 @@ from ruleengine.model.features import parse_features
 from ruleengine.model.layers import LAYERS, SentenceLayer, WordLayer
 from ruleengine.model.phrases import Phrase
 from ruleengine.model.readings import tags_of
+from ruleengine.model.results import WHOLE, Match
 from ruleengine.model.slicing import concatenate, select
 from ruleengine.model.stage import Signature
 
@@ -113,14 +116,31 @@ class Token:
         return f"<Token {self.word}{'/' + self.tag if self.tag else ''}>"
 
 
-class Extract(NamedTuple):
-    """A match of an @extract rule. `start` and `end` index `Sentence.tokens`."""
-
+class _Extract(NamedTuple):
     rule: str
     text: str
     start: int
     end: int
     captures: dict[str, str]
+
+
+class Extract(_Extract):
+    """A match of an @extract rule. `start` and `end` index `Sentence.tokens`.
+
+    `fields` are those after its rule's `==>`, with their types. `offsets` has the characters of each capture, and
+    under "" those of the whole. Neither is one of the five members that it unpacks to.
+    """
+
+    fields: Mapping[str, Any] = MappingProxyType({})
+    offsets: Mapping[str, tuple[int | None, int | None]] = MappingProxyType({})
+
+
+def _extract(batch: Batch, sentence: int, match: Match) -> Extract:
+    stretches = stretches_of(batch, sentence, match)
+    captures = {name: part.text for name, part in stretches.items() if name != WHOLE}
+    extract = Extract(match.name, stretches[WHOLE].text, match.words[0], match.words[-1] + 1, captures)
+    extract.fields, extract.offsets = dict(match.fields or {}), {name: part[1:] for name, part in stretches.items()}
+    return extract
 
 
 class Sentence:
@@ -149,16 +169,7 @@ class Sentence:
     @property
     def matches(self) -> list[Extract]:
         batch, index = self._batch, self._index
-        return [
-            Extract(
-                name,
-                batch.text_of(index, words),
-                words[0],
-                words[-1] + 1,
-                {n: batch.text_of(index, w) for n, w in captures},
-            )
-            for name, words, captures, _ in (batch.matches[index] if batch.matches else ())
-        ]
+        return [_extract(batch, index, match) for match in (batch.matches[index] if batch.matches else ())]
 
     @property
     def translation(self) -> str | None:

@@ -130,6 +130,14 @@ def sources_of(
     return found if len(found) == 1 else [replace(each, number=number) for number, each in enumerate(found, 1)]
 
 
+def date_options(command: Command) -> Command:
+    orders = click.Choice(["month-first", "day-first"])
+    command = click.option("--dates", type=orders, help="How 03/04/2024 is read.  [default: month-first]")(command)
+    return click.option("--today", metavar="DATE", help="Count `last week` from this date, such as 2024-03-05.")(
+        command
+    )
+
+
 def load_checked(rules: str, limits: Mapping[str, int] | None = None, until: str | None = None) -> Program:
     """Loads rules that must be sound, and shows their warnings."""
     from ruleengine.interpreter.loader import load_program

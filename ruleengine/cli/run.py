@@ -39,6 +39,7 @@ def _read_parses(context: click.Context, parameter: click.Parameter, value: str)
     "--parses", default="1", metavar="N|all", callback=_read_parses, help="How many trees to print for a sentence."
 )
 @click.option("--strict", is_flag=True, help="End with status 1 if a sentence has no parse.")
+@options.date_options
 @options.worker_options
 @options.limit_option
 def command(
@@ -48,6 +49,8 @@ def command(
     until: str | None,
     parses: int | None,
     strict: bool,
+    today: str | None,
+    dates: str | None,
     jobs: int,
     scheduler: str | None,
     limits: Mapping[str, int],
@@ -56,10 +59,12 @@ def command(
     """Run RULES on files, folders, standard input or -t TEXT."""
     from ruleengine.files.writing import atomic_write
     from ruleengine.formats.views import view_for_path
+    from ruleengine.model.host import Host
     from ruleengine.parallel.mapping import Workers
     from ruleengine.parallel.printing import Printing, print_parts, print_stream
 
     program, sources = options.load_checked(rules, limits, until), options.sources_of(**reading)
+    program = program.hosted(Host.of(today=today, dates=dates))
     output = None if output == "-" else output
     printing = Printing(view or (output and view_for_path(output)) or program.default_view, parses, strict)
     protected = [*program.paths.values(), *(source.path for source in sources if source.path)]

@@ -70,8 +70,8 @@ class Analysis(NamedTuple):
         return " ".join(self.words[word].form for word in words)
 
     def describe(self, match: Match) -> str:
-        captures = ", ".join(f"{name}={self.text_of(words)}" for name, words in match.captures)
-        return f"{match.name}({captures or self.text_of(match.words)})"
+        text, parts = match.summary(self.text_of)
+        return f"{match.name}({', '.join(map('='.join, parts)) or text})"
 
 
 def analysis_of(batch: Batch, sentence: int) -> Analysis:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.markup import Referent, escape, is_right_to_left, opening
@@ -62,9 +62,10 @@ def _paragraph(name: str, analysis: Analysis) -> str:
 
 
 def _match(analysis: Analysis, match: Match) -> str:
-    def quoted(words: Iterable[int]) -> str:
-        return f"<bdi><mark>{escape(analysis.text_of(words))}</mark></bdi>"
+    def quoted(text: str) -> str:
+        return f"<bdi><mark>{escape(text)}</mark></bdi>"
 
-    captures = ", ".join(f"<bdi>{escape(name)}</bdi> = {quoted(words)}" for name, words in match.captures)
+    whole, parts = match.summary(analysis.text_of)
+    captures = ", ".join(f"<bdi>{escape(name)}</bdi> = {quoted(text)}" for name, text in parts)
     part = Referent("match", min(match.words, default=0), max(match.words, default=-1) + 1, match.name)
-    return f"<li><b{part.attributes()}><bdi>{escape(match.name)}</bdi></b> {captures or quoted(match.words)}</li>"
+    return f"<li><b{part.attributes()}><bdi>{escape(match.name)}</bdi></b> {captures or quoted(whole)}</li>"

@@ -11,6 +11,7 @@ from ruleengine.interpreter.program import Placed, Program
 from ruleengine.interpreter.running import StageRun, run_traced
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
+from ruleengine.model.host import applying_host
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.stage import Stage
 from ruleengine.model.trace import NearMiss, with_mentions
@@ -90,7 +91,7 @@ def why_not(program: Program, runs: Sequence[StageRun], rule: Span) -> list[Near
         for run in runs:
             stage = run.placed.stage
             if stage and (rule in stage.rules() or _is_borrowed(program, rule, stage)):
-                with applying_typography(stage.signature.typography):
+                with applying_typography(stage.signature.typography), applying_host(program.host):
                     misses = list(stage.why_not(rule, run.before.copy()))
                 for miss in misses:
                     if miss[:3] not in best or miss.closeness > best[miss[:3]].closeness:

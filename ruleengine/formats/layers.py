@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ruleengine.formats.results import matches_of, offsets_of, unless_refused, within_limits
+from ruleengine.formats.results import unless_refused, within_limits
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.change import Change
@@ -17,7 +17,7 @@ from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, LimitError, Span
 from ruleengine.model.layers import Layer, SentenceLayer, WordLayer
 from ruleengine.model.phrases import Phrase, checked_phrases
-from ruleengine.model.results import Capture, Match, Parse, Parses, Scores
+from ruleengine.model.results import Parse, Parses, Scores
 from ruleengine.model.slicing import concatenate, select
 
 _TAGGERS = "put a @lexicon above it (or @include en/tagger), or give tagged input (word/TAG or CoNLL-U)"
@@ -196,41 +196,6 @@ class _Scores(_Result):
         return SavedScores(_logarithm(record.pop("log_prob")), _logarithm(record.pop("log_inside")))
 
 
-def _stretch(batch: Batch, sentence: int, words: Sequence[int]) -> dict[str, Any]:
-    offsets = dict(zip(("start", "end"), offsets_of(batch, sentence, words) or (), strict=False))
-    return {"text": batch.text_of(sentence, words), **offsets, "tokens": [int(word) + 1 for word in words]}
-
-
-def _places(stretch: Mapping[str, Any], words: int) -> list[int]:
-    places = [typed(token, int) - 1 for token in stretch["tokens"]]
-    if not all(0 <= place < words for place in places):
-        raise ValueError("a match lies outside its sentence")
-    return places
-
-
-class _Matches(_Result):
-    def set(self, batch: Batch, values: Sequence[Any]) -> None:
-        batch.matches = [value or () for value in values]
-
-    def join(self, batches: Sequence[Batch]) -> Any:
-        return [value or () for value in super().join(batches)]
-
-    def save(self, batch: Batch, parses: int | None) -> Iterator[Mapping[str, Any]]:
-        for at in range(batch.sentence_count):
-            matches = []
-            for match in matches_of(batch, at):
-                captures = {name: _stretch(batch, at, words) for name, words in match.captures}
-                matches.append({"rule": match.name, **_stretch(batch, at, match.words), "captures": captures})
-            yield {"matches": matches}
-
-    def take_saved(self, record: dict[str, Any], words: int) -> list[Match]:
-        matches = []
-        for saved in record.pop("matches"):
-            captures = (Capture(name, _places(one, words)) for name, one in typed(saved["captures"], dict).items())
-            matches.append(Match(typed(saved["rule"], str), _places(saved, words), tuple(captures), Span("")))
-        return matches
-
-
 class _Translation(_Result):
     """A second batch, sentence for sentence. The view adds the key `translation`, with its text."""
 
@@ -286,5 +251,4 @@ TOKEN_RULES = _Working("token_rules", "the rules that made the words")
 PARSES = _Parses("parses", "a grammar's parses", "add a @cfg or @categories section")
 SHOWS_PARSE = _ShowsParse("shows_parse", "whether the phrases are still the grammar's verdict")
 SCORES = _Scores("scores", "probabilities", "add an @hmm or a @cfg section")
-MATCHES = _Matches("matches", "matches", "add an @extract section")
 TRANSLATION = _Translation("translation", "a translation", "add a @transfer or @rewrite section")

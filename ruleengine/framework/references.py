@@ -14,7 +14,7 @@ from ruleengine.matching.conditions import Condition
 from ruleengine.matching.logic import ANY_ITEM, satisfiable
 from ruleengine.model.attributes import NAMED, function_of_word, is_feature
 from ruleengine.model.diagnostics import Span, closest
-from ruleengine.model.stage import Lexicon
+from ruleengine.model.stage import LISTS_OF_NAMES, Lexicon
 from ruleengine.model.text import lower
 from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 from ruleengine.syntax.quoting import spelled
@@ -26,7 +26,7 @@ Reader = Callable[[Unit[Any, Any]], Iterable[Reference]]
 _EDGES = ("<s>", "</s>", "<none>", "")
 _COLUMNS = ("xpos", "upos")
 _SOURCE_LAYERS = {"rel": "deps", "xpos": "xpos", "upos": "upos"}
-_NO_FEATURES = ("capture", "translated")  # Stages list these among their values for other purposes.
+_NO_FEATURES = (*LISTS_OF_NAMES, "translated")  # Stages list these among their values for other purposes.
 _TAG_SHAPE = re.compile(r"[A-Z][A-Z0-9$+-]+|[A-Z]")
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ruleengine.api.sentence import Sentence, place_of
-from ruleengine.formats.results import matches_of, offsets_of
+from ruleengine.formats.results import matches_of, stretches_of
+from ruleengine.model.results import WHOLE
 
 __all__ = ["match_records", "token_records"]
 
@@ -43,20 +44,20 @@ def _token_records(sentences: Iterable[Sentence]) -> Iterator[dict[str, Any]]:
             )
 
 
-def match_records(sentences: Iterable[Sentence]) -> list[dict[str, Any]]:
-    """One record a match of @extract, with a key for each capture. `start` and `end` count characters."""
+def match_records(sentences: Iterable[Sentence], offsets: bool = False) -> list[dict[str, Any]]:
+    """One record a match of @extract, with a key for each capture and field. `start` and `end` count characters.
+
+    With `offsets`, a capture `who` has `who_start` and `who_end` too.
+    """
     records = []
     for number, sentence in enumerate(sentences, 1):
         batch, index = place_of(sentence)
         for match in matches_of(batch, index):
-            start, end = offsets_of(batch, index, match.words) or (None, None)
-            record = {
-                "sentence": number,
-                "rule": match.name,
-                "start": start,
-                "end": end,
-                "text": batch.text_of(index, match.words),
-            }
-            captures = {name: batch.text_of(index, words) for name, words in match.captures}
-            records.append(_joined(_joined(record, "capture_", captures), "record_", sentence.fields))
+            stretches = stretches_of(batch, index, match)
+            text, start, end = stretches.pop(WHOLE)
+            record = {"sentence": number, "rule": match.name, "start": start, "end": end, "text": text}
+            values: dict[str, Any] = {**{name: part.text for name, part in stretches.items()}, **(match.fields or {})}
+            for name, part in stretches.items() if offsets else ():
+                _joined(values, "capture_", {f"{name}_start": part.start, f"{name}_end": part.end})
+            records.append(_joined(_joined(record, "capture_", values), "record_", sentence.fields))
     return records

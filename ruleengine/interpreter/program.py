@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ruleengine.interpreter.files import Files, Location
 from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span, did_you_mean, with_source_lines
+from ruleengine.model.host import NO_HOST, Host, applying_host
 from ruleengine.model.stage import Signature, Stage, Tokeniser
 from ruleengine.model.whole_texts import WholeTexts
 from ruleengine.syntax.cases import Case
@@ -79,6 +80,7 @@ class Program:
     sources: dict[str, Source] = field(default_factory=dict)  # rules and tables, by the name in their spans
     paths: dict[str, str] = field(default_factory=dict)  # where those names lie on disk
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    host: Host = NO_HOST
 
     @property
     def stages(self) -> list[Stage]:
@@ -107,6 +109,16 @@ class Program:
     def quoted(self, diagnostics: Sequence[Diagnostic]) -> list[Diagnostic]:
         files = {diagnostic.file for diagnostic in diagnostics} & self.sources.keys()
         return with_source_lines(diagnostics, {file: self.sources[file].lines for file in files})
+
+    def hosted(self, host: Host) -> Program:
+        """Raises an error if a rule calls a function that the host does not lend."""
+        try:
+            with applying_host(host):
+                for stage in self.stages:
+                    stage.check_host()
+        except RulesError as error:
+            raise RulesError(self.quoted(error.diagnostics)) from None
+        return replace(self, host=host)
 
     def first(self, count: int) -> Program:
         return replace(self, placed=self.placed[:count])

@@ -13,6 +13,7 @@ from ruleengine.interpreter.collecting import rare_cycle_collection
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
+from ruleengine.model.host import applying_host
 from ruleengine.model.layers import LAYERS
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.retagged import TAG_LAYERS, retagged
@@ -56,7 +57,7 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
             names_are_words = not signature.expected_tags.isdisjoint(batch.column("form").values)
             require(batch, () if names_are_words else ["tag"], placed.title, placed.span)
         if batch.sentence_count:
-            with applying_typography(signature.typography):
+            with applying_typography(signature.typography), applying_host(program.host):
                 stage.run(batch, trace)
     except (InputError, LimitError) as error:
         placed_errors = [found if found.file else found._replace(span=placed.span) for found in error.diagnostics]

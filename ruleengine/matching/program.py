@@ -24,6 +24,7 @@ class Path(NamedTuple):
 
     captures: dict[str, tuple[int, int]]
     options: list[Span]
+    repeats: list[tuple[str, int, int]]  # every capture with its gaps, the last first
 
 
 def assemble(root: Step) -> list[Instruction]:
@@ -100,7 +101,7 @@ def path_of(program: Sequence[Instruction], lattice: Lattice, start: int, end: i
             came_from[state] = previous
             if state[0] < len(program):
                 stack += [(move, state) for move in reversed(moves(program, lattice, *state))]
-    path, closed = Path({}, []), {}
+    path, closed = Path({}, [], []), {}
     passed = came_from[goal]
     while passed is not None:
         (kind, step, _), gap = program[passed[0]], passed[1]
@@ -108,6 +109,7 @@ def path_of(program: Sequence[Instruction], lattice: Lattice, start: int, end: i
             closed[step.span] = gap
         elif kind == "open" and closed[step.span] > gap:
             path.captures.setdefault(step.name, (gap, closed[step.span]))
+            path.repeats.append((step.name, gap, closed[step.span]))
         elif kind == "option" and step.span:
             path.options.append(step.span)
         passed = came_from[passed]

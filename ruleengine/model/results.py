@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from ruleengine.model.change import Change
 from ruleengine.model.diagnostics import Span
@@ -59,8 +59,43 @@ class Capture(NamedTuple):
     words: Sequence[int]
 
 
+class Stretch(NamedTuple):
+    """Words as they stood in the input, with their offsets if those are known."""
+
+    text: str
+    start: int | None = None
+    end: int | None = None
+
+
+Field = str | int | float | list[Any] | dict[str, Any]
+
+WHOLE = ""  # among the names of a match's captures, the match itself
+
+
 class Match(NamedTuple):
+    """It belongs to the sentence in which it begins, and has only the words that lie there."""
+
     name: str
     words: Sequence[int]
     captures: tuple[Capture, ...]
     rule: Span
+    fields: Mapping[str, Field] | None = None  # if its rule lists any, views show these in place of the captures
+    beyond: Mapping[str, Stretch] | None = None  # all of each part that goes on past the end of the sentence
+
+    def summary(self, text_of: Callable[[Sequence[int]], str]) -> tuple[str, list[tuple[str, str]]]:
+        """Its text, and the name and text of each field or capture. The first is "" if a field is there to show."""
+        if self.fields:
+            return "", [(name, field_text(value)) for name, value in self.fields.items()]
+        beyond, parts = self.beyond or {}, ((WHOLE, self.words), *(self.captures if self.fields is None else ()))
+        (_, whole), *captures = [(name, beyond[name].text if name in beyond else text_of(own)) for name, own in parts]
+        return whole, captures
+
+
+def field_text(value: Field | None) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list):
+        return f"[{', '.join(map(field_text, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{name}={field_text(inner)}' for name, inner in value.items())}}}"
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)

@@ -13,6 +13,9 @@ from ruleengine.model.readings import Cohort
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.model.typography import Typography
 
+# Keys of `Signature.values` that are no attributes: the names of matches, of their captures and of their fields.
+LISTS_OF_NAMES = ("match", "capture", "field")
+
 
 @dataclass(frozen=True, eq=False)
 class Signature:
@@ -85,6 +88,9 @@ class Stage:
     def linked(self, stages_above: Callable[..., Sequence[Stage]]) -> Stage:
         """The stage as it runs. Here it takes what is too large to copy into its cache entry, such as a thesaurus."""
         return self
+
+    def check_host(self) -> None:
+        """Raises an Error if its rules call a function that the host in force does not lend."""
 
     def borrows(self, lender: Stage) -> bool:
         """Whether it applies the rules of this other stage, which stands above it or in a file that it loaded."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -9,11 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from ruleengine.formats.readers.sentences import as_text
-from ruleengine.formats.results import matches_of, offsets_of
+from ruleengine.formats.results import matches_of, stretches_of
 from ruleengine.formats.views.base import View, sentence_numbers
 from ruleengine.formats.views.weaving import Strand, numbered, strand, weave
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic
+from ruleengine.model.results import WHOLE, Field
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _SIGNED_NUMBER = re.compile(r"[+-](?:[0-9]+|[.,][0-9]+)(?:[.,][0-9]+)*(?:[eE][+-]?[0-9]+)?%?")
@@ -53,15 +55,27 @@ def _after_comma(text: str) -> str:
     return f",{cell(text)}"
 
 
+def _field_cell(value: Field) -> str:
+    """Numbers stand bare, and lists as JSON."""
+    if isinstance(value, str):
+        return _after_comma(value)
+    return "," + cell(json.dumps(value, ensure_ascii=False), carried=True)
+
+
 class CsvView(View):
     numbered = True
 
     @cached_property
     def _captures(self) -> list[str] | None:
-        """The names of the captures, or None if the pipeline has no @extract."""
+        """The names of the captures and fields, or None if the pipeline has no @extract."""
         extracting = [signature for signature in self.signatures if "matches" in signature.gives]
-        names = (name for signature in extracting for name in sorted(signature.values.get("capture") or ()))
-        return list(dict.fromkeys(names)) if extracting else None
+        listed = (signature.values.get(kind) or () for kind in ("capture", "field") for signature in extracting)
+        return list(dict.fromkeys(name for names in listed for name in sorted(names))) if extracting else None
+
+    @cached_property
+    def _has_fields(self) -> bool:
+        """Then a column gives the offsets of the captures."""
+        return any("matches" in signature.gives and signature.values.get("field") for signature in self.signatures)
 
     @cached_property
     def _stems(self) -> bool:
@@ -69,7 +83,8 @@ class CsvView(View):
 
     def header(self) -> str:
         names = list(_MATCH_COLUMNS if self._captures is not None else _TOKEN_COLUMNS + ("stem",) * self._stems)
-        for prefix, more in (("capture_", self._captures or ()), ("record_", self.fields)):
+        captures = [*(self._captures or ()), *["offsets"] * self._has_fields]
+        for prefix, more in (("capture_", captures), ("record_", self.fields)):
             for name in more:
                 while name in names:
                     name = prefix + name
@@ -113,8 +128,11 @@ class CsvView(View):
     def _matches(self, batch: Batch, starts: Sequence[str], ends: Sequence[str]) -> Iterator[str]:
         for sentence in range(batch.sentence_count):
             for match in matches_of(batch, sentence):
-                start, end = offsets_of(batch, sentence, match.words) or ("", "")
-                captured = dict(match.captures)
-                stretches = (match.words, *(captured.get(name, ()) for name in self._captures or ()))
-                texts = "".join([_after_comma(batch.text_of(sentence, words)) for words in stretches])
-                yield f"{starts[sentence]}{cell(match.name)},{start},{end}{texts}{ends[sentence]}"
+                stretches = stretches_of(batch, sentence, match)
+                text, start, end = stretches.pop(WHOLE)
+                values = {**{name: part.text for name, part in stretches.items()}, **(match.fields or {})}
+                cells = [_field_cell(values[name]) if name in values else "," for name in self._captures or ()]
+                if self._has_fields:
+                    cells.append(_field_cell({name: part[1:] for name, part in stretches.items()} or ""))
+                place = ",," if start is None else f",{start},{end}"
+                yield f"{starts[sentence]}{cell(match.name)}{place}{_after_comma(text)}{''.join(cells)}{ends[sentence]}"

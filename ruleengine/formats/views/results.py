@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from ruleengine.formats.results import Result, matches_of, unless_refused
 from ruleengine.formats.views.base import LineView
@@ -15,8 +16,8 @@ REFUSED = "?"
 
 
 def match_text(batch: Batch, sentence: int, match: Match) -> str:
-    captures = ", ".join(f"{name}={batch.text_of(sentence, words)}" for name, words in match.captures)
-    return one_line(f"{match.name}({captures or batch.text_of(sentence, match.words)})")
+    text, parts = match.summary(partial(batch.text_of, sentence))
+    return one_line(f"{match.name}({', '.join(map('='.join, parts)) or text})")
 
 
 class MatchesView(LineView):

@@ -96,7 +96,12 @@ class XmlView(View):
                 _element("capture", {"name": name, **_place(batch, sentence, words)}, "")
                 for name, words in match.captures
             )
-            yield _element("match", {"rule": match.name, **_place(batch, sentence, match.words)}, "".join(captures))
+            fields = (
+                _element("field", {"name": name}, _escaped(json.dumps(value, ensure_ascii=False)))
+                for name, value in (match.fields or {}).items()
+            )
+            place = _place(batch, sentence, match.words)
+            yield _element("match", {"rule": match.name, **place}, "".join([*captures, *fields]))
         for name, text in layer_notes(batch, sentence).items():
             yield _element("field", {"name": name}, _escaped(json.dumps(text, ensure_ascii=False)))
         if translated:

@@ -15,7 +15,7 @@ from ruleengine.matching.trees.patterns import TreePattern, others_of
 from ruleengine.matching.trees.search import Bindings, Search
 from ruleengine.matching.trees.words import Fields, Word
 from ruleengine.model.batch import Batch
-from ruleengine.model.diagnostics import LimitError
+from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.results import Capture, Parse
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, mention
@@ -37,8 +37,9 @@ class TreeMatch(NamedTuple):
 class TreeFinder:
     """Finds patterns in dependency trees. Not plain data: a stage keeps this in a `cached_property`."""
 
-    def __init__(self, patterns: Sequence[TreePattern]) -> None:
-        self._patterns = patterns
+    def __init__(self, patterns: Sequence[TreePattern], once: bool = False) -> None:
+        """With `once`, a word heads only one match: the first of the first pattern that fits."""
+        self._patterns, self._once = patterns, once
         self._index = RuleIndex(pattern.required() for pattern in patterns)
         self._inherit = any(pattern.reads_source() for pattern in patterns)
 
@@ -47,7 +48,7 @@ class TreeFinder:
         for sentence, nodes, starts in self._starts(batch):
             top = plant(nodes)
             try:
-                yield from [found for rule, node in starts for found in self._at(rule, sentence, node)]
+                yield from self._all(sentence, starts)
             except LimitError as error:
                 batch.report(sentence, error.diagnostics[0])
             fell([top, *nodes])
@@ -69,16 +70,33 @@ class TreeFinder:
     def _trees(self, batch: Batch) -> Iterator[list[Node]]:
         return map(Sentences(batch, batch, self._inherit).nodes, range(batch.sentence_count))
 
+    def _all(self, sentence: int, starts: list[tuple[int, Node]]) -> list[TreeMatch]:
+        if not self._once:
+            return [found for rule, node in starts for found in self._at(rule, sentence, node)]
+        taken: dict[Node, TreeMatch] = {}
+        for rule, node in starts:
+            pattern = self._patterns[rule]
+            bindings = None if node in taken else next(Search(pattern).matches(node), None)
+            if bindings is not None and (words := self._words([node])):
+                taken[node] = TreeMatch(rule, sentence, words, self._captures(pattern, bindings))
+        return list(taken.values())
+
     def _at(self, rule: int, sentence: int, node: Node) -> Iterator[TreeMatch]:
         pattern = self._patterns[rule]
         found = dict.fromkeys([self._captures(pattern, bindings) for bindings in Search(pattern).matches(node)])
         if found and (words := self._words([node])):
             yield from (TreeMatch(rule, sentence, words, captures) for captures in found)
 
-    def near_misses(self, rule: int, batch: Batch) -> Iterator[NearMiss]:
+    def near_misses(self, rule: int, batch: Batch, spans: Sequence[Span] = ()) -> Iterator[NearMiss]:
+        """`spans` are those of the patterns' rules, to name the one that came first."""
         for sentence, nodes in enumerate(self._trees(batch)):
             plant(nodes)
-            yield from (miss for node in nodes if (miss := near_miss(self._patterns[rule], node, sentence)))
+            for node in nodes:
+                if miss := near_miss(self._patterns[rule], node, sentence):
+                    yield miss
+                elif self._once and (first := self._all(sentence, [(number, node) for number in range(rule)])):
+                    reason = "an earlier rule matches at this word"
+                    yield NearMiss(sentence, node.source, node.source + 1, 1.0, reason, spans[first[0].pattern])
 
     def _words(self, roots: Iterable[Node]) -> list[int]:
         return sorted([node.place for root in roots for node in in_order(root)])

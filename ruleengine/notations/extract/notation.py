@@ -2,54 +2,125 @@
 
 from __future__ import annotations
 
-from ruleengine.framework.notation import Context, Notation, Option, Section
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from ruleengine.framework.notation import YES_NO, Context, Notation, Option, Section
+from ruleengine.framework.references import tests_within
 from ruleengine.matching.macros import compile_macros
 from ruleengine.matching.patterns import Matcher
-from ruleengine.matching.resolver import Resolver
 from ruleengine.matching.trees.patterns import TreePattern
-from ruleengine.model.stage import Stage
-from ruleengine.notations.extract.dependencies import DependencyExtractStage
+from ruleengine.model.attributes import is_feature
+from ruleengine.model.diagnostics import Diagnostic, InputError, RulesError, Span
+from ruleengine.model.host import DATE_ORDERS, day_of
+from ruleengine.model.stage import LISTS_OF_NAMES, Signature, Stage
+from ruleengine.notations.extract.conditions import ExtractResolver, function_in
+from ruleengine.notations.extract.dependencies import DependencyExtractStage, with_flags
+from ruleengine.notations.extract.fields import Formulas, compile_fields
+from ruleengine.notations.extract.headings import HEADING
+from ruleengine.notations.extract.reporting import ExtractStage, Options
 from ruleengine.notations.extract.stage import SequenceExtractStage
+from ruleengine.notations.extract.style import STYLE
 from ruleengine.notations.extract.syntax import SEQUENCES, TREES, DependencyRule, ExtractRule, SequenceRule
-from ruleengine.syntax.nodes import Macro
-from ruleengine.syntax.roles import GUARDS, Style
+from ruleengine.syntax.nodes import Macro, TokenTest
+
+Rule = SequenceRule | DependencyRule
+
+
+def _options(section: Section[ExtractRule], context: Context) -> Options:
+    """`today` and `dates` hold for the sections below too, so that a file can set them above `@include facts`."""
+    given, above = section.options, context.stages_above(ExtractStage) if _extracts_above(context) else []
+    inherited = above[-1].options if above else Options()
+    try:
+        today = day_of(given["today"]).isoformat() if given["today"] else inherited.today
+    except InputError as error:
+        raise RulesError(error.diagnostics[0]._replace(span=section.span_of("today"), code="bad-option")) from None
+    if given["scope"] == "item" and given["on"] != "sequence":
+        message = "a tree ends with its sentence, so scope=item goes only with runs of tokens"
+        raise RulesError(
+            Diagnostic(section.span_of("scope"), "bad-option", message, "join tree matches in a later section")
+        )
+    flags = (given[name] == "yes" for name in ("overlap", "report", "merge"))
+    finds_headings = inherited.finds_headings if above else HEADING not in context.values_above()
+    return Options(*flags, given["scope"] == "item", today, given["dates"] or inherited.dates, finds_headings)
+
+
+def _extracts_above(context: Context) -> bool:
+    return "capture" in context.values_above()
+
+
+def _calls(section: Section[ExtractRule], fields: Sequence[Formulas | None]) -> Iterator[tuple[str, Span]]:
+    for test in tests_within(section.rules):
+        for attribute in test.attributes if isinstance(test, TokenTest) else [test]:
+            if name := function_in(attribute.name):
+                yield name, attribute.span
+    for _, formula in (field for own in fields for field in own or ()):
+        yield from ((part.name, part.span) for part in formula.walk() if part.kind == "call")
+
+
+def _signature(
+    resolver: ExtractResolver, rules: Sequence[Rule], captures: Sequence[Collection[str]], options: Options, on: str
+) -> Signature:
+    kept = [(rule, own) for rule, own in zip(rules, captures, strict=True) if rule.fields != ()]
+    captured = frozenset(name for _, own in kept for name in own)
+    fields = frozenset(field.name.text for rule, _ in kept for field in rule.fields or ())
+    values: dict[str, frozenset[str] | None] = {"capture": captured, "field": fields}
+    values |= {"match": frozenset(rule.name.text for rule, _ in kept)}
+    values |= {name: None for name in fields if is_feature(name) and name not in LISTS_OF_NAMES}
+    needs = {"sequence": [], "phrases": ["phrases"]}.get(on, ["deps"])
+    view, gives = ("matches", "matches") if options.report else (None, "unreported")
+    signature = resolver.signature(view, needs, [gives], values)
+    return replace(signature, whole_items=options.whole_items or options.merge or resolver.asks_heading)
 
 
 def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
-    resolver = Resolver(context)
+    resolver, options, on = ExtractResolver(context), _options(section, context), section.options["on"]
+    resolver.finds_headings = options.finds_headings
     rules = [rule for rule in section.rules if not isinstance(rule, Macro)]
-    names, spans = [rule.name.text for rule in rules], [rule.span for rule in rules]
-    if (layer := section.options["on"]) != "sequence":
-        trees = [
-            TreePattern.compile(rule.tree, rule.guards, resolver, unmoved=True)
-            for rule in rules
-            if isinstance(rule, DependencyRule)
-        ]
-        captures = frozenset(name for tree in trees for name, role in tree.roles.items() if role != "value")
-        signature = resolver.signature(
-            "matches", [layer], ["matches"], {"capture": captures, "match": frozenset(names)}
-        )
-        return DependencyExtractStage(signature, names, spans, trees, layer == "phrases")
     macros = compile_macros((rule for rule in section.rules if isinstance(rule, Macro)), resolver)
     matchers = [
         Matcher.compile(rule.pattern, rule.contexts, resolver, rule.span, macros)
         for rule in rules
         if isinstance(rule, SequenceRule)
     ]
-    captures = frozenset(name for matcher in matchers for name in matcher.capture_names)
-    return SequenceExtractStage(
-        resolver.signature("matches", (), ["matches"], {"capture": captures, "match": frozenset(names)}),
-        names,
-        spans,
-        matchers,
-    )
+    trees = [
+        TreePattern.compile(rule.tree, rule.guards, resolver, unmoved=True)
+        for rule in rules
+        if isinstance(rule, DependencyRule)
+    ]
+    captures: list[Collection[str]] = [matcher.capture_names for matcher in matchers]
+    captures += [[name for name, role in tree.roles.items() if role != "value"] for tree in trees]
+    fields = [
+        None if rule.fields is None else compile_fields(rule.fields, own, resolver)
+        for rule, own in zip(rules, captures, strict=True)
+    ]
+    signature = _signature(resolver, rules, captures, options, on)
+    names, spans = [rule.name.text for rule in rules], [rule.span for rule in rules]
+    shared = signature, names, spans, fields, list(_calls(section, fields)), options
+    if on == "sequence":
+        return SequenceExtractStage(*shared, matchers)
+    above = context.values_above()
+    labels = frozenset[str]() if on == "phrases" else context.known() & (above.get("label") or frozenset())
+    return DependencyExtractStage(*shared, *with_flags(trees, labels | (above.get("match") or frozenset())), on)
 
 
 NOTATION = Notation(
-    "Reports matches with their captures, and changes nothing.",
+    "Reports matches with their captures and fields, and changes nothing.",
     SEQUENCES,
     compile_extract,
-    {"on": Option("match runs, dependency trees or phrase trees", "sequence", ("sequence", "deps", "phrases"))},
-    {("on", "deps"): TREES, ("on", "phrases"): TREES},
-    style=Style(GUARDS, dividers=("=", ":=", "->"), left="tag!", captures=True, trees=True, outlined=True),
+    {
+        "on": Option(
+            "match runs, dependency trees, those with shared arguments, or phrase trees",
+            "sequence",
+            ("sequence", "deps", "enhanced", "phrases"),
+        ),
+        "scope": Option("item lets a pattern cross sentences", "sentence", ("sentence", "item")),
+        "overlap": Option("whether matches of different rules may overlap", "yes", YES_NO),
+        "report": Option("no keeps the matches for later sections only", "yes", YES_NO),
+        "merge": Option("whether matches in a document fill each other's fields", "no", YES_NO),
+        "today": Option("the date from which `last week` is counted, here and below"),
+        "dates": Option("how 03/04/2024 is read, here and below", "", DATE_ORDERS),
+    },
+    dict.fromkeys([("on", "deps"), ("on", "enhanced"), ("on", "phrases")], TREES),
+    style=STYLE,
 )

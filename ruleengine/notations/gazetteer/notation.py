@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from ruleengine.framework.notation import TABLE, Context, Notation, Option, Section
+from ruleengine.algorithms.edit_distance import HasCosts, last_costs
+from ruleengine.framework.notation import TABLE, YES_NO, Context, Notation, Option, Section
 from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Diagnostic, RulesError
 from ruleengine.model.features import format_features, values_by_feature
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature
@@ -58,6 +61,14 @@ def _rivals(names: list[Name], entries: dict[int, list[int]]) -> dict[int, tuple
     return found
 
 
+def _within(section: Section[Name]) -> float:
+    text = section.options["within"]
+    if not re.fullmatch(r"[0-9]{1,3}(\.[0-9]+)?", text):
+        message = f"within is the cost of the edits that a word may need, not {text}"
+        raise RulesError(Diagnostic(section.span_of("within"), "bad-option", message, "write within=1"))
+    return float(text)
+
+
 def compile_gazetteer(section: Section[Name], context: Context) -> GazetteerStage:
     names, ignore_case = names_of(section), section.options["case"] == "ignore"
     ids: dict[str, int] = {}
@@ -75,17 +86,29 @@ def compile_gazetteer(section: Section[Name], context: Context) -> GazetteerStag
         "label": frozenset(label for label, _ in results.values),
         **values_by_feature(feats for _, feats in results.values),
     }
-    signature = Signature("tree", gives=frozenset({"phrases"}), values=values)
+    by_lemma, makes_phrases = section.options["by"] == "lemma", section.options["phrases"] == "yes"
+    needs, gives = frozenset(["lemma"] * by_lemma), frozenset(["phrases" if makes_phrases else "unreported"])
+    signature = Signature("tree" if makes_phrases else None, needs, gives, values)
+    within = _within(section)
+    costs = last_costs(context.stages_above(HasCosts), "letters") if within else None
     spans = SpanTable.of(name.span for name in names)
     labels, feats = [label for label, _ in results.values], [feats for _, feats in results.values]
     trie = list(ids), edges[order], order + 1, entry_at, _rivals(names, entries)
-    return GazetteerStage(signature, ignore_case, *trie, results.codes, labels, feats, spans)
+    return GazetteerStage(
+        signature, ignore_case, *trie, results.codes, labels, feats, spans, by_lemma, makes_phrases, within, costs
+    )
 
 
 NOTATION = Notation(
     "Makes a phrase of each listed name.",
     SYNTAX,
     compile_gazetteer,
-    {"case": Option("whether letter case must match", "exact", ("exact", "ignore")), "table": TABLE},
+    {
+        "case": Option("whether letter case must match", "exact", ("exact", "ignore")),
+        "by": Option("lemma matches any form of the listed words", "word", ("word", "lemma")),
+        "within": Option("the cost of the edits by which a word may differ from a listed one", "0"),
+        "phrases": Option("no leaves the tree as it is, and keeps the names for extraction rules", "yes", YES_NO),
+        "table": TABLE,
+    },
     style=Style(dividers=(":", "->"), left="word", right="tag!"),
 )

@@ -5,14 +5,11 @@ import ruleengine
 from tests.support import output
 
 
-def naive(names, words, phrases):
+def naive(names, words):
     found, start = [], 0
     while start < len(words):
         fitting = [
-            (-len(name), number)
-            for number, name in enumerate(names)
-            if words[start : start + len(name)] == name
-            and not any(a < start < b < start + len(name) or start < a < start + len(name) < b for a, b in phrases)
+            (-len(name), number) for number, name in enumerate(names) if words[start : start + len(name)] == name
         ]
         length, number = min(fitting, default=(-1, None))
         found += [] if number is None else [(f"N{number}", start, start - length)]
@@ -27,10 +24,14 @@ def naive(names, words, phrases):
 )
 def test_equals_the_twin(names, sentences, chunked):
     entries = "".join(f"{' '.join(name)} : N{number}\n" for number, name in enumerate(names))
-    pipeline = ruleengine.loads("@chunks\nX = b c+\n" * chunked + f"@gazetteer\n{entries}")
+    rules = "".join(f"N{number} = N{number}\n" for number in range(len(names)))
+    pipeline = ruleengine.loads("@chunks\nX = b c+\n" * chunked + f"@gazetteer\n{entries}@extract\n{rules}")
     for words, sentence in zip(sentences, pipeline.pipe(map(list, sentences)), strict=True):
         chunks = [(phrase.start, phrase.end) for phrase in sentence.phrases if phrase.label == "X"]
-        assert [phrase[:3] for phrase in sentence.phrases if phrase.label != "X"] == naive(names, words, chunks)
+        found = naive(names, words)
+        nested = [(n, i, j) for n, i, j in found if not any(a < i < b < j or i < a < j < b for a, b in chunks)]
+        assert [phrase[:3] for phrase in sentence.phrases if phrase.label != "X"] == nested
+        assert sorted((match.rule, match.start, match.end) for match in sentence.matches) == sorted(found)
         for phrase in sentence.phrases:
             above = [other for other in sentence.phrases[: sentence.phrases.index(phrase)] if other.end >= phrase.end]
             assert phrase.depth == len(above)
@@ -60,3 +61,16 @@ def test_names_match_input_that_was_split_at_spaces():
     assert (
         output("@gazetteer\nSt. Louis : CITY", "St./NNP Louis/NNP", format="tagged") == "(CITY (NNP St.) (NNP Louis))"
     )
+
+
+def test_lemmas_match_any_form_and_the_words_as_listed():
+    lexicon = "@lexicon\nattacks : N[lemma=attack]\nstates : N[lemma=state]\n* : N\n"
+    names = "@gazetteer by=lemma\nheart attack : ILL\nunited states : LAND\nstate : X\n@extract\nm = ILL | LAND"
+    assert output(lexicon + names, "heart attacks in united states") == "m(heart attacks) m(united states)"
+
+
+def test_near_spellings_cost_what_the_distance_above_says():
+    names = "@gazetteer within=1 case=ignore\nmetformin : DRUG[code=1]\niron : DRUG\n@extract\nm = DRUG"
+    text = "Metformine metfromin metfrmn irons"
+    assert output(names, text) == "m(Metformine)"
+    assert output(f"@distance unit=letters\nswap 1\n{names}", text) == "m(Metformine) m(metfromin)"

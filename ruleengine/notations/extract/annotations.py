@@ -1,0 +1,163 @@
+"""What the stages above say about a batch: its words, and the phrases, names and matches over them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
+from ruleengine.model.features import parse_features
+from ruleengine.model.host import day_of, host_in_force
+from ruleengine.model.results import Field, Match
+from ruleengine.notations.extract.dates import Calendar
+from ruleengine.notations.extract.headings import HEADING, by_layout, headings_of
+
+Words = Sequence[int]  # of the batch, in order
+
+TODAY = "today"  # the field of a record that dates it
+_LAYERS = ("crossing", "unreported", "matches")
+_SPELLINGS = ("word", "lower")
+
+
+class Annotation(NamedTuple):
+    """A phrase, a name or a match."""
+
+    label: str
+    start: int
+    end: int
+    fields: Mapping[str, Any]
+    sentence: int
+    match: Match | None = None
+
+
+class Annotations:
+    def __init__(self, batch: Batch, today: str = "", dates: str = "", finds_headings: bool = False) -> None:
+        """`today` and `dates` are the section's options, which the host's override."""
+        self.batch, self._finds_headings, host = batch, finds_headings, host_in_force()
+        today, self._day_first = host.today or today, (host.dates or dates) == "day-first"
+        self.calendar = Calendar(day_of(today) if today else None, self._day_first)
+        self.bounds: list[int] = batch.bounds.tolist()
+        self._values: dict[str, list[str]] = {}
+        self._indexes: dict[str, tuple[dict[tuple[int, int], Field], dict[int, Annotation]]] = {}
+
+    def calendar_of(self, sentence: int) -> Calendar:
+        record = self.batch.origins[sentence].fields
+        return Calendar(day_of(record[TODAY]), self._day_first) if record and record.get(TODAY) else self.calendar
+
+    @cached_property
+    def _matches(self) -> list[Annotation]:
+        return [
+            Annotation(match.name, first + match.words[0], first + match.words[-1] + 1, match.fields or {}, at, match)
+            for layer in _LAYERS
+            for at, (first, found) in enumerate(zip(self.bounds, self.batch.layers.get(layer, ()), strict=False))
+            for match in found
+            if match.words
+        ]
+
+    def _phrases(self, wanted: Any) -> Iterator[Annotation]:
+        table = self.batch.phrases.take(wanted & (self.batch.phrases.end > self.batch.phrases.start))
+        feats = map(parse_features, table.feats.tolist())
+        return map(
+            Annotation, table.label.tolist(), table.start.tolist(), table.end.tolist(), feats, table.sentence.tolist()
+        )
+
+    def labelled(self, labels: Collection[str], phrases: bool = True) -> list[Annotation]:
+        found = [each for each in self._matches if each.label in labels]
+        return [*self._phrases(self.batch.phrases.label.test(labels.__contains__)), *found] if phrases else found
+
+    @cached_property
+    def _spaced(self) -> list[str]:
+        forms = self.batch.column("form")
+        both = np.array([[f"{form} " for form in forms.values], forms.values], object).reshape(2, -1)
+        spaced: list[str] = both[(self.batch.number("joined") > 0).astype(np.intp), forms.codes].tolist()
+        return spaced
+
+    def text(self, words: Words) -> str:
+        if words[-1] - words[0] + 1 == len(words):
+            return "".join(self._spaced[words[0] : words[-1] + 1]).removesuffix(" ")
+        return self.batch.text_of(0, words)
+
+    def column(self, name: str) -> Column[str]:
+        return self._headings if name == HEADING and self._finds_headings else self.batch.attribute(name)
+
+    @cached_property
+    def _headings(self) -> Column[str]:
+        marked = self.labelled([HEADING], phrases=False)
+        if marked:
+            return headings_of(self.batch, ((each.start, self._heading_text(each)) for each in marked))
+        return headings_of(self.batch, by_layout(self.batch))
+
+    def _heading_text(self, heading: Annotation) -> str:
+        return str(self.own(heading, "text") or self.text(range(heading.start, heading.end)))
+
+    def values(self, name: str) -> list[str]:
+        if name not in self._values:
+            stored = name == "lemma" and self.batch.column("lemma").otherwise(self.batch.column("form"))
+            self._values[name] = (stored or self.column(name)).tolist()
+        return self._values[name]
+
+    @cached_property
+    def heads(self) -> list[int]:
+        """Each word's head, or -1."""
+        head = self.batch.number("head")
+        heads: list[int] = np.where(head > 0, self.batch.bounds[self.batch.sentence_of] + head - 1, -1).tolist()
+        return heads
+
+    @cached_property
+    def _is_parsed(self) -> bool:
+        return self.batch.has("deps")
+
+    def tops(self, words: Words) -> list[int]:
+        """Those that depend on none of the others. With no tree, the last."""
+        if len(words) == 1 or not self._is_parsed:
+            return [words[-1]]
+        heads, inside = self.heads, words if isinstance(words, range) else set(words)
+        tops = [word for word in words if heads[word] not in inside]
+        if len(tops) > 1:
+            relations = self.values("rel")
+            tops = [word for word in tops if relations[word] not in ("punct", "case", "det", "cc")] or tops
+        return tops or [words[-1]]
+
+    def own(self, annotation: Annotation, name: str) -> Field | None:
+        """Its field or feature, or else the text of its capture."""
+        value: Field | None = annotation.fields.get(name)
+        if value is None and annotation.match:
+            for capture, words in annotation.match.captures:
+                if capture == name and words:
+                    return self.batch.text_of(annotation.sentence, words)
+        return value
+
+    @cached_property
+    def _extents(self) -> set[tuple[int, int]]:
+        return {each[1:3] for each in self._matches}
+
+    def _index(self, name: str) -> tuple[dict[tuple[int, int], Field], dict[int, Annotation]]:
+        """What has this attribute, by its extent and by its head word. Of two, the later section's wins."""
+        if name not in self._indexes:
+            exact, headed = self._indexes[name] = dict[tuple[int, int], Field](), dict[int, Annotation]()
+            phrases = self.batch.phrases.feats.test(lambda bundle: name == "label" or name in parse_features(bundle))
+            for each in (*self._phrases(phrases), *self._matches):
+                if (value := each.label if name == "label" else self.own(each, name)) is not None:
+                    exact[each[1:3]] = value
+                    headed |= dict.fromkeys(self.tops(range(each.start, each.end)), each)
+        return self._indexes[name]
+
+    def attribute(self, words: Words, name: str) -> Field | None:
+        """That of the annotation with just these words, else of one with the same head, else of the head word."""
+        exact, headed = self._index(name)
+        extent = words[0], words[-1] + 1
+        if exact and extent in exact:
+            return exact[extent]
+        if name in _SPELLINGS:
+            return self.text(words) if name == "word" else self.text(words).lower()
+        if name in ("start", "end"):
+            offset = int(self.batch.number(name)[words[0 if name == "start" else -1]])
+            return None if offset < 0 else offset
+        head = words[0] if len(words) == 1 else self.tops(words)[0]
+        if head in headed and (len(words) > 1 or extent not in self._extents or headed[head].match is None):
+            return headed[head].label if name == "label" else self.own(headed[head], name)
+        return self.values(name)[head] or None
