@@ -10,12 +10,13 @@ import click
 from click.core import ParameterSource
 
 from ruleengine.cli.learning import Job, learner
+from ruleengine.cli.options import load_checked
 
 if TYPE_CHECKING:
     from ruleengine.learning.progress import Progress
     from ruleengine.model.batch import Batch
 
-_TREEBANK_OPTIONS = ("parents", "siblings", "marks", "max_rules", "column", "folds")
+_TREEBANK_OPTIONS = ("parents", "siblings", "marks", "max_rules", "column", "folds", "lexicalise", "heads")
 
 
 def _check_siblings(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
@@ -40,6 +41,8 @@ def _check_siblings(context: click.Context, parameter: click.Parameter, text: st
 @click.option(
     "--marks/--no-marks", default=True, help="Mark verb forms, base phrases and only children.  [default: on]"
 )
+@click.option("--lexicalise", is_flag=True, help="Give common head words rules of their own, and smooth them.")
+@click.option("--heads", metavar="RULES", help="The @heads that --lexicalise uses.  [default: penn-heads]")
 @click.option("--max-rules", type=click.IntRange(1), metavar="N", help="Keep at most the N commonest productions.")
 @click.option("--column", type=click.Choice(["upos", "xpos"]), help="The tags to read.  [default: xpos, else upos]")
 @click.option("--reestimate", metavar="RULES", help="Fit the weights of this @cfg to CORPUS, read as plain text.")
@@ -52,6 +55,8 @@ def command(
     parents: int | None,
     siblings: str | None,
     marks: bool,
+    lexicalise: bool,
+    heads: str | None,
     max_rules: int | None,
     column: str | None,
     reestimate: str | None,
@@ -69,11 +74,17 @@ def command(
         _reestimate(job, reestimate, iterations)
         return
     remembered = None if siblings is None else ALL_SIBLINGS if siblings == "all" else int(siblings)
-    settings = Settings(parents, remembered, marks, max_rules, column or "tag")
-    shown = {"parents": parents, "siblings": siblings, "no-marks": not marks}
+    if heads and not lexicalise:
+        raise click.UsageError("--heads goes with --lexicalise")
+    program = load_checked(heads or "penn-heads") if lexicalise else None
+    if program and not any("deps" in signature.gives for signature in program.signatures):
+        raise click.UsageError(f"--heads needs rules with a @heads section, and {heads} has none")
+    settings = Settings(parents, remembered, marks, max_rules, column or "tag", program)
+    shown = {"parents": parents, "siblings": siblings, "no-marks": not marks, "lexicalise": lexicalise}
     job.run(
         lambda corpus, progress: learn_grammar(corpus, settings, progress),
-        shown | {"max-rules": max_rules, "column": column},
+        shown | {"max-rules": max_rules, "column": column, "heads": heads and PurePath(heads)},
+        inputs=program.paths.values() if program else (),
         tag_column=column or "xpos",
     )
 

@@ -17,8 +17,9 @@ from ruleengine.matching.logic import satisfiable
 from ruleengine.model.diagnostics import Span, closest
 from ruleengine.model.stage import Lexicon
 from ruleengine.notations.cfg import feature_checks
-from ruleengine.notations.cfg.compiling import symbols_of
+from ruleengine.notations.cfg.compiling import symbols_of, token_test
 from ruleengine.notations.cfg.feature_checks import CfgUnit, compiler_of
+from ruleengine.notations.cfg.headwords import name_and_head
 from ruleengine.notations.cfg.language import Language
 from ruleengine.notations.cfg.syntax import Symbol
 from ruleengine.syntax.features import is_variable
@@ -37,7 +38,7 @@ def _token_tests(unit: CfgUnit) -> Iterator[TokenTest]:
         plain_word = is_large and symbol.head and symbol.head.kind == "string" and not symbol.features
         if symbol.name not in nonterminals and not symbol.gap and not plain_word:
             tests = tuple(each for each in symbol.features if isinstance(each, Attribute) and not is_variable(each))
-            yield TokenTest(symbol.head, tests, symbol.span, symbol.negated)
+            yield token_test(symbol, tests)
 
 
 def _first_rules(unit: CfgUnit) -> dict[int, Span]:
@@ -62,7 +63,7 @@ def _meant_as_phrases(unit: CfgUnit) -> Iterator[Symbol]:
         for symbols, _, _ in rule.alternatives:
             among_phrases = any(map(compiler.is_nonterminal, symbols))
             for symbol in symbols:
-                name = symbol.name
+                name = name_and_head(symbol.name or "")[0]
                 if not name or compiler.is_nonterminal(symbol) or name in known or name.endswith("."):
                     continue
                 if name in ("I", "A", "O") or any(lexicon.lists(name) for lexicon in lexicons):

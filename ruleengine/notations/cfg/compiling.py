@@ -17,13 +17,15 @@ from ruleengine.matching.resolver import Resolver
 from ruleengine.model.attributes import is_feature
 from ruleengine.model.diagnostics import Diagnostic, RulesError, did_you_mean
 from ruleengine.model.spans import SpanTable
+from ruleengine.model.text import lower
+from ruleengine.notations.cfg.headwords import name_and_head
 from ruleengine.notations.cfg.stage import CfgStage
 from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
 from ruleengine.notations.cfg.templates import has_meanings, has_semantic_values, templates
 from ruleengine.notations.cfg.terminals import Terminal, positive_tests
 from ruleengine.notations.cfg.writing import symbol_text
 from ruleengine.syntax.features import CATEGORY, Nested, Opaque, every_feature, is_variable
-from ruleengine.syntax.nodes import Attribute, TokenTest
+from ruleengine.syntax.nodes import Attribute, TokenTest, Value
 
 # The feature that holds what follows a slash. A category without a slash has none to pass on.
 GAP, NO_GAP = "/", "none"
@@ -37,6 +39,16 @@ def symbols_of(section: Section[Rule]) -> Iterator[Symbol]:
         yield rule.left
         for alternative in rule.alternatives:
             yield from alternative.symbols
+
+
+def token_test(symbol: Symbol, tests: tuple[Attribute, ...]) -> TokenTest:
+    """With no productions, `VBD(walks)` is `VBD[lower=walks]`."""
+    head = symbol.head
+    if head and head.kind == "name" and "(" in head.text:
+        tag, word = name_and_head(head.text)
+        tests = (*tests, Attribute("lower", (Value("string", lower(word), head.span),), head.span))
+        head = head._replace(text=tag)
+    return TokenTest(head, tests, symbol.span, symbol.negated)
 
 
 def printed_label(name: str) -> str:
@@ -56,7 +68,8 @@ class Compiler:
         self.numbers = {name: number for number, name in enumerate(dict.fromkeys(map(self.name, phrases)))}
         self.names = list(self.numbers)
         only_tags = section.options["terminals"] == "tags"
-        self.resolver = Resolver(context, filter(None, (each.name for each in symbols)) if only_tags else self.numbers)
+        names = filter(None, (each.name for each in symbols)) if only_tags else self.numbers
+        self.resolver = Resolver(context, (name_and_head(name)[0] for name in names))
         self.resolver.needs.update(["tag"] if only_tags else [])
         self.terminals: dict[Terminal, int] = {}
         self._by_text: dict[str, int] = {}
@@ -93,9 +106,7 @@ class Compiler:
                 Diagnostic(symbol.span, "undefined-symbol", message, did_you_mean(symbol.name or "", self.defined))
             )
         linked = sorted({self.resolver.attribute_name(each.name) for each in symbol.features if is_variable(each)})
-        terminal = Terminal(
-            self.resolver.test(TokenTest(symbol.head, tests, symbol.span, symbol.negated)), tuple(linked)
-        )
+        terminal = Terminal(self.resolver.test(token_test(symbol, tests)), tuple(linked))
         if terminal not in self.terminals:
             self.terminals[terminal] = len(self.names)
             self.names.append(symbol_text(symbol._replace(features=tests)))
@@ -187,7 +198,8 @@ class Compiler:
         if weighted:
             self._check_weights()
         semantics, templates = self._meanings()
-        labels = tuple(map(printed_label if options["marks"] == "hide" else str, self.names[:nonterminals]))
+        unheaded = (name_and_head(name)[0] for name in self.names[:nonterminals])
+        labels = tuple(map(printed_label if options["marks"] == "hide" else str, unheaded))
         values = {"label": frozenset(labels) - {""} | self._labels_kept()} | self._feature_values(productions)
         gives = ["phrases", "parses", "scores", *(["meanings"] if semantics else [])]
         return CfgStage(

@@ -38,6 +38,15 @@ def _distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     return distinct
 
 
+def _unheaded(name: str) -> str:
+    """A made-up name may hold several head words, which then become marks."""
+    return name if re.fullmatch(r"[^()]*\([^()]*\)", name) else re.sub(r"\(([^()]*)\)", _as_mark, name)
+
+
+def _as_mark(head: re.Match[str]) -> str:
+    return "^" + re.sub(r"\W", "", head[1])
+
+
 def chomsky_section(section: Section[Rule], stage: CfgStage) -> str:
     """The section in Chomsky normal form. Features are multiplied out into names."""
     grammar, bounds = stage.grammar, Bounds()
@@ -53,7 +62,9 @@ def chomsky_section(section: Section[Rule], stage: CfgStage) -> str:
     terminals = normal.names[normal.nonterminals :]
     phrases = normal.names[: normal.nonterminals]
     # With features gone, a slash would make the rest of a name a category of its own.
-    names = _distinct((name.replace("/", "^") for name in phrases), (re.split(r"\[", name)[0] for name in terminals))
+    names = _distinct(
+        (_unheaded(name.replace("/", "^")) for name in phrases), (re.split(r"\[", name)[0] for name in terminals)
+    )
     options = [f"{name}={section.options[name]}" for name in _KEPT_OPTIONS if name in section.settings]
     header = " ".join(filter(None, ["@cfg", section.name, f"start={names[normal.start]}", *options]))
     return "\n".join([header, *grammar_lines(normal, [*names, *terminals], stage.weighted)]) + "\n"

@@ -7,11 +7,14 @@ import re
 from itertools import chain, product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ruleengine.model.diagnostics import Span
+from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.limits import check_limit
+from ruleengine.model.text import nfc
+from ruleengine.notations.cfg.headwords import headed, name_and_head
 from ruleengine.syntax.features import Feature, FeatureBuilder, Structure
 from ruleengine.syntax.nodes import Attribute, Value
 from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.sections import RawSection
 from ruleengine.syntax.shortcuts import NUMBER, STRING, Items, Shortcut
 
 if TYPE_CHECKING:
@@ -89,6 +92,9 @@ class CfgBuilder(FeatureBuilder):
         symbols = tuple(child for child in children if isinstance(child, Symbol))
         return _Expansions((symbols, ()) if symbols else ((),), self.span_of(opening, closing))
 
+    def headed(self, token: Token) -> Value:
+        return _headed(Value("name", nfc(token), self.span_of(token)))
+
     def bare_symbol(self, opening: Token, features: tuple[Feature, ...], closing: Token) -> Symbol:
         return Symbol(None, self.span_of(opening, closing), features)
 
@@ -115,6 +121,10 @@ class CfgBuilder(FeatureBuilder):
         return symbol
 
 
+def _headed(name: Value) -> Value:
+    return name._replace(text=headed(*name_and_head(name.text))) if name.kind == "name" and "(" in name.text else name
+
+
 def _is_weight(symbol: Symbol) -> bool:
     return bool(symbol.name and not symbol.features and not symbol.gap and _DECIMAL.fullmatch(symbol.name))
 
@@ -124,7 +134,7 @@ def _plain_part(span: Span, head: Value | None, tag: Value | None, weight: str |
     if tag:
         inside = span._replace(column=span.column + 1, end_column=span.end_column - 1)
         return Symbol(None, span, (Attribute("tag", (tag,), inside),))
-    return Symbol(head, span) if head else Alternative((), float(weight), span) if weight else None
+    return Symbol(_headed(head), span) if head else Alternative((), float(weight), span) if weight else None
 
 
 def _plain_rule(left: tuple[Symbol], parts: tuple[Symbol | Alternative | None, ...], span: Span) -> Rule:
@@ -142,9 +152,28 @@ def _plain_rule(left: tuple[Symbol], parts: tuple[Symbol | Alternative | None, .
 
 _SYMBOL = r"[A-Za-z_](?:[A-Za-z0-9_$^]|-(?!>))*+"
 _WEIGHT = rf"\[({NUMBER}(?:e-[0-9]{{1,2}})?)\](?=\s+\||$)"
-_LEARNED = Shortcut(
-    _plain_rule,
-    Items(f"(?P<name>{_SYMBOL})", lambda span, name: Symbol(name, span), end=r"\s+->\s+"),
-    Items(rf"(?P<head>{_SYMBOL}|{STRING}|\.|-[A-Z]+-)|\[tag=(?P<tag>{STRING})\]|{_WEIGHT}|\|", _plain_part, r"\s+"),
-)
-SYNTAX = Syntax(("cfg", "features"), CfgBuilder, 'NP -> Det N [0.6] | "she" [0.4]', quick=_LEARNED)
+_HEAD = rf'\((?:[^\s()"]++|{STRING})\)'
+_HEADED_LEFT = re.compile(r"(?:\(\s*[0-9]+[a-z]?\s*\)\s*)?[^\s()\[=>→]+\([^\s()]")
+_EXAMPLE = 'NP -> Det N [0.6] | "she" [0.4]'
+
+
+def _learned(symbol: str) -> Shortcut[Rule]:
+    return Shortcut(
+        _plain_rule,
+        Items(f"(?P<name>{symbol})", lambda span, name: Symbol(_headed(name), span), end=r"\s+->\s+"),
+        Items(rf"(?P<head>{symbol}|{STRING}|\.|-[A-Z]+-)|\[tag=(?P<tag>{STRING})\]|{_WEIGHT}|\|", _plain_part, r"\s+"),
+    )
+
+
+LEXICALISED = Syntax(("headwords", "cfg", "features"), CfgBuilder, _EXAMPLE, quick=_learned(f"{_SYMBOL}(?:{_HEAD})?"))
+
+
+class _CfgSyntax(Syntax[Rule]):
+    def parse(self, section: RawSection, problems: list[Diagnostic]) -> list[Rule]:
+        """`N(PP)` has an optional part, unless some left side has that form: then brackets so placed name heads."""
+        if "(" in section.body and any(_HEADED_LEFT.match(rule.text) for rule in self.scan(section)):
+            return LEXICALISED.parse(section, problems)
+        return super().parse(section, problems)
+
+
+SYNTAX = _CfgSyntax(("cfg", "features"), CfgBuilder, _EXAMPLE, quick=_learned(_SYMBOL))
