@@ -59,9 +59,10 @@ _VIEWS = {
 }
 _LAYERS = (
     *("tag", "xpos", "upos", "lemma", "feats", "stem", "morphs", "phrases", "deps", "candidates", "underlying"),
-    *("selected_reading", "token_rules", "parses", "shows_parse", "scores", "translation"),
+    *("opinions", "selected_reading", "token_rules", "parses", "shows_parse", "scores", "translation"),
 )
 _LEARNERS = {
+    "pipeline": "A whole pack, from raw text to trees, from a treebank.",
     "tagger": "A lexicon, a hidden Markov model and Brill rules, from tagged words.",
     "chunker": "The same for chunks or names, from IOB tags.",
     "parser": "Dependency parsing rules, from a treebank.",

@@ -117,7 +117,7 @@ def _reestimate(job: Job, rules: str, iterations: int) -> None:
 @click.option(
     "--column", type=click.Choice(["upos", "xpos"]), help="The tags to learn.  [default: all that the corpus has]"
 )
-@method_option(["both", "brill", "hmm", "memm"], "both")
+@method_option(["both", "brill", "hmm", "memm", "combine"], "both")
 @tagging_options
 @click.option("--reestimate", metavar="RULES", help="Fit the @hmm of these rules to CORPUS, read as untagged text.")
 @click.option(
@@ -140,5 +140,9 @@ def command(job: Job, method: str | None, reestimate: str | None, iterations: in
         from ruleengine.learning.tagger.memm import learn_memm
 
         learn_tags(job, learn_memm, method=method, **settings)
+    elif method == "combine":
+        from ruleengine.learning.tagger.combination import learn_combination
+
+        learn_tags(job, learn_combination, method=method, **settings)
     else:
         learn_tags(job, learn_tagger, method=method or "both", **settings)

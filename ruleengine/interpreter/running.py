@@ -19,6 +19,7 @@ from ruleengine.model.limits import applying_limits
 from ruleengine.model.retagged import TAG_LAYERS, retagged
 from ruleengine.model.slicing import without
 from ruleengine.model.stage import Stage
+from ruleengine.model.tagging import keep_opinion
 from ruleengine.model.text import lower
 from ruleengine.model.trace import Trace
 from ruleengine.model.typography import applying_typography, fold
@@ -66,6 +67,8 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
         raise
     if parsed is not None:
         batch.parses = retagged(parsed, batch)
+    if placed.name and any(placed.name in later.consults for later in program.signatures):
+        keep_opinion(batch, placed.name)
     batch.given |= signature.gives
 
 

@@ -33,5 +33,7 @@ def load_draft(text: str, tables: Mapping[str, str] | None = None) -> Program:
         compiler = SectionCompiler(raw, header, Source(name, tables[name]) if name and tables else None, source)
         stage = compiler.compile(context, sound=True)
         program.diagnostics.extend(program.quoted(context.diagnostics))
-        program.placed.append(Placed(raw, "", stage, "", context, partial(compiler.parse, [])))
+        program.placed.append(
+            Placed(raw, header.name.text if header.name else "", stage, "", context, partial(compiler.parse, []))
+        )
     return program.checked()

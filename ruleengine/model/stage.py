@@ -36,6 +36,7 @@ class Signature:
     expected_tags: frozenset[str] = frozenset()
     typography: Typography = field(default_factory=Typography)  # the interpreter fills it in from the section's text
     whole_items: bool = False  # whether a batch must never be cut inside a document
+    consults: frozenset[str] = frozenset()  # sections above, by name, whose tags it reads as they gave them
     needs_pairs: bool = False  # whether input is read as pairs without being asked
     glosser: Glosser | None = None  # for the views; the interpreter fills it in from a stage that has `gloss`
     reads_words: bool = True  # if no stage does, each side of a pair is left whole

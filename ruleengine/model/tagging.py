@@ -9,6 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from ruleengine.model.arrays import Bools
+from ruleengine.model.attributes import normalised
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.deferred import Deferred
@@ -91,6 +92,17 @@ def _says_more_than_tag(cohort: Cohort, column: str) -> bool:
 def _with_tag(cohort: Cohort, column: str, other: str, tag: str, other_tag: str) -> Reading:
     fitting = [reading for reading in cohort if reading.tag(column) == tag]
     return min(fitting, key=lambda reading: reading.tag(other) != other_tag, default=NO_READING)
+
+
+def keep_opinion(batch: Batch, tagger: str) -> None:
+    """Notes the tags as the section of this name has left them."""
+    kept = {f"{column} {tagger}": batch.column(column) for column in ("xpos", "upos")}
+    batch.layers["opinions"] = batch.layers.get("opinions", {}) | kept
+
+
+def opinion_of(batch: Batch, tagger: str, column: str) -> Column[str]:
+    opinion: Column[str] = batch.layers["opinions"][f"{column} {tagger}"]
+    return normalised(opinion)
 
 
 def trace_shown(

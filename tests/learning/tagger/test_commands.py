@@ -80,7 +80,26 @@ def test_learning_does_not_depend_on_the_hash_seed(treebank):
     assert runs[0] == runs[1] != b""
 
 
-@pytest.mark.parametrize("method", ["both", "brill"])
+@pytest.mark.parametrize(
+    "options", ["", "--train gradient", "--direction backward --decode viterbi", "--train gradient --decode greedy"]
+)
+def test_a_memm_reads_either_way_and_learns_either_way(treebank, options):
+    rules = learned("tagger", treebank, "--method", "memm", *options.split())
+    [sentence] = ruleengine.loads(rules).run("that zation zorked to race .")
+    assert [token.xpos for token in sentence.tokens] == ["DT", "NN", "VBD", "TO", "VB", "."]
+    assert [token.upos for token in sentence.tokens] == ["DET", "NOUN", "VERB", "PART", "VERB", "PUNCT"]
+    assert 0.5 < float(sentence.format("prob")) < 1
+
+
+@pytest.mark.parametrize("method", ["memm", "combine"])
+def test_weights_go_into_a_table_beside_the_rules(treebank, tmp_path, method):
+    invoke("learn", "tagger", treebank, "--method", method, "--column", "xpos", "-o", tmp_path / "t.rules")
+    assert "tag[-1]=TO" in (tmp_path / "t.xpos.tsv").read_text()
+    assert ("\nhmm NN 1.000" in (tmp_path / "t.rules").read_text()) == (method == "combine")
+    assert invoke("run", tmp_path / "t.rules", "-t", "to race").stdout == "to/TO race/VB\n"
+
+
+@pytest.mark.parametrize("method", ["both", "brill", "memm", "combine"])
 def test_any_word_and_any_tag_can_be_written(tmp_path, method):
     words = ["//", "*", '"', "@home", "#", "if", "a|b", "\\", "’", "x->y", "e.g.", "_", "<s>", "[", "ε", "é", "$x", "-"]
     tags = [
@@ -120,15 +139,16 @@ def test_sentences_with_an_untagged_word_are_left_out_and_counted(treebank):
     assert "zzz" not in rules
 
 
+@pytest.mark.parametrize("method", ["brill", "memm"])
 @pytest.mark.parametrize("with_tags", [True, False])
-def test_a_chunker_reads_tags_if_there_are_any(tmp_path, with_tags):
+def test_a_chunker_reads_tags_if_there_are_any(tmp_path, with_tags, method):
     chunks = {"DT": "B-NP", "NN": "I-NP"}
     lines = (
         "".join(f"{word} {f'{xpos} ' * with_tags}{chunks.get(xpos, 'O')}\n" for word, _, xpos in words)
         for words in sentences()
     )
-    rules = learned("chunker", saved(tmp_path, "c.iob", "\n".join(lines)))
-    assert ("key=xpos" in rules) == with_tags
+    rules = learned("chunker", saved(tmp_path, "c.iob", "\n".join(lines)), "--method", method)
+    assert ("xpos" in rules) == with_tags
     tree = output(rules, "the/DT race/NN bashed/VBD to/TO race/VB", format="tagged")
     assert tree == "(ROOT (NP (DT the) (NN race)) (VBD bashed) (TO to) (VB race))"
 

@@ -1,0 +1,1 @@
+"""@combine: chooses among the tags of several taggers."""
