@@ -41,6 +41,7 @@ class Weights:
     votes: ConstInt64s
     keys: Int64s
     scores: Int64s
+    runs: Int64s
     mask: cython.longlong
     touched: cython.longlong
 
@@ -48,6 +49,7 @@ class Weights:
         require(len(cells) >= 2 and not len(cells) & (len(cells) - 1), "the size of a hash table")
         self.cells, self.votes, self.mask = view(cells, np.int64), view(votes, np.int64), len(cells) // 2 - 1
         self.keys, self.scores, self.touched = view(keys, np.int64), view(scores, np.int64), 0
+        self.runs = filled(len(keys), 0, np.int64)
 
     @cython.cfunc
     @cython.final
@@ -66,16 +68,23 @@ class Weights:
         """Sums the votes of the first `count` keys."""
         index: cython.Py_ssize_t
         at: cython.longlong
+        run: cython.longlong
         for index in range(len(self.scores)):
             self.scores[index] = 0
-        # Touching every cell first lets the slow loads overlap.
+        # Touching every cell and run of votes first lets the slow loads overlap.
         for index in range(count):
             self.touched ^= self.cells[2 * _home(self.keys[index], self.mask)]
         for index in range(count):
-            run: cython.longlong = self.cells[self.cell_of(self.keys[index]) + 1]
+            self.runs[index] = run = self.cells[self.cell_of(self.keys[index]) + 1]
+            if run:
+                self.touched ^= self.votes[run >> 20]
+        votes: ConstInt64s = self.votes
+        scores: Int64s = self.scores
+        for index in range(count):
+            run = self.runs[index]
             for at in range(run >> 20, (run >> 20) + (run & 0xFFFFF)):
-                vote: cython.longlong = self.votes[at]
-                self.scores[vote & 0xFFFFF] += vote >> 20
+                vote: cython.longlong = votes[at]
+                scores[vote & 0xFFFFF] += vote >> 20
 
     def count_votes(self, count: cython.Py_ssize_t) -> None:
         """As `score`, with each vote counted as 1."""
@@ -138,10 +147,13 @@ class Perceptron(Weights):
         self.examples += 1
         kept: cython.Py_ssize_t = 0
         index: cython.Py_ssize_t
+        random: cython.longlong = self.random
+        low_bits: cython.longlong = 0xFFFFFFFF
         for index in range(count):
-            self.random = (self.random * 1664525 + 1013904223) % 4294967296
+            random = (random * 1664525 + 1013904223) & low_bits
             self.keys[kept] = self.keys[index]
-            kept += self.random >> 16 >= self.dropout
+            kept += random >> 16 >= self.dropout
+        self.random = random
         return kept
 
     def update(self, count: cython.Py_ssize_t, label: cython.longlong, gradient: cython.double) -> None:
@@ -152,7 +164,7 @@ class Perceptron(Weights):
             if at >= 0:
                 self.squares[at] += gradient * gradient
                 size: cython.double = self.rate / sqrt(1 + self.squares[at]) if self.rate else 1.0
-                step: cython.longlong = int(gradient * size * 1e6)
+                step: cython.longlong = cython.cast(cython.longlong, gradient * size * 1e6)
                 self.open_votes[at] += step * 0x100000
                 self.dated_steps[at] += 1.0 * step * self.examples
 

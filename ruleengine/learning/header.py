@@ -23,8 +23,11 @@ def command_line(learner: str, files: Sequence[str], settings: Mapping[str, obje
 
 
 def header(learner: str, files: Sequence[str], corpus: Batch, settings: Mapping[str, object]) -> str:
-    size = f"{corpus.sentence_count:,} sentences, {len(corpus):,} words, fingerprint {_fingerprint(corpus)}"
-    return f"// Learned by: {command_line(learner, files, settings)}\n// Corpus: {size}\n\n"
+    return f"// Learned by: {command_line(learner, files, settings)}\n// Corpus: {size_of(corpus)}\n\n"
+
+
+def size_of(corpus: Batch) -> str:
+    return f"{corpus.sentence_count:,} sentences, {len(corpus):,} words, fingerprint {_fingerprint(corpus)}"
 
 
 def _shown(value: object) -> str:

@@ -5,8 +5,12 @@ The starting point was Zhang and Nivre (2011), "Transition-based dependency pars
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 
+from ruleengine.model.batch import Batch
+from ruleengine.model.features import values_by_feature
 from ruleengine.notations.malt.slots import Slot
 
 Template = tuple[Slot, ...]
@@ -121,7 +125,35 @@ s1.xpos s1.rel s1.left.rel i0.xpos i0.left.rel
 """
 
 
-def templates_for(columns: Collection[str]) -> tuple[list[Template], int]:
+# For each feature F that is read. These vote for relations too.
+_OF_FEATURE = """
+s0.F s0.upos i0.upos
+s0.upos i0.F i0.upos
+s0.F s0.upos i0.F i0.upos
+s0.F i0.F i1.F i1.upos
+"""
+_MOST_FEATURES = 4
+_LEAST_INFORMATION = 0.01  # in nats a word
+
+
+def telling_features(corpus: Batch) -> list[str]:
+    """The features that say most about a word's relation, beyond what its tag says."""
+
+    def entropy(given: Iterable[object]) -> float:
+        pairs = Counter(zip(given, corpus.attribute("rel").tolist(), strict=True))
+        totals = Counter(key for key, _ in pairs.elements())
+        # Each further cell costs a nat, or the feature with the most values would always win.
+        return (len(pairs) - sum(n * math.log(n / totals[key]) for (key, _), n in pairs.items())) / len(corpus)
+
+    tags = corpus.attribute("tag" if not corpus.has("upos") else "upos").tolist()
+    names = sorted(
+        name for name in values_by_feature(corpus.column("feats").values) if name.isalpha() and name[0].isupper()
+    )
+    gains = {name: entropy(tags) - entropy(zip(tags, corpus.attribute(name).tolist(), strict=True)) for name in names}
+    return [name for name, gain in Counter(gains).most_common(_MOST_FEATURES) if gain > _LEAST_INFORMATION]
+
+
+def templates_for(columns: Collection[str], features: Sequence[str] = ()) -> tuple[list[Template], int]:
     """All templates, and how many of the first are labelling. One column of tags stands in for a missing other."""
     stand_in = {name: min(columns) for name in ("upos", "xpos") if name not in columns}
 
@@ -129,5 +161,7 @@ def templates_for(columns: Collection[str]) -> tuple[list[Template], int]:
         written = (map(Slot.named, line.split()) for line in lines.strip().splitlines())
         return [tuple(Slot(path, stand_in.get(name, name)) for path, name in slots) for slots in written]
 
-    labelling = dict.fromkeys([(), *read(_LABELLING)])
+    labelling = dict.fromkeys(
+        [(), *read(_LABELLING + "".join(_OF_FEATURE[1:].replace("F", name) for name in features))]
+    )
     return list(labelling | dict.fromkeys(read(_STRUCTURAL))), len(labelling)

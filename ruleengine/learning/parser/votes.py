@@ -18,7 +18,7 @@ from ruleengine.learning.parser.oracle import ILLEGAL, Oracle
 from ruleengine.learning.parser.writing import LearnedRule
 from ruleengine.learning.progress import Progress, tracked
 from ruleengine.model.hashing import KeyTable
-from ruleengine.notations.malt.transitions import MOVES, Configurations, Ints, Mask
+from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES, RIGHT_ARC, Configurations, Ints, Mask
 
 _MOST_LANES = 256
 _RATE = 0.06
@@ -28,15 +28,18 @@ _WRONG_RELATION = UNIT // 2  # The margin wanted over the right arc with a wrong
 _SCALE = 50  # Written weights are whole numbers of this many to the margin.
 # Passes over the treebank, after pruning to so many times the wanted number of rules. Each run of passes
 # starts a new average, so the first two only warm up.
-_SCHEDULE = ((None, 2), (None, 10), (3, 2), (1.7, 2), (1, 4))
+_SCHEDULE = ((None, 2), (None, 14), (3, 3), (1.7, 3), (1, 5))
 # About how many characters it takes to write a vote for a move, a vote for a relation, and a clause beside its slot.
 _MOVE_LENGTH, _RELATION_LENGTH, _CLAUSE_LENGTH = 11.5, 19, 12
 _LEAST_PRICE = 3e-5  # The least worth for which a character is spent, however much room there is.
 
 
-def learn_votes(features: Features, labelling: int, max_rules: int, progress: Progress) -> Iterator[LearnedRule]:
+def learn_votes(
+    features: Features, labelling: int, max_rules: int, leaves: Mask, progress: Progress
+) -> Iterator[LearnedRule]:
+    """`leaves` marks the words that the parser will be forbidden to make heads."""
     progress("collecting features", 0, None)
-    learner = _Learner(features, labelling)
+    learner = _Learner(features, labelling, leaves)
     passes = [(room, number) for room, count in _SCHEDULE for number in range(count)]
     for done, (room, number) in enumerate(tracked(passes, "weighing votes", progress)):
         if room and not number:
@@ -50,7 +53,8 @@ def learn_votes(features: Features, labelling: int, max_rules: int, progress: Pr
 class _Learner:
     """The perceptron's features are the numbers of the frequent keys. Its labels are the moves, then the actions."""
 
-    def __init__(self, features: Features, labelling: int) -> None:
+    def __init__(self, features: Features, labelling: int, leaves: Mask) -> None:
+        self._leaves = np.append(False, leaves)
         self._features, self._treebank, self._random = features, features.treebank, np.random.default_rng(0)
         words = int(self._treebank.bounds[-1])
         steps = [keys for keys, _ in features.walk(self._random)]
@@ -80,6 +84,7 @@ class _Learner:
 
     def _teach(self, state: Configurations, oracle: Oracle) -> tuple[Ints, Ints]:
         costs = oracle.costs()
+        costs[self._leaves[state.front], LEFT_ARC] = costs[self._leaves[state.top], RIGHT_ARC] = ILLEGAL
         margins = np.where(costs == ILLEGAL, -1, (costs > costs.min(1, keepdims=True)) * UNIT).take(self._moves, 1)
         gold_move, dependent = oracle.gold_arc()
         mislabelled = self._relations != self._treebank.relations[dependent][:, None]

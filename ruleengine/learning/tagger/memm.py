@@ -6,26 +6,27 @@ each tenth of the corpus gets from the other nine, so they meet unknown words as
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ruleengine.interpreter.running import run_batch
 from ruleengine.learning.drafts import load_draft
-from ruleengine.learning.folds import Fold, folds
+from ruleengine.learning.folds import folds
 from ruleengine.learning.progress import Progress, silent, tracked
 from ruleengine.learning.tagger.lexicon import SELDOM, Weights, word_lexicon
-from ruleengine.learning.tagger.taggers import chunker_plan, left_out, tagger_plan, wholly_tagged
+from ruleengine.learning.tagger.markov import markov_model
+from ruleengine.learning.tagger.taggers import Plan, chunker_plan, left_out, tagger_plan, wholly_tagged
 from ruleengine.learning.weights import Bulk, Examples, Training, learn_weights
 from ruleengine.model import slicing
-from ruleengine.model.arrays import Bools
+from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch
 from ruleengine.notations.weights.tasks import BOTH_TAGS, both_tags
 
-_LEXICON_FOLDS, TAGGER_FOLDS = 10, 5
+_LEXICON_FOLDS, _TAGGER_FOLDS = 10, 5
 
-WORD_TEMPLATES = """
+_WORD_TEMPLATES = """
 lower[0]
 suffix1[0]
 suffix2[0]
@@ -57,6 +58,9 @@ lower[0] tag[-1]
 lower[0] tag[1]
 lower[-1] tag[0]
 lower[1] tag[0]
+tag[-2] tag[-1] class[0] tag[1]
+lower[-2] tag[-1] suffix1[0]
+shape[-2] tag[-1] tag[0] shape[1]
 """
 
 # KEY is the column of tags that the chunker reads.
@@ -104,10 +108,11 @@ class Settings:
     decode: str = "greedy"
     direction: str = "forward"
     train: str = "perceptron"
+    after_hmm: bool = False  # An @hmm goes first, so that the rules read likely tags on both sides.
 
     @property
     def training(self) -> Training:
-        return Training(self.train, rounds=8)
+        return Training(self.train, rounds=8, dropout=0.25)
 
     def options(self, column: str) -> dict[str, str]:
         return {"column": column, "decode": self.decode, "direction": self.direction}
@@ -122,14 +127,6 @@ class Settings:
         return written
 
 
-def _lexicon(corpus: Batch, column: str, dictionary: Mapping[str, Weights] | None, only: set[str] | None = None) -> str:
-    tags = corpus.attribute("xpos" if column == BOTH_TAGS else column).tolist()
-    seconds = corpus.attribute("upos").tolist() if column == BOTH_TAGS else [""] * len(tags)
-    lines = word_lexicon(corpus.attribute("word").tolist(), zip(tags, seconds, strict=True), dictionary, only)
-    header = "@lexicon" if column in (BOTH_TAGS, "xpos") else f"@lexicon column={column}"
-    return "".join(f"{line}\n" for line in (header, *lines))
-
-
 class TaggerLearner:
     """`column` may be `tags`, for both at once. The lexicon counts only the sentences marked `counted`."""
 
@@ -141,35 +138,47 @@ class TaggerLearner:
         progress: Progress = silent,
         dictionary: Mapping[str, Weights] | None = None,
         counted: Bools | None = None,
-        templates: str = WORD_TEMPLATES,
     ) -> None:
         self._corpus, self._column, self._settings, self._progress = corpus, column, settings, progress
-        self._dictionary = dictionary
-        self._counted = np.arange(corpus.sentence_count) if counted is None else np.flatnonzero(counted)
-        self._options = settings.options(column) | {"rare": str(SELDOM)}
+        self._dictionary, self._options = dictionary, settings.options(column) | {"rare": str(SELDOM)}
+        self._counted = np.ones(corpus.sentence_count, bool) if counted is None else counted
         gold = both_tags(corpus) if column == BOTH_TAGS else corpus.attribute(column)
-        written = settings.templates(templates, first_order=settings.decode == "viterbi")
-        looked_up = self._looked_up(folds(corpus.sentence_count, _LEXICON_FOLDS))
-        self._examples = Examples.of(looked_up, gold, written, self._options)
+        written = settings.templates(_WORD_TEMPLATES, first_order=settings.decode == "viterbi")
+        self._examples = Examples.of(self._held_out(), gold, written, self._options)
 
-    def _looked_up(self, parts: Sequence[Fold]) -> Batch:
-        batches = []
+    def _first_stages(self, sentences: Ints, only: set[str] | None = None) -> str:
+        plan = Plan("xpos", "upos") if self._column == BOTH_TAGS else Plan(self._column)
+        source = slicing.select(self._corpus, sentences[self._counted[sentences]])
+        seconds = source.attribute(plan.second).tolist() if plan.second else [""] * len(source)
+        labels = zip(source.attribute(plan.column).tolist(), seconds, strict=True)
+        lines = [
+            plan.header("lexicon"),
+            *word_lexicon(source.attribute("word").tolist(), labels, self._dictionary, only),
+        ]
+        if self._settings.after_hmm:
+            model = markov_model(slicing.select(self._corpus, sentences), plan.column, plan.second)
+            lines += ["", f"{plan.header('hmm')} smoothing=witten-bell", *model]
+        return "".join(f"{line}\n" for line in lines)
+
+    def _held_out(self) -> Batch:
+        batches, parts = [], folds(self._corpus.sentence_count, _LEXICON_FOLDS)
         for rest, part in tracked(parts, "Looking up each tenth in a lexicon of the rest", self._progress):
-            words, known = slicing.select(self._corpus, part), np.intersect1d(rest, self._counted)
-            source = slicing.select(self._corpus, known if len(known) else part)
-            text = _lexicon(source, self._column, self._dictionary, set(words.attribute("lower").values))
-            batches.append(run_batch(load_draft(text), Batch(words.column("form"), words.bounds, words.origins)))
+            words = slicing.select(self._corpus, part)
+            only = None if self._settings.after_hmm else set(words.attribute("lower").values)  # An @hmm needs totals.
+            program = load_draft(self._first_stages(rest if len(rest) else part, only))
+            batches.append(run_batch(program, Batch(words.column("form"), words.bounds, words.origins)))
+            batches[-1].scores = None
         return slicing.concatenate(batches)
 
     def text(self, bulk: Bulk) -> str:
-        lexicon = _lexicon(slicing.select(self._corpus, self._counted), self._column, self._dictionary)
         rules = self._examples.rules(self._settings.training, self._progress)
-        return f"{lexicon}\n{bulk.section(rules, self._options, self._column)}"
+        first = self._first_stages(np.arange(self._corpus.sentence_count))
+        return f"{first}\n{bulk.section(rules, self._options, self._column)}"
 
     def retagged(self) -> Batch:
         """The corpus tagged about as well as new text will be, for learners further down."""
         training = replace(self._settings.training, rounds=3)
-        tags = self._examples.jackknifed(folds(self._corpus.sentence_count, TAGGER_FOLDS), training, self._progress)
+        tags = self._examples.jackknifed(folds(self._corpus.sentence_count, _TAGGER_FOLDS), training, self._progress)
         corpus = self._corpus.copy()
         if self._column == BOTH_TAGS:
             corpus.columns["xpos"] = tags.map(lambda pair: pair.rpartition("/")[0])

@@ -35,6 +35,7 @@ class Examples:
         scope = options.get("scope", "word")
         column = options.get("column", "xpos") if scope == "word" else ""
         self._task, self._name, self._backwards = task, column or f"{scope}s", options.get("direction") == "backward"
+        self._labels_every_word = scope == "word" and options.get("among", default_among(column)) != "voted"
         self._gold = np.where(_is_choice(task.choices, gold), gold, -1)
         self._templates = templates_for(
             written,
@@ -85,7 +86,10 @@ class Examples:
 
     def rules(self, training: Training, progress: Progress = silent) -> list[WeightedRule]:
         votes = self._trained(np.arange(len(self._task.words.bounds) - 1), training, progress)[2]
-        return list(rules_from(self._templates, self._task.labels, votes))
+        rules = list(rules_from(self._templates, self._task.labels, votes))
+        # Where no word had a choice, the section must still name its label.
+        lone = self._task.labels[:1] if self._labels_every_word else ()
+        return rules or [WeightedRule((), ((label, 0.01),)) for label in lone]
 
     def jackknifed(self, parts: Sequence[Fold], training: Training, progress: Progress = silent) -> Column[str]:
         """The labels that each part gets from rules learned on the others: as often wrong as on new text."""

@@ -54,8 +54,8 @@ def section_and_table(
 class Bulk:
     """Collects the tables of a learned file. Their names begin with `prefix`; with None, all rules stay in the file."""
 
-    def __init__(self, prefix: str | None = None) -> None:
-        self.prefix = prefix
+    def __init__(self, prefix: str | None = None, suffix: str = ".tsv") -> None:
+        self.prefix, self.suffix = prefix, suffix
         self.tables: dict[str, str] = {}
 
     def section(
@@ -63,7 +63,7 @@ class Bulk:
     ) -> str:
         if self.prefix is None:
             return section_text(rules, options, kind)
-        text, rows = section_and_table(rules, options, f"{self.prefix}{name}.tsv", kind)
+        text, rows = section_and_table(rules, options, f"{self.prefix}{name}{self.suffix}", kind)
         if rows:
-            self.tables[f"{self.prefix}{name}.tsv"] = rows
+            self.tables[f"{self.prefix}{name}{self.suffix}"] = rows
         return text

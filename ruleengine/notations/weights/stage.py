@@ -55,7 +55,7 @@ class WordStage(WeightedStage):
 
     def decoder(self, batch: Batch) -> Decoder:
         if self.column == "lemma":
-            task = lemma_task(batch, self.model.labels, self._lemmas_of, lambda _: self.known_lemmas)
+            task = lemma_task(batch, self.model.labels, self._lemmas_of, lambda _, lemma: lemma in self.known_lemmas)
         else:
             task = word_task(batch, self.column, self.among, self.model.labels, self.rare)
         return Decoder(self.model, task, self.decoding)

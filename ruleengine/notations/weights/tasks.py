@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -77,13 +77,13 @@ def lemma_task(
     batch: Batch,
     labels: Sequence[str],
     lemmas_of: Callable[[str], dict[int, str]],
-    known: Callable[[str], Collection[str]],
+    is_known: Callable[[str, str], bool],
 ) -> Task:
-    """A word chooses among the edits that fit it. Those that give a lemma `known` for it are its attribute `listed`."""
+    """A word chooses among the edits that fit it. Those whose lemma `is_known` are its attribute `listed`."""
     words, forms = words_of(batch), normalised(batch.column("form"))
 
     def listed(form: str) -> str:
-        edits = (labels[number] for number, lemma in lemmas_of(form).items() if lemma in known(form))
+        edits = (labels[number] for number, lemma in lemmas_of(form).items() if is_known(form, lemma))
         return "|".join(edit for edit in edits if "|" not in edit and not TYPOGRAPHIC.search(edit))
 
     def attribute(name: str) -> Column[str]:
