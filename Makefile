@@ -33,7 +33,7 @@ bench: kernels
 
 # Learns the pack `en` again, from the training part of the English Web Treebank.
 en: $(VENV)/.installed
-	$(BIN)/python -m ruleengine.learning.english $(RULEENGINE_DATA)/ewt/train.conllu.gz rules/en
+	$(BIN)/python -m ruleengine.learning.english $(RULEENGINE_DATA)/ewt/train.conllu.gz $(RULEENGINE_DATA)/gum/train.conllu.gz rules/en
 
 # Makes the pack `wordnet` again, from the files of Debian's wordnet-base and wordnet-sense-index.
 WORDNET ?= /usr/share/wordnet

@@ -5,7 +5,10 @@ description: English tokens, tags, lemmas, features, noun chunks and dependencie
 main: main.rules
 licence: CC-BY-SA-4.0
 credit: >-
-  tagger.rules, parser.rules and words.tsv are learned from the training set of the Universal Dependencies English Web
+  The tagger, the parser and words.tsv are learned from the training set of the Universal Dependencies English Web
   Treebank (https://github.com/UniversalDependencies/UD_English-EWT, commit 15d613d), whose annotations are CC BY-SA 4.0,
   by Natalia Silveira, Timothy Dozat, Christopher Manning, Sebastian Schuster, Nathan Schneider and others, Stanford
-  University. The other rules are model-written.
+  University. The tagger and the parser also learn from 84 documents of GUM (https://github.com/amir-zeldes/gum, commit
+  72ce5ac), whose annotations are CC BY 4.0, by Amir Zeldes and others, Georgetown University. The tagger's lexicon takes
+  words from WordNet 3.0, copyright 2006 by Princeton University, whose notice is in ../wordnet/LICENSE. The other rules
+  are model-written.

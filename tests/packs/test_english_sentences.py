@@ -1,9 +1,12 @@
+import re
+
 import pytest
 
 import ruleengine
 from ruleengine.interpreter.loader import load_text
 from tests.notations.tokens.test_tokens import spans
 from tests.packs.sentence_ends import cases
+from tests.support import ROOT
 
 FURTHER = [
     ["“Run!” Mr. Hale shouted at him."],
@@ -62,3 +65,20 @@ def test_a_file_that_is_cut_into_parts_gives_the_same_sentences(tmp_path):
         parts = list(parts_of(Input(str(tmp_path / "t.txt"), format="text"), tokeniser, size))
         assert len(parts) > 2
         assert spans(batch for part in parts for batch in read_part(part, tokeniser)) == spans(tokeniser.split([text]))
+
+
+def test_plain_sentences_have_the_right_root():
+    """The sentences are model-written. A star marks the root."""
+    lines = (ROOT / "tests" / "packs" / "plain_sentences.txt").read_text("utf-8").splitlines()
+    found = ruleengine.load("en").run("\n".join(lines).replace("*", ""), "lines")
+    wrong = [
+        line
+        for line, sentence in zip(lines, found, strict=True)
+        if f"root(ROOT-0, {re.search('[*]([A-Za-z]+)', line)[1]}-" not in sentence.format("deps")
+    ]
+    assert len(wrong) <= 5, wrong
+
+
+def test_short_sentences_get_a_finite_verb():
+    found = ruleengine.load("en/tagger").run("Dogs bark. Every dog barks. A woman dances. The old man smiled.")
+    assert [sentence.tokens[-2].xpos for sentence in found] == ["VBP", "VBZ", "VBZ", "VBD"]

@@ -10,11 +10,11 @@ from tests.support import ROOT, data_path, invoke, output
 PACK = ROOT / "rules" / "en"
 
 
-def test_the_pack_is_under_five_megabytes():
-    assert sum(path.stat().st_size for path in PACK.iterdir()) < 5_000_000
+def test_the_pack_is_under_seven_megabytes():
+    assert sum(path.stat().st_size for path in PACK.iterdir()) < 7_000_000
 
 
-def test_the_pack_is_rebuilt_from_a_treebank_alone(tmp_path):
+def test_the_pack_is_rebuilt_from_a_treebank_alone(tmp_path, monkeypatch):
     rows = [
         ("Dogs", "dog", "NOUN", "NNS", "Number=Plur", 2, "nsubj"),
         ("barked", "bark", "VERB", "VBD", "Tense=Past", 0, "root"),
@@ -23,7 +23,10 @@ def test_the_pack_is_rebuilt_from_a_treebank_alone(tmp_path):
     sentence = "".join("\t".join(map(str, (number, *row, "_", "_"))) + "\n" for number, row in enumerate(rows, 1))
     corpus, pack = tmp_path / "train.conllu.gz", shutil.copytree(PACK, tmp_path / "en")
     corpus.write_bytes(gzip.compress(f"{sentence}\n".encode() * 20))
+    # Without WordNet's words, which take seconds to list.
+    monkeypatch.setattr("ruleengine.learning.english.wordnet_tags", lambda _: {"howled": {("VBD", "VERB"): 0.5}})
     rebuild(str(corpus), pack)
+    assert "howled" in (pack / "tagger.rules").read_text()
     assert all((pack / name).stat().st_size < 30_000 for name in ("tagger.rules", "parser.rules", "words.tsv"))
     assert (
         "never leftArc" in (pack / "parser.rules").read_text() and "corrections" in (pack / "tagger.rules").read_text()
@@ -36,5 +39,5 @@ def test_accuracy():
     dev = data_path("ewt/dev.conllu.gz")
     scores = json.loads(invoke("eval", "en", dev, "--format", "json").stdout)
     scores["token_f1"] = json.loads(invoke("eval", "en/tokens", dev, "--raw", "--format", "json").stdout)["token_f1"]
-    targets = {"upos": 94.5, "xpos": 93.8, "lemma": 96.5, "uas": 82, "las": 77.5, "token_f1": 98.5}
+    targets = {"upos": 95.5, "xpos": 94.7, "lemma": 97, "uas": 85.5, "las": 82.3, "token_f1": 98.5}
     assert {name: scores[name] for name, target in targets.items() if scores[name] < target} == {}
