@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ruleengine.cli.options import limit_option
+from ruleengine.cli.serve_api import or_service
 from ruleengine.files.resources import missing_extra
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import applying_limits
@@ -33,6 +34,7 @@ _USUAL_PORTS = range(8765, 8785)
 )
 @click.option("--browser/--no-browser", default=None, help="Open the page.  [default: from a terminal]")
 @limit_option
+@or_service
 def command(rules: str | None, port: int | None, timeout: float, browser: bool | None, limits: dict[str, int]) -> None:
     """Write and try rules in a playground in your browser.
 
