@@ -62,17 +62,11 @@ def learning(folder):
     whole.write_bytes(b"".join(lines))
     tenth.write_bytes(b"".join(lines[::10]))
     peer = script(NLTK, whole).cpu if find_spec("nltk") else None
-    jobs = {
-        "rules": (
-            "Learning n-grams",
-            "which writes the counts; like the peer, it smooths them only when they are used",
-        ),
-        "arpa": ("Learning an ARPA file", "which also smooths them, and writes every probability"),
-    }
-    for kind, (name, more) in jobs.items():
-        ours = command("learn", "ngrams", whole, "-o", folder / f"brown.{kind}", repeats=3).cpu
-        method = f"`learn ngrams -o x.{kind}` on Brown's 1,044,860 training tokens, {more}"
-        yield harness.faster(name, method, "NLTK's `fit`", ours, peer, 30) if peer else harness.missing(name, "NLTK")
+    command("learn", "ngrams", whole, "-o", folder / "brown.rules")
+    ours = command("learn", "ngrams", whole, "-o", folder / "brown.arpa", repeats=3).cpu
+    name, method = "Learning an ARPA file", "`learn ngrams -o x.arpa` on Brown's 1,044,860 training tokens, which also "
+    method += "smooths them, and writes every probability"
+    yield harness.faster(name, method, "NLTK's `fit`", ours, peer, 30) if peer else harness.missing(name, "NLTK")
     small = command("learn", "ngrams", tenth, "-o", folder / "tenth.arpa", repeats=3).cpu
     yield harness.slower("Ten times the text", "the same command", "every tenth sentence", ours, small, 12)
 

@@ -61,3 +61,8 @@ if not TYPE_CHECKING:
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
+
+
+def load_ipython_extension(shell: object) -> None:
+    """`%load_ext ruleengine` calls this."""
+    import_module(f"{__name__}.integrations.notebook").register(shell)

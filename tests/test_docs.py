@@ -15,7 +15,7 @@ from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.testing import run_tests
 from tests.support import ROOT, invoke
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^(`{3,})(\w+)([^\n]*)\n(.*?)^\1$", re.MULTILINE | re.DOTALL)
 
 
@@ -72,5 +72,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    """A folder of pages has a README of its own."""
+    for page in PAGES[1:]:
+        index = page.parent / "README.md" if page.parent.name != "docs" and page.name != "README.md" else PAGES[0]
+        assert f"({page.relative_to(index.parent).as_posix()})" in index.read_text("utf-8")

@@ -26,6 +26,8 @@ GROUPS = {
         "lint": "Find mistakes in rules before they run.",
         "test": "Run the @test sections of files or folders.",
         "fmt": "Format rules in place.",
+        "diff": "Find the inputs on which two files of rules differ.",
+        "grade": "Mark submissions by the tests of an assignment.",
     },
     "Learning and scoring": {
         "learn": "Learn rules from a corpus.",

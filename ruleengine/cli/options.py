@@ -74,13 +74,18 @@ limit_option = click.option(
     "--limit", "limits", multiple=True, metavar="NAME=N", callback=_read_limits, help="Change a limit; may be repeated."
 )
 until_option = click.option("--until", metavar="STAGE", help="Stop after the last stage of this name or kind.")
+
+
+class _Listing(click.Option):
+    """Its help ends with the registered names, which are only looked up when help is asked for."""
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str]:
+        names = ", ".join(REGISTRY.views if self.name == "view" else REGISTRY.readers)
+        return f"{self.opts[0]} {self.metavar}", f"{self.help}: {names}."
+
+
 view_option = click.option(
-    "--to",
-    "view",
-    metavar="VIEW",
-    shell_complete=_complete_format,
-    help="tokens, stems, morphs, gloss, tagged, candidates, lemmas, tree, deps, matches, text, count, prob, inside, "
-    "table, conllu, iob, xml, jsonl, csv, svg, html or latex.",
+    "--to", "view", cls=_Listing, metavar="VIEW", shell_complete=_complete_format, help="What to print"
 )
 text_option = click.option(
     "-t", "--text", "texts", multiple=True, metavar="TEXT", callback=as_typed, help="Take this as input."
@@ -88,9 +93,10 @@ text_option = click.option(
 from_option = click.option(
     "--from",
     "input_format",
+    cls=_Listing,
     metavar="FORMAT",
     shell_complete=_complete_format,
-    help="text, lines, tokens, tagged, conllu, malttab, iob, ptb, xml, jsonl, csv or pairs. Guessed if not named.",
+    help="The input's format, which is guessed if not named",
 )
 encoding_option = click.option("--encoding", metavar="NAME", help="The input's encoding, where guessing fails.")
 reading_options = _all(

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ruleengine.framework.notation import Option, notation_of
-from ruleengine.interpreter.headers import test_options
+from ruleengine.interpreter.headers import submission_options, test_options
 
 _OTHER_SECTIONS = {
     "set": ("Names a set of words or tags, which rules below use as $NAME.", "@set modal = can may must"),
     "include": ("Puts the stages and sets of another file or a pack here.", '@include "other.rules"'),
     "test": ("Inputs, each with what the stages above must make of it.", "the can => the/DT can/NN"),
+    "submission": ("In an assignment, the place of a student's rules.", "@submission sections=cfg rules=20"),
 }
 
 ATTRIBUTES = {
@@ -47,7 +48,9 @@ def about_section(kind: str) -> tuple[str, str]:
 
 
 def options_of(kind: str) -> Mapping[str, Option]:
-    return notation.options if (notation := notation_of(kind)) else test_options() if kind == "test" else {}
+    if notation := notation_of(kind):
+        return notation.options
+    return {"test": test_options, "submission": submission_options}.get(kind, dict)()
 
 
 def about_option(option: Option) -> str:

@@ -66,7 +66,7 @@ def _behind_spelling(program: Program, outcome: Outcome) -> Iterator[str]:
 
 
 def failure_lines(program: Program, outcome: Outcome) -> Iterator[str]:
-    group, case, actual, error, _ = outcome
+    group, case, actual, error = outcome[:4]
     yield f"{place_of(case.span)}: {click.style('failed', fg='red', bold=True)}: {printable(case.input)}"
     if error:
         yield from (f"  {line}" for line in str(error).split("\n"))

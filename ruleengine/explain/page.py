@@ -107,7 +107,11 @@ def inquiry_html(program: Program, inquiry: Inquiry) -> str:
     return f"<section><h2>{_rule(program, inquiry.rule)}</h2><p>{verdict_of(inquiry)}</p>\n{tables}</section>\n"
 
 
+def opening(title: str) -> str:
+    return _START.replace("TITLE", escape(title))
+
+
 def page(program: Program, sections: Iterable[str]) -> Iterator[str]:
-    yield _START.replace("TITLE", escape(f"{program.main.name}, explained"))
+    yield opening(f"{program.main.name}, explained")
     yield from sections
     yield _END

@@ -108,5 +108,7 @@ NOTATIONS: Table[Notation[Any]] = REGISTRY.notations
 def notation_of(kind: str) -> Notation[Any] | None:
     """For editors and the formatter, which leave it to loading to report an unknown or broken notation."""
     with suppress(Error):
-        return NOTATIONS[kind] if kind not in ("", "set", "include", "test") and kind in NOTATIONS else None
+        return (
+            NOTATIONS[kind] if kind not in ("", "set", "include", "test", "submission") and kind in NOTATIONS else None
+        )
     return None

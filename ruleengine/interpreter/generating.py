@@ -14,6 +14,15 @@ def last_generator(program: Program) -> WordGenerator | None:
     return next((stage for stage in reversed(program.stages) if isinstance(stage, WordGenerator)), None)
 
 
+def last_grammar(program: Program) -> tuple[SentenceGenerator, list[Lexicon]] | None:
+    """With the lexicons above it."""
+    stages = program.stages
+    for place, grammar in reversed(list(enumerate(stages))):
+        if isinstance(grammar, SentenceGenerator):
+            return grammar, [stage for stage in stages[:place] if isinstance(stage, Lexicon)]
+    return None
+
+
 def last_realiser(program: Program) -> Callable[[str], list[str]] | None:
     stages = program.stages
     for place, grammar in reversed(list(enumerate(stages))):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from ruleengine.model.diagnostics import Diagnostic, Edit, Error, Fix, Span, closest
+from ruleengine.interpreter.program import Conditions
+from ruleengine.model.diagnostics import Diagnostic, Edit, Error, Fix, RulesError, Span, closest
 from ruleengine.registry import REGISTRY
 from ruleengine.syntax.scanner import scan
 from ruleengine.syntax.sections import Header, RawSection
@@ -14,7 +16,7 @@ from ruleengine.syntax.sections import Header, RawSection
 if TYPE_CHECKING:
     from ruleengine.framework.notation import Option
 
-OTHER_SECTIONS = ("set", "include", "test")
+OTHER_SECTIONS = ("set", "include", "test", "submission")
 
 
 def section_kinds() -> tuple[str, ...]:
@@ -28,7 +30,41 @@ def test_options() -> dict[str, Option]:
         "from": Option("the format of the inputs", "", REGISTRY.readers),
         "to": Option("the view that is compared", "", REGISTRY.views),
         "generate": Option("spell words from morphemes or from a lemma with features", "no", YES_NO),
+        "points": Option("what each of these tests is worth", "1"),
     }
+
+
+def submission_options() -> dict[str, Option]:
+    from ruleengine.framework.notation import Option
+
+    return {
+        "answer": Option("the rules that stand here when no submission does", role="file"),
+        "sections": Option("the kinds of section that a submission may have, joined by commas"),
+        "rules": Option("how many rules it may have"),
+        "includes": Option("the packs and files that it may use, joined by commas; or none"),
+        "seconds": Option("how long its tests may take", "10"),
+        "megabytes": Option("how much memory they may take", "2000"),
+    }
+
+
+def number_in(header: Header, options: Mapping[str, str], name: str, least: float = 0) -> float:
+    if not re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,9}", options[name]) or float(options[name]) < least:
+        message = f"{name} must be a number, {least:g} or more, not {options[name]}"
+        raise RulesError(Diagnostic(header.settings[name].value.span, "bad-option", message))
+    return float(options[name])
+
+
+def conditions_of(span: Span, header: Header, options: Mapping[str, str]) -> Conditions:
+    def listed(name: str) -> tuple[str, ...] | None:
+        names = (each.strip().lstrip("@") for each in options[name].split(","))
+        return tuple(each for each in names if each not in ("", "none")) if options[name] else None
+
+    for kind in (kind for kind in listed("sections") or () if kind not in REGISTRY.notations):
+        place, message = header.settings["sections"].value.span, f"there is no section @{kind}"
+        raise RulesError(_misspelt(place, "bad-option", message, kind, REGISTRY.notations)._replace(fix=None))
+    rules = int(number_in(header, options, "rules")) if options["rules"] else None
+    limits = number_in(header, options, "seconds", 0.1), int(number_in(header, options, "megabytes", 100))
+    return Conditions(span, listed("sections"), rules, listed("includes"), *limits)
 
 
 def _misspelt(span: Span, code: str, message: str, wrong: str, known: Collection[str], prefix: str = "") -> Diagnostic:

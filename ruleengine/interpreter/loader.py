@@ -45,6 +45,7 @@ class _Loader:
         self.sets: dict[str, DefinedSet] = {}
         self.others: dict[Span, Program] = {}
         self.sections_read = 0
+        self.submission: Location | None = None
 
     def source(self, location: Location, asked_at: Span) -> Source:
         source = self.program.files.source(location, asked_at, self.problems)
@@ -62,6 +63,9 @@ class _Loader:
         importer = REGISTRY.importers.for_path(source.name)
         sections = imported(importer, source, self.problems, self.beside) if importer else split_sections(source)
         outer, self.open_files = self.open_files, (*self.open_files, location)
+        if is_main and self.submission and all(raw.kind != "submission" for raw in sections):
+            self.file(self.submission, _NOWHERE, is_main=False)
+            sections = [raw for raw in sections if raw.kind == "test"]
         for raw in self.with_files_joined(sections):
             self.sections_read += 1
             if self.sections_read > _MOST_SECTIONS:
@@ -106,6 +110,8 @@ class _Loader:
         elif raw.kind == "test":
             if is_main:
                 self.tests(raw)
+        elif raw.kind == "submission":
+            self.place_submission(raw, location, is_main)
         elif not raw.kind:
             self.problems += headers.stray_rules(raw)
         elif raw.kind in REGISTRY.notations:
@@ -165,7 +171,23 @@ class _Loader:
         options = headers.read_options("test", header, headers.test_options() if header.settings else {}, self.problems)
         cases, count = parse_cases(raw, self.problems), len(self.program.placed)
         settings = options.get("from") or None, options.get("to") or None, options.get("generate") == "yes"
-        self.program.tests.append(CaseGroup(raw.span, cases, count, *settings))
+        points = headers.number_in(header, options, "points") if options else 1
+        name = header.name.text if header.name else ""
+        self.program.tests.append(CaseGroup(raw.span, cases, count, *settings, points, name))
+
+    def place_submission(self, raw: RawSection, location: Location, is_main: bool) -> None:
+        if self.program.conditions or not is_main:
+            message = "@submission may stand only once, in the assignment's own file"
+            raise RulesError(Diagnostic(raw.span, "syntax", message, "remove this one"))
+        header = read_header(raw, self.problems)
+        options = headers.read_options("submission", header, headers.submission_options(), self.problems)
+        self.problems += headers.stray_rules(raw)
+        self.program.conditions.append(headers.conditions_of(raw.span, header, options))
+        if self.submission:
+            self.file(self.submission, _NOWHERE, is_main=False)
+        elif options["answer"]:
+            place = header.settings["answer"].value.span
+            self.file(self.program.files.find(options["answer"], place, location), place, is_main=False)
 
     def table(self, name: Word, location: Location) -> Source | None:
         try:
@@ -219,16 +241,19 @@ def load_program(
     *,
     limits: Mapping[str, int] | None = None,
     keep_syntax: bool = False,
+    submission: Location | None = None,
 ) -> Program:
     """Loads a file, a pack folder or a bundled pack. Raises only if there is no such thing: see `Program.checked`.
 
-    `keep_syntax` saves parsing again for those who will ask for `Placed.section`.
+    `keep_syntax` saves parsing again for those who will ask for `Placed.section`. A `submission` takes the place of
+    the file's `@submission`, or if it has none, of all but its tests.
     """
     files = files or Files()
     main = rules if isinstance(rules, Location) else files.find(os.fspath(rules), _NOWHERE)
     with applying_limits(limits):
-        program = Program(main, files, limits_in_force())
-        _Loader(program, keep_syntax).file(main, _NOWHERE, is_main=True)
+        loader = _Loader(program := Program(main, files, limits_in_force()), keep_syntax)
+        loader.submission = submission
+        loader.file(main, _NOWHERE, is_main=True)
     order = {name: number for number, name in enumerate(program.sources)}
     unique = sorted(
         dict.fromkeys(files.notices + program.diagnostics), key=lambda found: (order.get(found.file, -1), found.span)

@@ -59,6 +59,19 @@ class CaseGroup(NamedTuple):
     format: str | None
     view: str | None
     generate: bool
+    points: float = 1  # for each case
+    name: str = ""
+
+
+class Conditions(NamedTuple):
+    """What `@submission` asks of a student's rules. None sets no condition."""
+
+    span: Span = Span("")
+    sections: tuple[str, ...] | None = None
+    rules: int | None = None
+    includes: tuple[str, ...] | None = None
+    seconds: float = 10
+    megabytes: int = 2000
 
 
 class Inclusion(NamedTuple):
@@ -73,6 +86,7 @@ class Program:
     limits: Mapping[str, int]
     placed: list[Placed] = field(default_factory=list)
     tests: list[CaseGroup] = field(default_factory=list)
+    conditions: list[Conditions] = field(default_factory=list)  # at most one
     sets: list[SetDefinition] = field(default_factory=list)
     used_sets: set[Span] = field(default_factory=set)  # by the span of the definition's name
     inclusions: list[Inclusion] = field(default_factory=list)

@@ -21,6 +21,8 @@ from ruleengine.model.text import nfc
 from ruleengine.syntax.cases import Case
 from ruleengine.syntax.pasted import without_ligatures
 
+_ANY_PARSE = "PARSE"
+
 
 class Outcome(NamedTuple):
     """`actual` has its white space collapsed, and is empty if an `error` stopped the test."""
@@ -30,11 +32,13 @@ class Outcome(NamedTuple):
     actual: str
     error: Error | None = None
     agrees: Callable[[str, str], bool] = operator.eq  # as the view compares what it printed with what is expected
+    parsed: bool = False  # whether a grammar gave it a tree
 
     @property
     def passed(self) -> bool:
         expected = collapsed(without_ligatures(self.case.expected))
-        return self.error is None and self.agrees(nfc(self.actual), nfc(expected))
+        is_right = (expected == _ANY_PARSE and self.parsed) or self.agrees(nfc(self.actual), nfc(expected))
+        return self.error is None and is_right
 
 
 def collapsed(text: str) -> str:
@@ -90,10 +94,11 @@ def _spelled(spell: Callable[[str], list[str]], requests: str) -> str:
     return " ".join("|".join(forms) or "?" for forms in spellings)
 
 
-def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[str]:
+def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[tuple[str, bool]]:
+    """What is printed for each case, and whether a grammar parsed it."""
     with applying_limits(program.limits):
         if group.generate:
-            return _generated(program, group, cases)
+            return [(text, False) for text in _generated(program, group, cases)]
         batch, view = run_batch(program, input_batch(program, group, cases)), group.view or program.default_view
         if errors := [problem for problem in batch.problems if problem.severity == "error"]:
             raise Error(errors)
@@ -101,14 +106,18 @@ def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[
         items = (
             items_in(batch) if batch.sentence_count > len(cases) else (range(at, at + 1) for at in range(len(cases)))
         )
-        return [collapsed(format_item(batch, sentences, view, program.signatures)) for sentences in items]
+        parsed = [forest.parsed() for forest in batch.parses or ()] or [False] * batch.sentence_count
+        return [
+            (collapsed(format_item(batch, sentences, view, program.signatures)), all(parsed[at] for at in sentences))
+            for sentences in items
+        ]
 
 
 def _outcomes(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[Outcome]:
     try:
         results = zip(cases, _results(program, group, cases), strict=True)
         agrees = operator.eq if group.generate else make_view(group.view or program.default_view).agrees
-        return [Outcome(group, case, actual, None, agrees) for case, actual in results]
+        return [Outcome(group, case, actual, None, agrees, parsed) for case, (actual, parsed) in results]
     except Error as error:
         if len(cases) == 1:
             return [Outcome(group, cases[0], "", error)]

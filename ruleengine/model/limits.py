@@ -35,7 +35,7 @@ LIMITS = {
     "term-size": Limit(10_000, "symbols in a term"),
     "reduction-steps": Limit(10_000, "β-reductions in one phrase's meaning"),
     "meanings": Limit(1000, "parses or scope readings whose meanings are worked out for one sentence"),
-    "logic-steps": Limit(500_000, "steps to answer the queries about one sentence"),
+    "logic-steps": Limit(200_000, "steps to answer the queries about one sentence"),
     "proof-steps": Limit(10_000, "clauses that the prover makes in one search"),
     "ngram-order": Limit(12, "units in an n-gram"),
     "aligned-words": Limit(200, "words in a line that is aligned with its translation"),

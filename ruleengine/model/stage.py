@@ -120,8 +120,16 @@ class WordGenerator(Protocol):
 
 @runtime_checkable
 class SentenceGenerator(Protocol):
-    def sentences(self, lexicons: Sequence[Lexicon] = ()) -> Iterator[Sequence[str]]:
-        """The language of a grammar, lazily, the shortest first. The lexicons' words take the place of tags."""
+    def sentences(
+        self, lexicons: Sequence[Lexicon] = (), examples: Mapping[str, str] | None = None
+    ) -> Iterator[Sequence[str]]:
+        """The language of a grammar, lazily, the shortest first.
+
+        The lexicons' words take the place of tags, and each word's example, if it has one, takes its own.
+        """
+
+    def word_classes(self, lexicons: Sequence[Lexicon] = ()) -> Mapping[str, object]:
+        """For each word, a key that it shares with those that can replace it in every sentence."""
 
 
 @runtime_checkable

@@ -59,7 +59,7 @@ class _Formatter:
                 yield _Line(comment=text.strip()) if text.startswith("//") else _Line(text if text.strip() else "")
             return
         found = (syntax.scan_text if syntax else scan)(raw.body, self.source.name, raw.body_line)
-        if syntax is None and (found.rules or raw.kind not in ("", "include")):
+        if syntax is None and (found.rules or raw.kind not in ("", "include", "submission")):
             message = "these lines are under no header that takes rules"
             self.problems.append(Diagnostic(raw.span, "syntax", message, "`ruleengine lint` says more"))
             yield from (_Line(self.source.lines[number - 1].rstrip()) for number in numbers)

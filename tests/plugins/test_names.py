@@ -1,6 +1,7 @@
 """Nothing outside a notation's folder knows it by name, and no module imports itself through others."""
 
 import ast
+from graphlib import TopologicalSorter
 
 from ruleengine.framework.notation import NOTATIONS
 from tests.support import ROOT
@@ -55,3 +56,20 @@ def test_no_module_branches_on_the_name_of_a_notation_outside_it():
         if name in NOTATIONS and PACKAGE / "notations" / name not in path.parents
     }
     assert not found
+
+
+def test_the_model_and_the_notations_have_no_import_circle():
+    """An import inside a function counts too."""
+    paths = [*(PACKAGE / "model").rglob("*.py"), *(PACKAGE / "notations").rglob("*.py")]
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
+    imports = {
+        module: {
+            name
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+            if name in modules
+        }
+        for module, path in modules.items()
+    }
+    assert len(list(TopologicalSorter(imports).static_order())) == len(modules)

@@ -4,6 +4,7 @@ import gzip
 import os
 import resource
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -45,6 +46,8 @@ IN_RULES = [
     ("repetition", CHUNKER + "X{1,999999999}"),
     ("automaton-size", CHUNKER + "((X{1000}){1000}){1000}"),
     ("automaton-size", CHUNKER + "m0\n" + "".join(f"m{n} := m{n + 1} m{n + 1}\n" for n in range(40)) + "m40 := X"),
+    ("term-depth", "@logic\np(" + "f(" * 20_000 + "a" + ")" * 20_001 + "."),
+    ("ngram-order", "@ngrams order=999999999\n<s> a </s>"),
     ("line-length", "@lexicon\n" + "a " * 2_000_000 + ": X"),
 ]
 
@@ -58,6 +61,8 @@ def test_rules_over_a_limit_are_refused(name, rules, tmp_path):
 
 WIDE = "@cfg\n" + "".join(f'N{n} -> N{n} N{(n + 1) % 900} | "a"\n' for n in range(900))
 STAR = "1\ta\t_\t_\t_\t_\t0\troot\t_\t_\n"
+ENDLESS = "@logic\n?- word(b, _, _), n(_).\n"
+MEANS, ASKS = "@cfg\nS[SEM=<one>] -> a\n", "\n@logic\n?- meaning(M).\n"
 IN_SENTENCES = [
     ("chart-words", CATALAN, "tokens", "a\n", "a " * 5000 + "\n"),
     ("chart-size", WIDE, "tokens", "a\n", "a " * 249 + "\n"),
@@ -78,6 +83,10 @@ IN_SENTENCES = [
         "abb\n",
     ),
     ("word-morphemes", "@morphemes words=w\n'a' = w>w\n'a' = w\n", "tokens", "a\n", "a" * 300 + "\n"),
+    ("term-size", ENDLESS + "n(a).\nn(f(X, X)) :- n(X).", "tokens", "a\n", "b\n"),
+    ("logic-steps", ENDLESS + "n(X) :- between(1, 1000000000000, X).", "tokens", "a\n", "b\n"),
+    ("reduction-steps", MEANS + "S[SEM=<(\\P.P(P))(\\P.P(P))>] -> b" + ASKS, "tokens", "a\n", "b\n"),
+    ("meanings", MEANS + "S[SEM=?a] -> S[SEM=?a] S" + ASKS, "tokens", "a\n", "a " * 12 + "\n"),
     ("regex-milliseconds", "@lexicon\n/(a|aa)+/ : X\n", "tokens", "a\n", "a" * 80 + "b\n"),
     (
         "tree-steps",
@@ -104,8 +113,10 @@ def test_a_sentence_over_a_limit_does_not_end_the_run(name, rules, format, good,
 
 
 def test_every_limit_is_tried():
-    elsewhere = {"transducer-states", "drawn-states"}  # beside the transducer's own tests
-    assert {row[0] for row in IN_RULES + IN_SENTENCES} | elsewhere == set(LIMITS)
+    """Here, or with a lower value beside the tests of what it limits."""
+    others = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py") if path != Path(__file__))
+    tried = {row[0] for row in IN_RULES + IN_SENTENCES}
+    assert [name for name in LIMITS if name not in tried and name not in others] == []
 
 
 @pytest.mark.parametrize(

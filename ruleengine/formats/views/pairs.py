@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from typing import Any, cast
 
 from ruleengine.formats.views.base import LayerView
+from ruleengine.formats.views.numbers import NumberView
 from ruleengine.model.batch import Batch
 from ruleengine.model.items import has_pairs, pairs_in
 from ruleengine.model.layers import LAYERS, ItemLayer
 
 
-class DistanceView(LayerView):
+class DistanceView(NumberView, LayerView):
     layer = cast("ItemLayer[Any]", LAYERS["distance"])
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

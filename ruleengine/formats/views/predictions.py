@@ -6,11 +6,12 @@ from collections.abc import Iterable
 
 from ruleengine.algorithms.ngrams.prediction import PREDICTION
 from ruleengine.formats.views.base import LineView
+from ruleengine.formats.views.numbers import NumberView
 from ruleengine.model.batch import Batch
 from ruleengine.model.results import probability_text
 
 
-class PerplexityView(LineView):
+class PerplexityView(NumberView):
     needs = frozenset({PREDICTION.name})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

@@ -7,6 +7,7 @@ from functools import partial
 
 from ruleengine.formats.results import Result, matches_of, unless_refused
 from ruleengine.formats.views.base import LineView
+from ruleengine.formats.views.numbers import NumberView
 from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
 from ruleengine.model.results import Match, probability_text
@@ -44,21 +45,21 @@ def _lines(batch: Batch, works: Iterable[Callable[[], Result]], show: Callable[[
     return "".join(f"{REFUSED if result is None else show(result)}\n" for result in results)
 
 
-class CountView(LineView):
+class CountView(NumberView):
     needs = frozenset({"parses"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield _lines(batch, (forest.count for forest in batch.parses or ()), whole_number)
 
 
-class ProbView(LineView):
+class ProbView(NumberView):
     needs = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield "".join(f"{probability_text(scores.log_best())}\n" for scores in batch.scores or ())
 
 
-class InsideView(LineView):
+class InsideView(NumberView):
     needs = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

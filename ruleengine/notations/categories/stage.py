@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -87,8 +87,16 @@ class CategoriesStage(Stage):
                 words.setdefault(self.combiner.entries[entry], []).append(word)
         return words
 
-    def sentences(self, lexicons: Sequence[Lexicon] = ()) -> Iterator[Sequence[str]]:
-        words = self.words_by_category()
+    def word_classes(self, lexicons: Sequence[Lexicon] = ()) -> dict[str, Hashable]:
+        return {word: frozenset(self.combiner.entries[each] for each in own) for word, own in self.lexicon.items()}
+
+    def sentences(
+        self, lexicons: Sequence[Lexicon] = (), examples: Mapping[str, str] | None = None
+    ) -> Iterator[Sequence[str]]:
+        words = {
+            category: [(examples or {}).get(word, word) for word in own]
+            for category, own in self.words_by_category().items()
+        }
         with results.refusing("listing this grammar's sentences"):
             grammar, lexical = combinatory.as_grammar(self.combiner, Bounds())
             yield from generation.sentences(grammar, lambda terminal: words[lexical[terminal - grammar.nonterminals]])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 
 from ruleengine.algorithms.parsing import agenda, cky, generation, grounding
@@ -60,8 +60,8 @@ class Language:
             tagging.show_first(batch, cohorts, lexicon.column)
         return [list(word) for word in self.stage.index.words(batch, self.stage.tries_candidates)]
 
-    def sentences(self) -> Iterator[tuple[str, ...]]:
-        return self._generate(self.words.__getitem__, None)
+    def sentences(self, examples: Mapping[str, str]) -> Iterator[tuple[str, ...]]:
+        return self._generate(lambda leaf: (examples.get(word, word) for word in self.words[leaf]), None)
 
     def _generate(self, words: Callable[[Leaf], Iterable[str]], most: int | None) -> Iterator[tuple[str, ...]]:
         grammar = self.grammar
@@ -75,20 +75,24 @@ class Language:
                 leaves.setdefault(leaf.terminal, []).append(leaf)
         return generation.sentences(grammar, lambda terminal: chain.from_iterable(map(words, leaves[terminal])), most)
 
-    def ambiguous(self, most: int) -> Iterator[tuple[str, ...]]:
-        """Those of the shortest sentences that have several parses. Of words that behave alike, one is tried."""
+    def word_classes(self) -> dict[str, Hashable]:
         roles: dict[int, set[Hashable]] = {}
         for production in self.grammar.productions:
             for terminal in filter(self.grammar.is_terminal, production.right):
                 right = tuple(-1 if symbol == terminal else symbol for symbol in production.right)
                 roles.setdefault(terminal, set()).add((production.left, right, production.features))
         kinds = {terminal: frozenset(each) for terminal, each in roles.items()}
-        examples: dict[Hashable, str] = {}
+        return {
+            word: (frozenset((kinds.get(leaf.terminal), leaf.features) for leaf in leaves), len(leaves))
+            for word, leaves in self.leaves.items()
+        }
+
+    def ambiguous(self, most: int) -> Iterator[tuple[str, ...]]:
+        """Those of the shortest sentences that have several parses. Of words that behave alike, one is tried."""
+        classes, examples = self.word_classes(), dict[Hashable, str]()
 
         def example(word: str) -> str:
-            leaves = self.leaves[word]
-            kind = frozenset((kinds[leaf.terminal], leaf.features) for leaf in leaves)
-            return examples.setdefault((kind, len(leaves)), word)
+            return examples.setdefault(classes[word], word)
 
         sentences = islice(
             filter(None, self._generate(lambda leaf: map(example, self.words[leaf]), _LONGEST_TRIED)), most

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -91,11 +91,18 @@ class CfgStage(CompiledCfg):
         wide = (each.left for each in grammar.productions if len(each.right) > 1 or hidden.intersection(each.right))
         return set(self.labels) - {self.labels[symbol] for symbol in wide}
 
-    def sentences(self, lexicons: Sequence[Lexicon] = ()) -> Iterator[Sequence[str]]:
+    def sentences(
+        self, lexicons: Sequence[Lexicon] = (), examples: Mapping[str, str] | None = None
+    ) -> Iterator[Sequence[str]]:
         from ruleengine.notations.cfg.language import Language
 
         with results.refusing("listing this grammar's sentences"):
-            yield from Language(self, lexicons).sentences()
+            yield from Language(self, lexicons).sentences(examples or {})
+
+    def word_classes(self, lexicons: Sequence[Lexicon] = ()) -> Mapping[str, object]:
+        from ruleengine.notations.cfg.language import Language
+
+        return Language(self, lexicons).word_classes()
 
     def realiser(self, lexicons: Sequence[Lexicon] = ()) -> Callable[[str], list[str]]:
         from ruleengine.algorithms.logic.realising import express

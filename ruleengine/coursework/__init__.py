@@ -1,0 +1,1 @@
+"""Marking submissions by the tests of an assignment."""
