@@ -74,6 +74,9 @@ class Context(Scope, Protocol):
     def read(self, path: str, span: Span) -> Source:
         """The text of a file beside this one. Raises an Error if there is none."""
 
+    def read_bytes(self, path: str, span: Span) -> bytes:
+        """The same for a file that is not text."""
+
 
 @dataclass(frozen=True)
 class Notation(Generic[Rule]):

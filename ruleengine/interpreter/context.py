@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from ruleengine.interpreter import codec
 from ruleengine.interpreter.cache import Read, digest
@@ -27,7 +27,7 @@ class BrokenAboveError(Exception):
     """A section that this one builds on has errors, so whatever this one reported would only be their echo."""
 
 
-def _no_files(path: str, span: Span) -> Source:
+def _no_files(path: str, span: Span) -> NoReturn:
     raise RulesError(Diagnostic(span, "bad-rules", f"these rules cannot read {path}"))
 
 
@@ -38,8 +38,9 @@ class SectionContext:
         sets: Mapping[str, DefinedSet],
         load_other: Callable[[str, Span], Program],
         read_other: Callable[[str, Span], Source] = _no_files,
+        read_bytes: Callable[[str, Span], bytes] = _no_files,
     ) -> None:
-        self._read_other = read_other
+        self._read_other, self._read_bytes = read_other, read_bytes
         self._above, self.defined_sets, self._load_other = above, sets, load_other
         self.diagnostics: list[Diagnostic] = []
         self._asked: dict[tuple[str, str], None] = {}
@@ -94,6 +95,10 @@ class SectionContext:
         self._asked["read", json.dumps([path, *span])] = None
         return self._read_other(path, span)
 
+    def read_bytes(self, path: str, span: Span) -> bytes:
+        self._asked["bytes", json.dumps([path, *span])] = None
+        return self._read_bytes(path, span)
+
     def typography(self, body: str, cells: Sequence[str]) -> Typography:
         """That of the section just compiled, with the sets and the stages that it asked for."""
         from ruleengine.syntax.typography import typography_of
@@ -145,10 +150,11 @@ class SectionContext:
         if kind == "stages":
             sort = codec.class_named(name)
             return digest(*(placed.digest for placed in self._above if isinstance(placed.stage, sort)))
-        if kind == "read":
+        if kind in ("read", "bytes"):
             path, *span = json.loads(name)
             try:
-                return digest(self._read_other(path, Span(*span)).text)
+                at = Span(*span)
+                return digest(self._read_other(path, at).text if kind == "read" else self._read_bytes(path, at))
             except Error:
                 return ""
         line, column, end_column, path = name.split(" ", 3)

@@ -9,6 +9,7 @@ from itertools import groupby
 
 from ruleengine.interpreter import headers
 from ruleengine.interpreter.compiling import SectionCompiler
+from ruleengine.interpreter.completing import complete
 from ruleengine.interpreter.context import DefinedSet, SectionContext, unknown_set
 from ruleengine.interpreter.files import Files, Location
 from ruleengine.interpreter.importing import imported
@@ -199,12 +200,21 @@ class _Loader:
     def sibling(self, location: Location, reference: str, asked_at: Span) -> Source:
         return self.source(location.beside(reference), asked_at)
 
+    def bytes_of(self, location: Location, reference: str, asked_at: Span) -> bytes:
+        file = location.beside(reference)
+        self.program.paths[file.name] = file.path
+        return self.program.files.read(file, asked_at)
+
     def stage(self, raw: RawSection, location: Location, header: Header | None = None) -> None:
         program, before = self.program, len(self.problems)
         header = header or read_header(raw, self.problems)
         table = self.table(header.settings["table"].value, location) if "table" in header.settings else None
         context = SectionContext(
-            tuple(program.placed), self.sets, partial(self.other, location), partial(self.sibling, location)
+            tuple(program.placed),
+            self.sets,
+            partial(self.other, location),
+            partial(self.sibling, location),
+            partial(self.bytes_of, location),
         )
         placed, reads, diagnostics = SectionCompiler(raw, header, table, program.sources[location.name]).place(
             context,
@@ -254,6 +264,7 @@ def load_program(
         loader = _Loader(program := Program(main, files, limits_in_force()), keep_syntax)
         loader.submission = submission
         loader.file(main, _NOWHERE, is_main=True)
+        complete(program)
     order = {name: number for number, name in enumerate(program.sources)}
     unique = sorted(
         dict.fromkeys(files.notices + program.diagnostics), key=lambda found: (order.get(found.file, -1), found.span)

@@ -14,4 +14,4 @@ def own_files(program: Program) -> list[str]:
     def pack_of(path: str) -> str | None:
         return path.removeprefix(packs).partition(os.sep)[0] if path.startswith(packs) else None
 
-    return [name for name, path in program.paths.items() if pack_of(path) in (None, pack_of(program.main.path))]
+    return [name for name in program.sources if pack_of(program.paths[name]) in (None, pack_of(program.main.path))]

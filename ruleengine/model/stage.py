@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, runtime_checkable
+from typing import Protocol, TypeVar, runtime_checkable
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
@@ -15,6 +15,8 @@ from ruleengine.model.typography import Typography
 
 # Keys of `Signature.values` that are no attributes: the names of matches, of their captures and of their fields.
 LISTS_OF_NAMES = ("match", "capture", "field")
+
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class Signature:
     needs_pairs: bool = False  # whether input is read as pairs without being asked
     glosser: Glosser | None = None  # for the views; the interpreter fills it in from a stage that has `gloss`
     reads_words: bool = True  # if no stage does, each side of a pair is left whole
+    file_format: str = ""  # the format of input files for which the user names none
+    outlasts: frozenset[str] = frozenset()  # the views of later stages that do not take the place of its own
 
     def __getstate__(self) -> dict[str, object]:
         """A sentence that is pickled does not take its analyser along."""
@@ -93,9 +97,29 @@ class Stage:
     def check_host(self) -> None:
         """Raises an Error if its rules call a function that the host in force does not lend."""
 
+    def completed(self, neighbours: Neighbours) -> Stage:
+        """The stage once the whole pipeline has loaded without errors. Here it can take what stands below it."""
+        return self
+
     def borrows(self, lender: Stage) -> bool:
         """Whether it applies the rules of this other stage, which stands above it or in a file that it loaded."""
         return False
+
+
+class Neighbours(Protocol):
+    """The rest of a stage's pipeline."""
+
+    @property
+    def above(self) -> Sequence[Stage]: ...
+
+    @property
+    def below(self) -> Sequence[Stage]: ...
+
+    def load(self, path: str, span: Span) -> Sequence[Stage]:
+        """As `Context.load`."""
+
+    def cached(self, name: str, make: Callable[[], Made]) -> Made:
+        """Plain data that follows from the pipeline alone, which is made only if the cache lacks it."""
 
 
 @runtime_checkable
