@@ -2,8 +2,8 @@
 
 from ruleengine.drawing.markup import Canvas, Picture
 from ruleengine.evaluation.standard import Score
-from ruleengine.formats.readers.block import Block, Reader
-from ruleengine.formats.views.base import LayerView, LineView, View
+from ruleengine.formats.readers.block import Block, Reader, WholeFile
+from ruleengine.formats.views.base import BinaryView, LayerView, LineView, View
 from ruleengine.framework.checks import Finding, Unit, check
 from ruleengine.framework.notation import Context, Notation, Option, Section
 from ruleengine.matching.conditions import Condition
@@ -25,9 +25,9 @@ from ruleengine.syntax.sections import RawSection
 from ruleengine.syntax.source import Source
 
 __all__ = [
-    "Batch", "Block", "Builder", "Canvas", "Change", "Column", "Condition", "Context", "Diagnostic", "Figure",
-    "Finding", "ItemLayer", "LayerView", "LineView", "NearMiss", "Notation", "Option", "Picture", "RawSection",
-    "Reader", "Registry", "Resolver", "Row", "Score", "Section", "SentenceLayer", "Signature", "Source", "Span",
-    "Stage", "Style", "Syntax", "TokenTest", "Trace", "Unit", "Value", "View", "WordLayer", "check", "items_in",
-    "pairs_in",
+    "Batch", "BinaryView", "Block", "Builder", "Canvas", "Change", "Column", "Condition", "Context", "Diagnostic",
+    "Figure", "Finding", "ItemLayer", "LayerView", "LineView", "NearMiss", "Notation", "Option", "Picture",
+    "RawSection", "Reader", "Registry", "Resolver", "Row", "Score", "Section", "SentenceLayer", "Signature", "Source",
+    "Span", "Stage", "Style", "Syntax", "TokenTest", "Trace", "Unit", "Value", "View", "WholeFile", "WordLayer",
+    "check", "items_in", "pairs_in",
 ]  # fmt: skip

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from io import BytesIO
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from ruleengine.formats.reading import Input
 from ruleengine.interpreter.generating import generated_sentences, generator_of
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.program import Program
-from ruleengine.interpreter.running import read_for, run_skipping
+from ruleengine.interpreter.running import read_for, require, run_skipping
 from ruleengine.interpreter.shipping import Shipment, shipment_of, unpack
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import InputError
@@ -45,6 +46,29 @@ class Pipeline:
             advice = ": decode it" if isinstance(text, bytes) else ": use pipe" if isinstance(text, Iterable) else ""
             raise InputError(f"run takes one string, not a {type(text).__name__}{advice}")
         return read_for(self._program, Input(text=text, format=format))
+
+    def listen(self, recording: bytes | str | os.PathLike[str], transcript: str | None = None) -> list[Sentence]:
+        """Runs on a recording: a file's path, or its bytes. With a transcript, that is aligned."""
+        format = "audio" if transcript is None else "transcribed"
+        if isinstance(recording, bytes):
+            source = Input(None, transcript, format, name="<recording>", data=recording)
+        else:
+            source = Input(os.fspath(recording), transcript, format)
+        batches = list(read_for(self._program, source))
+        if not any(batch.sentence_count for batch in batches):
+            raise InputError(problem for batch in batches for problem in batch.problems)
+        return list(self._sentences(numbered(batches)))
+
+    def speak(self, text: str) -> bytes:
+        """A WAV file of the text, from rules that have a @voice."""
+        from ruleengine.formats.views.sound import WavView
+
+        batches, stream = [run_skipping(self._program, batch) for batch in self._read(text, "text")], BytesIO()
+        for batch in batches:
+            warn_of(batch.problems)
+            require(batch, WavView.needs, "speak")
+        WavView().write(batches, stream)
+        return stream.getvalue()
 
     def pipe(self, items: Corpus | Iterable[Given], format: str | None = None) -> Iterator[Sentence]:
         """Runs lazily, in batches, over a corpus or over raw texts, sentences, or lists of words or (word, tag).

@@ -16,7 +16,7 @@ from ruleengine.cli.messages import Reporter
 if TYPE_CHECKING:
     from ruleengine.model.batch import Batch
 
-_GRAMMARS = ("rules", "cfg", "pcfg", "fcfg")
+_GRAMMARS = ("rules", "cfg", "pcfg", "fcfg", "jsgf", "gram", "jsg")
 _TRANSDUCERS = ("att", "svg", "lexc", "foma", "xfst")
 
 
@@ -24,7 +24,10 @@ _TRANSDUCERS = ("att", "svg", "lexc", "foma", "xfst")
 @click.argument("inputs", nargs=-1, metavar="[FILE]...", type=click.Path(allow_dash=True))
 @click.option("-o", "--output", type=click.Path(), help="The file to write. Its extension picks the format.")
 @click.option(
-    "--to", "target", metavar="FORMAT", help="A corpus format, as for --from; or rules, cfg, pcfg, fcfg, att or svg."
+    "--to",
+    "target",
+    metavar="FORMAT",
+    help="A corpus format, as for --from; or rules, cfg, pcfg, fcfg, jsgf, att or svg.",
 )
 @options.reading_options
 @click.option("--column", type=click.Choice(["xpos", "upos"]), help="The tags of a format that has only one column.")

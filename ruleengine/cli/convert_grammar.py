@@ -1,8 +1,10 @@
-"""`ruleengine convert` for grammars: from and to NLTK's files, and to Chomsky normal form."""
+"""`ruleengine convert` for grammars: from and to NLTK's files and JSGF, and to Chomsky normal form."""
 
 from __future__ import annotations
 
 import sys
+from functools import partial
+from pathlib import PurePath
 from typing import NamedTuple
 
 import click
@@ -14,12 +16,14 @@ from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
+from ruleengine.model.stage import Lexicon
 from ruleengine.notations.cfg.exporting import NltkWriter, chomsky_section
+from ruleengine.notations.cfg.jsgf import EXTENSIONS, jsgf_text
 from ruleengine.notations.cfg.stage import CfgStage
 from ruleengine.registry import extension_of
 from ruleengine.syntax.sections import split_sections
 
-_TARGETS = ("rules", *(suffix[1:] for suffix in SUFFIXES))
+_TARGETS = ("rules", *(suffix[1:] for suffix in SUFFIXES), *EXTENSIONS)
 
 
 class Loaded(NamedTuple):
@@ -38,12 +42,12 @@ class Loaded(NamedTuple):
         return Loaded(program, *grammars[0])
 
     @property
-    def is_nltk(self) -> bool:
-        return "." + extension_of(self.placed.span.file) in SUFFIXES
+    def is_imported(self) -> bool:
+        return extension_of(self.placed.span.file) in _TARGETS[1:]
 
     def as_rules(self) -> str:
         """The file that holds the grammar, in this language."""
-        if self.is_nltk:
+        if self.is_imported:
             return Conversion(self.placed.raw.header, self.placed.raw.body.split("\n"), []).text
         return self.program.sources[self.placed.span.file].text
 
@@ -74,9 +78,14 @@ def convert_grammar(path: str, output: str | None, target: str | None, cnf: bool
     loaded = load_grammar(path, encoding)
     inputs = [path, *loaded.program.paths.values()]
     text = _in_normal_form(loaded, target == "rules") if cnf else loaded.as_rules()
-    if target != "rules":
-        if len(loaded.program.placed) > 1 or loaded.program.tests:
-            _notice(loaded, "an NLTK file holds the grammar alone, so other sections and tests are left out")
+    if target != "rules" and (len(loaded.program.placed) > 1 or loaded.program.tests):
+        holder = "a JSGF file" if target in EXTENSIONS else "an NLTK file"
+        _notice(loaded, f"{holder} holds the grammar alone, so other sections and tests are left out")
+    if target in EXTENSIONS:
+        program, placed, stage = loaded.reloaded(text) if cnf else loaded
+        lexicons = [each for each in program.stages[: program.placed.index(placed)] if isinstance(each, Lexicon)]
+        text = "".join(jsgf_text(stage, lexicons, PurePath(output or path).stem, partial(_notice, loaded)))
+    elif target != "rules":
         program, placed, _ = loaded.reloaded(text) if cnf else loaded
         place = Span(loaded.placed.span.file)
         writer = NltkWriter(
@@ -98,7 +107,7 @@ def convert_grammar(path: str, output: str | None, target: str | None, cnf: bool
 def _in_normal_form(loaded: Loaded, tell: bool) -> str:
     """The grammar's file with that section replaced, and without tests, whose trees no longer hold."""
     grammar = chomsky_section(loaded.placed.section, loaded.stage)
-    if loaded.is_nltk:
+    if loaded.is_imported:
         return grammar
     sections = split_sections(loaded.program.sources[loaded.placed.span.file])
     if tell and any(section.kind == "test" for section in sections):

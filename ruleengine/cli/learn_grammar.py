@@ -99,7 +99,7 @@ def _reestimate(job: Job, rules: str, iterations: int) -> None:
     from ruleengine.model.limits import limit
 
     loaded = load_grammar(rules)
-    program, grammar = loaded.program, loaded.reloaded(loaded.as_rules()) if loaded.is_nltk else loaded
+    program, grammar = loaded.program, loaded.reloaded(loaded.as_rules()) if loaded.is_imported else loaded
     warn_of_moved_paths(program, job.output)
 
     def learn(corpus: Batch, progress: Progress) -> str:

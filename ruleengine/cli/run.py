@@ -67,6 +67,8 @@ def command(
     program = program.hosted(Host.of(today=today, dates=dates))
     output = None if output == "-" else output
     printing = Printing(view or (output and view_for_path(output)) or program.default_view, parses, strict)
+    if program.file_format:
+        sources = [source.assuming(printing.make_view(program).file_format) for source in sources]
     protected = [*program.paths.values(), *(source.path for source in sources if source.path)]
     workers = Workers(jobs, scheduler)
     with Reporter(progress=bool(output) or not sys.stdout.isatty()) as reporter:
@@ -74,6 +76,7 @@ def command(
             for account in print_parts(program, sources, workers, printing, output):
                 _note(reporter, account)
         else:
+            printing = printing._replace(one_file=bool(output))
             with atomic_write(output, inputs=protected) if output else nullcontext(sys.stdout) as stream:
                 print_stream(program, sources, workers, printing, stream, partial(_note, reporter))
     if reporter.failed:

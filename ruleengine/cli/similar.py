@@ -11,6 +11,7 @@ import click
 from ruleengine.cli import corpora, options
 from ruleengine.cli.messages import Reporter, say
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span
+from ruleengine.registry import REGISTRY
 
 if TYPE_CHECKING:
     from ruleengine.counting.similarity import ByContexts, WordPair
@@ -52,7 +53,7 @@ def command(
 ) -> None:
     """Print how alike the words A and B are, from 0 to 1, and why.
 
-    With --corpus and A alone, list the words most like it.
+    With --corpus and A alone, list the words most like it. Two recordings are compared by dynamic time warping.
     """
     from ruleengine.counting.similarity import ByThesaurus, read_word_pairs
 
@@ -63,6 +64,11 @@ def command(
     for name in () if corpus else ("window", "context", "by", "stop"):
         if counting[name]:
             raise click.UsageError(f"--{name} needs --corpus")
+    if len(words) == 2 and all(REGISTRY.readers.for_path(word) == "audio" for word in words):
+        from ruleengine.cli.recordings import compare_recordings
+
+        compare_recordings(words[0], words[1], top, limits)
+        return
     asked = read_word_pairs(corpora.read_whole(pairs, counting["encoding"]), pairs) if pairs else []
     program = corpora.load_or_split(rules or (None if corpus else "wordnet"), limits)
     with Reporter(progress=False) as reporter:

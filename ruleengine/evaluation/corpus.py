@@ -17,6 +17,7 @@ from ruleengine.interpreter.running import StageRun, run_batch, run_traced
 from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.limits import applying_limits
+from ruleengine.model.recordings import RECORDING
 from ruleengine.model.slicing import without
 
 
@@ -37,6 +38,10 @@ class _Attempt(NamedTuple):
 
 
 def count_batch(program: Program, gold: Batch, settings: Settings, other: Program | None = None) -> Counts:
+    if RECORDING.name in gold.layers:
+        from ruleengine.evaluation.word_errors import count_recordings
+
+        return count_recordings(program, gold, other)
     counts = Counts(problems=list(gold.problems))
     if settings.max_length is not None:
         whole, gold = gold, without(gold, np.flatnonzero(gold.lengths > settings.max_length).tolist())

@@ -67,6 +67,7 @@ def explain_batch(
     signatures = [stage.signature for stage in program.stages]
     require(batch, make_view(view, signatures).needs, f"the view {view}")
     decisions = decisions_of(runs)
+    before = next((run.after for run in runs if len(run.after) != len(run.before)), before)  # It found the words.
     explanations = []
     for sentence in range(batch.sentence_count):
         stages = [

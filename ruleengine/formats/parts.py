@@ -18,6 +18,7 @@ from ruleengine.formats.reading import (
     Input,
     OpenFile,
     each_file,
+    load_whole,
     only_problems,
     read_file,
     read_raw,
@@ -65,6 +66,8 @@ def parts_of(
     """Parts of about `size` characters of raw text, or as many words. `carry_text` is for workers without the files."""
 
     def cut(path: str | None) -> Iterator[Part]:
+        if loaded := load_whole(source, path):
+            return (Part(path or source.name, Layout("tokens"), batch=batch) for batch in loaded)
         file = OpenFile(source, path, size)
         cuts_items = (whole_items or file.holds_pairs) and not file.layout.reader.whole_items
         # A slow pipe is read here too, so that each sentence is complete as early as with one job.

@@ -18,7 +18,7 @@ from ruleengine.formats.cutting import Stretch, stretches
 from ruleengine.formats.documents import Position, mark_corpus, mark_raw
 from ruleengine.formats.guessing import guess_format, needs_more, tabs_in_text
 from ruleengine.formats.merging import in_whole_items, merged
-from ruleengine.formats.readers.block import NEWLINE, READERS, Block, Layout, Top
+from ruleengine.formats.readers.block import NEWLINE, READERS, Block, Layout, Top, WholeFile
 from ruleengine.formats.readers.tokens import batch_of_lists
 from ruleengine.model.batch import Batch, Item
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
@@ -52,6 +52,11 @@ class Input:
     number: int = 0  # from 1, if it is one of several
     wants_pairs: bool = False
     keep_cycles: bool = False  # for a search for faulty trees
+    data: bytes | None = None  # in the place of a path, the bytes of a file that is not text
+    assumed: str = ""  # the format of files, unless their extension names another
+
+    def assuming(self, format: str) -> Input:
+        return replace(self, assumed=format) if format and not self.assumed else self
 
     def as_pairs(self) -> Input:
         """For rules that only read pairs. JSON Lines may also be a saved run, so that is told apart once it is open."""
@@ -179,10 +184,32 @@ def read_batches(
     """The input's sentences, lazily. A batch may hold only problems, and no sentences. Pairs are never cut."""
 
     def read(path: str | None) -> Iterator[Batch]:
-        return read_file(OpenFile(source, path), source.keep_going, tokeniser, tag_column, whole_items)
+        loaded = load_whole(source, path)
+        return loaded or read_file(OpenFile(source, path), source.keep_going, tokeniser, tag_column, whole_items)
 
     batches = each_file(source, read, only_problems)
     yield from merged(batches) if source.path and os.path.isdir(source.path) else batches
+
+
+def load_whole(source: Input, path: str | None) -> Iterator[Batch] | None:
+    """The batches of a file that is not read as text; None for any other."""
+    if path is None and source.data is None:
+        if source.format and READERS[source.format].load:
+            raise InputError(f"the format {source.format} is for files, and a text cannot be read so")
+        return None
+    claimed = READERS.for_path(path or source.name)
+    if source.assumed and (claimed in (None, "csv") or READERS[claimed or ""].load):
+        claimed = source.assumed
+    name = source.format or claimed
+    if name is None or (load := READERS[name].load) is None:
+        return None
+    if path is None:
+        return load(WholeFile(source.name, source.data or b"", text=source.text or ""))
+    file = Source(path)
+    is_pipe = path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+    held = b"".join(file.pieces()) if is_pipe else os.path.abspath(path)
+    in_folder = path != os.fspath(source.path or "")
+    return load(WholeFile(file.name, held, in_folder, source.encoding, source.field, source.text or ""))
 
 
 def each_file(

@@ -155,7 +155,11 @@ class Program:
 
     @property
     def default_view(self) -> str:
-        return next((view for stage in reversed(self.stages) if (view := stage.signature.view)), "tokens")
+        view, outlasted = "tokens", frozenset[str]()
+        for signature in self.signatures:
+            if signature.view and signature.view not in outlasted:
+                view, outlasted = signature.view, signature.outlasts
+        return view
 
     @property
     def whole_items(self) -> bool:
@@ -164,6 +168,10 @@ class Program:
     @property
     def needs_pairs(self) -> bool:
         return any(signature.needs_pairs for signature in self.signatures)
+
+    @property
+    def file_format(self) -> str:
+        return next((signature.file_format for signature in self.signatures if signature.file_format), "")
 
     @property
     def tag_column(self) -> str:

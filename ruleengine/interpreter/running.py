@@ -72,8 +72,15 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
     batch.given |= signature.gives
 
 
+def _refuse_unheard(program: Program, batch: Batch) -> None:
+    if "recording" in batch.given and batch.sentence_count and not len(batch) and not program.file_format:
+        message, hint = "this is a recording, and these rules read text", "put @listen at their top"
+        raise InputError(Diagnostic(batch.place_of(0), "missing-layer", message, hint))
+
+
 def run_batch(program: Program, batch: Batch) -> Batch:
     """Changes the batch and returns it."""
+    _refuse_unheard(program, batch)
     with applying_limits(program.limits), rare_cycle_collection():
         for placed in program.placed:
             _run_stage(program, placed, _stage_of(placed), batch, None)
@@ -104,6 +111,7 @@ def skipping_slow(batch: Batch, work: Callable[[Batch], Item]) -> Item:
 def run_traced(program: Program, batch: Batch, figures: bool = False) -> list[StageRun]:
     """As `run_batch`, with each stage's account. Without @tokens, default splitting has no entry."""
     runs = []
+    _refuse_unheard(program, batch)
     with applying_limits(program.limits):
         before = batch.copy()
         for placed in program.placed:
@@ -119,9 +127,15 @@ def _stage_of(placed: Placed) -> Stage:
     return placed.stage
 
 
+def input_for(program: Program, source: Input) -> Input:
+    """With the format that these rules expect, where the user names none."""
+    source = source.as_pairs() if program.needs_pairs else source
+    return source.assuming(program.file_format)
+
+
 def read_for(program: Program, source: Input) -> Iterator[Batch]:
     """The input as this program's stages should receive it."""
-    source = source.as_pairs() if program.needs_pairs else source
+    source = input_for(program, source)
     return under_limits(program, read_batches(source, program.tokeniser, program.tag_column, program.whole_items))
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from ruleengine.formats.reading import Input
+from ruleengine.formats.reading import FORMATS, Input
 from ruleengine.formats.views import format_item, make_view
 from ruleengine.interpreter.generating import generator_of, is_meaning, last_generator
 from ruleengine.interpreter.program import CaseGroup, Program
@@ -46,6 +46,13 @@ def collapsed(text: str) -> str:
 
 
 def _read(program: Program, group: CaseGroup, case: Case, text: str) -> list[Batch]:
+    if group.format and FORMATS[group.format].load:  # The input names a file beside the rules.
+        file = program.main.beside(text)
+        source = Input(format=group.format, name=file.name, data=program.files.read(file, case.span))
+        batches = list(read_for(program, source))
+        if errors := [found for batch in batches for found in batch.problems if found.severity == "error"]:
+            raise InputError(errors)
+        return batches
     try:
         return list(read_for(program, Input(text=text, format=group.format, name="this test")))
     except InputError as error:

@@ -145,6 +145,12 @@ class Batch:
         twin.problems, twin.tally = list(self.problems), Counter(self.tally)
         return twin
 
+    def replace_words(self, sentences: Sequence[Sequence[str]]) -> None:
+        """For a stage that finds the words, as a recogniser does. What was known of the old words is dropped."""
+        fresh = Batch.of_words(sentences, self.origins)
+        fresh.layers, fresh.given, fresh.problems, fresh.tally = self.layers, self.given, self.problems, self.tally
+        self.__dict__ = fresh.__dict__
+
     def column(self, name: str) -> Column[str]:
         """A stored column, exactly as a view should print it."""
         if name in self.columns:

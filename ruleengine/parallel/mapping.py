@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ruleengine.formats.reading import Input
 from ruleengine.interpreter.program import Program
-from ruleengine.interpreter.running import read_all_for, under_limits
+from ruleengine.interpreter.running import input_for, read_all_for, under_limits
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Error
 
@@ -52,7 +52,7 @@ def map_parts(
             program,
             (
                 part
-                for source in (map(Input.as_pairs, sources) if program.needs_pairs else sources)
+                for source in (input_for(program, each) for each in sources)
                 for part in parts_of(
                     source, program.tokeniser, tag_column=program.tag_column, whole_items=program.whole_items
                 )

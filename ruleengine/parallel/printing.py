@@ -7,17 +7,20 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from io import TextIOWrapper
 from itertools import chain
+from pathlib import PurePath
 from typing import NamedTuple, TextIO
 
-from ruleengine.files.writing import atomic_write
+from ruleengine.files.writing import atomic_write, write_text
 from ruleengine.formats.reading import Input
 from ruleengine.formats.views import View, fields_of, make_view, view_for_path
-from ruleengine.formats.views.base import UNKNOWN, renumbered
+from ruleengine.formats.views.base import UNKNOWN, BinaryView, renumbered
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import is_stream, read_all_for, require, run_skipping, under_limits
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
+from ruleengine.model.items import item_of, items_in
 from ruleengine.model.limits import applying_limits
+from ruleengine.model.slicing import select
 from ruleengine.parallel.mapping import Workers, map_batches, map_parts
 
 
@@ -27,6 +30,7 @@ class Printing(NamedTuple):
     strict: bool = False
     fields: tuple[str, ...] = ()
     narrow: Callable[[Batch], Batch] | None = None  # picks the sentences to print; it must survive pickling
+    one_file: bool = False
 
     def make_view(self, program: Program) -> View:
         return make_view(self.view, program.signatures, self.parses, self.fields)
@@ -54,7 +58,7 @@ def _rendered(program: Program, batch: Batch, printing: Printing, view: View, fi
     refusals = {problem.message for problem in batch.problems}
     with applying_limits(program.limits):
         for sentence, parses in enumerate(batch.parses or ()):
-            is_shown = batch.shows_parse is None or batch.shows_parse[sentence]
+            is_shown = batch.lengths[sentence] and (batch.shows_parse is None or batch.shows_parse[sentence])
             if (is_shown or printing.strict) and not parses.parsed() and parses.reason() not in refusals:
                 finding = Diagnostic(Span(""), "no-parse", parses.reason())
                 batch.report(sentence, finding if printing.strict else finding._replace(severity="notice"))
@@ -119,6 +123,54 @@ def _write_encoded(view: View, pieces: Iterator[bytes], stream: TextIO) -> None:
     stream.write(view.footer())
 
 
+def _finished(
+    program: Program, batches: Iterable[Batch], printing: Printing, view: View, note: Note
+) -> Iterator[Batch]:
+    for read in batches:
+        batch = run_skipping(program, read)
+        require(batch, view.needs, f"the view {printing.view}")
+        yield batch
+        note(_account(batch))
+
+
+def _only_one_item(batches: Iterable[Batch], view: str) -> Iterator[Batch]:
+    count = 0
+    for batch in batches:
+        if (count := count + len(items_in(batch))) > 1:
+            message = f"a file of the view {view} holds one item, and the input has more"
+            raise Error(Diagnostic(Span(""), "usage", message, "write a file for each, with -o FOLDER/"))
+        yield batch
+
+
+def _item_files(program: Program, batch: Batch, printing: Printing) -> tuple[list[tuple[str, str]], Account]:
+    """Each item's name and document."""
+    batch, view = run_skipping(program, batch), printing.make_view(program)
+    require(batch, view.needs, f"the view {printing.view}")
+    files = []
+    for sentences in items_in(batch):
+        item = item_of(batch.origins[sentences.start])
+        text = "".join(view.document(view.printed(select(batch, sentences), 0)))
+        files.append((PurePath(item.id or item.file).stem.strip("<>"), text))
+    return files, _account(batch)
+
+
+def _print_items(
+    program: Program, sources: Sequence[Input], workers: Workers, printing: Printing, folder: str, extension: str
+) -> Iterator[Account]:
+    """No file that is there is written over, since people correct these by hand."""
+    used: Counter[str] = Counter()
+    for files, account in map_batches(program, sources, workers, _item_files, printing):
+        for name, text in files:
+            used[name.lower()] += 1
+            path = os.path.join(folder, f"{name}{f'-{used[name.lower()]}' * (used[name.lower()] > 1)}.{extension}")
+            if os.path.lexists(path):
+                hint = "remove it, or choose another folder"
+                account.problems.append(Diagnostic(Span(path), "cannot-write", "this file is there already", hint))
+            else:
+                write_text(path, text)
+        yield account
+
+
 def print_stream(
     program: Program, sources: Sequence[Input], workers: Workers, printing: Printing, stream: TextIO, note: Note
 ) -> None:
@@ -128,6 +180,14 @@ def print_stream(
 
     printing, batches = _with_fields(printing, read_all_for(program, sources))
     view = printing.make_view(program)
+    if view.file_an_item and printing.one_file:
+        batches, workers = _only_one_item(batches, printing.view), Workers()
+    if isinstance(view, BinaryView):
+        if stream.isatty():
+            hint = f"write a file with -o out.{printing.view}, or pipe it to a player"
+            raise Error(Diagnostic(Span(""), "usage", f"the view {printing.view} is not for a terminal", hint))
+        view.write(_finished(program, batches, printing, view, note), stream.buffer)
+        return
     # A pipe cannot be read twice, once for the names of its fields and once by the workers.
     if workers.are_elsewhere and not (printing.view == "csv" and any(map(is_stream, sources))):
         results = map_batches(program, sources, workers, _printed, printing)
@@ -151,7 +211,13 @@ def print_parts(
     program: Program, sources: Sequence[Input], workers: Workers, printing: Printing, folder: str
 ) -> Iterator[Account]:
     """Each part becomes a whole document of its own, written by the worker that ran it."""
-    printing.make_view(program)
+    view = printing.make_view(program)
+    if isinstance(view, BinaryView):
+        raise Error(Diagnostic(Span(folder), "usage", f"the view {printing.view} writes one file", "name it with -o"))
+    if view.file_an_item:
+        os.makedirs(folder, exist_ok=True)
+        yield from _print_items(program, sources, workers, printing, folder, view.file_an_item)
+        return
     inside = os.path.realpath(folder) + os.sep
     if any(source.path and inside.startswith(os.path.realpath(source.path) + os.sep) for source in sources):
         raise Error(Diagnostic(Span(folder), "cannot-write", "this folder is part of the input", "choose another"))

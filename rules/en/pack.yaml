@@ -1,7 +1,7 @@
 format: 1
 name: en
 language: en
-description: English tokens, tags, lemmas, features, noun chunks and dependencies
+description: English tokens, tags, lemmas, features, noun chunks and dependencies; pronunciations and a voice
 main: main.rules
 licence: CC-BY-SA-4.0
 credit: >-
@@ -10,5 +10,8 @@ credit: >-
   by Natalia Silveira, Timothy Dozat, Christopher Manning, Sebastian Schuster, Nathan Schneider and others, Stanford
   University. The tagger and the parser also learn from 84 documents of GUM (https://github.com/amir-zeldes/gum, commit
   72ce5ac), whose annotations are CC BY 4.0, by Amir Zeldes and others, Georgetown University. The tagger's lexicon takes
-  words from WordNet 3.0, copyright 2006 by Princeton University, whose notice is in ../wordnet/LICENSE. The other rules
-  are model-written.
+  words from WordNet 3.0, copyright 2006 by Princeton University, whose notice is in ../wordnet/LICENSE.
+  cmudict.tsv.gz is from the CMU Pronouncing Dictionary 0.7a, and letters.rules is learned from it; both are
+  under Carnegie Mellon University's licence in LICENSE-cmudict. voice.units.flac is cut from speech made by Piper's
+  en_US-ljspeech-medium voice (https://huggingface.co/rhasspy/piper-voices), which was trained on the public-domain LJ
+  Speech recordings. The other rules are model-written.

@@ -85,6 +85,17 @@ class Top(NamedTuple):
     keep_traces: bool = False
 
 
+class WholeFile(NamedTuple):
+    """A file that its reader opens for itself. `source` is its path, or its bytes if it has none."""
+
+    name: str
+    source: str | bytes
+    in_folder: bool = False  # whether the user named only its folder
+    encoding: str | None = None
+    field: str | None = None
+    text: str = ""  # what a caller in Python gave with it
+
+
 class Reader(NamedTuple):
     """An input format. With neither `read` nor `stream` it is raw text, for the tokeniser."""
 
@@ -97,10 +108,11 @@ class Reader(NamedTuple):
     has_fields: bool = False  # whether `--field` applies, and offsets count within the field
     whole_items: bool = False  # whether no item is longer than a unit
     bulk: int = 1  # how many times longer than its raw text it is, so that a batch has about 100,000 words
+    load: Callable[[WholeFile], Iterator[Batch]] | None = None  # for a format that is not text
 
     @property
     def is_raw(self) -> bool:
-        return self.read is None and self.stream is None
+        return self.read is None and self.stream is None and self.load is None
 
 
 READERS: Table[Reader] = REGISTRY.readers

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import IO, Any
 
 from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
@@ -25,6 +25,8 @@ class View:
     numbered = False  # whether the output depends on `first`
     ending = ""  # what ends each sentence, if the output can be cut there
     line_an_item = False  # whether the lines of a pair's sentences are printed as one
+    file_format = ""  # how it wants files read, where the rules expect a format too and the user names none
+    file_an_item = ""  # the extension of the file that each item gets in a folder, if a file can hold only one
 
     def __init__(
         self, signatures: Sequence[Signature] = (), parses: int | None = 1, fields: Sequence[str] = ()
@@ -75,6 +77,13 @@ class LineView(View):
 
     ending = "\n"
     line_an_item = True
+
+
+class BinaryView(View):
+    """Writes a file that is not text. `render` describes that, for tests and explanations."""
+
+    def write(self, batches: Iterable[Batch], stream: IO[bytes]) -> None:
+        raise NotImplementedError
 
 
 class LayerView(View):

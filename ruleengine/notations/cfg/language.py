@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from ruleengine.algorithms.parsing import agenda, cky, generation, grounding
 from ruleengine.algorithms.parsing.forest import Bounds, Leaf, TooLarge, Words
+from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.model import tagging
 from ruleengine.model.batch import Batch
 from ruleengine.model.stage import Lexicon
 from ruleengine.model.text import lower
 from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.terminals import positive_tests
+
+if TYPE_CHECKING:
+    from ruleengine.algorithms.fst import Transducer
 
 _LONGEST_TRIED = 40
 
@@ -48,6 +53,9 @@ class Language:
         spellings = [name if word == lower(name) else word for word in self._tested(terminal, ["lower"])]
         return dict.fromkeys(filter(None, spellings or self._tested(terminal, ["word"])))
 
+    def names_words(self, terminal: int) -> bool:
+        return bool(self._named(terminal))
+
     def _placeholder(self, terminal: int) -> str:
         name, tags = self.grammar.names[terminal], self._tested(terminal, ["tag"])
         return tags[0] if len(tags) == 1 and name.startswith("[") else "".join(name.split())
@@ -63,7 +71,14 @@ class Language:
     def sentences(self, examples: Mapping[str, str]) -> Iterator[tuple[str, ...]]:
         return self._generate(lambda leaf: (examples.get(word, word) for word in self.words[leaf]), None)
 
-    def _generate(self, words: Callable[[Leaf], Iterable[str]], most: int | None) -> Iterator[tuple[str, ...]]:
+    def word_graph(self) -> Transducer:
+        from ruleengine.algorithms.regular import regular_cover
+
+        grammar, leaves = self.without_features()
+        words = {terminal: [word for leaf in own for word in self.words[leaf]] for terminal, own in leaves.items()}
+        return regular_cover(grammar, words, self.stage.weighted)
+
+    def without_features(self) -> tuple[Grammar, dict[int, list[Leaf]]]:
         grammar = self.grammar
         leaves: dict[int, list[Leaf]] = {}
         if grammar.has_features:
@@ -73,6 +88,10 @@ class Language:
         else:
             for leaf in self.words:
                 leaves.setdefault(leaf.terminal, []).append(leaf)
+        return grammar, leaves
+
+    def _generate(self, words: Callable[[Leaf], Iterable[str]], most: int | None) -> Iterator[tuple[str, ...]]:
+        grammar, leaves = self.without_features()
         return generation.sentences(grammar, lambda terminal: chain.from_iterable(map(words, leaves[terminal])), most)
 
     def word_classes(self) -> dict[str, Hashable]:

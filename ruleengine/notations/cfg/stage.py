@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from ruleengine.model.stage import Lexicon
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.sentence import Sentence
+
+if TYPE_CHECKING:
+    from ruleengine.algorithms.fst import Transducer
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +94,12 @@ class CfgStage(CompiledCfg):
         grammar, hidden = self.grammar, {symbol for symbol, label in enumerate(self.labels) if not label}
         wide = (each.left for each in grammar.productions if len(each.right) > 1 or hidden.intersection(each.right))
         return set(self.labels) - {self.labels[symbol] for symbol in wide}
+
+    def word_graph(self, lexicons: Sequence[Lexicon] = ()) -> Transducer:
+        from ruleengine.notations.cfg.language import Language
+
+        with results.refusing("making a network of this grammar"):
+            return Language(self, lexicons).word_graph()
 
     def sentences(
         self, lexicons: Sequence[Lexicon] = (), examples: Mapping[str, str] | None = None

@@ -1,0 +1,1 @@
+"""Speech: signals, acoustic models, recognition networks, and the joining of recorded units."""

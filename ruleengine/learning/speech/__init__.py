@@ -1,0 +1,1 @@
+"""The learners of speech: letter-to-sound rules, acoustic models and voices."""

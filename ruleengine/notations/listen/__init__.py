@@ -1,0 +1,1 @@
+"""@listen: from a recording to its words."""

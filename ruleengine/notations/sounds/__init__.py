@@ -1,0 +1,1 @@
+"""@sounds: how words are pronounced."""

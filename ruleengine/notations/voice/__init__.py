@@ -1,0 +1,1 @@
+"""@voice: speech from recorded units."""
