@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @click.command("lint")
 @options.many_rules_argument
 @click.option("--format", "form", type=click.Choice(["text", "json", "github", "sarif"]), default="text")
-@click.option("--fix", is_flag=True, help="Apply the fixes that cannot change any result.")
+@click.option("--fix", is_flag=True, help="Apply the fixes that need no judgement.")
 @click.option("--strict", is_flag=True, help="End with status 1 on warnings too.")
 @click.option("--ambiguity", is_flag=True, help="Also search for a shortest sentence or word with two analyses.")
 @click.option(

@@ -12,6 +12,7 @@ from ruleengine.interpreter.compiling import SectionCompiler
 from ruleengine.interpreter.completing import complete
 from ruleengine.interpreter.context import DefinedSet, SectionContext, unknown_set
 from ruleengine.interpreter.files import Files, Location
+from ruleengine.interpreter.idle import idle_sections
 from ruleengine.interpreter.importing import imported
 from ruleengine.interpreter.program import CaseGroup, Inclusion, Program
 from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span
@@ -265,6 +266,7 @@ def load_program(
         loader.submission = submission
         loader.file(main, _NOWHERE, is_main=True)
         complete(program)
+    program.diagnostics.extend(idle_sections(program))
     order = {name: number for number, name in enumerate(program.sources)}
     unique = sorted(
         dict.fromkeys(files.notices + program.diagnostics), key=lambda found: (order.get(found.file, -1), found.span)

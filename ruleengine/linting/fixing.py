@@ -1,4 +1,4 @@
-"""`lint --fix`: applies the fixes that cannot change any result."""
+"""`lint --fix`: applies the fixes that cannot change any result, and those that correct a plain misreading."""
 
 from __future__ import annotations
 
@@ -18,7 +18,11 @@ _MOST_ROUNDS = 20
 
 def is_fixable(diagnostic: Diagnostic) -> bool:
     fix = diagnostic.fix
-    return fix is not None and fix.safe and all(edit.span.file.endswith((".rules", ">")) for edit in fix.edits)
+    return (
+        fix is not None
+        and (fix.safe or fix.corrects)
+        and all(edit.span.file.endswith((".rules", ">")) for edit in fix.edits)
+    )
 
 
 def _independent(found: Iterable[Diagnostic]) -> list[Diagnostic]:
@@ -38,24 +42,27 @@ def _independent(found: Iterable[Diagnostic]) -> list[Diagnostic]:
 def fixed_texts(program: Program) -> tuple[dict[str, str], int]:
     """The new text of each file that changes, by name, and the number of fixes. Rules with errors get none."""
     texts: dict[str, str] = {}
-    current, count = program, 0
+    current, count, corrected = program, 0, False
     for _ in range(_MOST_ROUNDS if program.is_sound else 0):
         chosen = _independent(lint_program(current))
         if not chosen:
             break
+        corrected |= any(diagnostic.fix and diagnostic.fix.corrects for diagnostic in chosen)
         edits: dict[str, list[Edit]] = defaultdict(list)
         for edit in (edit for diagnostic in chosen if diagnostic.fix for edit in diagnostic.fix.edits):
             edits[edit.span.file].append(edit)
         for name in edits:
             texts[name] = edited(text_of(current.files.contents[current.paths[name]], name), edits[name])
         current, count = reloaded(program, texts), count + len(chosen)
-    if count and not (current.is_sound and _results(current) == _results(program)):
+    if count and not (current.is_sound and _keeps_results(program, current, corrected)):
         raise Error(f"fixing {program.main.name} would change what its rules do, so nothing was written")
     return texts, count
 
 
-def _results(program: Program) -> list[str]:
-    return [outcome.actual for outcome in run_tests(program)]
+def _keeps_results(old: Program, new: Program, corrected: bool) -> bool:
+    """A correction may change what a failing test gives."""
+    pairs = zip(run_tests(old), run_tests(new), strict=True)
+    return all(was.actual == now.actual or (corrected and (now.passed or not was.passed)) for was, now in pairs)
 
 
 def fix_program(program: Program) -> int:

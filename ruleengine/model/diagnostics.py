@@ -41,11 +41,15 @@ class Edit(NamedTuple):
 
 
 class Fix(NamedTuple):
-    """A repair. `lint --fix` applies only safe ones, which cannot change any result; an editor offers all."""
+    """A repair. An editor offers all, and `lint --fix` applies two kinds.
+
+    A `safe` one cannot change any result. One that `corrects` does, where only one thing can have been meant.
+    """
 
     title: str
     edits: tuple[Edit, ...]
     safe: bool = False
+    corrects: bool = False
 
 
 class Diagnostic(NamedTuple):

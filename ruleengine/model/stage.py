@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar, runtime_checkable
+from typing import ClassVar, Protocol, TypeVar, runtime_checkable
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
@@ -74,6 +74,7 @@ class Stage:
     """
 
     signature: Signature
+    serves: ClassVar[str] = ""  # the kind of section without which, below it, this one does nothing
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         """Changes the batch. Sections that only serve later ones do nothing."""

@@ -19,6 +19,8 @@ _DESCRIPTIONS = {
     "$END": "the end of the rule",
 }
 _ARROW = re.compile(r"[-=:]+>|>|::=|:=|=|:")
+_LONG_ARROW = re.compile(r"[-=:]+>")
+_SHAPE = "a rule here looks like: "
 _NLTK_CHUNK = re.compile(r":\s*\{\s*<")
 _WORD = re.compile(r"^[\w&+#@%]*")
 _MOST_LISTED = 5
@@ -35,12 +37,23 @@ def _listed(things: list[str]) -> str:
     return things[0] if len(things) == 1 else f"{', '.join(things[:-1])} or {things[-1]}"
 
 
-def _hint(found: str, before: str, rest: str, signs: list[str], wants_name: bool) -> str:
+def _wrong_arrow(text: str, at: int, signs: list[str], example: str) -> str:
+    """The parser may have taken the first sign of another book's arrow, as it does the = of `S => NP VP`."""
+    own = next(iter(_LONG_ARROW.findall(example)), "")
+    arrows = [sign for sign in signs if _ARROW.fullmatch(sign)]
+    if arrows and (arrow := _ARROW.match(text, at)):
+        return f"write {own if own in arrows else arrows[0]} in place of {arrow[0]}"
+    first = _LONG_ARROW.search(text)
+    if own and first and first[0] != own and first.start() < at < first.end():
+        return f"write {own} in place of {first[0]}"
+    return ""
+
+
+def _hint(found: str, before: str, rest: str, signs: list[str], wants_name: bool, example: str) -> str:
     if _NLTK_CHUNK.match(rest):
         return "NLTK's NP: {<DT>?<NN.*>+} is written NP = DT? /NN.*/+"
-    arrows = [sign for sign in signs if _ARROW.fullmatch(sign)]
-    if arrows and (arrow := _ARROW.match(rest)):
-        return f"write {arrows[0]} in place of {arrow[0]}"
+    if arrow := _wrong_arrow(before + rest, len(before), signs, example):
+        return arrow
     if is_name(found) and (keyword := closest(found, filter(str.isalpha, signs))) and len(keyword) > 1:
         return f"did you mean {keyword}?"
     if found == "#":
@@ -48,20 +61,23 @@ def _hint(found: str, before: str, rest: str, signs: list[str], wants_name: bool
     if wants_name and (found in KEYWORDS or (len(found) == 1 and not is_name(found) and found not in "()[]{}")):
         start = "" if found in KEYWORDS or found in "*?,|" else _WORD.findall(before[::-1])[0][::-1]
         word = start + found + _WORD.findall(rest[1:])[0] if start else found
-        return f"if {word} is meant as a word, write {quote(word)}"
+        return f"if {word} is meant as a word, write {quote(word)}; {_SHAPE}{example}"
     return ""
 
 
-def explain_mistake(error: UnexpectedInput, rule: RuleText, parser: Lark, example: str) -> RulesError:
-    shape = f"a rule here looks like: {example}"
+def explain_mistake(
+    error: UnexpectedInput, rule: RuleText, parser: Lark, example: str, advice: Iterable[tuple[str, str]] = ()
+) -> RulesError:
+    shape = _SHAPE + example
+    own = next((text for expression, text in advice if re.search(expression, rule.text)), "")
     token = error.token if isinstance(error, UnexpectedToken) else None
     names = set(getattr(error, "expected", None) or getattr(error, "allowed", None) or ())
     signs, kinds = _expected(names, parser)
-    wanted = [*kinds, *signs]
+    wanted = [*kinds, *(sign for sign in signs if sign != "->" or "==>" not in signs)]
     expected = f": expected {_listed(wanted)}" if 0 < len(wanted) <= _MOST_LISTED else ""
 
     def refusal(span: Span, message: str, suggestion: str) -> RulesError:
-        return RulesError(Diagnostic(span, "syntax", message, suggestion))
+        return RulesError(Diagnostic(span, "syntax", message, own or suggestion))
 
     if token is not None and token.type == "$END":
         if rule.unclosed:
@@ -80,5 +96,5 @@ def explain_mistake(error: UnexpectedInput, rule: RuleText, parser: Lark, exampl
     if rule.unclosed:
         return refusal(rule.unclosed, "this bracket is never closed", "close it where its contents end")
     shown = found if found.isprintable() and not found.endswith(":") else quote(found)
-    hint = _hint(found, rule.text[:start], rest, signs, "NAME" in names)
+    hint = _hint(found, rule.text[:start], rest, signs, "NAME" in names, example)
     return refusal(span, f"unexpected {shown}{expected}", hint or shape)

@@ -53,7 +53,7 @@ class Syntax(Generic[Rule]):
 
     `grammars` names files in grammars/ or gives their paths. Each may extend those after it and common.lark; the
     rule `start` is one rule of the notation. `quick` may build a common machine-written shape without Lark, and
-    returns None for anything else.
+    returns None for anything else. `advice` pairs an expression for a form that is not taken with what to write.
     """
 
     grammars: tuple[str | Path, ...]
@@ -61,6 +61,7 @@ class Syntax(Generic[Rule]):
     example: str
     regexes: bool = True
     quick: Shortcut[Rule] | None = None
+    advice: tuple[tuple[str, str], ...] = ()
 
     @cached_property
     def _parser(self) -> tuple[Lark, Builder]:
@@ -87,7 +88,7 @@ class Syntax(Generic[Rule]):
             except UnexpectedInput as error:
                 from ruleengine.syntax.mistakes import explain_mistake
 
-                raise explain_mistake(error, rule, parser, self.example) from None
+                raise explain_mistake(error, rule, parser, self.example, self.advice) from None
         parsed: Rule = built
         return parsed
 

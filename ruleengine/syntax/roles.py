@@ -84,6 +84,7 @@ class RoleReader:
                 yield Piece("keyword", start, end)
 
     def follow(self, sign: str) -> None:
+        sign = "==>" if sign == "->" and sign not in self.style.dividers else sign
         self.depth = max(0, self.depth + (sign in "[{") - (sign in "]}"))
         if not self.depth and sign in self.dividers and not self.in_condition:
             self.side, self.dividers = self.right_side, ()

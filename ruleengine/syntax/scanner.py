@@ -37,6 +37,11 @@ class RuleText(NamedTuple):
             *self._place(end, bisect_right(self.breaks, end - 1)),
         )
 
+    def part(self, start: int, end: int) -> RuleText:
+        """Some characters of one line of `text`, as a rule of their own."""
+        places = self.written_at and [place - self.written_at[start] for place in self.written_at[start:end]]
+        return RuleText(self.text[start:end], self.locate(start, end), self.nesting, written_at=places or None)
+
     def _place(self, offset: int, row: int) -> tuple[int, int]:
         return self.span.line + row, offset - self.breaks[row - 1] + 1 if row else self.span.column + offset
 

@@ -13,6 +13,8 @@ from ruleengine.model.stage import Stage
 class SpellingStage(Stage):
     """It changes no sentence itself."""
 
+    serves = "@morphemes"
+
     spelling: tuple[Rule, ...]
     spans: SpanTable  # for each clause
     optional_letters: tuple[Span, ...] = ()  # where `a?` stands without quotes

@@ -18,6 +18,7 @@ from ruleengine.model.arrays import Floats
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Table, logarithms
+from ruleengine.notations.hmm.lines import lines_of
 from ruleengine.notations.hmm.stage import HmmStage
 from ruleengine.notations.hmm.syntax import Definition, Transitions
 from ruleengine.syntax.quoting import spelled
@@ -82,7 +83,7 @@ def _decimal(number: float) -> str:
 
 
 def _body(fit: Fit, placed: Placed, program: Program, as_counts: bool) -> Iterator[str]:
-    stage, lines = fit.stage, placed.section.rules
+    stage, lines = fit.stage, lines_of(placed.section, placed.context)
     names = list(map(spelled, stage.names))
     numbers = {name: state for state, name in enumerate([*stage.names, "<s>"])}
     histories = (tuple(numbers[item.name] for item in line.history) for line in lines if isinstance(line, Transitions))
@@ -130,12 +131,20 @@ def reestimate(program: Program, text: Batch, iterations: int, progress: Progres
         raise InputError(Diagnostic(placed.span, "bad-input", message, "see where paths end with: ruleengine explain"))
     options = placed.section.options
     as_counts = options["numbers"] == "counts" or not any(
-        item.is_decimal for line in placed.section.rules if isinstance(line, Transitions) for item in line.items
+        item.is_decimal
+        for line in lines_of(placed.section, placed.context)
+        if isinstance(line, Transitions)
+        for item in line.items
     )
-    settings = {name: options[name] for name in placed.section.settings} | ({"numbers": "counts"} if as_counts else {})
+    settings = {name: options[name] for name in placed.section.settings if name not in ("table", "emissions")} | (
+        {"numbers": "counts"} if as_counts else {}
+    )
     header = " ".join(filter(None, ["@hmm", placed.name and spelled(placed.name), *map("=".join, settings.items())]))
     notes = ["// Log-likelihood of the text before each round: " + ", ".join(f"{score:.6g}" for score, _ in rounds)]
     notes += [f"// Sentences left out because they have no path: {rounds[0][1]:,}"] * bool(rounds[0][1])
     lines = program.sources[program.main.name].text.split("\n")
-    first, end = placed.span.line - 1, max(line.span.end_line for line in placed.section.rules)
+    first, end = (
+        placed.span.line - 1,
+        max((line.span.end_line for line in placed.section.rules), default=placed.span.line),
+    )
     return "\n".join([*lines[:first], header, *notes, *_body(fit, placed, program, as_counts), *lines[end:]])

@@ -207,6 +207,14 @@ CHECKS = [
     LONE_TAG.using(_lone_labels),
     *name_checks(own=macro_names),
     documented(
+        "misread-pattern",
+        "warning",
+        reason="""After `=`, a pattern in quotes is one word, and the dot of `(AT|D.).` is a token of its own. Both have
+        their other meaning after a colon.""",
+        bad="@chunks\n'noun' = 'NN.'",
+        good="@chunks\n'noun': 'NN.'",
+    ),
+    documented(
         "macro-cycle",
         reason="Macros use each other in a circle. A rule with `=` may use its own label; a macro can only repeat.",
         bad="@chunks\nnouns := NN nouns?\nNP = DT nouns",

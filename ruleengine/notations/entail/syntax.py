@@ -40,7 +40,7 @@ class _Builder(TreeBuilder):
         return parts[0] if isinstance(parts[0], Tree) else tuple(part for part in parts if isinstance(part, Term))
 
     def relating(self, left: Side, sign: Token, right: Side, guards: tuple[Guard, ...]) -> Relating:
-        return Relating(left, str(sign), right, guards, self.rule.span)
+        return Relating(left, "==>" if sign == "->" else str(sign), right, guards, self.rule.span)
 
     def polarity(self, *parts: Term | Token) -> PolarityLine:
         words, names = [part for part in parts if isinstance(part, Term)], [p for p in parts if not isinstance(p, Term)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ruleengine.model.diagnostics import Span
 from ruleengine.notations.extract.conditions import ISO_DATE
@@ -14,6 +14,8 @@ from ruleengine.syntax.trees import Guard, Tree, TreeBuilder
 
 if TYPE_CHECKING:
     from lark import Token
+
+NAMELESS = "match"
 
 
 class Call(NamedTuple):
@@ -93,6 +95,9 @@ class FieldBuilder(Builder):
 
 
 class SequenceBuilder(FieldBuilder):
+    def nameless_rule(self, *parts: Any) -> SequenceRule:
+        return self.sequence_rule(Value("name", NAMELESS, self.rule.span), *parts)
+
     def sequence_rule(
         self, name: Value, pattern: Pattern, contexts: tuple[Surroundings, ...], fields: tuple[Setting, ...] | None
     ) -> SequenceRule:
@@ -100,6 +105,9 @@ class SequenceBuilder(FieldBuilder):
 
 
 class DependencyBuilder(FieldBuilder, TreeBuilder):
+    def nameless_rule(self, *parts: Any) -> DependencyRule:
+        return self.dependency_rule(Value("name", NAMELESS, self.rule.span), *parts)
+
     def dependency_rule(
         self, name: Value, tree: Tree, guards: tuple[Guard, ...], fields: tuple[Setting, ...] | None
     ) -> DependencyRule:

@@ -29,7 +29,7 @@ class Rule(NamedTuple):
 
 
 class HeadsBuilder(Builder):
-    def start(self, labels: tuple[Value, ...], *searches: Choice | Token) -> Rule:
+    def start(self, labels: tuple[Value, ...], *searches: Choice | str) -> Rule:
         """A side holds for the choices after it; the first side also says where to look if none passes."""
         from_right = False
         choices = []
@@ -39,6 +39,21 @@ class HeadsBuilder(Builder):
             else:
                 from_right = search == "right"
         return Rule(labels, searches[:1] == ("right",), tuple(choices), self.rule.span)
+
+    def columns(self, parent: Token, *cells: Choice | Token) -> Rule:
+        searches: list[Choice | str] = []
+        for cell in cells:
+            if isinstance(cell, Choice):
+                searches.append(cell)
+            elif cell.type == "TAG_SIGN":
+                tag = self.value(cell)
+                searches.append(self.choice(self.named_test(tag, None)))
+            elif searches and isinstance(searches[0], Choice):
+                hint = "write one label a row, as in NP right NN NNS; or NP, NX : right NN NNS"
+                self.fail(self.span_of(cell), "the direction belongs in the second column", hint)
+            else:
+                searches.append(cell.lower().partition("-")[0])
+        return self.start((self.value(parent),), *searches)
 
     def labels(self, *labels: Value) -> tuple[Value, ...]:
         return labels

@@ -13,11 +13,12 @@ from ruleengine.matching.logic import ANY_WORD, first_covering, satisfiable
 from ruleengine.model.diagnostics import Span, closest
 from ruleengine.model.stage import Lexicon
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE
+from ruleengine.notations.hmm.lines import lines_of
 from ruleengine.notations.hmm.stage import HmmStage
-from ruleengine.notations.hmm.syntax import END, START, Definition, Emissions, Item, Line, Transitions
+from ruleengine.notations.hmm.syntax import END, START, Definition, Emissions, Item, Line, Transitions, WrittenLine
 from ruleengine.syntax.quoting import spelled
 
-HmmUnit = Unit[Line, HmmStage]
+HmmUnit = Unit[WrittenLine, HmmStage]
 
 _TOLERANCE = 0.0101  # three times 0.33 is meant to be 1
 
@@ -26,10 +27,14 @@ _WEATHER = "@hmm\n<s> -> H 0.8, C 0.2\nH -> H 0.7, C 0.3\nC -> H 0.4, C 0.6\n" +
 _TAGGER = "@lexicon\nthe : DT\nthat : IN 3, DT 2\ndog : NN\n\n@hmm\n<s> -> DT 5, IN 1\nDT -> NN 5\n"
 
 
+def _lines(unit: HmmUnit) -> list[Line]:
+    return lines_of(unit.section, unit.context)
+
+
 def _distributions(unit: HmmUnit) -> dict[str, list[tuple[Span, tuple[Item, ...]]]]:
     """The lines of each history or state, under the words by which a message names them."""
     lines = defaultdict(list)
-    for line in unit.section.rules:
+    for line in unit.shared(_lines):
         if isinstance(line, Transitions):
             lines[f"the transitions from {' '.join(item.name for item in line.history)}"].append(
                 (line.span, line.items)
@@ -41,7 +46,7 @@ def _distributions(unit: HmmUnit) -> dict[str, list[tuple[Span, tuple[Item, ...]
 
 def _first_mentions(unit: HmmUnit) -> dict[str, Span]:
     mentions: dict[str, Span] = {}
-    for line in unit.section.rules:
+    for line in unit.shared(_lines):
         for item in (*line.history, *line.items) if isinstance(line, Transitions) else (line.state,):
             mentions.setdefault(item.name, item.span)
         if isinstance(line, Definition):
@@ -86,7 +91,7 @@ def _supplied(unit: HmmUnit) -> frozenset[str] | None:
     refined = {unit.stage.names[refinement.state]: refinement.tag for refinement in emitter.refinements}
     if emitter.listed is None and above is None:
         return None
-    tags = {line.state.name for line in unit.section.rules if isinstance(line, Emissions)} | (above or set())
+    tags = {line.state.name for line in unit.shared(_lines) if isinstance(line, Emissions)} | (above or set())
     return frozenset({*tags, *refined, *(refined.values() if emitter.listed else ())})
 
 
@@ -154,7 +159,7 @@ def useless_state(unit: HmmUnit) -> Iterator[Finding]:
     good=_TAGGER + "IN_that = IN[lower=that]\nIN_t = IN[prefix1=t]",
 )
 def shadowed_state(unit: HmmUnit) -> Iterator[Finding]:
-    lines = [line for line in unit.section.rules if isinstance(line, Definition)]
+    lines = [line for line in unit.shared(_lines) if isinstance(line, Definition)]
     tests = [{0: each.condition, 1: Is("xpos", frozenset([each.tag]))} for each in unit.stage.emitter.refinements]
     for earlier, later in first_covering(tests):
         span, winner = lines[later].span, lines[earlier].span
@@ -169,7 +174,7 @@ def shadowed_state(unit: HmmUnit) -> Iterator[Finding]:
     good=_TAGGER + "IN_that = IN[lower=that]",
 )
 def impossible_state(unit: HmmUnit) -> Iterator[Finding]:
-    lines = (line for line in unit.section.rules if isinstance(line, Definition))
+    lines = (line for line in unit.shared(_lines) if isinstance(line, Definition))
     for line, refinement in zip(lines, unit.stage.emitter.refinements, strict=True):
         if satisfiable(refinement.condition, ANY_WORD).refuted:
             yield Finding(line.test.span, "nothing can pass this test: its parts contradict each other")

@@ -12,7 +12,7 @@ import numpy as np
 
 from ruleengine.model.arrays import Bools, Floats, Ints
 
-SMOOTHINGS = ("interpolation", "witten-bell", "none")
+SMOOTHINGS = ("interpolation", "witten-bell", "add-k", "none")
 
 # Each distinct successor of a history gives this many counts to the estimate from the shorter history.
 _WITTEN_BELL_WEIGHT = 6
@@ -38,12 +38,16 @@ def bigram_counts(written: Written) -> Floats:
     return np.where(written.numbers[:states].any(axis=1, keepdims=True), counts[:states], from_pairs)
 
 
-def probabilities(written: Written, smoothing: str) -> Floats:
+def probabilities(written: Written, smoothing: str, added: float = 1.0) -> Floats:
     """Only a model made wholly of counts is smoothed: next to probabilities, `A -> B 1` means certainty."""
     bigrams, trigrams = bigram_counts(written), written.numbers[len(written.families) :]
     if smoothing == "none" or written.is_decimal.any() or not bigrams.any():
         table = np.vstack([_normalised(bigrams), _normalised(trigrams)])
         table[written.is_decimal] = written.numbers[written.is_decimal]
+    elif smoothing == "add-k":
+        counts = np.vstack([bigrams, trigrams]) + added
+        counts[:, -1] *= written.ends
+        table = _normalised(counts)
     else:
         table = np.vstack((_interpolated if smoothing == "interpolation" else _witten_bell)(written, bigrams, trigrams))
     # Like ending, starting costs nothing if no line speaks of it.

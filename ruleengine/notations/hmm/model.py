@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -12,10 +12,11 @@ import numpy as np
 from ruleengine.kernels.viterbi import best_paths
 from ruleengine.model.arrays import Floats, Ints, bounds_of
 from ruleengine.model.batch import Batch
+from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
-from ruleengine.notations.hmm.emissions import Emitter, Offer
+from ruleengine.notations.hmm.emissions import Emitter, Listed, Offer
 from ruleengine.notations.hmm.lattice import Lattice, Options, Table
 from ruleengine.notations.hmm.local import best_options, local_scores
 
@@ -42,10 +43,32 @@ class HiddenMarkovModel(Stage):
     emitter: Emitter
     local: bool
     sources: Sources
+    may_be_chain: bool
+
+    def is_chain(self, batch: Batch) -> bool:
+        """A plain Markov chain: nothing says which states give which words, so each word is a state."""
+        return self.may_be_chain and not batch.has(self.emitter.column)
+
+    @cached_property
+    def _chain(self) -> Emitter:
+        states, ones = np.arange(len(self.names)), np.ones(len(self.names))
+        return replace(
+            self.emitter, listed=Listed(self.names, bounds_of([1] * len(states)), states, ones, ones, 0 * ones)
+        )
+
+    def _chain_offer(self, batch: Batch) -> Offer:
+        offer = self._chain.offer(batch)
+        for word in np.flatnonzero(offer.options.emissions[offer.options.firsts] < 0)[:1].tolist():
+            message = (
+                f'@hmm needs tags or emissions, unless each word is a state, and "{batch.column("form")[word]}" is none'
+            )
+            hint = f"put a @lexicon above, or add lines such as {self.names[0]} : word 0.5"
+            raise InputError(Diagnostic(Span(""), "missing-layer", message, hint))
+        return Offer(offer.options, [choice._replace(entry=-1) for choice in offer.choices])
 
     def offer(self, batch: Batch) -> Offer:
         """The words' choices. In a sentence with too many, each word is left only its likeliest."""
-        offer = self.emitter.offer(batch)
+        offer = self._chain_offer(batch) if self.is_chain(batch) else self.emitter.offer(batch)
         for sentence in np.flatnonzero(self._entries(offer.options) > limit("chart-size")).tolist():
             batch.report(sentence, over_limit("chart-size", "the trellis of this sentence"))
             offer.options.sizes[slice(*batch.extent(sentence))] = 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,10 +19,22 @@ from ruleengine.model.stage import Lexicon
 from ruleengine.notations.hmm.emissions import Emitter, Listed, Refinement
 from ruleengine.notations.hmm.estimation import SMOOTHINGS, Written, bigram_counts, probabilities
 from ruleengine.notations.hmm.lattice import Table, logarithms
+from ruleengine.notations.hmm.lines import lines_of
 from ruleengine.notations.hmm.model import Sources
 from ruleengine.notations.hmm.stage import HmmStage
 from ruleengine.notations.hmm.style import STYLE
-from ruleengine.notations.hmm.syntax import END, START, SYNTAX, UNSEEN, Definition, Emissions, Line, Transitions
+from ruleengine.notations.hmm.syntax import (
+    END,
+    START,
+    SYNTAX,
+    UNSEEN,
+    Definition,
+    Emissions,
+    Line,
+    Transitions,
+    WrittenLine,
+    is_number,
+)
 
 
 class _States:
@@ -103,7 +116,7 @@ def _transitions(lines: Sequence[Line], states: _States, span: Span) -> tuple[Wr
     return written, histories, distinct, np.array(line_numbers, np.int32)[firsts]
 
 
-def _listed(lines: Sequence[Line], states: _States) -> tuple[Listed | None, Ints]:
+def _listed(lines: Sequence[Line], states: _States, added: float, span: Span) -> tuple[Listed | None, Ints]:
     """The section's own emissions, and the line of each."""
     found: dict[str, dict[int, tuple[float, int]]] = {}
     is_decimal = np.zeros(states.edge, bool)
@@ -116,6 +129,13 @@ def _listed(lines: Sequence[Line], states: _States) -> tuple[Listed | None, Ints
                 is_decimal[state] |= item.is_decimal
     if not found:
         return None, np.zeros(0, np.int32)
+    added *= not is_decimal.any()
+    if added:
+        check_limit("chart-size", len(found) * states.edge, "this model's smoothed table of emissions", span)
+        for entries in found.values():
+            for state in range(states.edge):
+                count, line_number = entries.get(state, (0.0, -1))
+                entries[state] = count + added, line_number
     starred = found.pop(UNSEEN, {})
     owners = np.array([state for entries in found.values() for state in entries], np.intp)
     numbers, line_numbers = np.array([e for entries in found.values() for e in entries.values()]).reshape(-1, 2).T
@@ -125,6 +145,8 @@ def _listed(lines: Sequence[Line], states: _States) -> tuple[Listed | None, Ints
     totals[is_decimal | (totals == 0)] = 1
     if starred:
         unseen = stars / totals
+    elif added:
+        unseen = added / totals
     else:
         # A tag that has many words seen only once is likely to have the next new word too.
         once = np.bincount(owners, numbers == 1, states.edge)
@@ -152,8 +174,18 @@ def _totals(states: _States, written: Written, of_tags: Mapping[str, float]) -> 
     return [of_tags.get(tag, 0.0) * share for tag, share in zip(states.tags, shares.tolist(), strict=True)]
 
 
-def compile_hmm(section: Section[Line], context: Context) -> HmmStage:
-    lines, column = section.rules, section.options["column"]
+def _added(section: Section[WrittenLine]) -> float:
+    """What additive smoothing adds to each count."""
+    k, is_additive = section.options["k"], section.options["smoothing"] == "add-k"
+    if "k" in section.settings and not (is_additive and is_number(k) and float(k)):
+        message = "k is a number above 0, and goes with smoothing=add-k"
+        raise RulesError(Diagnostic(section.span_of("k"), "bad-option", message, "write smoothing=add-k k=0.5"))
+    return float(k) * is_additive
+
+
+def compile_hmm(section: Section[WrittenLine], context: Context) -> HmmStage:
+    added = _added(section)
+    lines, column = lines_of(section, context), section.options["column"]
     if section.options["numbers"] == "counts":
         lines = list(map(_as_counts, lines))
     _check_states(lines)
@@ -167,8 +199,8 @@ def compile_hmm(section: Section[Line], context: Context) -> HmmStage:
             section.span, "this model has no transitions between tags", "add lines such as: DT -> NN 0.7, JJ 0.3"
         )
     written, histories, places, of_places = _transitions(lines, states, section.span)
-    table = Table(logarithms(probabilities(written, section.options["smoothing"])), histories)
-    listed, of_entries = _listed(lines, states)
+    table = Table(logarithms(probabilities(written, section.options["smoothing"], added)), histories)
+    listed, of_entries = _listed(lines, states, added, section.span)
     resolver = Resolver(context)
     refinements = tuple(
         Refinement(
@@ -180,13 +212,20 @@ def compile_hmm(section: Section[Line], context: Context) -> HmmStage:
     of_states = np.full(states.edge, -1, np.int32)
     of_states[states.edge - len(refinements) :] = [n for n, line in enumerate(lines) if isinstance(line, Definition)]
     layer = "phrases" if column == "chunk" else column
+    # With nothing to give candidates, they come from the input's tags, or else the words are the states themselves.
+    may_be_chain = (
+        not has_emissions
+        and column != "chunk"
+        and not any(column in above.gives for above in context.signatures_above())
+    )
     signature = resolver.signature(
         "tree" if column == "chunk" else "tagged",
-        needs=[] if has_emissions else [layer],
+        needs=[] if has_emissions or may_be_chain else [layer],
         gives=[layer, "scores", *["candidates"] * has_emissions],
         values={column: frozenset(states.tags)} | _labels(states.tags, column),
         replaces=[column] * has_emissions,
     )
+    signature = replace(signature, expected_tags=frozenset(states.names)) if may_be_chain else signature
     emitter = Emitter(
         column,
         states.tags,
@@ -198,7 +237,7 @@ def compile_hmm(section: Section[Line], context: Context) -> HmmStage:
     sources = Sources(SpanTable.of(line.span for line in lines), places, of_places, of_entries, of_states)
     contender, local = contender_of(section, context), section.options["decode"] == "local"
     signature = contender.signature(signature) if contender else signature
-    return HmmStage(signature, states.names, table, written.ends, emitter, local, sources, contender)
+    return HmmStage(signature, states.names, table, written.ends, emitter, local, sources, may_be_chain, contender)
 
 
 def _labels(tags: Sequence[str], column: str) -> dict[str, frozenset[str]]:
@@ -214,7 +253,11 @@ NOTATION = Notation(
         "decode": Option("the best path, or each word by its neighbours alone", "viterbi", ("viterbi", "local")),
         "numbers": Option("whether decimals are probabilities, or counts too", "auto", ("auto", "counts")),
         "smoothing": Option("how counts of transitions become probabilities", SMOOTHINGS[0], SMOOTHINGS),
+        "k": Option("what add-k adds to each count", "1"),
+        "table": Option("a TSV or CSV file with a matrix, or with several", role="file"),
+        "emissions": Option("a second such file", role="file"),
         **CLASS_OPTIONS,
     },
+    raw_table=True,
     style=STYLE,
 )

@@ -28,7 +28,7 @@ class HmmStage(HiddenMarkovModel):
     contender: Contender | None = None
 
     def rules(self) -> Iterable[Span]:
-        return self.sources.lines
+        return dict.fromkeys(self.sources.lines)
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         before, offer = batch.copy(), self.offer(batch)

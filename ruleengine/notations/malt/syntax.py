@@ -12,7 +12,7 @@ from ruleengine.model.limits import check_limit
 from ruleengine.model.memo import memoized
 from ruleengine.model.text import nfc
 from ruleengine.notations.malt.slots import COUNTS, DISTANCE, NONE, STEPS, Slot
-from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES
+from ruleengine.notations.malt.transitions import LEFT_ARC, MOVES, move_named
 from ruleengine.syntax.builder import Builder
 from ruleengine.syntax.nodes import TokenTest, Value
 from ruleengine.syntax.parsing import Syntax
@@ -122,10 +122,10 @@ class MaltBuilder(Builder):
         return Ban(move, relations, span.to(relations[-1].span) if relations else span)
 
     def _move(self, name: Token) -> int:
-        if name not in MOVES:
+        if (move := move_named(name)) is None:
             hint = "the actions are shift, reduce, leftArc(RELATION) and rightArc(RELATION)"
             self.fail(self.span_of(name), f"there is no action named {name}", did_you_mean(name, MOVES) or hint)
-        return MOVES.index(name)
+        return move
 
     def configuration(self, *parts: ConfigurationList) -> tuple[ConfigurationList, ...]:
         for number, part in enumerate(parts):

@@ -15,6 +15,15 @@ MOVES, LINKS, CHANGING = transitions.MOVES, transitions.LINKS, transitions.CHANG
 SHIFT, REDUCE, LEFT_ARC, RIGHT_ARC = range(len(MOVES))
 HEAD, LEFT, RIGHT, LEFT2, RIGHT2, BEFORE, AFTER, BELOW, NEXT = range(len(LINKS))
 REL, LEFTS, RIGHTS = range(len(CHANGING))
+INITIALS = ("SH", "RE", "LA", "RA")
+
+
+def move_named(name: str) -> int | None:
+    """`leftArc` is also `Left-Arc`, `LEFT_ARC` and `LA`."""
+    plain = name.lower().replace("-", "").replace("_", "")
+    return next(
+        (move for move, names in enumerate(zip(MOVES, INITIALS, strict=True)) if plain in map(str.lower, names)), None
+    )
 
 
 class Configurations:

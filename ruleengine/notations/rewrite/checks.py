@@ -12,6 +12,7 @@ from ruleengine.model.diagnostics import Span
 from ruleengine.model.text import lower
 from ruleengine.notations.rewrite.stage import RewriteStage
 from ruleengine.notations.rewrite.syntax import RewriteRule
+from ruleengine.notations.rewrite.variables import rules_of
 from ruleengine.syntax.nodes import Named, Pattern, Series, TokenTest, walk
 
 Rewrite = Unit[RewriteRule, RewriteStage]
@@ -19,8 +20,12 @@ Rewrite = Unit[RewriteRule, RewriteStage]
 _LONGEST_SHADOW = 6
 
 
+def _rules(unit: Rewrite) -> list[RewriteRule]:
+    return rules_of(unit.section)
+
+
 def _tests(unit: Rewrite) -> Iterator[Reference]:
-    return tests_within([(rule.pattern, rule.contexts) for rule in unit.section.rules])
+    return tests_within([(rule.pattern, rule.contexts) for rule in unit.shared(_rules)])
 
 
 @check(
@@ -30,7 +35,7 @@ def _tests(unit: Rewrite) -> Iterator[Reference]:
     good="@rewrite\n(A: red) (N: car) ==> ?N ?A",
 )
 def dropped_words(unit: Rewrite) -> Iterator[Finding]:
-    for rule in unit.section.rules:
+    for rule in unit.shared(_rules):
         used = {term.variable for term in rule.replacement}
         captures = [node for node in walk(rule.pattern) if isinstance(node, Named)]
         kept = {id(inner) for capture in captures if capture.name in used for inner in walk(capture)}
@@ -99,12 +104,12 @@ def shadowed_rule(unit: Rewrite) -> Iterator[Finding]:
         fix = removal(later) if what == "rule" else None
         return Finding(later, message, f"move it above {place}, or remove it", related=earlier, fix=fix)
 
-    for number, rule in enumerate(unit.section.rules):
+    for number, rule in enumerate(unit.shared(_rules)):
         words = _words(rule.pattern, known)
         if earlier := takers.find(words):
             yield finding(earlier, rule.span, "rule")
         takers.add(number, rule, words)
-    for row, source in enumerate(glossary.sources if unit.section.rules and unit.stage.key == "word" else ()):
+    for row, source in enumerate(glossary.sources if unit.shared(_rules) and unit.stage.key == "word" else ()):
         if earlier := takers.find(tuple(lower(source).split(" "))):
             yield finding(earlier, glossary.spans[row], "entry")
     for first, second in glossary.repeated():
@@ -118,7 +123,7 @@ def shadowed_rule(unit: Rewrite) -> Iterator[Finding]:
     good="@rewrite\nle ==> la if _ voiture",
 )
 def dead_rule(unit: Rewrite) -> Iterator[Finding]:
-    for source, rule in zip(unit.section.rules, unit.stage.own_rules, strict=True):
+    for source, rule in zip(unit.shared(_rules), unit.stage.own_rules, strict=True):
         items = source.pattern.items if isinstance(source.pattern, Series) else (source.pattern,)
         plain = items and not source.contexts and all(isinstance(item, TokenTest) for item in items)
         if not plain and can_match(rule.matcher, ANY_WORD).refuted:
@@ -138,7 +143,7 @@ def dead_rule(unit: Rewrite) -> Iterator[Finding]:
 )
 def duplicate_rule(unit: Rewrite) -> Iterator[Finding]:
     known = unit.context.known()
-    for first, second in pairwise(unit.section.rules):
+    for first, second in pairwise(unit.shared(_rules)):
         is_shadowed = not second.contexts and all(_words(second.pattern, known))
         if not is_shadowed and unit.bench.excerpt(first.span).split() == unit.bench.excerpt(second.span).split():
             message = f"this rule repeats {first.span.seen_from(second.span)}"
@@ -151,6 +156,13 @@ CHECKS = [
         reason="The right side uses a variable that no capture on the left side names.",
         bad="@rewrite\n(A: red) (N: car) ==> ?N ?B",
         good="@rewrite\n(A: red) (N: car) ==> ?N ?A",
+    ),
+    documented(
+        "undeclared-variable",
+        "warning",
+        reason="A capital such as X stands on both sides of a rule. It is a word unless `variables=` names it.",
+        bad="@rewrite\nX used to Y ==> X would Y",
+        good="@rewrite variables=X,Y\nX used to Y ==> X would Y",
     ),
     dropped_words,
     shadowed_rule,

@@ -15,6 +15,7 @@ from ruleengine.matching.trees.writing import compile_output
 from ruleengine.model.diagnostics import RulesError
 from ruleengine.notations.rewrite.stage import RewriteStage, Rule
 from ruleengine.notations.rewrite.syntax import SYNTAX, RewriteRule
+from ruleengine.notations.rewrite.variables import rules_of, undeclared
 from ruleengine.syntax.roles import GUARDS, Style
 
 
@@ -37,7 +38,9 @@ def _reads_source(matcher: Matcher) -> bool:
 
 def compile_rewrite(section: Section[RewriteRule], context: Context) -> RewriteStage:
     resolver, rules = Resolver(context), []
-    for rule in section.rules:
+    for warning in undeclared(section):
+        context.report(warning)
+    for rule in rules_of(section):
         try:
             matcher = Matcher.compile(rule.pattern, rule.contexts, resolver, rule.span)
             roles = dict.fromkeys(matcher.capture_names, "many")
@@ -64,6 +67,7 @@ NOTATION = Notation(
     {
         "table": TABLE,
         "key": Option("with lemma, the words of the table's entries match lemmas too", "word", ("word", "lemma")),
+        "variables": Option("names that stand for one or more words, as in X used to Y"),
         "once": Option(ONCE, "no", YES_NO),
         "capitalize": Option(CAPITALIZE, "yes", YES_NO),
     },

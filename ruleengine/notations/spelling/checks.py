@@ -216,6 +216,13 @@ CHECKS = [
         bad="@spelling\n[i] ==> [y] : [r, a?] _ [+]" + _MORPHEMES + "\n'ra?y' = adj>degree",
         good="@spelling\n[i] ==> [y] : [r, 'a?'] _ [+]" + _MORPHEMES + "\n'ra?y' = adj>degree",
     ),
+    documented(
+        "idle-section",
+        "warning",
+        reason="Spelling rules apply where the morphemes below them meet, so with no @morphemes they do nothing.",
+        bad="@spelling\n[i] ==> [y] : [r] _ [+, e]",
+        good="@spelling\n[i] ==> [y] : [r] _ [+, e]" + _MORPHEMES,
+    ),
     duplicate,
     shadowed,
     dead,

@@ -112,6 +112,14 @@ CHECKS = [
     contradiction,
     hidden_by_longer_suffix,
     documented(
+        "literal-hyphen",
+        "warning",
+        reason="""A suffix begins with a hyphen, which the word must then have. Hyphens only mark suffixes in a section
+        that writes a replacement so too.""",
+        bad="@stem\n-ing ->",
+        good="@stem\ning ->",
+    ),
+    documented(
         "unknown-step",
         reason="`then` must name a step of the same section.",
         bad="@stem\nstep one\nED -> then tidi\nstep tidy\nAT -> ATE",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from ruleengine.framework.notation import Context, Notation, Option, Section
@@ -15,10 +16,25 @@ from ruleengine.notations.stem.style import STYLE
 from ruleengine.notations.stem.syntax import SYNTAX
 
 
+def _without_hyphens(section: Section[StemRule | StepHeading], context: Context) -> Iterator[StemRule | StepHeading]:
+    """Where a replacement is written `-ize`, a hyphen only marks a suffix as one, as in a textbook."""
+    are_marks = any(isinstance(line, StemRule) and line.hyphens[1] for line in section.rules)
+    for line in section.rules:
+        if isinstance(line, StepHeading) or not any(line.hyphens):
+            yield line
+        elif are_marks:
+            yield line._replace(suffix=line.suffix[line.hyphens[0] :], replacement=line.replacement[line.hyphens[1] :])
+        else:
+            message = f"the suffix {line.suffix} matches only words that have the hyphen"
+            hint = f'write {line.suffix[1:]} for the plain suffix, or "{line.suffix}" if the hyphen is meant'
+            context.report(Diagnostic(line.span, "literal-hyphen", message, hint, "warning"))
+            yield line
+
+
 def _steps(section: Section[StemRule | StepHeading], context: Context) -> dict[str, Step]:
     """Rules above the first heading are a step with no name."""
     groups: list[tuple[StepHeading, list[StemRule]]] = [(StepHeading("", section.span), [])]
-    for line in section.rules:
+    for line in _without_hyphens(section, context):
         if isinstance(line, StepHeading):
             groups.append((line, []))
         else:

@@ -43,6 +43,7 @@ class StemRule(NamedTuple):
     then: str | None
     span: Span
     then_span: Span | None = None
+    hyphens: tuple[bool, bool] = (False, False)  # whether the suffix and the replacement begin with an unquoted one
 
 
 class StepHeading(NamedTuple):

@@ -17,19 +17,31 @@ if TYPE_CHECKING:
 _STARRED = {"v*": StemTest("vowel"), "d": StemTest("double"), "o": StemTest("cvc")}
 
 
+def _has_hyphen(value: Value | None) -> bool:
+    return value is not None and value.kind == "name" and value.text[0] == "-" and value.text[1:2].isalpha()
+
+
 class StemBuilder(Builder):
     def step(self, name: Value) -> StepHeading:
         return StepHeading(lower(name.text), self.rule.span)
 
     def stem_rule(
-        self, condition: StemTest | None, suffix: Value | None, result: tuple[str, bool] | None, then: Value | None
+        self,
+        condition: StemTest | None,
+        suffix: Value | None,
+        result: tuple[Value | None, bool] | None,
+        then: Value | None,
     ) -> StemRule:
         target, target_span = (lower(then.text), then.span) if then else (None, None)
         letters = lower(suffix.text) if suffix and suffix[:2] != ("name", "ε") else ""
-        return StemRule(condition or ALWAYS, letters, *(result or ("", False)), target, self.rule.span, target_span)
+        new, undouble = result or (None, False)
+        replacement, hyphens = lower(new.text) if new else "", (_has_hyphen(suffix), _has_hyphen(new))
+        return StemRule(
+            condition or ALWAYS, letters, replacement, undouble, target, self.rule.span, target_span, hyphens
+        )
 
-    def result(self, replacement: Value | Token | None = None) -> tuple[str, bool]:
-        return lower(replacement.text) if isinstance(replacement, Value) else "", replacement is None
+    def result(self, replacement: Value | Token | None = None) -> tuple[Value | None, bool]:
+        return replacement if isinstance(replacement, Value) else None, replacement is None
 
     def either(self, *parts: StemTest) -> StemTest:
         return parts[0] if len(parts) == 1 else StemTest("or", parts)
