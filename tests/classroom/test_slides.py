@@ -213,3 +213,66 @@ def test_variables_in_rewrite():
 )
 def test_a_form_that_is_not_taken_shows_one_that_is(rules, form):
     assert form in errors(rules)[0].suggestion
+
+
+# Allen's figure 7.17, with a few words.
+ALLEN = """@cfg
+1. S → NP VP 1          5. NP → N N .09
+2. VP → V .386          6. NP → N .14
+3. VP → V NP .393       7. NP → ART N .55
+4. ART → a 1            8. N → flower .063 | birds .076
+V → wilted 1
+"""
+
+
+def test_numbered_rules_side_by_side_with_whole_weights():
+    assert output(ALLEN, "a flower wilted") == "(S (NP (ART a) (N flower)) (VP (V wilted)))"
+    assert number(ALLEN, "a flower wilted") == 0.55 * 0.063 * 0.386
+    assert "number-as-word" not in warnings(ALLEN)
+
+
+def test_rules_side_by_side_keep_their_places(tmp_path):
+    path = tmp_path / "g.rules"
+    path.write_text('@cfg\nS → NP[n=?x] VP[n=?x]\tNP[n=sg] → she | "->"    VP[n=sg] → sleeps\n', "utf-8")
+    assert re.search(r"g.rules:2  VP\[n=sg\] → sleeps\n", invoke("explain", path, "-t", "she sleeps").stdout)
+    assert invoke("fmt", path).exit_code == 0
+    assert invoke("run", path, "-t", "she sleeps").stdout == "(S (NP she) (VP sleeps))\n"
+
+
+def test_whole_weights_under_the_option():
+    assert number("@cfg weights=bare\nS -> A N 3\nA -> ε 2 | a 1\nN -> 7", "7") == 6
+
+
+def test_a_whole_number_is_otherwise_a_word_that_fix_mends(tmp_path):
+    rules = "@cfg\nS → NP VP 1\nNP → she .5 | he .5\nVP → sleeps 1\n"
+    assert output(rules, "she sleeps 1 1") == "(S (NP she) (VP sleeps 1) 1)"
+    assert "weights=bare" in warnings(rules)["number-as-word"]
+    path = tmp_path / "g.rules"
+    path.write_text(rules + "@test to=prob\nshe sleeps => 0.5\n", "utf-8")
+    assert invoke("lint", path, "--fix").exit_code == invoke("test", path).exit_code == 0
+    assert "S → NP VP [1]" in path.read_text("utf-8")
+
+
+@pytest.mark.parametrize("rules", ["@cfg\nS -> 0 S 1 | ε\n", "@cfg\nS -> go | route 66\n"])
+def test_fix_leaves_numbers_that_may_be_words(rules, tmp_path):
+    (tmp_path / "g.rules").write_text(rules, "utf-8")
+    invoke("lint", tmp_path / "g.rules", "--fix")
+    assert (tmp_path / "g.rules").read_text("utf-8") == rules
+
+
+@pytest.mark.parametrize("rules", ["S -> NP VP   NP -> a\n  | VP   | b", "A -> B -> C"])
+def test_columns_that_are_ambiguous_are_refused(rules):
+    assert "a line of its own" in errors("@cfg\n" + rules)[0].suggestion
+
+
+def test_an_undefined_symbol_may_want_a_rule(tmp_path):
+    (tmp_path / "g.rules").write_text('@cfg\nS -> NP VP\nNP -> "she"\nVP -> "sleeps" | VP PP\n')
+    assert re.search(r"did you mean .P\? If not, add a rule for it", invoke("lint", tmp_path / "g.rules").output)
+
+
+def test_spelling_with_no_morphemes_says_that_it_does_nothing(tmp_path):
+    (tmp_path / "s.rules").write_text("@spelling\n[i] ==> [y] : _ [+, s]\n")
+    for command in (["run", "-t", "flis"], ["lint"]):
+        assert "@spelling does nothing" in invoke(*command, tmp_path / "s.rules").output
+    (tmp_path / "m.rules").write_text("@include s.rules\n@morphemes\n'fly' = n\n")
+    assert "does nothing" not in invoke("run", tmp_path / "m.rules", "-t", "fly").output

@@ -17,7 +17,7 @@ from ruleengine.matching.logic import satisfiable
 from ruleengine.model.diagnostics import Span, closest
 from ruleengine.model.stage import Lexicon
 from ruleengine.notations.cfg import feature_checks
-from ruleengine.notations.cfg.compiling import symbols_of, token_test
+from ruleengine.notations.cfg.compiling import symbols_of, token_test, undefined_hint
 from ruleengine.notations.cfg.feature_checks import CfgUnit, compiler_of
 from ruleengine.notations.cfg.headwords import name_and_head
 from ruleengine.notations.cfg.language import Language
@@ -104,7 +104,7 @@ def undefined_symbol(unit: CfgUnit) -> Iterator[Finding]:
     for number, (name, (symbol, effect)) in enumerate(suspects.items()):
         rivals = defined if len(defined) < 500 else [each for each in defined if each[:4] == name[:4]]
         choice = closest(name, rivals) if number < _SPELLING_HINTS else None
-        hint = f"did you mean {choice}?" if choice else "add a rule for it, or put it in quotes if it is a word"
+        hint = undefined_hint(choice) + ", or put it in quotes if it is a word"
         fix = replacement(symbol.head.span, choice) if choice and symbol.head and not symbol.gap else None
         yield Finding(symbol.span, f"{name} has no productions, {effect}", hint, fix=fix)
 
@@ -223,6 +223,14 @@ CHECKS = [
         reason="The weights of a nonterminal's alternatives do not sum to 1. They are used as written.",
         bad='@cfg\nS -> "yes" [0.6] | "no" [0.3]',
         good='@cfg\nS -> "yes" [0.6] | "no" [0.4]',
+    ),
+    documented(
+        "number-as-word",
+        "warning",
+        reason="""A whole number at the end of an alternative is a word, unless the header has `weights=bare` or the
+        rules are numbered `1.`. Where it can only be a weight, `--fix` puts it in brackets.""",
+        bad=_TOY.replace("NP VP", "NP VP 1"),
+        good=_TOY.replace("NP VP", "NP VP [1]"),
     ),
     documented("empty-grammar", reason="A grammar has no rules.", bad="@cfg", good=_TOY),
 ]

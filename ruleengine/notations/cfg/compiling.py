@@ -15,10 +15,11 @@ from ruleengine.algorithms.written import written
 from ruleengine.framework.notation import Context, Section
 from ruleengine.matching.resolver import Resolver
 from ruleengine.model.attributes import is_feature
-from ruleengine.model.diagnostics import Diagnostic, RulesError, did_you_mean
+from ruleengine.model.diagnostics import Diagnostic, RulesError, closest
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.text import lower
 from ruleengine.notations.cfg.headwords import name_and_head
+from ruleengine.notations.cfg.slides import numbers_as_words
 from ruleengine.notations.cfg.stage import CfgStage
 from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
 from ruleengine.notations.cfg.templates import has_meanings, has_semantic_values, templates
@@ -49,6 +50,10 @@ def token_test(symbol: Symbol, tests: tuple[Attribute, ...]) -> TokenTest:
         tests = (*tests, Attribute("lower", (Value("string", lower(word), head.span),), head.span))
         head = head._replace(text=tag)
     return TokenTest(head, tests, symbol.span, symbol.negated)
+
+
+def undefined_hint(choice: str | None) -> str:
+    return f"did you mean {choice}? If not, add a rule for it" if choice else "add a rule for it"
 
 
 def printed_label(name: str) -> str:
@@ -102,9 +107,8 @@ class Compiler:
         tests = tuple(each for each in symbol.features if isinstance(each, Attribute) and not is_variable(each))
         if symbol.gap or any(isinstance(feature, Nested) for feature in symbol.features):
             message = f"{symbol.name or 'this'} has no productions, and a word has no slash or nested features"
-            self.context.report(
-                Diagnostic(symbol.span, "undefined-symbol", message, did_you_mean(symbol.name or "", self.defined))
-            )
+            hint = undefined_hint(closest(symbol.name or "", self.defined))
+            self.context.report(Diagnostic(symbol.span, "undefined-symbol", message, hint))
         linked = sorted({self.resolver.attribute_name(each.name) for each in symbol.features if is_variable(each)})
         terminal = Terminal(self.resolver.test(token_test(symbol, tests)), tuple(linked))
         if terminal not in self.terminals:
@@ -135,7 +139,7 @@ class Compiler:
         named, first = self.section.options["start"], self.section.rules[0]
         if named and named not in self.defined:
             message = f"the start symbol {named} has no productions"
-            hint = did_you_mean(named, self.defined)
+            hint = undefined_hint(closest(named, self.defined))
             raise RulesError(Diagnostic(self.section.span_of("start"), "undefined-symbol", message, hint))
         if named or not all(map(self._lists_words, first.alternatives)):
             return self.numbers[named or self.name(first.left)]
@@ -273,4 +277,6 @@ def _weight(places: list[tuple[Rule, Alternative]]) -> float:
 def compile_cfg(section: Section[Rule], context: Context) -> CfgStage:
     if not section.rules:
         raise RulesError(Diagnostic(section.span, "empty-grammar", "this grammar has no rules", "add one: S -> NP VP"))
+    for warning in numbers_as_words(section.rules):
+        context.report(warning)
     return Compiler(section, context).stage()

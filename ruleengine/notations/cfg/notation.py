@@ -2,7 +2,7 @@
 
 from ruleengine.framework.notation import SCOPE, Notation, Option
 from ruleengine.notations.cfg.compiling import compile_cfg
-from ruleengine.notations.cfg.syntax import SYNTAX
+from ruleengine.notations.cfg.syntax import BARE_WEIGHTS, SYNTAX
 from ruleengine.syntax.roles import Style
 
 NOTATION = Notation(
@@ -20,9 +20,11 @@ NOTATION = Notation(
             "tests",
             ("tests", "tags", "quoted"),
         ),
+        "weights": Option("bare makes a whole number after an alternative its weight", "decimal", ("decimal", "bare")),
         "scope": SCOPE,
         "marks": Option("hide prints NP^S as NP, and leaves out phrases named _X", "show", ("show", "hide")),
     },
+    variants={("weights", "bare"): BARE_WEIGHTS},
     style=Style(dividers=("=", ":=", "->"), left="tag!", outlined=True),
     precedence=3,
 )

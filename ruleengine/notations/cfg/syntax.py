@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import chain, product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ruleengine.model.diagnostics import Diagnostic, Span
+from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.limits import check_limit
 from ruleengine.model.text import nfc
 from ruleengine.notations.cfg.headwords import headed, name_and_head
+from ruleengine.notations.cfg.slides import side_by_side, with_bare_weights
 from ruleengine.syntax.features import Feature, FeatureBuilder, Structure
 from ruleengine.syntax.nodes import Attribute, Value
 from ruleengine.syntax.parsing import Syntax
+from ruleengine.syntax.scanner import RuleText, Scan
 from ruleengine.syntax.sections import RawSection
 from ruleengine.syntax.shortcuts import NUMBER, STRING, Items, Shortcut
 
@@ -47,6 +51,7 @@ class Rule(NamedTuple):
     left: Symbol
     alternatives: tuple[Alternative, ...]
     span: Span
+    is_numbered: bool = False  # as in `1. S -> NP VP`
 
 
 class _Expansions(NamedTuple):
@@ -57,10 +62,12 @@ class _Expansions(NamedTuple):
 
 
 class CfgBuilder(FeatureBuilder):
-    def start(self, _: Token | None, left: Symbol, *alternatives: list[Alternative]) -> Rule:
+    def start(self, number: Token | None, left: Symbol, *alternatives: list[Alternative]) -> Rule:
         if left.name is None:
             self.fail(left.span, "the left side of a rule must be a name", "words and tests go on the right")
-        return Rule(left, tuple(chain.from_iterable(alternatives)), self.rule.span)
+        return Rule(
+            left, tuple(chain.from_iterable(alternatives)), self.rule.span, bool(number and number.type == "ORDINAL")
+        )
 
     def alternative(self, *children: Symbol | _Expansions | Token | None) -> list[Alternative]:
         parts = [child for child in children if isinstance(child, Symbol | _Expansions)]
@@ -153,7 +160,13 @@ def _plain_rule(left: tuple[Symbol], parts: tuple[Symbol | Alternative | None, .
 _SYMBOL = r"[A-Za-z_](?:[A-Za-z0-9_$^]|-(?!>))*+"
 _WEIGHT = rf"\[({NUMBER}(?:e-[0-9]{{1,2}})?)\](?=\s+\||$)"
 _HEAD = rf'\((?:[^\s()"]++|{STRING})\)'
-_HEADED_LEFT = re.compile(r"(?:\(\s*[0-9]+[a-z]?\s*\)\s*)?[^\s()\[=>→]+\([^\s()]")
+_HEADED_LEFT = re.compile(r"(?:\(\s*[0-9]+[a-z]?\s*\)\s*|[0-9]+[a-z]?[.)]\s+)?[^\s()\[=>→]+\([^\s()]")
+_ADVICE = (
+    (
+        r"^[^<\[\"]*->[^<\[\"]*->",
+        "give each rule a line of its own: rules stand side by side only if each is whole on that line",
+    ),
+)
 _EXAMPLE = 'NP -> Det N [0.6] | "she" [0.4]'
 
 
@@ -165,15 +178,33 @@ def _learned(symbol: str) -> Shortcut[Rule]:
     )
 
 
-LEXICALISED = Syntax(("headwords", "cfg", "features"), CfgBuilder, _EXAMPLE, quick=_learned(f"{_SYMBOL}(?:{_HEAD})?"))
-
-
+@dataclass(frozen=True)
 class _CfgSyntax(Syntax[Rule]):
+    bare_weights: bool = False
+
+    def scan_text(self, body: str, file: str, first_line: int) -> Scan:
+        found = super().scan_text(body, file, first_line)
+        return found._replace(rules=[part for rule in found.rules for part in self._parts(rule)])
+
+    def _parts(self, rule: RuleText) -> list[RuleText]:
+        if len(parts := side_by_side(rule)) > 1:
+            with suppress(Error):
+                self.parse_rule(rule)  # Its other arrows are inside something, such as an expression.
+                return [rule]
+        return parts
+
     def parse(self, section: RawSection, problems: list[Diagnostic]) -> list[Rule]:
+        rules = self._as_written(section, problems)
+        is_bare = self.bare_weights or any(rule.is_numbered for rule in rules)
+        return list(with_bare_weights(rules, problems)) if is_bare else rules
+
+    def _as_written(self, section: RawSection, problems: list[Diagnostic]) -> list[Rule]:
         """`N(PP)` has an optional part, unless some left side has that form: then brackets so placed name heads."""
         if "(" in section.body and any(_HEADED_LEFT.match(rule.text) for rule in self.scan(section)):
-            return LEXICALISED.parse(section, problems)
+            return Syntax.parse(LEXICALISED, section, problems)
         return super().parse(section, problems)
 
 
-SYNTAX = _CfgSyntax(("cfg", "features"), CfgBuilder, _EXAMPLE, quick=_learned(_SYMBOL))
+SYNTAX = _CfgSyntax(("cfg", "features"), CfgBuilder, _EXAMPLE, quick=_learned(_SYMBOL), advice=_ADVICE)
+LEXICALISED = replace(SYNTAX, grammars=("headwords", *SYNTAX.grammars), quick=_learned(f"{_SYMBOL}(?:{_HEAD})?"))
+BARE_WEIGHTS = replace(SYNTAX, bare_weights=True)
