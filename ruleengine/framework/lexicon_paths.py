@@ -9,8 +9,17 @@ from ruleengine.algorithms import fst
 from ruleengine.algorithms.fst import Path, Transducer
 from ruleengine.algorithms.xerox.flags import failing_flag
 from ruleengine.algorithms.xerox.lexicon import Lexicon
-from ruleengine.framework.analyser import Account
+from ruleengine.framework.analyser import Account, AnalyserStage
+from ruleengine.framework.notation import Context
+from ruleengine.model.diagnostics import Diagnostic, Span
 from ruleengine.model.trace import Row
+
+
+def warn_of_order(span: Span, context: Context) -> None:
+    """For two-level rules or a filter. A build for HFST names the lexicon first, so people do that here too."""
+    if context.stages_above(AnalyserStage):
+        message = "these rules do not apply to the lexicon above them"
+        context.report(Diagnostic(span, "stage-order", message, "include them first, and then the lexicon", "warning"))
 
 
 def entry_rows(lexicon: Lexicon, path: Path) -> Iterator[Row]:

@@ -99,3 +99,10 @@ def test_the_language_server_reports_in_these_files(tmp_path):
         assert [(one["code"], covered(text, one["range"])) for one in client.write(name, text)] == [(code, place)]
         client.close(name)
     assert client.stop() == 0
+
+
+@pytest.mark.parametrize("order", [("harmony.lexc", "harmony.twol"), ("harmony.twol", "x.foma")])
+def test_rules_that_would_apply_to_nothing_are_reported_by_a_run(order):
+    append("x.foma", "read lexc harmony.lexc\n")
+    append("x.rules", "".join(f'@include "{name}"\n' for name in order))
+    assert f"{order[1]}:1:1: warning[stage-order]" in invoke("run", "x.rules", "-t", "ev").stderr

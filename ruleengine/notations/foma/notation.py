@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from ruleengine.algorithms import fst
+from ruleengine.algorithms.xerox.filters import LayerStage
 from ruleengine.algorithms.xerox.replacing import BOUNDARY, known
-from ruleengine.framework.analyser import CASE, LIKE, analyser_fields
+from ruleengine.framework.analyser import CASE, LIKE, AnalyserStage, analyser_fields
 from ruleengine.framework.notation import Context, Notation, Section
 from ruleengine.model.diagnostics import Diagnostic, RulesError
 from ruleengine.notations.foma.script import Script
@@ -13,6 +14,9 @@ from ruleengine.notations.foma.syntax import SYNTAX, Statement
 
 
 def compile_script(section: Section[Statement], context: Context) -> ScriptStage:
+    if context.stages_above(LayerStage) and not context.stages_above(AnalyserStage):
+        message = "the two-level rules and filters above apply only to a lexc lexicon, and not to this script"
+        context.report(Diagnostic(section.span, "stage-order", message, "include the .lexc file itself", "warning"))
     script = Script(context)
     script.calculus.like_foma = section.options["like"] == "foma"
     script.run(section.rules)

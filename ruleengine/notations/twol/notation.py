@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ruleengine.framework.lexicon_paths import warn_of_order
 from ruleengine.framework.notation import YES_NO, Context, Notation, Option, Section
 from ruleengine.model.diagnostics import did_you_mean
 from ruleengine.model.stage import Signature
@@ -11,6 +12,7 @@ from ruleengine.notations.twol.syntax import SYNTAX, Rule, Statement
 
 
 def compile_twol(section: Section[Statement], context: Context) -> TwoLevelStage:
+    warn_of_order(section.span, context)
     compiler = Compiler(section.rules)
     rules = compiler.compile(resolves_left=section.options["resolve"] == "yes")
     names = {one.name: one.span for one in section.rules if not isinstance(one, Rule) and one.name}
