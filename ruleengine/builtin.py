@@ -70,6 +70,7 @@ _LEARNERS = {
     "senses": "Word senses, from sentences that mark them.",
     "classes": "Sets of words that have like neighbours, from text.",
     "grammar": "A weighted grammar, from trees.",
+    "dictionary": "A table of words and their translations, from parallel text.",
 }
 # In the order in which they are shown.
 _SCORES = (

@@ -12,7 +12,9 @@ from ruleengine.cli.corpora import Command
 from ruleengine.cli.messages import Reporter
 
 if TYPE_CHECKING:
+    from ruleengine.interpreter.program import Program
     from ruleengine.learning.parallel_text import Pair
+    from ruleengine.model.batch import Batch
     from ruleengine.model.diagnostics import Diagnostic
 
 
@@ -44,3 +46,19 @@ def pairs_of(paths: Sequence[str], encoding: str | None, sentences: bool) -> lis
         reporter.report(problems)
         reporter.tally["pairs left out"] = pairs.count(None)
     return pairs
+
+
+def split_corpus(
+    paths: Sequence[str], encoding: str | None, sentences: bool, given: Sequence[Program | None] = (None, None)
+) -> tuple[str, list[Batch]]:
+    """The rules that split the source, and both sides. A side with no rules of its own is split by learned ones."""
+    from ruleengine.learning.translator.surface import split_pairs, splitter
+
+    pairs = list(filter(None, pairs_of(paths, encoding, sentences)))
+    learned = splitter(pair.source for pair in pairs), splitter(pair.target for pair in pairs)
+    programs = [program or own for program, (_, own) in zip(given, learned, strict=True)]
+    problems: list[Diagnostic] = []
+    batches = split_pairs(pairs, programs, paths, problems)
+    with Reporter(progress=False) as reporter:
+        reporter.report(problems)
+    return learned[0][0], batches

@@ -36,7 +36,7 @@ def _read_parses(context: click.Context, parameter: click.Parameter, value: str)
 )
 @options.until_option
 @click.option(
-    "--parses", default="1", metavar="N|all", callback=_read_parses, help="How many trees to print for a sentence."
+    "--parses", default="1", metavar="N|all", callback=_read_parses, help="How many trees or translations to print."
 )
 @click.option("--strict", is_flag=True, help="End with status 1 if a sentence has no parse.")
 @options.date_options

@@ -29,7 +29,9 @@ def _read(source: Source, encoding: str | None, first: int | None, problems: lis
             if first and not min(links[-1][:2]):
                 raise InputError(Diagnostic(Span(source.name, number), "bad-input", f"{text} does not count from 1"))
         rows.append(links)
-    if first is None and (first := int(any(rows) and all(i and j for links in rows for i, j, _ in links))):
+    settled, first = first is not None, first or 0
+    if not settled and any(rows) and all(i and j for links in rows for i, j, _ in links):
+        first = 1
         message, hint = "no word is numbered 0, so these links are taken to count from 1", "--count-from settles it"
         problems.append(Diagnostic(Span(source.name), "links-from-one", message, hint, "notice"))
     return [

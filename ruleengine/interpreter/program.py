@@ -153,6 +153,11 @@ class Program:
         only_letters = self.stages and not any(stage.signature.reads_words for stage in self.stages)
         return WholeTexts(tokeniser_of(())) if only_letters else tokeniser_of(self.placed)
 
+    @cached_property
+    def taken_over(self) -> frozenset[Stage]:
+        stages = self.stages
+        return frozenset(above for at, stage in enumerate(stages) for above in stages[:at] if stage.takes_over(above))
+
     @property
     def default_view(self) -> str:
         view, outlasted = "tokens", frozenset[str]()

@@ -57,7 +57,7 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
         if signature.expected_tags and not (batch.has("tag") or batch.has("phrases")):
             names_are_words = not signature.expected_tags.isdisjoint(batch.column("form").values)
             require(batch, () if names_are_words else ["tag"], placed.title, placed.span)
-        if batch.sentence_count:
+        if batch.sentence_count and stage not in program.taken_over:
             with applying_typography(signature.typography), applying_host(program.host):
                 stage.run(batch, trace)
     except (InputError, LimitError) as error:

@@ -27,6 +27,11 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     return indexes
 
 
+def sums_by(groups: Ints, values: Floats, size: int = 0) -> Floats:
+    """The sum of the values in each group, for at least `size` groups."""
+    return np.bincount(groups, values, size).astype(np.float64, copy=False)
+
+
 def distinct_pairs(first: Ints, first_size: int, second: Ints, second_size: int) -> tuple[Ints, Ints, Ints]:
     """The two halves of each pair that occurs, and each row's index among those. A pair needs 64 bits anywhere."""
     width = max(second_size, 1)

@@ -106,6 +106,10 @@ class Stage:
         """Whether it applies the rules of this other stage, which stands above it or in a file that it loaded."""
         return False
 
+    def takes_over(self, above: Stage) -> bool:
+        """Whether it runs that stage on words of its own, so that the stage does nothing in its own place."""
+        return False
+
 
 class Neighbours(Protocol):
     """The rest of a stage's pipeline."""

@@ -14,7 +14,7 @@ import numpy as np
 from ruleengine.algorithms.alignment.cognates import likeness, without_accents
 from ruleengine.algorithms.alignment.grids import Block, Grids
 from ruleengine.kernels.alignment import expect_by_jumps, expect_independently
-from ruleengine.model.arrays import Floats, distinct_pairs
+from ruleengine.model.arrays import Floats, distinct_pairs, sums_by
 from ruleengine.model.column import Column
 
 _REACH = 8  # Distances from this one on share a weight.
@@ -46,7 +46,7 @@ class Direction:
 
     def totals(self, counts: Floats) -> Floats:
         """For each pair of words, the sum over all pairs with the same given word."""
-        totals: Floats = np.bincount(self.given, counts)[self.given]
+        totals: Floats = sums_by(self.given, counts)[self.given]
         return totals
 
     def expect(self, model: str, block: Block) -> Expectation:

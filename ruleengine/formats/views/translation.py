@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from ruleengine.formats.alternatives import ALTERNATIVES
+from ruleengine.formats.results import unless_refused
 from ruleengine.formats.views.base import LineView
 from ruleengine.matching.trees.nodes import translation_of
 from ruleengine.matching.trees.translating import NO_CAPITAL
 from ruleengine.matching.trees.words import TRANSLATED
 from ruleengine.model.batch import Batch
+from ruleengine.model.results import probability_text
 from ruleengine.syntax.trees import JOINS_LEFT, JOINS_RIGHT
 
 _CLOSING = frozenset(".,;:!?…%،؛؟۔।॥。、，；：！？")
@@ -29,9 +33,20 @@ class _Word(NamedTuple):
 
 
 class TextView(LineView):
-    """Without a translation stage it prints the source."""
+    """Without a translation stage it prints the source. In a list of translations, each has its score."""
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
+        return self._ranked(batch) if self.parses != 1 and ALTERNATIVES.name in batch.layers else self._best(batch)
+
+    def _ranked(self, batch: Batch) -> Iterator[str]:
+        for sentence, (own, line) in enumerate(zip(ALTERNATIVES.get(batch), self._best(batch), strict=True)):
+            ranked = unless_refused(batch, sentence, partial(own.best, self.parses)) if own else None
+            if ranked is not None:
+                rows = zip(self._best(ranked), ranked.scores or (), strict=True)
+                line = "".join(f"{text[:-1]}\t{probability_text(score.log_best())}\n" for text, score in rows)
+            yield line + "\n"
+
+    def _best(self, batch: Batch) -> Iterator[str]:
         layer = translation_of(batch)
         names = layer.column("upos").test(_NAME_TAGS.__contains__) | layer.column("xpos").test(_NAME_TAGS.__contains__)
         numbers = (layer.number("source"), layer.number("joins"), layer.attribute(TRANSLATED).equals("yes"), names)

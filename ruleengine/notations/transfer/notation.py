@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ruleengine.framework.fluency import check_fluency
 from ruleengine.framework.notation import TABLE, YES_NO, Context, Notation, Option, Section
 from ruleengine.matching.resolver import Resolver
 from ruleengine.matching.trees.glossary import Glossary
@@ -49,17 +50,6 @@ def compile_rule(rule: TreeRewrite, resolver: Resolver) -> TreeRule | WordRule:
     return TreeRule(pattern, shape, repeats, edits if keeps_tree(pattern.root, shape) else None, rule.span, placed)
 
 
-def _check_fluency(section: Section[TreeRewrite], context: Context) -> None:
-    from ruleengine.algorithms.ngrams.model import Fluency
-
-    name, span = section.options["fluency"], section.span_of("fluency")
-    models = context.stages_above(Fluency, name)
-    if not models:
-        refuse(span, f"no language model above is named {name}", f"put @ngrams {name} above this section", "bad-option")
-    if models[-1].units.unit != "words":
-        refuse(span, f"{name} is not a model of words", "name one with unit=words", "bad-option")
-
-
 def compile_transfer(section: Section[TreeRewrite], context: Context) -> TransferStage:
     resolver, rules = Resolver(context), []
     for rule in section.rules:
@@ -74,7 +64,7 @@ def compile_transfer(section: Section[TreeRewrite], context: Context) -> Transfe
         hint = "name one of the columns after the first two"
         refuse(section.span_of("choose"), f"the table has no column {choose}", hint, "bad-option")
     if section.options["fluency"]:
-        _check_fluency(section, context)
+        check_fluency(section, context)
     outputs = [shape.output for rule in tree_rules if rule.shape for shape in rule.shape.walk()]
     outputs += [output for rule in word_rules for run in (rule.outputs, *rule.alternatives) for output in run]
     needs_tree = any(part.dependents for rule in rules for part in rule.pattern.parts())

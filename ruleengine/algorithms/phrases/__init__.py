@@ -1,0 +1,1 @@
+"""Phrase-based translation: the table of phrases, and the search through it."""

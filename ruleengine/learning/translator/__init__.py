@@ -1,0 +1,1 @@
+"""Learns a phrase-based translator, or a dictionary, from parallel text."""

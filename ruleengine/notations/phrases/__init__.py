@@ -1,0 +1,1 @@
+"""@phrases: translation by a table of phrases and a language model."""
