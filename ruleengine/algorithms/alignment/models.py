@@ -18,6 +18,7 @@ from ruleengine.model.arrays import Floats, distinct_pairs, sums_by
 from ruleengine.model.column import Column
 
 _REACH = 8  # Distances from this one on share a weight.
+_DISTANCE_COUNT = 10  # added to each, or a few sentences would teach that no word ever moves
 _NULL = 0.1
 _COGNATE_COUNT, _COGNATE_HEAD_START = 1.0, 10.0
 _STEM_LETTERS, _STEM_COUNT, _STEM_SMOOTHING = 4, 2.0, 0.0002
@@ -120,5 +121,5 @@ class Aligner:
             direction.table = np.maximum(table, _LEAST)
             direction.null_table = np.maximum(nulls[way] / (nulls[way].sum() or 1), _LEAST)
             if self.model != "ibm1":
-                direction.distances = distances[way] + (_LEAST if self.plain else 0.1)
+                direction.distances = distances[way] + (_LEAST if self.plain else _DISTANCE_COUNT)
         return log_likelihood

@@ -78,7 +78,7 @@ NOTATION = Notation(
     SYNTAX,
     compile_phrases,
     OPTIONS,
-    style=Style(dividers=("==>",), left="word", right="word"),
+    style=Style(dividers=("==>", "->"), left="word", right="word"),
     precedence=-1,
     raw_table=True,
     respells=False,

@@ -122,7 +122,7 @@ def test_a_narrow_beam_still_covers_every_word_within_the_limit(beam, jump):
     ("lines", "text", "expected"),
     [
         ("Sie ==> you\nsie ==> she 0.5", "a sie Sie", "a she you"),
-        ("Hexe ==> witch", "a HEXE", "a witch"),
+        ("Hexe->witch", "a HEXE", "a witch"),
         ("l'eau ==> water", "l’eau", "water"),
         ("Mr. Li ==> M. Li", "Mr. Li", "M. Li"),
         ("zwei ==> 2\n3.5 m ==> metres 3,5", "zwei 3.5 m", "2 metres 3,5"),
