@@ -140,6 +140,14 @@ def _of_source(fields: Fields, name: str) -> str:
     return carried or _features(fields.feats).get(name, "")
 
 
+def changes_of(settings: Iterable[Any], bindings: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    changes = []
+    for attribute, value, is_variable in settings:
+        if not is_variable or value in bindings:
+            changes.append((attribute, bindings[value] if is_variable else value))
+    return tuple(changes)
+
+
 def edited(fields: Fields, changes: tuple[tuple[str, str], ...]) -> Fields:
     """With these attributes set. Setting `word` writes a new word: it sets the lemma too, and seals it."""
     form, lemma, upos, xpos, rel, feats, sealed, inherited = fields
@@ -175,6 +183,7 @@ class Words:
 
     by_fields: dict[Any, Word]
     listed: list[Word]
+    edits: dict[Any, Word]
     spellings: dict[tuple[str, str], dict[str, str]]
     marked: list[dict[str, str]]  # the spellings that another typography may change
     typography: Any
@@ -185,7 +194,7 @@ class Words:
 
     def __init__(self) -> None:
         self.by_fields, self.listed, self.spellings, self.marked, self.typography = {}, [], {}, [], PLAIN
-        self.values, self.codes, self.coded = [{} for _ in COLUMNS], filled(0, 0, np.int64), 0
+        self.values, self.codes, self.coded, self.edits = [{} for _ in COLUMNS], filled(0, 0, np.int64), 0, {}
 
     def __getitem__(self, fields: Any) -> Word:
         return self.word(fields)
@@ -206,8 +215,15 @@ class Words:
             self.listed.append(word)
         return word
 
+    def edited(self, word: Word, changes: tuple[tuple[str, str], ...]) -> Word:
+        new = self.edits.get((word, changes))
+        if new is None:
+            new = self.edits[word, changes] = self.word(edited(word.fields, changes))
+        return new
+
     def spell_as(self, typography: Typography) -> None:
-        """Forgets what the stage before saw otherwise."""
+        """Begins a stage. Forgets the edits of the one before, and what it saw otherwise."""
+        self.edits.clear()
         if typography != self.typography:
             every = typography.respells_letters or self.typography.respells_letters
             for spellings in self.spellings.values() if every else self.marked:

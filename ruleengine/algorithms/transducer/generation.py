@@ -1,15 +1,19 @@
 """Generation: from morphemes, or from a lemma, to the words that carry the features asked for."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import groupby
 
 from ruleengine.algorithms.transducer.inventory import Morphs
 from ruleengine.algorithms.transducer.limits import check_morphemes
 from ruleengine.algorithms.transducer.morphology import Morphology
+from ruleengine.algorithms.transducer.morphotactics import WORD_START, Reading
 from ruleengine.algorithms.transducer.paradigms import Adding, Analysis
 from ruleengine.algorithms.transducer.restrictions import LemmaOrder, allowing
 from ruleengine.algorithms.transducer.rules import Pairs, carries
 from ruleengine.model.memo import memoized
+
+_FEW_STEMS = 500
 
 
 class Generator:
@@ -95,5 +99,23 @@ class Generator:
 
     def _spelling_lemma(self, lemma: str, guessing: bool) -> Iterator[Morphs]:
         """A lemma need not be a word, so it is analysed with the other morphemes left out."""
-        if lemma and (self.lexicon.guesses or not guessing):
+        if self._stems is not None and not guessing:
+            yield from self._stems.get(lemma, ())
+        elif self._stems is not None and self.morphology.guesses_stay:
+            yield from ((morph,) for morph in self.inventory.guessed(lemma))
+        elif lemma and (self.lexicon.guesses or not guessing):
             yield from self.morphology.proposals(lemma, guessing, self._lemma_order)
+
+    @cached_property
+    def _stems(self) -> dict[str, list[Morphs]] | None:
+        """By their lemmas, if they are few and a lemma is always one of them. That spares analysing each lemma."""
+        lexicon, order = self.lexicon, self._lemma_order
+        first = order.following(WORD_START)
+        entries = [entry for kind in first for entry in lexicon.by_kind[kind]]
+        joins = any(map(order.following, first)) or any(kind.empty and kind.in_lemma for kind in lexicon.kinds)
+        if joins or lexicon.citation or len(entries) > _FEW_STEMS:
+            return None
+        stems: dict[str, list[Morphs]] = {}
+        for morph in map(lexicon.morph, entries):
+            stems.setdefault(self.morphology.lemma(Analysis((morph,), Reading("", ()))), []).append((morph,))
+        return stems

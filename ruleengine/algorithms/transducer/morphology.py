@@ -210,6 +210,11 @@ class Morphology:
     def _single_runs(self) -> set[str]:
         return {listed.run[0][0] for listed in self.lexicon.listed if len(listed.run) == 1}
 
+    @cached_property
+    def guesses_stay(self) -> bool:
+        """Whether a guessed stem that stands alone is always spelt as it is."""
+        return not self._single_runs and all(self._stays(self.lexicon.kind_of[entry]) for entry in self.lexicon.guesses)
+
     def _listed_alone(self, form: str) -> bool:
         return form in self._single_runs
 

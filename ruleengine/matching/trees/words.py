@@ -2,7 +2,18 @@
 
 from __future__ import annotations
 
-from ruleengine.kernels.words import INHERITED, LEXICAL, TRANSLATED, Fields, Test, Word, Words, edited, is_inherited
+from ruleengine.kernels.words import (
+    INHERITED,
+    LEXICAL,
+    TRANSLATED,
+    Fields,
+    Test,
+    Word,
+    Words,
+    changes_of,
+    edited,
+    is_inherited,
+)
 from ruleengine.matching.conditions import AllOf, Condition, Is, Not
 
 __all__ = [
@@ -14,6 +25,7 @@ __all__ = [
     "Word",
     "Words",
     "as_function",
+    "changes_of",
     "edited",
     "is_inherited",
 ]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from ruleengine.matching.trees.nodes import NO_HEIR, Node
-from ruleengine.matching.trees.words import Fields, Word, Words, edited
+from ruleengine.matching.trees.words import Fields, Word, Words, changes_of, edited
 from ruleengine.model.attributes import is_carried, is_feature
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, did_you_mean
 from ruleengine.model.typography import FIXED_SPACES
@@ -35,11 +35,7 @@ class Output(NamedTuple):
 
     def changes(self, bindings: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
         """A variable that found nothing sets nothing."""
-        return tuple(
-            (attribute, bindings[value] if is_variable else value)
-            for attribute, value, is_variable in self.settings
-            if not is_variable or value in bindings
-        )
+        return changes_of(self.settings, bindings)
 
 
 def refuse(span: Span, message: str, suggestion: str, code: str = "syntax") -> NoReturn:
@@ -97,14 +93,17 @@ def _role(variable: str, span: Span, roles: Mapping[str, str]) -> str:
 
 def apply(output: Output, node: Node, words: Words, bindings: Mapping[str, Any]) -> list[Node]:
     """Sets the attributes. A new word that holds spaces is several; the further ones are returned."""
-    fields = edited(node.word.fields, output.changes(bindings)) if output.settings else node.word.fields
-    further = []
+    if output.settings:
+        node.word = words.edited(node.word, output.changes(bindings))
+    fields, further = node.word.fields, []
     if " " in fields.form and any(setting.attribute == "word" for setting in output.settings):
         first, *rest = fields.form.split(" ")
         fields = fields._replace(form=first, lemma=first if fields.lemma == fields.form else fields.lemma)
         further = [Node(words[edited(_FIXED, (("word", word),))], node.source) for word in rest]
         node.joins, further[-1].joins = node.joins & JOINS_LEFT, node.joins & JOINS_RIGHT
-    node.word = words[fields]
+        node.word = words[fields]
+    elif not output.joins:
+        return further
     node.joins |= output.joins & JOINS_LEFT
     (further[-1] if further else node).joins |= output.joins & JOINS_RIGHT
     for word in further:

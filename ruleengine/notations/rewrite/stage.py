@@ -169,12 +169,10 @@ class _Work:
         slots = [node for sentence in sentences for node in (*self.nodes(sentence), _END)]
         is_end = np.zeros(len(slots), bool)
         is_end[bounds_of([len(self.nodes(sentence)) + 1 for sentence in sentences])[1:] - 1] = True
-        words = {id(node.word): node.word for node in slots}
-        column = Column.of([id(node.word) for node in slots])
+        words = Column.of([node.word for node in slots])
 
         def test(condition: Condition) -> Bools:
-            passes = as_function(condition)
-            return column.test(lambda key: passes(words[key])) & ~is_end
+            return words.test(as_function(condition)) & ~is_end
 
         return Lattice(is_end, test), slots
 
