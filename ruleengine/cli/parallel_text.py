@@ -40,6 +40,8 @@ def parallel_options(
 def pairs_of(paths: Sequence[str], encoding: str | None, sentences: bool) -> list[Pair | None]:
     from ruleengine.learning.parallel_text import read_pairs
 
+    if set(paths) == {"-"}:
+        raise click.UsageError("only one of SOURCE and TARGET can be standard input")
     problems: list[Diagnostic] = []
     pairs = read_pairs(paths, encoding, sentences, problems)
     with Reporter(progress=False) as reporter:

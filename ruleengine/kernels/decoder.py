@@ -112,6 +112,7 @@ class Search:
     length: cython.longlong
     longest: cython.longlong
     runs: ConstInt64s  # the first option of each run, by its start and length
+    walls: ConstInt64s  # for each word, how far the search may go on while that word is left out
     futures: Float64s  # the best estimate for the words from one place up to another
     chunks: cython.longlong  # of a coverage
 
@@ -162,9 +163,10 @@ class Search:
         self.extensions, self.extension_outlooks = filled(4, 0, np.int64), filled(1, 0, np.float64)
         self.queried_states, self.queried_words = filled(1, 0, np.int32), filled(1, 0, np.int32)
 
-    def run(self, runs: Ints, longest: cython.longlong) -> None:
+    def run(self, runs: Ints, longest: cython.longlong, walls: Ints) -> None:
         """`runs[start * longest + length - 1]` is a run's first option. Every word must have one of its own."""
         self.runs, self.longest, self.length = view(runs, np.int64), longest, (len(runs) - 1) // longest
+        self.walls = view(walls, np.int64)
         self.chunks, self.size = (self.length >> 5) + 1, 1
         self.coverages = filled(len(self.parents) * self.chunks, 0, np.int64)
         self.stack_bounds = filled(self.length + 2, 1, np.int64)
@@ -240,9 +242,9 @@ class Search:
                     next_gap: cython.longlong = self.next_word(parent, gap_end, False)
                     for start in range(max(gap, last - self.jump), min(gap_end - size, last + self.jump) + 1):
                         run: cython.longlong = start * self.longest + size - 1
-                        if self.runs[run] == self.runs[run + 1]:
-                            continue
                         end: cython.longlong = start + size
+                        if self.runs[run] == self.runs[run + 1] or (start > first_gap and end > self.walls[first_gap]):
+                            continue
                         outlook: cython.double = 0
                         if covered < self.length:
                             skipped: cython.longlong = first_gap

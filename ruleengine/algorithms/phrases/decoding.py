@@ -18,7 +18,8 @@ from ruleengine.algorithms.phrases.table import PhraseTable
 from ruleengine.kernels.decoder import LOG_ZERO, Search
 from ruleengine.model.arrays import Floats, Ints, bounds_of, ranges, sums_by
 from ruleengine.model.limits import check_limit, limit
-from ruleengine.model.typography import PLAIN, Typography
+from ruleengine.model.text import lower
+from ruleengine.model.typography import PLAIN, Typography, fold
 
 PASSED = -1  # as a row: the word stands for itself
 UNBOUNDED = 1 << 40
@@ -39,6 +40,7 @@ class Settings(NamedTuple):
     phrase: float = 0.0
     jump: int = UNBOUNDED
     beam: int = 100
+    walls: frozenset[str] = frozenset()  # words that no jump passes, with plain typography and in lower case
 
 
 class Factors(NamedTuple):
@@ -161,7 +163,10 @@ class Chart:
         """The options of each of the best translations, in the order of the translation. The sentence has words."""
         start, end = self.bounds[sentence : sentence + 2].tolist()
         check_limit("decoder-words", end - start, "this sentence")
-        self.search.run(self._runs[start * self._longest : end * self._longest + 1], self._longest)
+        walls = [end - start] * (end - start + 1)
+        for at in reversed(range(end - start) if self.decoder.settings.walls else ()):
+            walls[at] = at if lower(fold(self.source[start + at])) in self.decoder.settings.walls else walls[at + 1]
+        self.search.run(self._runs[start * self._longest : end * self._longest + 1], self._longest, np.array(walls))
         wanted = min(wanted, UNBOUNDED)
         return self.search.best(wanted, wanted * paths_each, -LOG_ZERO / 2)
 

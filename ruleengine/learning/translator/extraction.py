@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ COLUMNS = ("forward", "backward", "forward-words", "backward-words", "count")
 _DISCOUNT = 0.7  # of each count: most phrases that were seen once were seen by chance
 _MOST_TRANSLATIONS = 20
 _LONGEST_SEEN_ONCE = 3
+_BRACKET = re.compile("[()（）]")
 
 
 class Entries(NamedTuple):
@@ -70,6 +72,11 @@ def _texts(words: Column[str], starts: Ints, ends: Ints) -> list[str]:
     return [" ".join(listed[start:end]) for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 
 
+def _is_sound(source: str, target: str) -> bool:
+    """A phrase must not leave a bracket without its partner, and ε in a table would mean no word."""
+    return target != "ε" and len(_BRACKET.findall(source)) == len(_BRACKET.findall(target))
+
+
 def extract(source: Side, target: Side, links: Links, longest: int) -> Entries:
     """In the order of their sources, and then the best first."""
     runs = consistent_phrases(source.bounds, target.bounds, *links, longest)
@@ -90,6 +97,6 @@ def extract(source: Side, target: Side, links: Links, longest: int) -> Entries:
     order = order[((counts > 1) | (runs[1] - runs[0] <= _LONGEST_SEEN_ONCE))[order]]
     order = order[np.arange(len(order)) - np.searchsorted(ones[order], ones[order]) < _MOST_TRANSLATIONS]
     sources, targets = _texts(source.words, *runs[:2, order]), _texts(target.words, *runs[2:, order])
-    rows = sorted((at for at, text in enumerate(targets) if text != "ε"), key=sources.__getitem__)
+    rows = sorted((at for at, text in enumerate(targets) if _is_sound(sources[at], text)), key=sources.__getitem__)
     numbers = np.column_stack([*columns, counts])[order[rows]]
     return Entries([sources[at] for at in rows], [targets[at] for at in rows], numbers)

@@ -31,6 +31,7 @@ from ruleengine.syntax.quoting import quote
 MAIN, MANIFEST, PHRASES, NGRAMS = "main.rules", "pack.yaml", "phrases.tsv", "ngrams.tsv"
 
 _BEAM = 40
+_WALLS = '. ... ! ? ; : " ( ) [ ] - --'
 _USUALLY_HELD_BACK, _LEAST_HELD_BACK = 1000, 20
 
 
@@ -72,7 +73,9 @@ def _tuned(source: Side, target: Side, links: Links, held: Bools, settings: Sett
         return Tuned(Weights(), 0, 0)
     model = smoothing.estimate(_counts(rest[1], settings.order), smoothing.Settings(settings.order, "kneser-ney")).model
     table = PhraseTable.of(entries.sources, entries.targets, np.zeros(len(entries.sources)))
-    decoder = decoding.Decoder(table, decoding.Settings(jump=settings.jump, beam=_BEAM), model)
+    decoder = decoding.Decoder(
+        table, decoding.Settings(jump=settings.jump, beam=_BEAM, walls=frozenset(_WALLS.split())), model
+    )
     return tune(decoder, entries.numbers, source.only(held), target.only(held), progress)
 
 
@@ -82,6 +85,7 @@ def _sections(weights: Weights, spacing: str, settings: Settings) -> str:
     )
     powers = ", ".join(f"{name} {power:.2f}" for name, power in zip(COLUMNS, weights.columns, strict=True))
     options = f'table="{PHRASES}" fluency=target jump={settings.jump} beam={_BEAM} {factors} weights="{powers}"'
+    options += f" walls={quote(_WALLS)}"
     return (
         f'@ngrams target order={settings.order} smoothing=kneser-ney table="{NGRAMS}"\n\n'
         f"@phrases {options}{f' spacing={quote(spacing)}' * bool(spacing)}\n"

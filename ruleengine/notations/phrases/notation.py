@@ -11,6 +11,7 @@ from ruleengine.framework.fluency import check_fluency
 from ruleengine.framework.notation import Context, Notation, Section
 from ruleengine.kernels.words import TRANSLATED
 from ruleengine.model.arrays import Floats
+from ruleengine.model.diagnostics import Diagnostic
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Signature, Tokeniser
 from ruleengine.notations.phrases.options import OPTIONS, powers_of, settings_of, spacing_of
@@ -57,6 +58,8 @@ def compile_phrases(section: Section[Line], context: Context) -> PhrasesStage:
         check_fluency(section, context)
     source = section.table_source or Source("", "")
     rows = read_rows(source, section.options["header"])
+    if section.table_source and not rows.sources:
+        context.report(Diagnostic(section.span_of("table"), "table-row", "this table has no phrases", "", "warning"))
     probabilities = np.array([float(line.probability.text) if line.probability else 1.0 for line in lines])
     scores = np.append(_scores(probabilities[:, None], [1]), _scores(rows.numbers, powers_of(section, rows.columns)))
     sources = [*(text_of(line.source) for line in lines), *rows.sources]

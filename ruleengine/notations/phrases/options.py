@@ -10,6 +10,8 @@ from ruleengine.algorithms.phrases.decoding import UNBOUNDED, Settings
 from ruleengine.framework.notation import HEADER, TABLE, YES_NO, Option, Section
 from ruleengine.matching.trees.translating import CAPITALIZE
 from ruleengine.model.diagnostics import Diagnostic, RulesError, did_you_mean
+from ruleengine.model.text import lower
+from ruleengine.model.typography import fold
 from ruleengine.notations.phrases.syntax import Line
 from ruleengine.notations.phrases.writing import spacing_key
 
@@ -19,6 +21,7 @@ OPTIONS = {
     "fluency": Option("the name of an @ngrams section above, which scores the translation"),
     "distortion": Option("the factor for each source word that is jumped, above 0 and at most 1", "0.5"),
     "jump": Option("the longest jump; 0 keeps the source's order", "none"),
+    "walls": Option('source words that no jump passes, as in ". ( )"'),
     "beam": Option("how many hypotheses each stack keeps; none makes the search exact", "100"),
     "word": Option("the factor for each word that is written", "1"),
     "phrase": Option("the factor for each phrase", "1"),
@@ -58,7 +61,8 @@ def _bound(section: Section[Line], option: str, least: int) -> int:
 def settings_of(section: Section[Line]) -> Settings:
     distortion = _factor(section, "distortion", 1, "jump=0 forbids every jump")
     word, phrase = _factor(section, "word", 1e6), _factor(section, "phrase", 1e6)
-    return Settings(distortion, word, phrase, _bound(section, "jump", 0), _bound(section, "beam", 1))
+    walls = frozenset(lower(fold(section.options["walls"])).split())
+    return Settings(distortion, word, phrase, _bound(section, "jump", 0), _bound(section, "beam", 1), walls)
 
 
 def powers_of(section: Section[Line], columns: Sequence[str]) -> list[float]:

@@ -30,7 +30,7 @@ def derivations(words, entries, jump, covered=frozenset(), last=0):
                     yield [(start, end, entry), *rest]
 
 
-def exhaustive(words, entries, fluency, distortion, word, phrase, jump):
+def exhaustive(words, entries, fluency, distortion, word, phrase, jump, walls):
     """Each translation's best score, among those that respect the lines and pass the fewest words."""
     lines = [source for source, *_, kind in entries if kind == "line"]
     claimed = {
@@ -42,6 +42,9 @@ def exhaustive(words, entries, fluency, distortion, word, phrase, jump):
     }
     found = {}
     for steps in derivations(words, entries, jump):
+        order = [at for start, end, _ in steps for at in range(start, end)]
+        if any(words[at] in walls and sorted(order[: order.index(at)]) != list(range(at)) for at in order):
+            continue
         target = [each for *_, entry in steps for each in entry[1]]
         jumped = sum(abs(after[0] - before[1]) for before, after in pairwise([(0, 0), *steps]))
         score = math.prod(entry[2] * phrase for *_, entry in steps) * word ** len(target) * distortion**jumped
@@ -77,7 +80,7 @@ def test_an_unbounded_beam_equals_exhaustive_search(tmp_path, seed):
     ]
     texts, order = [run_of("wxya", 2, 5) for _ in range(5)], draw.choice([0, 1, 2, 2])
     numbers = {"distortion": draw.choice([0.3, 0.9, 1]), "word": draw.choice([1, 3]), "phrase": draw.choice([1, 0.5])}
-    jump = draw.choice([0, 1, 2, 3, "none", "none"])
+    jump, walls = draw.choice([0, 1, 2, 3, "none", "none"]), draw.choice("xxac")
 
     def written(kind, layout):
         return "".join(layout.format(" ".join(s), " ".join(t) or "ε", p) for s, t, p, own in entries if own == kind)
@@ -85,7 +88,7 @@ def test_an_unbounded_beam_equals_exhaustive_search(tmp_path, seed):
     (tmp_path / "t.tsv").write_text(written("row", "{}\t{}\t{}\n"), "utf-8")
     model = f"@ngrams m order={order} smoothing=add-k k=1\n" + "".join(f"<s> {' '.join(own)} </s>\n" for own in texts)
     options = " ".join(f"{name}={value}" for name, value in numbers.items()) + " fluency=m" * bool(order)
-    rules = f'{model * bool(order)}@phrases table="t.tsv" beam=none jump={jump} {options}\n' + written(
+    rules = f'{model * bool(order)}@phrases table="t.tsv" beam=none jump={jump} walls={walls} {options}\n' + written(
         "line", "{} ==> {} {}\n"
     )
     (tmp_path / "a.rules").write_text(rules, "utf-8")
@@ -93,7 +96,7 @@ def test_an_unbounded_beam_equals_exhaustive_search(tmp_path, seed):
     batch = run_batch(load_program(tmp_path / "a.rules").checked(), Batch.of_words(sentences))
     fluency = add_one_model(texts, order) if order else lambda words: 1
     for at, words in enumerate(sentences):
-        expected = exhaustive(words, entries, fluency, **numbers, jump=9 if jump == "none" else jump)
+        expected = exhaustive(words, entries, fluency, **numbers, jump=9 if jump == "none" else jump, walls=walls)
         best = pytest.approx(max(expected.values()))
         assert math.exp(batch.scores[at].log_best()) == best
         assert expected[" ".join(batch.translation.words_of(at))] == best
@@ -167,6 +170,7 @@ def with_table(folder, table, lines="", name="t.tsv"):
     "table",
     [
         "a b\té\t0.5\nc\td",
+        "id,p,target,note,source\n7,0.5,é,mine,a b\n8,,d,,c",
         "// mine\r\n\r\nSource,Target,P\r\n a  b ,e\u0301,0.5,\r\n,,\r\nc,d,\r\n".encode("utf-16"),
         '\ufeffde;en;one;other\n"a b";"é";0,25;2\nc;d\n',
     ],
