@@ -42,6 +42,7 @@ _VIEWS = {
     "count": ("results", ""),
     "prob": ("results", ""),
     "inside": ("results", ""),
+    "given": ("results", ""),
     "meaning": ("meanings", ""),
     "tptp": ("meanings", "tptp p"),
     "text": ("translation", ""),

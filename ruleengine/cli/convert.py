@@ -12,6 +12,7 @@ import click
 
 from ruleengine.cli import options
 from ruleengine.cli.messages import Reporter
+from ruleengine.cli.working import explainable
 
 if TYPE_CHECKING:
     from ruleengine.model.batch import Batch
@@ -34,6 +35,7 @@ _TRANSDUCERS = ("att", "svg", "lexc", "foma", "xfst")
 @click.option("--cnf", is_flag=True, help="Put a grammar in Chomsky normal form.")
 @click.option("--trie", is_flag=True, help="Take the letter trie of the words or morphemes that the rules list.")
 @options.limit_option
+@explainable
 def command(
     inputs: Sequence[str],
     output: str | None,

@@ -11,13 +11,14 @@ import click
 
 from ruleengine.algorithms.nltk_grammars import SUFFIXES, Conversion
 from ruleengine.cli.messages import show
+from ruleengine.explain.recording import is_recording, record
 from ruleengine.files.writing import write_text
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program, load_text
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.stage import Lexicon
-from ruleengine.notations.cfg.exporting import NltkWriter, chomsky_section
+from ruleengine.notations.cfg.exporting import NltkWriter, chomsky_section, chomsky_steps
 from ruleengine.notations.cfg.jsgf import EXTENSIONS, jsgf_text
 from ruleengine.notations.cfg.stage import CfgStage
 from ruleengine.registry import extension_of
@@ -107,6 +108,8 @@ def convert_grammar(path: str, output: str | None, target: str | None, cnf: bool
 def _in_normal_form(loaded: Loaded, tell: bool) -> str:
     """The grammar's file with that section replaced, and without tests, whose trees no longer hold."""
     grammar = chomsky_section(loaded.placed.section, loaded.stage)
+    for title, rows in chomsky_steps(loaded.stage) if is_recording() else ():
+        record(title, ("change", "production"), rows.copy)
     if loaded.is_imported:
         return grammar
     sections = split_sections(loaded.program.sources[loaded.placed.span.file])

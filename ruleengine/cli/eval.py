@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -25,6 +27,10 @@ if TYPE_CHECKING:
 @click.option("--against", metavar="OTHER", help="Compare with these rules, and test whether the change is chance.")
 @click.option("--max-length", type=click.IntRange(1), metavar="N", help="Leave out sentences of more than N words.")
 @click.option("--labels", default="", metavar="A,B", help="Score only the phrases that have these labels.")
+@click.option(
+    "--beta", type=click.FloatRange(1e-6, 1e6), default=1, metavar="B", help="Also give Fβ: above 1 favours recall."
+)
+@click.option("--by-tag", is_flag=True, help="Show each tag's errors, precision and recall.")
 @click.option("--top", type=click.IntRange(0), default=10, metavar="N", help="Rows in each table; 0 for scores alone.")
 @click.option("--documents", type=click.Path(), help="Rank these for GOLD's queries, which list the relevant ones.")
 @click.option("--count-from", type=click.IntRange(0, 1), metavar="0|1", help="The first word's number in gold links.")
@@ -41,6 +47,8 @@ def command(
     against: str | None,
     max_length: int | None,
     labels: str,
+    beta: float,
+    by_tag: bool,
     top: int,
     documents: str | None,
     count_from: int | None,
@@ -51,6 +59,8 @@ def command(
     **reading: Any,
 ) -> None:
     """Score RULES against GOLD files or folders, hiding from the rules whatever they produce.
+
+    To score what some tool has written, name that file in place of RULES.
 
     For rules that translate, name text files with a sentence on each line: the source, then the reference.
     More references may follow. To score word links, name their file in place of RULES, and gold links as X.links.
@@ -68,6 +78,15 @@ def command(
     from ruleengine.evaluation.summary import summary
     from ruleengine.parallel.mapping import Workers
 
+    if _is_output(rules, gold[0]):
+        if raw or against or max_length or documents or until:
+            raise click.UsageError(
+                "a file of output takes none of --raw, --against, --max-length, --documents, --until"
+            )
+        counts = _count_output(rules, gold, labels.replace(",", " ").split(), limits, reading)
+        data = summary(counts, None, details=details or style == "text", top=top, beta=beta, by_tag=True)
+        click.echo(report(data, top) if style == "text" else json.dumps(data, ensure_ascii=False))
+        return
     program = options.load_checked(rules, limits, until)
     if documents:
         from ruleengine.cli.rank import evaluate
@@ -78,7 +97,7 @@ def command(
         evaluate(program, collection, queries, style == "json")
         return
     other = options.load_checked(against, limits) if against else None
-    details = details or style == "text"
+    details = details or by_tag or style == "text"
     settings = Settings(raw, max_length, tuple(labels.replace(",", " ").split()), details)
     with Reporter() as reporter:
 
@@ -88,7 +107,7 @@ def command(
 
         sources = options.sources_of(gold, **reading)
         counts = count_corpus(program, other, sources, settings, Workers(jobs, scheduler), note)
-    data = summary(counts, program, details=details, top=top)
+    data = summary(counts, program, details=details, top=top, beta=beta, by_tag=by_tag)
     click.echo(report(data, top) if style == "text" else json.dumps(data, ensure_ascii=False))
     if reporter.failed:
         raise click.exceptions.Exit(1)
@@ -102,3 +121,40 @@ def _score_links(found: str, gold: str, encoding: str | None, count_from: int | 
     show(notices)
     text = "AER  {aer:.2f}  precision {precision:.2f}, recall {recall:.2f}".format_map(scores)
     click.echo(json.dumps(scores) if as_json else text)
+
+
+def _is_output(path: str, gold: str) -> bool:
+    """Whether it is named like a corpus. Rules that were saved as plain text still have a section's header."""
+    from ruleengine.registry import REGISTRY, extension_of
+
+    if not os.path.isfile(path) or extension_of(path) == "rules" or REGISTRY.importers.for_path(path):
+        return path == "-"
+    if extension_of(path) in ("txt", "out", "conll", extension_of(gold)):
+        from ruleengine.files.streams import Source
+
+        return not re.search(
+            rb"(?m)^(?:\xef\xbb\xbf)?[ \t]*@(?:include|[a-z]+[ \r]*$|[a-z]+ \w+=)",
+            next(iter(Source(path).pieces()), b""),
+        )
+    return bool(REGISTRY.readers.for_path(path))
+
+
+def _count_output(
+    found: str, gold: Sequence[str], labels: Sequence[str], limits: Mapping[str, int], reading: Mapping[str, Any]
+) -> Counts:
+    from ruleengine.cli.corpora import load_or_split
+    from ruleengine.evaluation.outputs import count_output
+    from ruleengine.interpreter.running import read_for
+    from ruleengine.model.diagnostics import InputError
+    from ruleengine.model.slicing import concatenate
+
+    program = load_or_split(None, limits)
+    sides = [
+        concatenate([batch for source in options.sources_of(paths, **reading) for batch in read_for(program, source)])
+        for paths in ([found], gold)
+    ]
+    problems = [problem for side in sides for problem in side.problems]
+    if any(problem.severity == "error" for problem in problems):
+        raise InputError(problems)
+    show(problems)
+    return count_output(sides[0], sides[1], labels)

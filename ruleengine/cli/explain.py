@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from ruleengine.interpreter.program import Program
     from ruleengine.model.batch import Batch
 
-_FORMAT_OF_EXTENSION = {".json": "json", ".html": "html", ".htm": "html"}
-_ROWS_OF_A_FIGURE = {"text": 200, "html": 2000}
+_FORMAT_OF_EXTENSION = {".json": "json", ".html": "html", ".htm": "html", ".tex": "latex"}
+_ROWS_OF_A_FIGURE = {"text": 200, "html": 2000, "latex": 200}
 _PLACES_OF_A_RULE = 3
 
 
@@ -32,8 +32,11 @@ def _read_rows(context: click.Context, parameter: click.Parameter, value: str | 
 @options.rules_argument
 @options.input_options
 @click.option("--why-not", metavar="FILE:LINE", help="Show where this rule came closest, and what stopped it.")
-@click.option("--format", "form", type=click.Choice(["text", "json", "html"]), help="The default is text.")
-@click.option("-o", "--output", type=click.Path(), help="Write a file; .json and .html pick the format.")
+@click.option("--format", "form", type=click.Choice(["text", "json", "html", "latex"]), help="The default is text.")
+@click.option("-o", "--output", type=click.Path(), help="Write a file; .json, .html and .tex pick the format.")
+@click.option(
+    "--working", multiple=True, metavar="NAME", help="Show an algorithm's steps as on paper, such as viterbi."
+)
 @click.option("--brief", is_flag=True, help="Show only the result and the rule behind each part of it.")
 @click.option("--stage", "stages", multiple=True, metavar="STAGE", help="Show the steps of this stage only.")
 @click.option("--word", "words", multiple=True, metavar="WORD", help="Show only what concerns this word.")
@@ -46,6 +49,7 @@ def command(
     why_not: str | None,
     form: str | None,
     output: str | None,
+    working: Sequence[str],
     brief: bool,
     stages: Sequence[str],
     words: Sequence[str],
@@ -57,12 +61,16 @@ def command(
 ) -> None:
     """Run RULES on files, standard input or -t TEXT, and show each decision with the rule that made it."""
     from ruleengine.explain.terminal import Selection
+    from ruleengine.explain.working import check_requests
     from ruleengine.files.writing import atomic_write
 
     program, sources = options.load_checked(rules, limits, until), options.sources_of(**reading)
     for stage in stages:
         program.until(stage)  # Refuses a name that no stage has.
-    if view in ("json", "html"):
+    check_requests(program, working)
+    if working and (brief or why_not):
+        raise click.UsageError("--working goes with neither --brief nor --why-not")
+    if view in ("json", "html", "latex"):
         form, view = form or view, None
     form = form or _FORMAT_OF_EXTENSION.get(os.path.splitext((output or "").lower())[1], "text")
     with Reporter(progress=False) as reporter:
@@ -71,7 +79,7 @@ def command(
             pieces = _inquiries(program, batches, why_not, form, rows or _PLACES_OF_A_RULE)
         else:
             selection = Selection(
-                brief, [stage.lstrip("@") for stage in stages], words, rows or _ROWS_OF_A_FIGURE.get(form)
+                brief, [stage.lstrip("@") for stage in stages], words, rows or _ROWS_OF_A_FIGURE.get(form), working
             )
             pieces = _explanations(program, batches, view, form, selection)
         if output and output != "-":
@@ -104,9 +112,9 @@ def _paragraphs(blocks: Iterable[Iterable[str]]) -> Iterator[str]:
 def _explanations(
     program: Program, batches: Iterable[Batch], view: str | None, form: str, selection: Selection
 ) -> Iterator[str]:
-    from ruleengine.explain import explanation, page, records, terminal
+    from ruleengine.explain import explanation, latex, page, records, terminal
 
-    found = explanation.explain_batches(program, batches, view, figures=not selection.brief)
+    found = explanation.explain_batches(program, batches, view, not selection.brief, selection.working)
     wanted = (one for one in found if selection.places(one) != frozenset())
     if form == "json":
         chosen = (
@@ -115,15 +123,19 @@ def _explanations(
         return records.json_list(records.explanation_record(program, one) for one in chosen)
     if form == "html":
         return page.page(program, (page.explanation_html(program, one, selection) for one in wanted))
+    if form == "latex":
+        return latex.document(latex.explanation_latex(program, one, selection) for one in wanted)
     return _paragraphs(terminal.explanation_lines(program, one, selection) for one in wanted)
 
 
 def _inquiries(program: Program, batches: Iterable[Batch], place: str, form: str, most: int) -> Iterator[str]:
-    from ruleengine.explain import page, records, terminal, why_not
+    from ruleengine.explain import latex, page, records, terminal, why_not
 
     inquiries = why_not.inquire(program, batches, why_not.rules_named(program, place), most)
     if form == "json":
         return records.json_list(records.inquiry_record(program, inquiry) for inquiry in inquiries)
     if form == "html":
         return page.page(program, (page.inquiry_html(program, inquiry) for inquiry in inquiries))
+    if form == "latex":
+        return latex.document(latex.inquiry_latex(program, inquiry) for inquiry in inquiries)
     return _paragraphs(terminal.inquiry_lines(program, inquiry) for inquiry in inquiries)

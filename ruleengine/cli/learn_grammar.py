@@ -11,6 +11,7 @@ from click.core import ParameterSource
 
 from ruleengine.cli.learning import Job, learner
 from ruleengine.cli.options import load_checked
+from ruleengine.cli.working import explainable
 
 if TYPE_CHECKING:
     from ruleengine.learning.progress import Progress
@@ -49,6 +50,7 @@ def _check_siblings(context: click.Context, parameter: click.Parameter, text: st
 @click.option(
     "--iterations", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="Rounds of --reestimate."
 )
+@explainable
 @learner
 def command(
     job: Job,

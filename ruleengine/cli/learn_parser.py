@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ import click
 
 from ruleengine.cli.learning import Job, learner, warn_of_moved_paths
 from ruleengine.cli.options import load_checked
+from ruleengine.cli.working import explainable
 
 if TYPE_CHECKING:
     from ruleengine.interpreter.program import Program
@@ -37,8 +39,9 @@ if TYPE_CHECKING:
     metavar="N",
     help="Keep at most N rules.  [default: 37000; for @arcs, 120000]",
 )
-@click.option("--reestimate", metavar="RULES", help="Train the weights of the @arcs in these rules further.")
+@click.option("--reestimate", metavar="RULES", help="Train the weights of the @arcs or @malt in these rules further.")
 @click.option("--iterations", type=click.IntRange(1), metavar="N", help="Rounds of --reestimate.  [default: 10]")
+@explainable
 @learner
 def command(
     job: Job,
@@ -85,11 +88,14 @@ def command(
 
 def _reestimate(job: Job, rules: str, iterations: int) -> None:
     from ruleengine.learning.parser.graph import reestimate_arcs
+    from ruleengine.learning.parser.reweighing import last_parser, reweigh
 
     program = load_checked(rules)
     warn_of_moved_paths(program, job.output)
+    placed = last_parser(program)
+    learn = partial(reweigh, program, placed) if placed else partial(reestimate_arcs, program)
     job.run(
-        lambda corpus, progress: reestimate_arcs(program, corpus, iterations, progress),
+        lambda corpus, progress: learn(corpus, iterations, progress),
         {"reestimate": PurePath(rules), "iterations": iterations},
         inputs=program.paths.values(),
     )

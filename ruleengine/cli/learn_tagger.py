@@ -10,6 +10,7 @@ import click
 
 from ruleengine.cli.learning import Job, learner, warn_of_moved_paths
 from ruleengine.cli.options import load_checked
+from ruleengine.cli.working import explainable
 
 _ITERATIONS = 10
 
@@ -27,7 +28,9 @@ def tagging_options(command: Callable[..., None]) -> Callable[..., None]:
             "--templates", metavar="FILE", help="Take the shapes of the Brill rules from the @templates here."
         ),
         click.option(
-            "--train", type=click.Choice(["perceptron", "gradient"]), help="How memm learns.  [default: perceptron]"
+            "--train",
+            type=click.Choice(["perceptron", "gradient", "viterbi"]),
+            help="How memm learns; viterbi is for --reestimate.  [default: perceptron]",
         ),
         click.option(
             "--direction", type=click.Choice(["forward", "backward"]), help="Which way memm reads.  [default: forward]"
@@ -77,6 +80,8 @@ def learn_tags(
     from ruleengine.learning.tagger.taggers import Settings
     from ruleengine.learning.tagger.templates import templates_in
 
+    if weighing["train"] == "viterbi":
+        raise click.UsageError("--train viterbi fits an @hmm: use it with learn tagger --reestimate RULES")
     if method not in ("brill", "both") and (templates or min_gain or max_rules is not None):
         raise click.UsageError(f"--method {method} learns no Brill rules, so it takes no options about them")
     if method in ("memm", "combine"):
@@ -100,14 +105,14 @@ def learn_tags(
     )
 
 
-def _reestimate(job: Job, rules: str, iterations: int) -> None:
+def _reestimate(job: Job, rules: str, iterations: int, train: str | None) -> None:
     from ruleengine.learning.tagger.reestimation import reestimate
 
     program = load_checked(rules)
     warn_of_moved_paths(program, job.output)
     job.run(
-        lambda text, progress: reestimate(program, text, iterations, progress),
-        {"reestimate": PurePath(rules), "iterations": iterations},
+        lambda text, progress: reestimate(program, text, iterations, progress, train == "viterbi"),
+        {"reestimate": PurePath(rules), "iterations": iterations, "train": train},
         inputs=program.paths.values(),
         tokeniser=program.tokeniser,
     )
@@ -123,17 +128,19 @@ def _reestimate(job: Job, rules: str, iterations: int) -> None:
 @click.option(
     "--iterations", type=click.IntRange(1), metavar="N", help=f"Rounds of --reestimate.  [default: {_ITERATIONS}]"
 )
+@explainable
 @learner
 def command(job: Job, method: str | None, reestimate: str | None, iterations: int | None, **settings: Any) -> None:
     """Learn a tagger from CORPUS: CoNLL-U, word/TAG text, trees, or a file of columns."""
     from ruleengine.learning.tagger.taggers import learn_tagger
 
     if reestimate:
+        train = settings.pop("train") if settings["train"] == "viterbi" else None
         if method not in (None, "hmm") or job.folds or any(v is not None for v in settings.values()):
             raise click.UsageError(
-                "--reestimate changes only an @hmm, and of the other options takes only --iterations"
+                "--reestimate changes only an @hmm, and takes no other options but --iterations and --train viterbi"
             )
-        _reestimate(job, reestimate, iterations or _ITERATIONS)
+        _reestimate(job, reestimate, iterations or _ITERATIONS, train)
     elif iterations:
         raise click.UsageError("--iterations counts the rounds of --reestimate, which is not given")
     elif method == "memm":

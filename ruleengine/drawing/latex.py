@@ -11,17 +11,63 @@ from ruleengine.model.glosses import Gloss
 from ruleengine.model.results import Parse
 from ruleengine.model.trees import nodes_of
 
+# pdfLaTeX knows few characters beyond Latin letters. These are the ones that rules and explanations bring.
+_SIGNS = {
+    "α": "alpha",
+    "β": "beta",
+    "γ": "gamma",
+    "ε": "varepsilon",
+    "λ": "lambda",
+    "ξ": "xi",
+    "π": "pi",
+    "φ": "varphi",
+    "ϕ": "phi",
+    "Σ": "Sigma",
+    "⇒": "Rightarrow",
+    "∅": "emptyset",
+    "≠": "neq",
+    "≤": "leq",
+    "≥": "geq",
+    "∞": "infty",
+    "∀": "forall",
+    "∃": "exists",
+    "∧": "wedge",
+    "∨": "vee",
+    "⊥": "bot",
+    "≈": "approx",
+    "−": "mathord{-}",
+}
+_DECLARATIONS = "".join(
+    f"  \\DeclareUnicodeCharacter{{{ord(sign):04X}}}{{\\ensuremath{{\\{name}}}}}\n" for sign, name in _SIGNS.items()
+)
+
 DOCUMENT_START = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{iftex}
-\ifPDFTeX\usepackage[T1]{fontenc}\else\usepackage{fontspec}\fi
+\ifPDFTeX
+  \usepackage[T1]{fontenc}
+  \usepackage{lmodern}
+DECLARATIONS\else
+  \usepackage{fontspec}
+\fi
+% Other scripts need LuaLaTeX. Put the name of any font that has them in place of DejaVu Sans.
+\newcommand{\otherfont}{DejaVu Sans}
+\ifLuaTeX\IfFontExistsTF{\otherfont}{
+  \directlua{luaotfload.add_fallback("other", {"\otherfont:mode=node"})}
+  \usepackage[english, bidi=basic]{babel}
+  \babelfont{rm}[RawFeature={fallback=other}]{Latin Modern Roman}
+  \babelfont{tt}[RawFeature={fallback=other}]{Latin Modern Mono}
+  \babelprovide[onchar=ids fonts]{arabic}
+  \babelfont[arabic]{rm}[ItalicFont=\otherfont, BoldItalicFont=\otherfont]{\otherfont}
+  \babelfont[arabic]{tt}[ItalicFont=\otherfont, BoldItalicFont=\otherfont]{\otherfont}
+}{}\fi
 \usepackage{adjustbox}
 \usepackage[linguistics]{forest}
 \usepackage{tikz-dependency}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1em}
 \begin{document}
-"""
+""".replace("DECLARATIONS", _DECLARATIONS)
 GLOSSED_START = DOCUMENT_START.replace("\\begin{document}", "\\usepackage{gb4e}\\noautomath\n\\begin{document}")
 DOCUMENT_END = "\n\\end{document}\n"
 

@@ -118,12 +118,7 @@ def _count_details(counts: Counts, program: Program, gold: Batch, attempt: _Atte
     judgements = attempt.judgements
     known, found_known = details.known_words(program, gold), details.known_words(program, attempt.found)
     for score, judgement in judgements.items():
-        if score in ("las", *details.PHRASE_SCORES):
-            details.count_parts(counts, judgement, judgement.gold.label, judgement.found.label)
-        elif score != "uas" and known is not None and found_known is not None:
+        if score not in ("uas", "las", *details.PHRASE_SCORES) and known is not None and found_known is not None:
             details.count_parts(counts, judgement, known, found_known)
-        if score in details.TAG_SCORES:
-            details.count_confusions(counts, judgement, judgement.partner >= 0)
-        elif score == "las":
-            details.count_confusions(counts, judgement, judgements["uas"].right)
+    details.count_labels(counts, judgements)
     details.count_decisions(counts, judgements.values(), attempt.found, attempt.runs)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -40,6 +40,16 @@ def known_words(program: Program, batch: Batch) -> Column[str] | None:
 def count_confusions(counts: Counts, judgement: Judgement, among: Bools) -> None:
     gold, found = judgement.gold.label.take(judgement.partner[among]), judgement.found.label.take(among)
     counts.confusions.update((judgement.score, *pair) for pair in zip(gold.tolist(), found.tolist(), strict=True))
+
+
+def count_labels(counts: Counts, judgements: Mapping[str, Judgement]) -> None:
+    for score, judgement in judgements.items():
+        if score in ("las", *PHRASE_SCORES):
+            count_parts(counts, judgement, judgement.gold.label, judgement.found.label)
+        if score in TAG_SCORES:
+            count_confusions(counts, judgement, judgement.partner >= 0)
+        elif score == "las":
+            count_confusions(counts, judgement, judgements["uas"].right)
 
 
 def count_decisions(counts: Counts, judgements: Iterable[Judgement], found: Batch, runs: Sequence[StageRun]) -> None:

@@ -16,6 +16,7 @@ from ruleengine.model.arrays import Bools, Ints, bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.phrases import Phrases
 from ruleengine.model.slicing import concatenate
+from ruleengine.model.text import nfc
 
 _COLUMNS_OF = {"deps": ("rel", "deps"), "phrases": ("chunk",)}
 
@@ -77,6 +78,15 @@ def raw_text(gold: Batch, between_sentences: str) -> tuple[str, Tokens]:
     pieces, lengths = (forms + gaps).tolist(), np.array(list(map(len, forms)), np.intp)
     start = bounds_of(list(map(len, pieces)))[first]
     return "".join(pieces), Tokens(start, start + lengths[first], first < last)
+
+
+def letters(batch: Batch) -> tuple[str, Tokens]:
+    """The text without its spaces, which does not depend on how it was split."""
+    first, last = _token_edges(batch)
+    written = batch.column("token").otherwise(batch.column("form")).map(lambda form: "".join(nfc(form).split()))
+    forms = np.where(first == np.arange(len(batch)), written.objects(), "").tolist()
+    bounds = bounds_of(list(map(len, forms)))
+    return "".join(forms), Tokens(bounds[first], bounds[first + 1], first < last)
 
 
 def tokenised(program: Program, text: str, file: str) -> tuple[Batch, Tokens]:

@@ -19,11 +19,13 @@ Cell = str | int | float
 
 def report(data: Data, top: int) -> str:
     details = data["details"]
-    blocks = [[", ".join(f"{size:,} {name}" for name, size in details["sizes"].items())], list(_scores(details))]
+    blocks = [[", ".join(f"{size:,} {name}" for name, size in details["sizes"].items())], list(_scores(data))]
     blocks += _against(data.get("against", {}))
     for score in SCORES if top else ():
         if score in ("las", *PHRASE_SCORES) and score in details["parts"]:
-            blocks.append(_by_label(score, details["parts"][score], top))
+            blocks.append(_by_label(score, details["parts"][score], top, data.get("beta")))
+        if score in details.get("tags", ()):
+            blocks.append(_by_tag(score, details["tags"][score], top, data.get("beta")))
         if score in details["confusions"]:
             blocks.append(_matrix(score, details["confusions"][score], top))
         if score in details["rules"]:
@@ -37,7 +39,8 @@ def _table(rows: Iterable[Sequence[Cell]], left: Sequence[int] = (0,)) -> list[s
     return tabulate(shown, right=set(range(max(map(len, shown), default=0))).difference(left))
 
 
-def _scores(details: Data) -> Iterator[str]:
+def _scores(data: Data) -> Iterator[str]:
+    details = data["details"]
     rows: list[Sequence[Cell]] = []
     for score in filter(details["scores"].__contains__, SCORES):
         figures, parts = details["scores"][score], details["parts"].get(score, {})
@@ -46,6 +49,8 @@ def _scores(details: Data) -> Iterator[str]:
         ]
         if score.endswith("_f1"):
             notes = [f"precision {figures['precision']:.2f}", f"recall {figures['recall']:.2f}"]
+        if score in data.get("f_beta", ()):
+            notes.append(f"F{data['beta']:g} {data['f_beta'][score]:.2f}")
         rows.append((SCORES[score].title, figures["score"], ", ".join(notes)))
     yield from _table(rows, left=(0, 2))
     for score, other in zip(TAG_SCORES, reversed(TAG_SCORES), strict=True):
@@ -73,11 +78,26 @@ def _against(compared: Data) -> Iterator[list[str]]:
             yield [f"{SCORES[score].title}: commonest changes from the other rules", *_table(changes, left=(1, 2))]
 
 
-def _by_label(score: str, parts: Data, top: int) -> list[str]:
-    names = ("precision", "recall", "score", "found", "gold")
+def _by_tag(score: str, tags: Data, top: int, beta: float | None) -> list[str]:
+    all_wrong = sum(figures["gold"] - figures["right"] for figures in tags.values())
+    rows: list[Sequence[Cell]] = [("", "gold", "wrong", "error", "of all errors", "precision", "recall", _f(beta))]
+    for tag, figures in list(tags.items())[:top]:
+        wrong = figures["gold"] - figures["right"]
+        shares = 100 * wrong / (figures["gold"] or 1), 100 * wrong / (all_wrong or 1)
+        measures = (figures[name] for name in ("precision", "recall", "f_beta" if beta else "score"))
+        rows.append((tag or "_", figures["gold"], wrong, *shares, *measures))
+    return [f"{SCORES[score].title} errors by tag" + f", the {top} with most" * (len(tags) > top), *_table(rows)]
+
+
+def _f(beta: float | None) -> str:
+    return f"F{beta:g}" if beta else "F"
+
+
+def _by_label(score: str, parts: Data, top: int, beta: float | None) -> list[str]:
+    names = ("precision", "recall", "f_beta" if beta else "score", "found", "gold")
     rows = [(label or "_", *(figures[name] for name in names)) for label, figures in list(parts.items())[:top]]
     title = f"{SCORES[score].title} by label" + (f", the {top} commonest" if len(parts) > top else "")
-    return [title, *_table([("", "precision", "recall", "F", "found", "gold"), *rows])]
+    return [title, *_table([("", "precision", "recall", _f(beta), "found", "gold"), *rows])]
 
 
 def _matrix(score: str, matrix: Data, top: int) -> list[str]:

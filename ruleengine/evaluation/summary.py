@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from ruleengine.evaluation.counts import Counts, commonest, f_score
+from ruleengine.evaluation.details import TAG_SCORES
 from ruleengine.evaluation.scores import SIGNIFICANT, compare, scores_of
 from ruleengine.evaluation.standard import SCORES, score_names
 from ruleengine.interpreter.program import Program
@@ -13,7 +14,9 @@ from ruleengine.interpreter.program import Program
 Data = dict[str, Any]
 
 
-def summary(counts: Counts, program: Program, *, details: bool, top: int) -> Data:
+def summary(
+    counts: Counts, program: Program | None, *, details: bool, top: int, beta: float = 1, by_tag: bool = False
+) -> Data:
     """The headline scores; `against` if other rules were run; and with `details`, all the rest under that name."""
     data: Data = {name: round(score, 4) for name, score in scores_of(counts).items()}
     if counts.pairs:
@@ -24,9 +27,35 @@ def summary(counts: Counts, program: Program, *, details: bool, top: int) -> Dat
             "scores": {name: _measured(counts, name, score) for name, score in scores_of(counts, further=True).items()},
             "parts": _parts(counts),
             "confusions": _confusions(counts),
-            "rules": _rules(counts, program, top),
+            "rules": _rules(counts, program, top) if program else {},
         }
+        if by_tag:
+            matrices = data["details"]["confusions"]
+            data["details"]["tags"] = {score: _tags(matrices[score]) for score in TAG_SCORES if score in matrices}
+    if beta != 1:
+        _add_f_beta(data, counts, beta)
     return data
+
+
+def _tags(matrix: Data) -> Data:
+    """Each tag's figures, the one with the most errors first."""
+    found = sum(map(Counter[str], matrix.values()), Counter[str]())
+    gold = Counter({tag: sum(row.values()) for tag, row in matrix.items()})
+    figures = {tag: _figures(matrix.get(tag, {}).get(tag, 0), found[tag], gold[tag]) for tag in gold | found}
+    return dict(sorted(figures.items(), key=lambda item: (item[1]["right"] - item[1]["gold"], item[0])))
+
+
+def _add_f_beta(data: Data, counts: Counts, beta: float) -> None:
+    """Recall weighs β times as much as precision (van Rijsbergen 1979)."""
+
+    def f_beta(right: int, found: int, gold: int) -> float:
+        return round(100 * (1 + beta**2) * right / (beta**2 * gold + found), 4) if right else 0.0
+
+    names = [name for name in scores_of(counts) if name.endswith("_f1") and SCORES[name].formula is f_score]
+    data |= {"beta": beta, "f_beta": {name: f_beta(*counts.statistics(name)) for name in names}}
+    for table in (table for name in ("parts", "tags") for table in data.get("details", {}).get(name, {}).values()):
+        for figures in table.values():
+            figures["f_beta"] = f_beta(figures["right"], figures["found"], figures["gold"])
 
 
 def _measured(counts: Counts, name: str, score: float) -> Data:

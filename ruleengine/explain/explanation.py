@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ruleengine.explain.parts import Annotation, decisions_of, parts_of
+from ruleengine.explain.working import figures_of
 from ruleengine.formats.views import format_sentence, make_view
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.interpreter.running import require, run_traced, skipping_slow
@@ -59,7 +60,12 @@ def place_of(rule: Span) -> str:
 
 
 def explain_batch(
-    program: Program, batch: Batch, view: str | None = None, first: int = 0, figures: bool = True
+    program: Program,
+    batch: Batch,
+    view: str | None = None,
+    first: int = 0,
+    figures: bool = True,
+    working: Sequence[str] = (),
 ) -> list[Explanation]:
     """Runs the batch, which it changes. `first` is the number of sentences before it."""
     before, view = batch.copy(), view or program.default_view
@@ -68,15 +74,17 @@ def explain_batch(
     require(batch, make_view(view, signatures).needs, f"the view {view}")
     decisions = decisions_of(runs)
     before = next((run.after for run in runs if len(run.after) != len(run.before)), before)  # It found the words.
+    drawn = [figures_of(program, run, working, view) for run in runs]
     explanations = []
     for sentence in range(batch.sentence_count):
         stages = [
             StageAccount(
                 run.placed,
                 [change for placed, change in decisions[sentence] if placed is run.placed],
-                [figure for figure in run.trace.figures if figure.sentence == sentence],
+                [figure for figure in own if figure.sentence == sentence],
             )
-            for run in runs
+            for run, own in zip(runs, drawn, strict=True)
+            if own or not working
         ]
         with applying_limits(program.limits):
             output = format_sentence(batch, sentence, view, signatures)
@@ -86,12 +94,16 @@ def explain_batch(
 
 
 def explain_batches(
-    program: Program, batches: Iterable[Batch], view: str | None = None, figures: bool = True
+    program: Program,
+    batches: Iterable[Batch],
+    view: str | None = None,
+    figures: bool = True,
+    working: Sequence[str] = (),
 ) -> Iterator[Explanation]:
     """Each batch is left as it was, except that its `problems` are those of the run."""
 
     def explain(whole: Batch, rest: Batch) -> list[Explanation]:
-        explanations = explain_batch(program, rest, view, first, figures)
+        explanations = explain_batch(program, rest, view, first, figures, working)
         whole.problems = rest.problems
         return explanations
 

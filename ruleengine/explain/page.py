@@ -64,17 +64,18 @@ def _rule(program: Program, rule: Span) -> str:
     return f'<span class="place">{escape(place_of(rule))}</span> <code>{escape(rule_text(program, rule))}</code>'
 
 
-def _row(program: Program, line: Line) -> str:
-    reasons = [_rule(program, rule) for rule in line.rules]
+def _row(program: Program | None, line: Line) -> str:
+    reasons = [_rule(program, rule) for rule in line.rules if program]
     reasons += [f'<span class="note">{escape(line.note)}</span>'] if line.note else []
     cells = "".join(f"<td><bdi>{'<br>'.join(map(escape, cell.split(chr(10))))}</bdi></td>" for cell in line.cells)
     attributes = f'data-words="{" ".join(map(str, line.words))}"' + ' class="chosen"' * bool(line.chosen)
     return f'<tr {attributes}>{cells}<td class="why">{"<br>".join(reasons)}</td></tr>\n'
 
 
-def _table(program: Program, table: Table) -> str:
+def _table(program: Program | None, table: Table) -> str:
+    ruled = any(line.rules or line.note for line in table.lines)
     caption = f"<caption>{escape(table.title)}</caption>" if table.title else ""
-    head = "".join(f"<th>{escape(name)}</th>" for name in (*table.columns, "rule"))
+    head = "".join(f"<th>{escape(name)}</th>" for name in (*table.columns, "rule" * ruled))
     rows = "".join(_row(program, line) for line in table.lines)
     more = f'<p class="note">… and {table.left_out:,} more; --rows all shows them</p>' if table.left_out else ""
     return f'<div class="scroll"><table>{caption}<tr>{head}</tr>\n{rows}</table></div>{more}\n'
@@ -94,12 +95,20 @@ def explanation_html(program: Program, explanation: Explanation, selection: Sele
         "<details open><summary>The rule behind each part</summary>",
         _table(program, about_words(parts_table(explanation), selection.places(explanation))) + "</details>",
     ]
+    if selection.working:
+        parts = [parts[0], *parts[3:5]]
     for placed, tables in selection.sections(explanation):
         if tables:
             title = f'{escape(placed.title)} <span class="place">{escape(place_of(placed.span))}</span>'
             body = "".join(_table(program, table) for table in tables)
             parts.append(f"<details open><summary>{title}</summary>{body}</details>")
     return "\n".join([*parts, "</section>\n"])
+
+
+def tables_page(title: str, tables: Iterable[Table]) -> Iterator[str]:
+    yield _START.replace("TITLE", escape(title))
+    yield from (_table(None, table) for table in tables)
+    yield _END
 
 
 def inquiry_html(program: Program, inquiry: Inquiry) -> str:

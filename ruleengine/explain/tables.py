@@ -69,14 +69,14 @@ def change_lines(changes: Iterable[Change], words: Sequence[str]) -> Iterator[Li
 CHANGE_COLUMNS = ("words", "layer", "value", "replaced")
 
 
-def _figure_table(figure: Figure) -> Table:
+def figure_table(figure: Figure) -> Table:
     return Table(figure.title, figure.columns, [Line(*row) for row in figure.rows])
 
 
 def stage_tables(account: StageAccount, words: Sequence[str]) -> list[Table]:
     """The notation's own figures; for one that has none, its changes."""
     if account.figures:
-        return list(map(_figure_table, account.figures))
+        return list(map(figure_table, account.figures))
     lines = list(change_lines(sorted(account.changes, key=lambda change: change.start), words))
     return [Table("", CHANGE_COLUMNS, lines)] if lines else []
 

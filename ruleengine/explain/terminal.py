@@ -26,6 +26,7 @@ class Selection(NamedTuple):
     stages: Sequence[str] = ()
     words: Sequence[str] = ()
     rows: int | None = None
+    working: Sequence[str] = ()  # with any, the result is left out
 
     def shows(self, placed: Placed) -> bool:
         return not self.brief and (not self.stages or placed.kind in self.stages or placed.name in self.stages)
@@ -44,16 +45,20 @@ class Selection(NamedTuple):
                 yield account.placed, [table.shortened(self.rows) for table in tables if table.lines]
 
 
-def _reasons(program: Program, line: Line) -> list[str]:
+def _reasons(program: Program | None, line: Line) -> list[str]:
     rules = [
         f"{click.style(printable(place_of(rule)), fg='cyan')}  {printable(rule_text(program, rule, _LONGEST_RULE))}"
         for rule in line.rules
+        if program
     ]
     return [*rules, click.style(f"({printable(line.note)})", dim=True)] if line.note else rules
 
 
-def table_lines(program: Program, table: Table, indent: str = "  ") -> Iterator[str]:
-    """Columns with nothing in them are left out. A star marks the steps of the result, unless all are."""
+def laid_out(program: Program | None, table: Table) -> tuple[list[Sequence[str]], list[bool]]:
+    """The headings and each line of text, and which are marked as steps of the result: none, if all are.
+
+    Columns with nothing in them are left out.
+    """
     used = [at for at in range(len(table.columns)) if any(line.cells[at] for line in table.lines)]
     starred = len({bool(line.chosen) for line in table.lines}) > 1
     ruled = any(line.rules or line.note for line in table.lines)
@@ -63,7 +68,13 @@ def table_lines(program: Program, table: Table, indent: str = "  ") -> Iterator[
         cells = (map(printable, line.cells[at].split("\n")) for at in used)
         for depth, row in enumerate(zip_longest(*cells, _reasons(program, line), fillvalue="")):
             rows.append(row)
-            stars.append(bool(line.chosen) and not depth)
+            stars.append(bool(line.chosen) and starred and not depth)
+    return rows, stars
+
+
+def table_lines(program: Program | None, table: Table, indent: str = "  ") -> Iterator[str]:
+    rows, stars = laid_out(program, table)
+    starred = any(stars)
     heading, *body = (
         (indent + ("* " if star else "  ") * starred + text).rstrip()
         for star, text in zip(stars, tabulate(rows, widest=_WIDEST_COLUMN), strict=True)
@@ -86,6 +97,8 @@ def explanation_lines(program: Program, explanation: Explanation, selection: Sel
             yield from ("", f"{_heading(placed.title)}  {click.style(printable(place_of(placed.span)), fg='cyan')}")
         for table in tables:
             yield from table_lines(program, table)
+    if selection.working:
+        return
     yield from (
         "",
         _heading("Result"),

@@ -50,6 +50,8 @@ def require(batch: Batch, layers: Iterable[str], who: str, span: Span | None = N
 
 def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, trace: Trace | None) -> None:
     signature = stage.signature
+    if placed is program.placed[0]:
+        batch.input_tags = {name: batch.columns[name] for name in ("xpos", "upos", "chunk") if name in batch.columns}
     retags = batch.parses and "parses" not in signature.gives and not signature.gives.isdisjoint(TAG_LAYERS)
     parsed = batch.copy() if retags else None
     try:

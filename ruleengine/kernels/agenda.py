@@ -193,6 +193,7 @@ class Agenda:
     found: dict[int, list[int]]
     predicted: set[int]
     taken = cython.declare(Rows, visibility="readonly")
+    made = cython.declare(Rows, visibility="readonly")  # how many edges there were as each was taken
     clashes = cython.declare(Rows, visibility="readonly")
 
     def __init__(self, labels: Labels, words: Any, length: int, strategy: str, most_work: int, deepest: int) -> None:
@@ -200,6 +201,7 @@ class Agenda:
         self.strategy, self.most_work, self.deepest = STRATEGIES.index(strategy), most_work, min(deepest, 1 << 30)
         self.label, self.start, self.end, self.last_derivation, self.derivations = [Rows() for _ in range(5)]
         self.taken, self.clashes, self.queues = Rows(), Rows(), [deque() for _ in range(length + 1)]
+        self.made = Rows()
         self.edges, self.waiting, self.found, self.predicted = {}, {}, {}, set()
         self.work, self.priority, self.mark = 0, 0, object()
 
@@ -220,6 +222,7 @@ class Agenda:
                 continue
             edge: cython.int = queue.pop() if newest_first else queue.popleft()
             self.taken.append(edge)
+            self.made.append(self.label.end)
             label: Label = self.labels.labels[self.label.cells[edge]]
             if label.rule == _NONE:
                 self._use_phrase(edge, label)

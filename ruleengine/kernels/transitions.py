@@ -329,8 +329,11 @@ class Parser:
         self.uses = filled(len(rules.vote_bounds) if tracing else 0, 0, np.int64)
         self.credits, self.arc_order = [filled(state.size if tracing else 0, -1, np.int64) for _ in range(2)]
 
-    def parse(self, sentence_bounds: Ints, watch: Callable[[int], None] | None = None) -> Ints:
-        """Makes each sentence one tree, and returns the roots. `watch` is told each action before it is taken."""
+    def parse(self, sentence_bounds: Ints, watch: Callable[[int], Any] | None = None) -> Ints:
+        """Makes each sentence one tree, and returns the roots.
+
+        `watch` is told each action before it is taken, and may return another move and relation to take.
+        """
         state, rules, tracing = self.state, self.rules, len(self.uses) > 0
         bounds: ConstInt64s = offsets(sentence_bounds, state.size - 1, "sentences")
         roots: Int64s = filled(len(bounds) - 1, 0, np.int64)
@@ -349,7 +352,10 @@ class Parser:
                 move, relation = rules.moves[action], rules.relations[action]
                 credited = self._credit(action) if tracing else -1
                 if watch is not None:
-                    watch(action)
+                    instead = watch(action)
+                    if instead is not None:
+                        move, relation = instead
+                        require(state.is_legal(move), "moves")
                 if move >= _LEFT_ARC:
                     dependent = state.top if move == _LEFT_ARC else state.front
                     if len(self.classes):

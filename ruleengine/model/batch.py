@@ -94,6 +94,7 @@ class Batch:
         self.given: frozenset[str] = frozenset()  # layers that a stage or reader supplied, even if left empty
         self.problems: list[Diagnostic] = []  # for the user; an error among them ends the run with status 1
         self.tally: Counter[str] = Counter()  # totals reported after a run, under phrases such as "words untranslated"
+        self.input_tags: Mapping[str, Column[str]] = {}  # during a run, the columns of tags as they were before it
         self._phrases: Phrases | Callable[[], Phrases] = Phrases.empty
 
     @staticmethod

@@ -33,6 +33,7 @@ LIMITS = {
     "analyses": Limit(1000, "analyses or spellings of one word"),
     "term-depth": Limit(200, "levels in a term, or members in a list"),
     "term-size": Limit(10_000, "symbols in a term"),
+    "search-steps": Limit(500, "states in the working of one search for a parse"),
     "reduction-steps": Limit(10_000, "β-reductions in one phrase's meaning"),
     "meanings": Limit(1000, "parses or scope readings whose meanings are worked out for one sentence"),
     "logic-steps": Limit(200_000, "steps to answer the queries about one sentence"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from ruleengine.model.change import Change
 from ruleengine.model.diagnostics import Span
@@ -25,6 +25,12 @@ class Scores(Protocol):
     def log_best(self) -> float: ...
 
     def log_total(self) -> float: ...
+
+
+@runtime_checkable
+class TagScores(Scores, Protocol):
+    def log_given(self) -> float:
+        """Of the words with the tags that they had in the input."""
 
 
 def probability_text(logarithm: float) -> str:

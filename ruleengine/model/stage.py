@@ -10,7 +10,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.glosses import Glosser
 from ruleengine.model.readings import Cohort
-from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.trace import NearMiss, Trace, Working
 from ruleengine.model.typography import Typography
 
 # Keys of `Signature.values` that are no attributes: the names of matches, of their captures and of their fields.
@@ -90,6 +90,10 @@ class Stage:
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         """Where the rule came close, on a copy of the batch as this stage received it."""
         return ()
+
+    def workings(self) -> Mapping[str, Working]:
+        """What `explain --working` can show, by name. One that is named like a view is the picture for that view."""
+        return {}
 
     def linked(self, stages_above: Callable[..., Sequence[Stage]]) -> Stage:
         """The stage as it runs. Here it takes what is too large to copy into its cache entry, such as a thesaurus."""

@@ -37,6 +37,10 @@ class Figure(NamedTuple):
     rows: Sequence[Row]
 
 
+# Draws figures of a batch as its stage received it. The text is what follows the = of a name that ends in one.
+Working = Callable[[Batch, str], Iterable[Figure]]
+
+
 class NearMiss(NamedTuple):
     """A place where a rule came close. `closeness` runs from 0 to 1, and is 1 where only another rule stopped it."""
 

@@ -4,6 +4,7 @@ Long rules are split first and empty ones removed second, which keeps the result
 """
 
 import math
+from collections.abc import Iterator
 
 from ruleengine.algorithms.parsing import graphs
 from ruleengine.algorithms.parsing.binarised import Binarised
@@ -16,33 +17,74 @@ from ruleengine.algorithms.parsing.semirings import INSIDE
 # A state, and whether it is the terminal itself and not a nonterminal that stands for it.
 _Symbol = tuple[int, bool]
 _Rule = tuple[tuple[_Symbol, ...], float]
+_Listed = tuple[_Symbol, tuple[_Symbol, ...], float]
 _NEW_START = -1
 
 
-def chomsky(grammar: Grammar, bounds: Bounds, weighted: bool) -> tuple[Grammar, list[int]]:
-    """The new grammar, and the old number of each of its terminals. Names of added symbols begin with `_`."""
-    binarised = Binarised(grammar)
-    closure = Closure(binarised, INSIDE, bounds)
-    rules = _solid_rules(binarised, closure, weighted)
-    start = grammar.start
-    if start in grammar.nullable:
-        empty = math.exp(closure.empty(start))
-        solid = _solid_share(closure, start) if weighted else 1.0
-        rules[_NEW_START] = [*((right, weight * solid) for right, weight in rules.get(start, ())), ((), empty)]
-        start = _NEW_START
-    kept = graphs.reachable(
-        [start], lambda at: [part for right, _ in rules.get(at, ()) for part, word in right if not word]
-    )
+class Conversion:
+    """Names of added symbols begin with `_`."""
 
-    def name(symbol: _Symbol) -> str:
-        state, is_terminal = symbol
+    def __init__(self, grammar: Grammar, bounds: Bounds, weighted: bool) -> None:
+        self.grammar, self.weighted, self.binarised = grammar, weighted, Binarised(grammar)
+        self.closure = closure = Closure(self.binarised, INSIDE, bounds)
+        self.solid = rules = _solid_rules(self.binarised, closure, weighted)
+        self.start = start = grammar.start
+        if start in grammar.nullable:
+            empty = math.exp(closure.empty(start))
+            solid = _solid_share(closure, start) if weighted else 1.0
+            rules[_NEW_START] = [*((right, weight * solid) for right, weight in rules.get(start, ())), ((), empty)]
+            self.start = _NEW_START
+        kept = graphs.reachable(
+            [self.start], lambda at: [part for right, _ in rules.get(at, ()) for part, word in right if not word]
+        )
+        self._numbers = {state: n for n, state in enumerate((s for s in kept if s >= grammar.nonterminals), 1)}
+        self.result: list[_Listed] = [
+            ((state, False), right, w if weighted else 1.0) for state in kept for right, w in rules.get(state, ())
+        ]
+
+    def name(self, symbol: _Symbol) -> str:
+        (state, is_terminal), grammar = symbol, self.grammar
         if state == _NEW_START:
             return grammar.names[grammar.start] + "^0"
-        return grammar.names[state] if is_terminal or state < grammar.nonterminals else f"_X{numbers[state]}"
+        if is_terminal or state < grammar.nonterminals:
+            return grammar.names[state]
+        return f"_X{self._numbers.setdefault(state, len(self._numbers) + 1)}"
 
-    numbers = {state: number for number, state in enumerate((s for s in kept if s >= grammar.nonterminals), 1)}
-    listed = [((state, False), right, w if weighted else 1.0) for state in kept for right, w in rules.get(state, ())]
-    normal, symbols = build((start, False), listed, name)
+    def steps(self) -> Iterator[tuple[str, list[_Listed]]]:
+        """The grammar as it is, and then after each step."""
+        grammar, halves = self.grammar, self.binarised.halves
+
+        def listed(left: int, right: tuple[int, ...], weight: float, keeps_words: bool) -> _Listed:
+            return (left, False), tuple((part, keeps_words and grammar.is_terminal(part)) for part in right), weight
+
+        yield "", [listed(each.left, each.right, each.weight, True) for each in grammar.productions]
+        inner = (part for each in grammar.productions if each.right[1:] for part in each.right)
+        words = [listed(part, (part,), 1.0, True) for part in dict.fromkeys(filter(grammar.is_terminal, inner))]
+        rules = [listed(each.left, each.right, each.weight, not each.right[1:]) for each in grammar.productions]
+        yield "Give each word in a longer rule a symbol of its own", rules + words
+        rules = [
+            listed(each.left, halves.get(body, each.right), each.weight, not each.right[1:])
+            for each, body in zip(grammar.productions, self.binarised.bodies, strict=True)
+        ]
+        prefixes = dict.fromkeys(first for first, _ in halves.values() if first in halves)
+        rules += [*words, *(listed(state, halves[state], 1.0, False) for state in prefixes)]
+        yield "Split rules of three or more symbols", rules
+        yield "Remove empty rules", [solid for rule in rules for solid in self._without_empties(*rule)]
+        yield "Remove rules of one nonterminal, and what is then out of reach", self.result
+
+    def _without_empties(self, left: _Symbol, right: tuple[_Symbol, ...], weight: float) -> Iterator[_Listed]:
+        shorter = [(right[:1], right[1][0]), (right[1:], right[0][0])] if right[1:] else []
+        for kept, empty in [(right, None), *(each for each in shorter if each[1] in self.binarised.nullable)]:
+            if kept and all(state in self.solid for state, _ in kept):
+                scale = math.prod(_solid_share(self.closure, state) for state, _ in kept)
+                scale *= 1 if empty is None else math.exp(self.closure.empty(empty))
+                yield left, kept, weight * scale / _solid_share(self.closure, left[0]) if self.weighted else 1.0
+
+
+def chomsky(grammar: Grammar, bounds: Bounds, weighted: bool) -> tuple[Grammar, list[int]]:
+    """The new grammar, and the old number of each of its terminals."""
+    conversion = Conversion(grammar, bounds, weighted)
+    normal, symbols = build((conversion.start, False), conversion.result, conversion.name)
     return normal, [state for state, _ in symbols[normal.nonterminals :]]
 
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import islice
 
-from ruleengine.formats.results import Result, matches_of, unless_refused
+from ruleengine.formats.results import Result, matches_of, unless_refused, within_limits
 from ruleengine.formats.views.base import LineView
 from ruleengine.formats.views.numbers import NumberView
 from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
-from ruleengine.model.results import Match, probability_text
+from ruleengine.model.diagnostics import InputError
+from ruleengine.model.results import Match, TagScores, probability_text
 
 NO_MATCH = "NOMATCH"
 REFUSED = "?"
@@ -56,7 +58,12 @@ class ProbView(NumberView):
     needs = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        yield "".join(f"{probability_text(scores.log_best())}\n" for scores in batch.scores or ())
+        for sentence, scores in enumerate(batch.scores or ()):
+            yield f"{probability_text(scores.log_best())}\n"
+            if self.parses != 1 and batch.parses is not None:
+                others = within_limits(batch, sentence, islice(batch.parses[sentence].trees(), 1, self.parses))
+                yield from (f"{probability_text(parse.log_probability)}\n" for parse in others)
+            yield "\n" * (self.parses != 1)
 
 
 class InsideView(NumberView):
@@ -64,3 +71,17 @@ class InsideView(NumberView):
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield _lines(batch, (scores.log_total for scores in batch.scores or ()), probability_text)
+
+
+class GivenView(NumberView):
+    """The probability of the words with the input's own tags."""
+
+    needs = frozenset({"scores"})
+
+    def render(self, batch: Batch, first: int) -> Iterable[str]:
+        for scores in batch.scores or ():
+            if not isinstance(scores, TagScores):
+                raise InputError(
+                    "the view given needs a hidden Markov model as the last stage that gives probabilities"
+                )
+            yield f"{probability_text(scores.log_given())}\n"

@@ -7,6 +7,7 @@ from functools import partial
 
 from ruleengine.algorithms.parsing.builder import build
 from ruleengine.algorithms.parsing.grammar import Grammar
+from ruleengine.explain.recording import record
 from ruleengine.interpreter.program import Program
 from ruleengine.interpreter.running import run_batch
 from ruleengine.learning.grammar import lexicalising, marks
@@ -15,6 +16,7 @@ from ruleengine.learning.grammar.treebank import training_tree
 from ruleengine.learning.progress import Progress, silent, tracked
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError
+from ruleengine.model.trace import Row
 from ruleengine.model.trees import Node
 from ruleengine.notations.cfg.headwords import headed
 from ruleengine.notations.cfg.writing import grammar_lines
@@ -59,14 +61,23 @@ def learn_grammar(corpus: Batch, settings: Settings, progress: Progress = silent
         counts = Counter(
             each for tree in trees for each in _productions(tree.nodes, parents, siblings, _marks(settings, tree.nodes))
         )
-    grammar, symbols = _weighted(_commonest(counts, settings.max_rules))
+    kept = _commonest(counts, settings.max_rules)
+    grammar, symbols = _weighted(kept)
     phrases_named = set(symbols[: grammar.nonterminals])
     names = [_terminal(phrases_named, *symbol[1:].split(TAG)) if symbol[0] == TAG else symbol for symbol in symbols]
+    columns = ("production", "count", "count of the left side", "weight")
+    record("Productions in the treebank", columns, partial(_count_rows, grammar, names, [count for _, count in kept]))
     lines = [
         *_legend(parents, siblings, settings, grammar),
         f"@cfg start={START} terminals=tags tags=chosen marks=hide",
     ]
     return "\n".join([*lines, *grammar_lines(grammar, names, True, 4 if settings.heads else 6)]) + "\n"
+
+
+def _count_rows(grammar: Grammar, names: list[str], counts: list[float]) -> Iterator[Row]:
+    for production, count in zip(grammar.productions, counts, strict=True):
+        text = f"{names[production.left]} -> {' '.join(names[part] for part in production.right)}"
+        yield Row((text, f"{count:.10g}", f"{count / production.weight:.10g}", f"{production.weight:.6g}"))
 
 
 def _check(corpus: Batch, sentence: int, tags: list[str], labels: list[str]) -> None:

@@ -186,7 +186,9 @@ def reestimate_arcs(program: Program, corpus: Batch, rounds: int, progress: Prog
     own = [at for at, placed in enumerate(program.placed) if placed.raw.span.file == program.main.name]
     at = max((at for at in own if isinstance(program.placed[at].stage, ArcsStage)), default=None)
     if at is None or not isinstance(stage := program.placed[at].stage, ArcsStage):
-        raise Error(f"--reestimate needs a file with an @arcs section of its own, and {program.main.name} has none")
+        raise Error(
+            f"--reestimate needs a file with an @arcs or @malt section of its own, and {program.main.name} has none"
+        )
     check_heads(corpus)
     section, model = program.placed[at].parse(), stage.model
     if section.table:

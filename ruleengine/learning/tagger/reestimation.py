@@ -1,4 +1,4 @@
-"""Fits an @hmm to untagged text by expectation maximisation.
+"""Fits an @hmm to untagged text by expectation maximisation, or by Viterbi training, which counts only best paths.
 
 Baum, Petrie, Soules and Weiss (1970), "A maximization technique occurring in the statistical analysis of probabilistic
 functions of Markov chains".
@@ -11,12 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ruleengine.explain.recording import record
 from ruleengine.interpreter.program import Placed, Program
 from ruleengine.interpreter.running import require, run_batch
 from ruleengine.learning.progress import Progress, silent, tracked
 from ruleengine.model.arrays import Floats
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, Span
+from ruleengine.model.trace import Row
+from ruleengine.notations.hmm.emissions import Offer
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Table, logarithms
 from ruleengine.notations.hmm.lines import lines_of
 from ruleengine.notations.hmm.stage import HmmStage
@@ -31,8 +34,8 @@ _ITEMS_A_LINE = 200
 class Fit:
     """The model as it changes. An entry is a pair of a word and a state."""
 
-    def __init__(self, stage: HmmStage, batch: Batch) -> None:
-        self.stage, self.words = stage, batch.attribute("word")
+    def __init__(self, stage: HmmStage, batch: Batch, by_best_path: bool = False) -> None:
+        self.stage, self.words, self.by_best_path = stage, batch.attribute("word"), by_best_path
         self.options = stage.offer(batch).options.unshared()
         if batch.problems:
             raise InputError(batch.problems)
@@ -44,14 +47,18 @@ class Fit:
     def improve(self) -> tuple[float, int]:
         """One round. Gives the log-likelihood of the text before it, and how many sentences had no path."""
         transitions, by_option, scores = np.zeros(self.transitions.size), [], []
-        for lattice in self.stage.lattices(self.options, unshared=True):
+        options, entries = self.options, self.entries
+        if self.by_best_path:
+            chosen = replace(self.stage, local=False).decode(Offer(options, ()))
+            options, entries = replace(options, firsts=chosen, sizes=np.ones_like(chosen)), entries[chosen]
+        for lattice in self.stage.lattices(options, unshared=True):
             used, options_used = lattice.expected_counts()
             transitions += used
             by_option.append(options_used)
             scores.append(lattice.sentence_scores(np.logaddexp))
         self.transitions = transitions.reshape(self.transitions.shape)
         self.transitions[:, -1] *= self.stage.ends
-        self.emissions = np.bincount(self.entries, np.concatenate(by_option), len(self.emissions)).astype(float)
+        self.emissions = np.bincount(entries, np.concatenate(by_option), len(self.emissions)).astype(float)
         self._maximise()
         totals = np.concatenate(scores)
         return float(totals[totals > IMPOSSIBLE / 2].sum()), int((totals <= IMPOSSIBLE / 2).sum())
@@ -63,6 +70,27 @@ class Fit:
         scores[:, -1] *= self.stage.ends
         self.stage = replace(self.stage, table=Table(scores, table.histories))
         self.options = replace(self.options, emissions=logarithms(self.emission_probabilities())[self.entries])
+
+    def counts(self) -> Iterator[Row]:
+        """Those of the last round, with the probabilities that they give."""
+
+        def row(event: str, count: float, total: float) -> Row:
+            return Row((f"P({event})", *(f"{number:.6g}" for number in (count, total, count / total))))
+
+        names, histories = self.stage.names, self.stage.table.histories
+        lefts = dict(enumerate([*names, "<s>"]))
+        if histories is not None:
+            for first, last in np.argwhere(histories > len(names)).tolist():
+                lefts.setdefault(int(histories[first, last]), f"{lefts[first]}, {lefts[last]}")
+        for history in sorted(lefts, key=lambda history: history != len(names)):
+            counts = self.transitions[history]
+            for state in np.flatnonzero(counts).tolist():
+                yield row(f"{[*names, '</s>'][state]}|{lefts[history]}", counts[state], counts.sum())
+        totals = np.bincount(self.entry_states, self.emissions)
+        for entry in np.argsort(self.entry_states, kind="stable").tolist():
+            if count := self.emissions[entry]:
+                state = self.entry_states[entry]
+                yield row(f"{self.words.values[self.entry_words[entry]]}|{names[state]}", count, totals[state])
 
     def emission_probabilities(self) -> Floats:
         totals = np.bincount(self.entry_states, self.emissions)[self.entry_states]
@@ -116,7 +144,9 @@ def last_model(program: Program) -> tuple[int, HmmStage]:
     return models[-1]
 
 
-def reestimate(program: Program, text: Batch, iterations: int, progress: Progress = silent) -> str:
+def reestimate(
+    program: Program, text: Batch, iterations: int, progress: Progress = silent, by_best_path: bool = False
+) -> str:
     """The program's main file with its last @hmm fitted to the text. The stages above it give the candidates."""
     at, stage = last_model(program)
     placed, batch = (
@@ -124,8 +154,11 @@ def reestimate(program: Program, text: Batch, iterations: int, progress: Progres
         run_batch(program.first(at), Batch(text.column("form"), text.bounds, text.origins)),
     )
     require(batch, stage.signature.needs, placed.title, placed.span)
-    fit = Fit(stage, batch)
-    rounds = [fit.improve() for _ in tracked(range(iterations), "Re-estimating", progress)]
+    fit, rounds = Fit(stage, batch, by_best_path), []
+    for number in tracked(range(1, iterations + 1), "Re-estimating", progress):
+        rounds.append(fit.improve())
+        title = f"Round {number}: {'counts on the best paths' if by_best_path else 'expected counts'}"
+        record(title, ("event", "count", "total", "new probability"), fit.counts)
     if rounds[0][1] == batch.sentence_count:
         message = "this model gives every sentence of the text a probability of 0"
         raise InputError(Diagnostic(placed.span, "bad-input", message, "see where paths end with: ruleengine explain"))
@@ -140,7 +173,10 @@ def reestimate(program: Program, text: Batch, iterations: int, progress: Progres
         {"numbers": "counts"} if as_counts else {}
     )
     header = " ".join(filter(None, ["@hmm", placed.name and spelled(placed.name), *map("=".join, settings.items())]))
-    notes = ["// Log-likelihood of the text before each round: " + ", ".join(f"{score:.6g}" for score, _ in rounds)]
+    notes = [
+        f"// Log-likelihood of the {'best paths' if by_best_path else 'text'} before each round: "
+        + ", ".join(f"{score:.6g}" for score, _ in rounds)
+    ]
     notes += [f"// Sentences left out because they have no path: {rounds[0][1]:,}"] * bool(rounds[0][1])
     lines = program.sources[program.main.name].text.split("\n")
     first, end = (

@@ -6,12 +6,14 @@ they meet unknown words, and the model's mistakes, as often as new text will bri
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
+from ruleengine.explain.recording import record
 from ruleengine.interpreter.running import run_batch
 from ruleengine.learning.drafts import load_draft
 from ruleengine.learning.folds import folds
@@ -25,9 +27,11 @@ from ruleengine.linting.formatting import format_text
 from ruleengine.model import slicing
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.model.trace import Row
 
 _FOLDS = 10
 _EXAMPLE_REACH = 2
+_ERRORS_SHOWN = 50
 
 
 @dataclass(frozen=True)
@@ -140,6 +144,11 @@ def _learn(whole: Batch, plan: Plan, settings: Settings, progress: Progress) -> 
     for column in filter(None, (plan.column, plan.second)):
         task, lines = f"Learning {column} rules", list[str]()
         progress(task, 0, room)
+        record(
+            f"Wrong {column} tags at the start",
+            ("word", "has", "should have"),
+            partial(_errors, tagged, corpus, column),
+        )
         learner = TransformationLearner(
             tagged, corpus.attribute(column), column, settings.templates or plan.templates(column, settings.method)
         )
@@ -154,6 +163,14 @@ def _learn(whole: Batch, plan: Plan, settings: Settings, progress: Progress) -> 
             run_batch(load_draft(sections[-1]), tagged)
         room = room and room - len(lines)
     return "\n".join(sections), tagged
+
+
+def _errors(tagged: Batch, corpus: Batch, column: str) -> Iterator[Row]:
+    found, gold = tagged.attribute(column), corpus.attribute(column)
+    wrong = np.flatnonzero(found.differs(gold)).tolist()
+    yield from (Row((_example(word, corpus), found[word], gold[word])) for word in wrong[:_ERRORS_SHOWN])
+    if rest := wrong[_ERRORS_SHOWN:]:
+        yield Row((f"… and {len(rest):,} more", "", ""))
 
 
 def _section(header: str, lines: Sequence[str]) -> str:
@@ -182,9 +199,14 @@ def _held_out(corpus: Batch, plan: Plan, method: str, progress: Progress) -> Bat
     return slicing.concatenate(parts)
 
 
+def _example(place: int, corpus: Batch) -> str:
+    start, end = corpus.extent(int(corpus.sentence_of[place]))
+    words, forms = (
+        range(max(start, place - _EXAMPLE_REACH), min(end, place + _EXAMPLE_REACH + 1)),
+        corpus.column("form"),
+    )
+    return " ".join(" ".join(f"[{forms[word][:30]}]" if word == place else forms[word][:30] for word in words).split())
+
+
 def _comment(learned: Learned, corpus: Batch) -> str:
-    start, end = corpus.extent(int(corpus.sentence_of[learned.example]))
-    words = range(max(start, learned.example - _EXAMPLE_REACH), min(end, learned.example + _EXAMPLE_REACH + 1))
-    forms = corpus.column("form")
-    example = " ".join(f"[{forms[word][:30]}]" if word == learned.example else forms[word][:30] for word in words)
-    return f"{learned.fixed - learned.broken} = {learned.fixed} - {learned.broken}: {' '.join(example.split())}"
+    return f"{learned.gain} = {learned.fixed} - {learned.broken}: {_example(learned.example, corpus)}"

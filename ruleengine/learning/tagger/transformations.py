@@ -12,10 +12,12 @@ gain is too high, never too low: the best rule is tried before it is taken, and 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from ruleengine.explain.recording import is_recording, record
 from ruleengine.learning.tagger.contexts import Contexts
 from ruleengine.learning.tagger.matrix import END, TrainingMatrix
 from ruleengine.learning.tagger.templates import Template, Variable
@@ -23,8 +25,10 @@ from ruleengine.model.arrays import Bools, Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.hashing import Keys, KeyTable, scramble
+from ruleengine.model.trace import Row
 
 _KEYS_AT_ONCE = 150_000
+_CANDIDATES_SHOWN = 6
 
 
 class Learned(NamedTuple):
@@ -32,6 +36,10 @@ class Learned(NamedTuple):
     fixed: int
     broken: int
     example: int  # a word that it fixed
+
+    @property
+    def gain(self) -> int:
+        return self.fixed - self.broken
 
 
 class TransformationLearner:
@@ -49,25 +57,56 @@ class TransformationLearner:
         self._right: Ints = np.zeros(1, np.int32)  # by context
         self._wanted: Ints = np.zeros(1, np.int32)  # by rule
         self._rules: Ints = np.zeros((3, 1), np.int32)  # by rule: its context, new tag and template
-        self._floor = len(batch)
+        self._floor, self._round = len(batch), 0
         wrong = self._wrong(matrix.places)
         for places in self._parts(matrix.places[wrong]) + self._parts(matrix.places[~wrong]):
             self._count(places, *self._contexts.keys(places), np.ones(len(places), np.int32), self._wrong(places))
 
     def learn(self, least_gain: int) -> Iterator[Learned]:
-        matrix = self._matrix
         while (best := self._best(least_gain)) is not None:
             number, counted_gain = best
-            context, new, template = self._rules[:, number].tolist()
-            wanting = ((matrix.gold == new) & (matrix.tags != new)).nonzero()[0]
-            rule = self._contexts.rule(template, self._context_table.keys[context], wanting, matrix.strings[new])
-            places = self._contexts.matches(rule)
-            places = places[matrix.tags[places] != new]
-            fixed, broken = places[matrix.gold[places] == new], len(places) - int(self._wrong(places).sum())
-            self._right[context] += counted_gain - (len(fixed) - broken)
-            if len(fixed) - broken == counted_gain:
+            context, new, _ = self._rules[:, number].tolist()
+            learned, places = self._tried(number)
+            self._right[context] += counted_gain - learned.gain
+            if learned.gain == counted_gain:
+                self._record_round(learned)
                 self._apply(places, new)
-                yield Learned(rule, len(fixed), broken, int(matrix.places.searchsorted(fixed[0])))
+                yield learned
+        self._record_round(None)
+
+    def _tried(self, number: int) -> tuple[Learned, Ints]:
+        """What a rule would do now, and where."""
+        matrix, (context, new, template) = self._matrix, self._rules[:, number].tolist()
+        wanting = ((matrix.gold == new) & (matrix.tags != new)).nonzero()[0]
+        rule = self._contexts.rule(template, self._context_table.keys[context], wanting, matrix.strings[new])
+        places = self._contexts.matches(rule)
+        places = places[matrix.tags[places] != new]
+        fixed, broken = places[matrix.gold[places] == new], len(places) - int(self._wrong(places).sum())
+        return Learned(rule, len(fixed), broken, int(matrix.places.searchsorted(fixed[0]))), places
+
+    def _candidates(self) -> list[Learned]:
+        """The rules with the highest true gains. A counted gain is never too low, so the search can stop early."""
+        numbers, best = self._wanted[: self._rule_table.size].nonzero()[0], list[Learned]()
+        gains = self._wanted[numbers] - self._right[self._rules[0, numbers]]
+        for at in np.lexsort((self._rules[2, numbers], -gains)):
+            if len(best) == _CANDIDATES_SHOWN and best[-1].gain >= gains[at]:
+                break
+            with suppress(LookupError):  # No word that is still wrong wants this rule.
+                best = sorted([*best, self._tried(numbers[at])[0]], key=lambda each: -each.gain)[:_CANDIDATES_SHOWN]
+        return best
+
+    def _record_round(self, taken: Learned | None) -> None:
+        if is_recording():
+            self._round += 1
+            listed = [*[taken] * (taken is not None), *(each for each in self._candidates() if each != taken)]
+            rows = [
+                Row((str(each.rule), str(each.fixed), str(each.broken), str(each.gain)), chosen=each == taken)
+                for each in listed[:_CANDIDATES_SHOWN]
+                if each
+            ]
+            errors = int(self._wrong(self._matrix.places).sum())
+            title = f"Round {self._round}: {errors:,} wrong" + ("" if taken else ", and no rule gains enough")
+            record(title, ("candidate", "fixed", "broken", "gain"), lambda: rows)
 
     def _best(self, least_gain: int) -> tuple[int, int] | None:
         """The rule with the highest gain by the counts. Among equals the earliest template wins, then least harm."""

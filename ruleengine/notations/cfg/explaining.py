@@ -63,14 +63,14 @@ def _row(sentence: Sentence, forest: Forest, node: Node) -> Row:
     stage, symbol = sentence.stage, forest.symbol(node)
     if isinstance(forest, EdgeChart) and symbol == NO_SYMBOL:
         rule, dot = forest.label(node).rule, forest.label(node).dot
-        entry, best, rules = _rule_text(sentence, rule, dot), "", [rule]
+        entry, best, rules = rule_text(sentence, rule, dot), "", [rule]
         last = stage.grammar.productions[rule].right[dot - 1] if dot else NO_SYMBOL
         origin = "predict" if not dot else "scan" if stage.grammar.is_terminal(last) else "complete"
     else:
         ways = sorted(forest.ways(node), key=lambda way: _way_cost(forest, *way))
         rules = list(dict.fromkeys(rule for rule, _ in ways if rule != NO_RULE))
         entry = stage.grammar.names[symbol] + features_text(forest.features(node))
-        origin = _rule_text(sentence, rules[0]) + (f" (of {len(rules)})" if rules[1:] else "") if rules else "word"
+        origin = rule_text(sentence, rules[0]) + (f" (of {len(rules)})" if rules[1:] else "") if rules else "word"
         best = f"{math.exp(min(700.0, -forest.least_cost(node) / COST_SCALE)):.6g}"
     cells = (f"{node[1]}-{node[2]}", entry, " ".join(sentence.forms[node[1] : node[2]]), origin)
     spans = tuple(dict.fromkeys(stage.rule_spans[rule] for rule in rules[:5]))
@@ -81,7 +81,7 @@ def _way_cost(forest: Forest, rule: int, parts: tuple[Node, ...]) -> float:
     return (0 if rule == NO_RULE else cost(forest.weight(rule))) + sum(map(forest.least_cost, parts))
 
 
-def _rule_text(sentence: Sentence, rule: int, dot: int | None = None) -> str:
+def rule_text(sentence: Sentence, rule: int, dot: int | None = None) -> str:
     grammar = sentence.stage.grammar
     names = [grammar.names[symbol] for symbol in grammar.productions[rule].right]
     if dot is not None:
@@ -153,7 +153,7 @@ class _Search:
                 if (edge[1], forest.label(edge).rule, forest.label(edge).dot) == (start, rule, dot):
                     return sentence.clash(forest, edge, phrase)
         wanted = self.grammar.names[self.grammar.productions[rule].right[dot]]
-        return f"{_rule_text(sentence, rule, dot)} finds no {wanted} {sentence.at(end)}"
+        return f"{rule_text(sentence, rule, dot)} finds no {wanted} {sentence.at(end)}"
 
     def _outdone(self, rule: int, start: int, end: int) -> NearMiss:
         sentence, left = self.sentence, self.grammar.productions[rule].left

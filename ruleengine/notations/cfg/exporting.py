@@ -10,8 +10,10 @@ import numpy as np
 
 from ruleengine.algorithms.parsing import agenda, grounding, normal_form, results
 from ruleengine.algorithms.parsing.forest import Bounds
+from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.framework.notation import Context, Section
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
+from ruleengine.model.trace import Row
 from ruleengine.notations.cfg.compiling import Compiler
 from ruleengine.notations.cfg.stage import CfgStage
 from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
@@ -47,16 +49,35 @@ def _as_mark(head: re.Match[str]) -> str:
     return "^" + re.sub(r"\W", "", head[1])
 
 
+def _without_features(stage: CfgStage, bounds: Bounds) -> Grammar:
+    grammar = stage.grammar
+    return grounding.ground(agenda.parse_anything(grammar, bounds))[0] if grammar.has_features else grammar
+
+
+def chomsky_steps(stage: CfgStage) -> Iterator[tuple[str, list[Row]]]:
+    """The rules that each step takes out and puts in."""
+    conversion = normal_form.Conversion(_without_features(stage, Bounds()), Bounds(), stage.weighted)
+    name, earlier = conversion.name, dict[str, None]()
+    for number, (title, rules) in enumerate(conversion.steps()):
+        texts = dict.fromkeys(
+            f"{name(left)} -> {' '.join(map(name, right)) or 'ε'}" + f" [{weight:.6g}]" * stage.weighted
+            for left, right, weight in rules
+        )
+        rows = [Row(("out", text)) for text in earlier if text not in texts]
+        rows += (Row(("in", text)) for text in texts if text not in earlier)
+        if number:
+            yield f"{number}. {title}", rows or [Row(("none", ""))]
+        earlier = texts
+
+
 def chomsky_section(section: Section[Rule], stage: CfgStage) -> str:
     """The section in Chomsky normal form. Features are multiplied out into names."""
-    grammar, bounds = stage.grammar, Bounds()
+    bounds = Bounds()
     if any(terminal.linked for terminal in stage.terminals):
         message = "this grammar takes features from its words' tags, so they cannot be multiplied out"
         raise Error(Diagnostic(section.span, "cannot-convert", message, "list the words in the grammar, with features"))
     with results.refusing("converting this grammar"):
-        if grammar.has_features:
-            grammar, _ = grounding.ground(agenda.parse_anything(grammar, bounds))
-        normal, _ = normal_form.chomsky(grammar, bounds, stage.weighted)
+        normal, _ = normal_form.chomsky(_without_features(stage, bounds), bounds, stage.weighted)
     if not normal.productions:
         raise Error(Diagnostic(section.span, "cannot-convert", "this grammar has no sentences", "run lint to see why"))
     terminals = normal.names[normal.nonterminals :]

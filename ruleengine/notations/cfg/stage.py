@@ -18,7 +18,7 @@ from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.readings import NO_READING
 from ruleengine.model.stage import Lexicon
-from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.trace import NearMiss, Trace, Working
 from ruleengine.notations.cfg.grammar import CompiledCfg
 from ruleengine.notations.cfg.sentence import Sentence
 
@@ -89,6 +89,11 @@ class CfgStage(CompiledCfg):
 
         sentences = self.read(batch)
         return near_misses(self.rule_spans.rows_of(rule), sentences, self.verdicts(batch, sentences))
+
+    def workings(self) -> Mapping[str, Working]:
+        from ruleengine.notations.cfg.working import workings
+
+        return workings(self.read)
 
     def labels_with_one_child(self) -> set[str]:
         grammar, hidden = self.grammar, {symbol for symbol, label in enumerate(self.labels) if not label}

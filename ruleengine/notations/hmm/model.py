@@ -12,6 +12,7 @@ import numpy as np
 from ruleengine.kernels.viterbi import best_paths
 from ruleengine.model.arrays import Floats, Ints, bounds_of
 from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.spans import SpanTable
@@ -73,6 +74,18 @@ class HiddenMarkovModel(Stage):
             batch.report(sentence, over_limit("chart-size", "the trellis of this sentence"))
             offer.options.sizes[slice(*batch.extent(sentence))] = 1
         return offer
+
+    def given(self, offer: Offer, tags: Column[str] | None) -> Ints:
+        """The choice that has each word's tag from the input, or -1."""
+        column, options = self.emitter.column, offer.options
+        if tags is None or len(tags) != len(options.sizes) or not all(tags.compact().values):
+            message = f"not every word of the input has a tag in the column {column}, so no path is given"
+            hint = "tag each word, as in --from tagged -t 'the/DT can/NN'"
+            raise InputError(Diagnostic(Span(""), "missing-layer", message, hint))
+        offered = [self.emitter.tags[choice.state] for choice in offer.choices]
+        runs = zip(options.firsts.tolist(), options.sizes.tolist(), tags.tolist(), strict=True)
+        found = (next((at for at in range(first, first + size) if offered[at] == tag), -1) for first, size, tag in runs)
+        return np.fromiter(found, np.intp, len(tags))
 
     def decode(self, offer: Offer) -> Ints:
         """The choice that each word takes."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -17,7 +17,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.readings import Cohort
-from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.trace import NearMiss, Trace, Working
 from ruleengine.notations.hmm.emissions import Offer
 from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Options
 from ruleengine.notations.hmm.model import HiddenMarkovModel
@@ -34,7 +34,7 @@ class HmmStage(HiddenMarkovModel):
         before, offer = batch.copy(), self.offer(batch)
         chosen = self.decode(offer)
         self._show(batch, offer, chosen)
-        scorer = _Scorer(self, offer.options)
+        scorer = _Scorer(self, offer, batch.input_tags.get(self.emitter.column))
         batch.scores = [_SentenceScores(scorer, sentence) for sentence in range(batch.sentence_count)]
         if trace is not None:
             from ruleengine.notations.hmm.explaining import account_for
@@ -47,6 +47,11 @@ class HmmStage(HiddenMarkovModel):
         from ruleengine.notations.hmm.explaining import near_misses
 
         return near_misses(self, rule, batch)
+
+    def workings(self) -> Mapping[str, Working]:
+        from ruleengine.notations.hmm.working import workings
+
+        return workings(self)
 
     def _show(self, batch: Batch, offer: Offer, chosen: Ints) -> None:
         column = self.emitter.column
@@ -76,19 +81,28 @@ class _Scorer:
     """Most runs never ask for probabilities, so they are computed on request, for the whole batch."""
 
     stage: HmmStage
-    options: Options
+    offer: Offer
+    input_tags: Column[str] | None
 
-    def _scores(self, combine: np.ufunc) -> Floats:
-        scores = np.concatenate([lattice.sentence_scores(combine) for lattice in self.stage.lattices(self.options)])
+    def _scores(self, options: Options, combine: np.ufunc) -> Floats:
+        scores = np.concatenate([lattice.sentence_scores(combine) for lattice in self.stage.lattices(options)])
         return np.where(scores < IMPOSSIBLE / 2, -np.inf, scores)
 
     @cached_property
     def best(self) -> Floats:
-        return self._scores(np.maximum)
+        return self._scores(self.offer.options, np.maximum)
 
     @cached_property
     def total(self) -> Floats:
-        return self._scores(np.logaddexp)
+        return self._scores(self.offer.options, np.logaddexp)
+
+    @cached_property
+    def given(self) -> Floats:
+        options, chosen = self.offer.options, self.stage.given(self.offer, self.input_tags)
+        emissions = np.where(chosen < 0, IMPOSSIBLE, options.emissions[chosen])
+        words = np.arange(len(chosen))
+        path = Options(options.sentence_bounds, words, np.ones_like(words), options.states[chosen], emissions)
+        return self._scores(path, np.maximum)
 
 
 class _SentenceScores(NamedTuple):
@@ -100,3 +114,6 @@ class _SentenceScores(NamedTuple):
 
     def log_total(self) -> float:
         return float(self.scorer.total[self.sentence])
+
+    def log_given(self) -> float:
+        return float(self.scorer.given[self.sentence])

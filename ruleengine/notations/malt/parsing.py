@@ -49,7 +49,7 @@ class MaltParser(Stage):
     sums: SummedVotes | None
 
     def parse(
-        self, batch: Batch, tracing: bool = False, watch: Callable[[Step], None] | None = None
+        self, batch: Batch, tracing: bool = False, watch: Callable[[Step], tuple[int, int] | None] | None = None
     ) -> tuple[Parser, Configurations, Ints]:
         """Makes every move. Last comes the root of each sentence."""
         tests, classes = self.scanned.tests(batch, len(self.index.slots), self.votes.relations, self.index.ceiling)

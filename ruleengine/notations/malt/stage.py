@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
-from ruleengine.model.trace import NearMiss, Trace
+from ruleengine.model.trace import NearMiss, Trace, Working
 from ruleengine.notations.malt.parsing import MaltParser
 from ruleengine.notations.malt.transitions import HEAD, REL
 
@@ -35,6 +36,11 @@ class MaltStage(MaltParser):
 
     def rules(self) -> Iterable[Span]:
         return self.spans
+
+    def workings(self) -> Mapping[str, Working]:
+        from ruleengine.notations.malt.working import oracle_figures, replay_figures
+
+        return {"oracle": partial(oracle_figures, self.eager), "replay=": partial(replay_figures, self.eager)}
 
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         from ruleengine.notations.malt.why_not import near_misses

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.stage import Stage
-from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace
+from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace, Working
 from ruleengine.notations.stem.rules import StemRule, Step
 from ruleengine.notations.stem.stems import Alphabet, Stems
 
@@ -154,6 +155,28 @@ class StemStage(Stage):
                 if trace.wants_figures:
                     rows.setdefault(sentence, []).append(Row((words[word], step, before, after), (rule.span,), (at,)))
         trace.figures += [Figure("stemming", at, "Steps", ("word", "step", "from", "to"), rows[at]) for at in rows]
+
+    def workings(self) -> Mapping[str, Working]:
+        return {"measure": self._measures}
+
+    def _measure(self, stem: str) -> tuple[str, str, str]:
+        """A C or V for each letter, Porter's form [C](VC)…[V], and the number of its VCs."""
+        stems = Stems([stem], Alphabet(), self.vowels, self.semivowels, 0)
+        kinds = "".join("CV"[vowel] for vowel in stems.vowel[stems.first[0] : stems.end[0]].tolist())
+        runs = "".join(kind for kind, _ in groupby(kinds))
+        return kinds, runs.replace("VC", "(VC)"), str(runs.count("VC"))
+
+    def _measures(self, batch: Batch, _: str) -> Iterator[Figure]:
+        for sentence in range(batch.sentence_count):
+            words, rows = batch.attribute("lower").tolist(*batch.extent(sentence)), []
+            for at, (word, visits) in enumerate(zip(words, self.visits(words), strict=True)):
+                rows.append(Row((word, "", word, *self._measure(word), ""), (), (at,)))
+                for step, before, after, applied, tried in visits:
+                    if rule := applied or next(iter(tried), None):
+                        stem, result = before.removesuffix(rule.suffix), after if applied else "(the condition fails)"
+                        rows.append(Row(("", step, stem, *self._measure(stem), result), (rule.span,), (at,)))
+            columns = ("word", "step", "stem", "letters", "form", "m", "result")
+            yield Figure("working", sentence, "Porter's measure", columns, rows)
 
     def rules(self) -> Iterable[Span]:
         return [rule.span for step in self.steps.values() for rule in step.rules]
