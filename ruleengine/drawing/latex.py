@@ -55,6 +55,8 @@ DECLARATIONS\else
 \ifLuaTeX\IfFontExistsTF{\otherfont}{
   \directlua{luaotfload.add_fallback("other", {"\otherfont:mode=node"})}
   \usepackage[english, bidi=basic]{babel}
+  % Or babel takes tables for formulas, and reverses the Latin letters in a cell that also holds Arabic.
+  \csname @namedef\endcsname{bbl@everymath}{}
   \babelfont{rm}[RawFeature={fallback=other}]{Latin Modern Roman}
   \babelfont{tt}[RawFeature={fallback=other}]{Latin Modern Mono}
   \babelprovide[onchar=ids fonts]{arabic}

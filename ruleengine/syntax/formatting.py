@@ -65,6 +65,7 @@ class _Formatter:
             yield from (_Line(self.source.lines[number - 1].rstrip()) for number in numbers)
             return
         gaps: Gaps = {}
+        rows = {rule.span.line for rule in found.rules if style.table_row and re.fullmatch(style.table_row, rule.text)}
         for rule in found.rules:
             try:
                 gaps |= rule_gaps(rule, style, syntax, self.source) if syntax else {}
@@ -72,7 +73,11 @@ class _Formatter:
                 self.problems += [
                     problem if problem.line else problem._replace(span=rule.span) for problem in error.diagnostics
                 ]
-        yield from self.lines(numbers, found.rules, [comment.span for comment in found.comments], gaps, style.heading)
+        gaps = {place: text for place, text in gaps.items() if place[0] not in rows}
+        lines = self.lines(numbers, found.rules, [comment.span for comment in found.comments], gaps, style.heading)
+        for number, line in zip(numbers, lines, strict=True):
+            text = self.source.lines[number - 1]
+            yield line._replace(indent=text.removesuffix(text.lstrip())) if number in rows else line
 
     def lines(
         self, numbers: range, rules: Sequence[RuleText], comments: Sequence[Span], gaps: Gaps, heading: str = ""

@@ -177,6 +177,7 @@ class Style:
     unspaced: tuple[str, ...] = ()  # signs that get no spaces here, though they do elsewhere
     tight_lists: bool = False
     heading: str = ""
+    table_row: str = ""  # an expression for the rules whose spacing is kept, since it lines up columns
 
     @property
     def all_keywords(self) -> Mapping[str, str]:

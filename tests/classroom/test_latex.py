@@ -35,7 +35,7 @@ def latex(*arguments):
 
 
 def explained(rules, *arguments):
-    return latex("explain", rules, "--format", "latex", "--rows", 12, *arguments)
+    return latex("explain", rules, "--format", "latex", "--rows", 5, *arguments)
 
 
 def of_every_notation():

@@ -276,3 +276,9 @@ def test_spelling_with_no_morphemes_says_that_it_does_nothing(tmp_path):
         assert "@spelling does nothing" in invoke(*command, tmp_path / "s.rules").output
     (tmp_path / "m.rules").write_text("@include s.rules\n@morphemes\n'fly' = n\n")
     assert "does nothing" not in invoke("run", tmp_path / "m.rules", "-t", "fly").output
+
+
+def test_fmt_keeps_the_columns_of_a_matrix(tmp_path):
+    (tmp_path / "m.rules").write_text(f"@hmm\n{TRANSITIONS}VB :  race  1.0\n")
+    invoke("fmt", tmp_path / "m.rules")
+    assert (tmp_path / "m.rules").read_text() == f"@hmm\n{TRANSITIONS}VB : race 1.0\n"

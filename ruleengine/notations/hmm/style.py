@@ -8,4 +8,4 @@ class _Reader(RoleReader):
         return before not in (":", ",", "->", "")
 
 
-STYLE = Style(dividers=(":",), left="tag!", right="word", reader=_Reader)
+STYLE = Style(dividers=(":",), left="tag!", right="word", reader=_Reader, table_row=r'(?:"[^"]*"|(?!->)[^:="])++')
