@@ -155,6 +155,6 @@ def test_counts_never_overwrite_the_corpus(write):
 def test_the_pre_commit_hooks_run_and_fail_on_a_broken_file(write):
     write("a.rules", "@brill\nNN >\n@test\na => b\n")
     for hook in yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text()):
-        program, command = hook["entry"].split()
+        program, command, *flags = hook["entry"].split()
         assert (program, command in COMMANDS) == ("ruleengine", True)
-        assert invoke(command, *["a.rules"] * hook.get("pass_filenames", True)).exit_code
+        assert invoke(command, *flags, *["a.rules"] * hook.get("pass_filenames", True)).exit_code

@@ -5,6 +5,7 @@ import pytest
 
 from ruleengine.linting.formatting import format_text, syntax_of
 from ruleengine.syntax.cases import parse_cases
+from ruleengine.syntax.foreign import FileSyntax
 from ruleengine.syntax.scanner import scan
 from ruleengine.syntax.sections import read_header, split_sections
 from ruleengine.syntax.source import Source
@@ -75,7 +76,10 @@ def meaning(text):
     found = []
     for section in split_sections(Source("x", text)):
         syntax = syntax_of(section)[0]
-        scanned = scan(section.body, "x", 1, syntax.regexes if syntax else True)
+        if isinstance(syntax, FileSyntax):
+            found.append(section.body.split())
+            continue
+        scanned = (syntax.scan_text if syntax else scan)(section.body, "x", 1)
         if section.kind == "test":
             found.append([case[:2] for case in parse_cases(section, [])])
         elif section.kind == "set":

@@ -25,7 +25,11 @@ SECONDS = 10
 SEEDS = {
     str(path): re.sub(r"(?m)^//.*\n", "", path.read_text("utf-8"))
     for path in sorted([*EXAMPLES.glob("*.rules"), *(ROOT / "rules" / "course").glob("*.rules")])
+    # Compiling a bundled pack afresh would pass for a hang.
+    if not re.search(r"(?m)^@include \w", path.read_text("utf-8"))
 }
+VOICE = ROOT / "tests/compatibility/format_2/voice.rules"
+SEEDS[str(VOICE)] = VOICE.read_text("utf-8")
 NLTK_GRAMMARS = [
     "% start S\n# a comment\nS -> NP[NUM=?n, +wh] VP[NUM=?n,]/?x | 'it\\'s'\n"
     'NP/NP ->\nVP[SEM=<\\x.f(x)>, A=[B=1]] -> "go"\n',

@@ -43,6 +43,8 @@ class LexcStage(AnalyserStage):
         return isinstance(lender, LayerStage) and lender.layer.spans in (layer.spans for layer in self.layers)
 
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
+        for sentence, length in enumerate(batch.lengths.tolist()):
+            yield NearMiss(sentence, 0, length, 0.0, "it bears only on the paths of other words")
         for place, word in enumerate(batch.column("form").tolist()):
             if miss := self._explainer.miss(rule, self.analyser.split(word), self.paths(word)):
                 at = int(batch.position[place])
