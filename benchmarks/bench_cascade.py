@@ -7,6 +7,7 @@ from itertools import chain
 
 import ruleengine
 from benchmarks import corpora, harness
+from ruleengine.model.typography import fold
 from ruleengine.syntax.quoting import quote
 
 
@@ -114,8 +115,9 @@ def porter():
 
 
 def benchmarks():
-    many = corpora.ewt()
-    yield brill(corpora.ewt("dev"), many)
+    # Our rules take curly and straight quotes alike, and NLTK's do not.
+    dev, many = ([[(fold(word), tag) for word, tag in each] for each in corpora.ewt(part)] for part in ("dev", "train"))
+    yield brill(dev, many)
     yield chunks(many)
     yield from porter()
 

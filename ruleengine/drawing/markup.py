@@ -139,7 +139,8 @@ class Canvas:
 
     def __init__(self, width: float, mirrored: bool) -> None:
         self._width = width + 2 * MARGIN
-        self._origin, self._sign = (self._width - MARGIN, -1) if mirrored else (MARGIN, 1)
+        self._origin: float = self._width - MARGIN if mirrored else MARGIN
+        self._sign = -1 if mirrored else 1
         self._elements: list[str] = []
 
     def text(self, x: float, y: float, text: str, role: Role, part: Referent | None = None, tip: str = "") -> None:

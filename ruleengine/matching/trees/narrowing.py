@@ -35,7 +35,8 @@ def _possible(part: PatternNode, batch: Batch, heads: Ints) -> Bools:
 
 def _read_by(patterns: Sequence[TreePattern]) -> set[str]:
     parts = [part for pattern in patterns for part in pattern.parts()]
-    names = {test.attribute for part in parts for test in (*leaves(part.condition), *part.links)}
+    names = {leaf.attribute for part in parts for leaf in leaves(part.condition)}
+    names |= {link.attribute for part in parts for link in part.links}
     return {column for name in names for column in _COLUMNS.get(name, ("form" if function_of_word(name) else "feats",))}
 
 
