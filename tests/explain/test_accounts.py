@@ -49,7 +49,8 @@ def test_events_replay_each_stage(path):
     for program, _, batch in sections(path):
         for run in run_traced(program, batch):
             for sentence in range(batch.sentence_count):
-                state, made = layers_of(run.before, sentence), Counter()
+                heard = len(run.before) != len(run.after)  # A recording has no words until a stage finds them.
+                state, made = layers_of(run.after if heard else run.before, sentence), Counter()
                 for change in (change for change in run.trace.changes if change.sentence == sentence):
                     assert change.rule or change.note, change
                     if change.layer in state:

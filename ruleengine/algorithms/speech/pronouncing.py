@@ -23,6 +23,7 @@ _PHONE_HEADINGS = "phones phonemes pronunciation pronunciations sounds ipa arpab
 _COMMENTS = ("//", ";;;", "# ", "sep=")
 _VARIANT = re.compile(r"\(\d+\)$")
 _MOST_PROBLEMS = 20
+_TITLE_ROWS = 6
 
 
 class Piece(NamedTuple):
@@ -59,25 +60,34 @@ def _spaced_rows(lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
     return ((number, line.partition(" #")[0].split(None, 1)) for number, line in enumerate(lines, 1))
 
 
+def _header(rows: Sequence[Sequence[str]]) -> tuple[int, Sequence[int]]:
+    """Where the entries begin, and the columns of the word and its phones. Only a title may stand above a header."""
+    for number, cells in enumerate(rows):
+        named = [
+            next((at for at, cell in enumerate(cells) if cell.lower() in headings.split()), -1)
+            for headings in (_WORD_HEADINGS, _PHONE_HEADINGS)
+        ]
+        if -1 not in named:
+            return number + 1, named
+        if sum(map(bool, cells)) > 1:
+            break
+    return 0, (0, 1)
+
+
 def read_dictionary(text: str, file: str) -> list[tuple[str, str, int]]:
     """Each row's word, phones and line. It is a table, or a dictionary of Sphinx's, with spaces for delimiters."""
     text = unix_lines(nfc(text))
     lines = text.split("\n")
     sample = [line for line in lines[:400] if line.strip() and not line.startswith(_COMMENTS)]
-    is_table = 2 * sum(any(mark in line.strip()[1:] for mark in DELIMITERS) for line in sample) > len(sample)
-    entries, problems, columns = [], list[Diagnostic](), None
-    for line, row in rows_of(text, guess_delimiter(sample, file)) if is_table else _spaced_rows(lines):
-        cells = [cell.strip() for cell in row]
-        if not any(cells) or lines[line - 1].lstrip('" ').startswith(_COMMENTS):
-            continue
-        if columns is None:
-            named = [
-                next((at for at, cell in enumerate(cells) if cell.lower() in headings.split()), -1)
-                for headings in (_WORD_HEADINGS, _PHONE_HEADINGS)
-            ]
-            columns = (0, 1) if -1 in named else named
-            if -1 not in named:
-                continue
+    is_table = 2 * sum(any(mark in line.strip()[1:] for mark in DELIMITERS) for line in sample) >= len(sample)
+    split = rows_of(text, guess_delimiter(sample, file)) if is_table else _spaced_rows(lines)
+    stripped = ((line, [cell.strip() for cell in row]) for line, row in split)
+    rows = [row for row in stripped if any(row[1]) and not lines[row[0] - 1].lstrip('" ').startswith(_COMMENTS)]
+    start, columns = _header([cells for _, cells in rows[:_TITLE_ROWS]])
+    entries, problems = [], list[Diagnostic]()
+    if len(rows) == start:
+        raise RulesError(Diagnostic(Span(file), "bad-table", "this dictionary has no words"))
+    for line, cells in rows[start:]:
         if len(cells) == 1 and len(parts := cells[0].split(None, 1)) == 2 and columns[0] == 0:
             cells = parts
         if len(cells) > max(columns) and (word := cells[columns[0]]) and (phones := cells[columns[1]]):

@@ -6,15 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruleengine.algorithms.speech.features import FRAME_RATE, FrontEnd, front_end_for, near_speech
+from ruleengine.algorithms.speech.features import FRAME_RATE, FrontEnd, deltas, front_end_for, near_speech
 from ruleengine.files.audio import samples_of
 from ruleengine.kernels.speech import warp
 from ruleengine.model.arrays import Floats
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.limits import check_limit
 from ruleengine.model.recordings import Recording
-
-_HALF_ALIKE = 40.0  # about the distance between two words that have nothing in common
 
 
 class Warping(NamedTuple):
@@ -23,15 +21,18 @@ class Warping(NamedTuple):
 
     @property
     def likeness(self) -> float:
-        return _HALF_ALIKE / (_HALF_ALIKE + self.distance)
+        """The cosine between two frames that lie so far apart."""
+        return max(1 - self.distance**2 / 2, 0)
 
 
 def _speech(recording: Recording, front_end: FrontEnd) -> tuple[Floats, int]:
-    """Its cepstra without the silence at either end, and the frame at which they begin."""
+    """Its frames without the silence at either end, and where they begin. Scaling them hides much of the voice."""
     check_limit("utterance-seconds", recording.seconds, "this recording", Span(recording.name))
     cepstra = front_end.normalised(samples_of(recording, front_end.rate))
-    first, last = np.flatnonzero(near_speech(cepstra[:, 0], 10))[[0, -1]].tolist()
-    return cepstra[first : last + 1] - cepstra[first : last + 1].mean(0), first
+    first, last = np.flatnonzero(near_speech(cepstra[:, 0], 5))[[0, -1]].tolist()
+    frames = np.hstack([cepstra, deltas(cepstra)])[first : last + 1]
+    frames = (frames - frames.mean(0)) / (frames.std(0) + 1e-9)
+    return frames / (np.linalg.norm(frames, axis=1, keepdims=True) + 1e-9), first
 
 
 def warp_recordings(one: Recording, other: Recording) -> Warping:

@@ -173,5 +173,9 @@ def test_mistakes_are_named(rules, message):
     assert message in errors(rules)[0].message
 
 
-def test_a_network_meets_its_limit():
+def test_a_network_and_its_search_meet_their_limits():
     assert "limit network-size" in run("light.flac", "--limit", "network-size=10").stderr
+    soundfile.write("long.wav", np.tile(SAMPLES, 3), 16000)
+    result = run("long.wav", "light.flac", "--to", "tokens", "--limit", "search-size=100")
+    assert "long.wav: error[limit]" in result.stderr and "limit search-size" in result.stderr
+    assert result.stdout == f"\n{SAID}\n"

@@ -71,7 +71,7 @@ def test_the_shortcut_agrees_with_the_grammar():
     "text",
     [
         "it's\tIH T S\ncafé\tK AE F\n",
-        "\ufeffPhones;Word\r\nIH T S;It’s\r\nK  AE F ;cafe\u0301\r\n",
+        "\ufeffMy words;\r\n\r\nPhones;Word\r\nIH T S;It’s\r\nK  AE F ;cafe\u0301\r\n",
         ";;; old\nIT'S  IH T S # 1\nIT'S(2) S\nCAFÉ K AE F",
     ],
 )
