@@ -83,6 +83,10 @@ def log_bleu(sums: Floats) -> tuple[float, Floats]:
     return float(np.log(matched / totals).mean() - np.logaddexp(0, shortness) / 500), gradient
 
 
+def _joined(parts: list[_Lists]) -> _Lists:
+    return _Lists._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
 def _listed(decoder: Decoder, logs: Floats, source: Side, target: Side) -> _Lists:
     ids: dict[str, int] = defaultdict(count().__next__)
     reference = np.array([ids[lower(word)] for word in target.words.values])[target.words.codes]
@@ -98,12 +102,12 @@ def _listed(decoder: Decoder, logs: Floats, source: Side, target: Side) -> _List
         edges = target.bounds[first : first + len(lists) + 1]
         own_reference = reference[edges[0] : edges[-1]], edges - edges[0]
         statistics = bleu_statistics(words, bounds_of(factors.by_path(sizes)), sentences, *own_reference)
-        parts.append((sentences + first, factors.by_path(np.column_stack(steps)), statistics))
-    return _Lists(*map(np.concatenate, zip(*parts, strict=True)))
+        parts.append(_Lists(sentences + first, factors.by_path(np.column_stack(steps)), statistics))
+    return _joined(parts)
 
 
 def _pooled(old: _Lists | None, new: _Lists) -> _Lists:
-    both = _Lists(*map(np.concatenate, zip(old, new, strict=True))) if old else new
+    both = _joined([old, new]) if old else new
     marks = np.round(both.features @ np.sqrt(np.arange(2, both.features.shape[1] + 2)), 8)
     order = np.lexsort((marks, both.sentences))
     differs = (np.diff(marks[order], prepend=np.inf) != 0) | (np.diff(both.sentences[order], prepend=-1) != 0)

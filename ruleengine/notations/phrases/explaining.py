@@ -15,7 +15,7 @@ from ruleengine.model.results import probability_text
 from ruleengine.model.text import lower
 from ruleengine.model.trace import Change, Figure, NearMiss, Row, Trace
 from ruleengine.model.typography import fold
-from ruleengine.notations.phrases.stage import PhrasesStage, words_of
+from ruleengine.notations.phrases.rules import PhraseRules, words_of
 
 _SHOWN_OF_A_STACK = 3
 _PHRASE_COLUMNS = ("words", "translation", "phrase", "jump", "fluency", "product", "share")
@@ -26,7 +26,7 @@ def _text(chart: Chart, path: Sequence[int]) -> str:
     return " ".join(word for option in path for word in chart.target_of(option)) or "ε"
 
 
-def _rules(stage: PhrasesStage, chart: Chart, option: int) -> tuple[Span, ...]:
+def _rules(stage: PhraseRules, chart: Chart, option: int) -> tuple[Span, ...]:
     return () if chart.rows[option] == PASSED else (stage.spans[chart.rows[option]],)
 
 
@@ -35,7 +35,7 @@ def _brief(log: float) -> str:
 
 
 def account(
-    stage: PhrasesStage, chart: Chart, own: int, path: list[int], layer: Batch, sentence: int, trace: Trace
+    stage: PhraseRules, chart: Chart, own: int, path: list[int], layer: Batch, sentence: int, trace: Trace
 ) -> None:
     """The chart's search has just run on its sentence `own`, which is `sentence` of the layer."""
     sources = layer.number("source")[layer.bounds[sentence] - chart.bounds[own] :]
@@ -65,7 +65,7 @@ def account(
         trace.figures.append(Figure("chart", sentence, title, _STACK_COLUMNS, stacks))
 
 
-def _stack_rows(stage: PhrasesStage, chart: Chart, own: int, best: list[int], sources: list[int]) -> Iterator[Row]:
+def _stack_rows(stage: PhraseRules, chart: Chart, own: int, best: list[int], sources: list[int]) -> Iterator[Row]:
     words = range(*chart.bounds[own : own + 2].tolist())
     for size in range(1, len(words) + 1):
         stack = chart.search.stack(size)
@@ -85,7 +85,7 @@ def _stack_rows(stage: PhrasesStage, chart: Chart, own: int, best: list[int], so
                 yield Row(cells, _rules(stage, chart, path[-1]), last, chosen)
 
 
-def near_misses(stage: PhrasesStage, row: int, layer: Batch) -> Iterator[NearMiss]:
+def near_misses(stage: PhraseRules, row: int, layer: Batch) -> Iterator[NearMiss]:
     everything, phrases = words_of(layer), [source.split(" ") for source in stage.table.sources_of(row)]
     for sentence in range(layer.sentence_count):
         extent = slice(*layer.extent(sentence))
@@ -102,7 +102,7 @@ def near_misses(stage: PhrasesStage, row: int, layer: Batch) -> Iterator[NearMis
                     yield NearMiss(*place, 1.0, *loss)
 
 
-def _loss(stage: PhrasesStage, row: int, words: list[str], start: int) -> tuple[str, Span | None] | None:
+def _loss(stage: PhraseRules, row: int, words: list[str], start: int) -> tuple[str, Span | None] | None:
     """Why a row that fits at `start` is not in the translation, from a search that has to use it."""
     free, forced = (Chart(stage.decoder, words, bounds_of([len(words)]), each) for each in (None, row))
     try:

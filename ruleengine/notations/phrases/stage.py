@@ -5,26 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from ruleengine.algorithms.ngrams.model import Fluency
 from ruleengine.algorithms.ngrams.prediction import PREDICTION
-from ruleengine.algorithms.phrases.decoding import PASSED, UNBOUNDED, Chart, Decoder, Settings
-from ruleengine.algorithms.phrases.table import PhraseTable
+from ruleengine.algorithms.phrases.decoding import PASSED, UNBOUNDED, Chart
 from ruleengine.formats.alternatives import ALTERNATIVES
 from ruleengine.matching.trees.nodes import translation_of
-from ruleengine.matching.trees.translating import TranslationStage
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.slicing import select
-from ruleengine.model.spans import SpanTable
 from ruleengine.model.stage import Stage
-from ruleengine.model.text import nfc
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.model.typography import applying_typography
+from ruleengine.notations.phrases.rules import PhraseRules, words_of
 from ruleengine.notations.phrases.writing import Step, written
 
 
@@ -50,26 +46,8 @@ def steps_of(chart: Chart, sentence: int, path: Iterable[int]) -> list[Step]:
     ]
 
 
-def words_of(layer: Batch) -> list[str]:
-    return layer.column("form").map(lambda form: nfc(form.strip() or form)).tolist()
-
-
 @dataclass(frozen=True, eq=False)
-class PhrasesStage(TranslationStage):
-    table: PhraseTable
-    spans: SpanTable
-    settings: Settings
-    spacing: dict[str, tuple[str, str]]
-    fluency_name: str
-    fluency: Stage | None = None  # linked, so that the cache holds no copy
-
-    @cached_property
-    def decoder(self) -> Decoder:
-        if not self.fluency:
-            return Decoder(self.table, self.settings)
-        fluency, typography = cast("Fluency", self.fluency), self.fluency.signature.typography
-        return Decoder(self.table, self.settings, fluency.model, fluency.units.ignore_case, typography)
-
+class PhrasesStage(PhraseRules):
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         layer, before = translation_of(batch), batch.copy()
         translations = [[Step(at, at + 1, None) for at in range(length)] for length in layer.lengths.tolist()]
