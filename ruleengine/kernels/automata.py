@@ -198,7 +198,7 @@ class Table(Machine):
             keys, arcs = keys[order], [column[order] for column in arcs]
         self.first, self.keys, self.finals = view(first, np.int32), view(keys, np.int32), view(final, np.float32)
         self.upper, self.lower, self.target = [np.array(column, np.int32).data for column in arcs[:3]]
-        self.weight = np.array(arcs[3], np.float32).data
+        self.weight = view(np.array(arcs[3], np.float32), np.float32)
 
     @cython.cfunc
     def find(self, state: cython.int, symbol: cython.int) -> cython.void:

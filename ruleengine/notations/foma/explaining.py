@@ -13,7 +13,7 @@ from ruleengine.framework.analyser import Account
 from ruleengine.framework.lexicon_paths import entry_rows, flag_account, longest_beginning
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.trace import Row
-from ruleengine.notations.foma.stage import Step
+from ruleengine.notations.foma.steps import Step
 
 _MOST_TRIED, _MOST_SHOWN = 30, 3
 

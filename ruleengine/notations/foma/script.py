@@ -17,7 +17,7 @@ from ruleengine.framework.notation import Context
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span, did_you_mean
 from ruleengine.model.limits import check_limit
 from ruleengine.notations.foma.saved import saved_networks
-from ruleengine.notations.foma.stage import Step
+from ruleengine.notations.foma.steps import Step
 from ruleengine.notations.foma.syntax import SYNTAX, Command, Definition, Statement
 from ruleengine.syntax.foreign import FileSyntax, unsupported
 

@@ -5,28 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from ruleengine.algorithms.fst import Transducer
-from ruleengine.algorithms.xerox.lexicon import Lexicon
 from ruleengine.algorithms.xerox.lexicon_faults import Fault
 from ruleengine.framework.analyser import Account, AnalyserStage
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.readings import Cohort
 from ruleengine.model.trace import NearMiss
+from ruleengine.notations.foma.steps import Step
 
 if TYPE_CHECKING:
     from ruleengine.notations.foma.explaining import Cascade
-
-
-class Step(NamedTuple):
-    """One of the transducers that a network is the composition of."""
-
-    name: str
-    span: Span
-    transducer: Transducer
-    lexicon: Lexicon | None = None
 
 
 @dataclass(frozen=True, eq=False)
