@@ -143,18 +143,19 @@ def _count_output(
     found: str, gold: Sequence[str], labels: Sequence[str], limits: Mapping[str, int], reading: Mapping[str, Any]
 ) -> Counts:
     from ruleengine.cli.corpora import load_or_split
-    from ruleengine.evaluation.outputs import count_output
+    from ruleengine.evaluation.outputs import count_output, on_gold_words, read_output
     from ruleengine.interpreter.running import read_for
     from ruleengine.model.diagnostics import InputError
     from ruleengine.model.slicing import concatenate
 
     program = load_or_split(None, limits)
+    output, failed = read_output(options.sources_of([found], **reading)[0])
     sides = [
-        concatenate([batch for source in options.sources_of(paths, **reading) for batch in read_for(program, source)])
-        for paths in ([found], gold)
+        concatenate([batch for source in sources for batch in read_for(program, source)])
+        for sources in ([output], options.sources_of(gold, **reading))
     ]
     problems = [problem for side in sides for problem in side.problems]
     if any(problem.severity == "error" for problem in problems):
         raise InputError(problems)
     show(problems)
-    return count_output(sides[0], sides[1], labels)
+    return count_output(sides[0] if failed is None else on_gold_words(sides[0], sides[1], failed), sides[1], labels)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +13,13 @@ from ruleengine.evaluation import details, inputs
 from ruleengine.evaluation.counts import Counts
 from ruleengine.evaluation.judging import judge_splitting, judge_words
 from ruleengine.evaluation.phrases import judge_brackets, judge_chunks
+from ruleengine.files.decoding import unix_lines
+from ruleengine.formats.reading import Input, OpenFile
+from ruleengine.formats.views.tree import NO_PARSE
 from ruleengine.model.batch import Batch
+from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Diagnostic, InputError, Span
+from ruleengine.model.phrases import Phrase, Phrases
 
 _LAYERS = ("upos", "xpos", "lemma", "feats", "deps")
 _LETTERS_QUOTED = 20
@@ -43,6 +50,37 @@ def _check_same_text(sides: Sequence[tuple[Batch, str, inputs.Tokens]]) -> None:
     (here, has), (there, wants) = place(found, found_tokens), place(gold, gold_tokens)
     message = f"this file has {has} where {there} has {wants}"
     raise InputError(Diagnostic(here, "bad-input", message, "both must hold the same text, in the same order"))
+
+
+def read_output(source: Input) -> tuple[Input, list[int] | None]:
+    """For trees, the input without its lines of NOPARSE, and which sentences those are."""
+    opened = OpenFile(source, source.path)
+    text = unix_lines("".join(opened.pieces()))
+    lines = [line.strip() for line in text.split("\n") if line.strip()]
+    failed = [number for number, line in enumerate(lines) if line == NO_PARSE]
+    source = replace(source, path=None, text=text, name=opened.name, format=opened.layout.format)
+    if not failed and source.format != "ptb":
+        return source, None
+    return replace(source, text=re.sub(rf"(?m)^ *{NO_PARSE} *$", "", text), format="ptb"), failed
+
+
+def on_gold_words(found: Batch, gold: Batch, failed: Sequence[int]) -> Batch:
+    """A parser's trees, with the sentences that it could not parse and the last marks that it left out put back."""
+    parsed = sorted(set(range(gold.sentence_count)).difference(failed))
+    if len(parsed) != found.sentence_count or len(parsed) + len(failed) != gold.sentence_count:
+        return found
+    trees: list[Sequence[Phrase]] = [[] for _ in range(gold.sentence_count)]
+    tags = [""] * len(gold)
+    for own, sentence in enumerate(parsed):
+        words, wanted = found.words_of(own), gold.words_of(sentence)
+        if words not in (wanted, wanted[:-1]):
+            return found
+        first = gold.extent(sentence)[0]
+        trees[sentence], tags[first : first + len(words)] = found.phrases_of(own), found.words_of(own, "xpos")
+    whole = Batch(gold.column("form"), gold.bounds, gold.origins)
+    whole.columns["xpos"], whole.given = Column.of(tags), found.given | {"phrases"}
+    whole.set_phrases(Phrases.from_lists(trees, gold.bounds))
+    return whole
 
 
 def count_output(found: Batch, gold: Batch, labels: Sequence[str]) -> Counts:

@@ -282,3 +282,16 @@ def test_fmt_keeps_the_columns_of_a_matrix(tmp_path):
     (tmp_path / "m.rules").write_text(f"@hmm\n{TRANSITIONS}VB :  race  1.0\n")
     invoke("fmt", tmp_path / "m.rules")
     assert (tmp_path / "m.rules").read_text() == f"@hmm\n{TRANSITIONS}VB : race 1.0\n"
+
+
+@pytest.mark.parametrize(
+    ("rules", "code", "advice"),
+    [
+        ("@cfg\n1.S → a", "number-as-word", "1. S"),
+        ("@cfg\nS → a (0.5) | b (0.5)", "number-as-word", "[0.5]"),
+        ("@hmm\nP(H|start) = .8\nP(3|H) = 1", "unmarked-edge", "<s>"),
+        ("@hmm\n<s> -> H 1.0\nH -> H .5, STOP .5\nH : a 1.0", "unmarked-edge", "</s>"),
+    ],
+)
+def test_forms_that_load_as_something_else_are_warned_of(rules, code, advice):
+    assert advice in warnings(rules)[code]

@@ -349,3 +349,12 @@ def test_files_of_two_formats_and_files_that_differ():
 def test_an_unknown_working_lists_those_that_there_are():
     result = invoke("explain", write("r.rules", WEATHER), "-t", "3", "--working", "vitterbi")
     assert result.exit_code == 2 and "did you mean viterbi?" in result.stderr and "backward" in result.stderr
+
+
+def test_trees_that_run_wrote_score_as_their_rules_do():
+    gold = write("g.mrg", "(S (NP (N dogs)) (VP (V cried)))\n(S (NP (ART the) (N dogs)) (VP (V cried)) (. .))\n")
+    invoke("run", write("r.rules", ALLEN), gold, "-o", "o.mrg")
+    assert Path("o.mrg").read_text("utf-8").startswith("NOPARSE")
+    assert json.loads(invoke("eval", "o.mrg", gold, "--format", "json").stdout)["bracket_f1"] == pytest.approx(
+        200 * 3 / 9
+    )

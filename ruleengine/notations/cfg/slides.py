@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
 
 _OPAQUE = re.compile(rf"(?<![\w'])(?:{STRING})|\[[^\[\]]*\]|\{{[^{{}}]*\}}")
-_NUMBERED = re.compile(r"[0-9]+[a-z]?[.)]\s|\(\s*[0-9]+[a-z]?\s*\)")
-_LEFT_SIDE = r"(?<=\s)(?:{})?[^\s|>]+?\s*->"
+_NUMBERED = r"[0-9]+[a-z]?[.)]\s|\(\s*[0-9]+[a-z]?\s*\)"
+_LEFT_SIDE = re.compile(rf"(?<=\s)(?:(?:{_NUMBERED})\s*)?[^\s|>]+?\s*->")
+_JOINED_NUMBER = re.compile(r"([0-9]+\.)([A-Z].*)")
+_DECIMAL = re.compile(r"[01]?\.[0-9]+")
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,15}")
 
 
@@ -28,8 +30,7 @@ def side_by_side(rule: RuleText) -> list[RuleText]:
         return [rule]
     while (masked := _OPAQUE.sub(lambda found: "_" * len(found[0]), text)) != text:
         text = masked
-    number = rf"(?:{_NUMBERED.pattern})\s*" if _NUMBERED.match(text) else ""
-    later = re.compile(_LEFT_SIDE.format(number)).finditer(text, text.find("->") + 2)
+    later = _LEFT_SIDE.finditer(text, text.find("->") + 2)
     cuts = [0, *(found.start() for found in later), len(text)]
     extents = [(start, start + len(text[start:end].rstrip())) for start, end in pairwise(cuts)]
     if len(extents) == 1 or any(text[:end].endswith(("->", "|")) for _, end in extents[:-1]):
@@ -62,7 +63,23 @@ def with_bare_weights(rules: Sequence[Rule], problems: list[Diagnostic]) -> Iter
 
 
 def numbers_as_words(rules: Sequence[Rule]) -> Iterator[Diagnostic]:
-    """Warns of whole numbers that end an alternative, unless the grammar plainly has digits for words."""
+    """Warns of a rule's number or weight that is read as a name or a word."""
+
+    def warning(symbol: Symbol, message: str, hint: str) -> Diagnostic:
+        return Diagnostic(symbol.span, "number-as-word", f"{symbol.name} is read as {message}", hint, "warning")
+
+    for rule in rules:
+        if joined := _JOINED_NUMBER.fullmatch(rule.left.name or ""):
+            yield warning(rule.left, "one name", f"put a space after the rule's number: {joined[1]} {joined[2]}")
+        for symbols, _, span in rule.alternatives:
+            is_bracketed = symbols and symbols[-1].span.end_column + 1 == span.end_column
+            if is_bracketed and _DECIMAL.fullmatch(symbols[-1].name or ""):
+                yield warning(symbols[-1], "an optional word", f"for a weight, write [{symbols[-1].name}]")
+    yield from _whole_numbers(rules)
+
+
+def _whole_numbers(rules: Sequence[Rule]) -> Iterator[Diagnostic]:
+    """Those that end an alternative, unless the grammar plainly has digits for words."""
     alternatives = [each for rule in rules for each in rule.alternatives]
     defined = {rule.left.name for rule in rules}
     lasts = [number for number in map(_last_number, alternatives) if number and number.name not in defined]

@@ -188,6 +188,13 @@ CHECKS = [
     shadowed_state,
     impossible_state,
     documented(
+        "unmarked-edge",
+        "warning",
+        reason="An @hmm calls the edge of the sentence start, end or the like. That is a plain state, on no path.",
+        bad=_WEATHER.replace("<s>", "start"),
+        good=_WEATHER,
+    ),
+    documented(
         "bad-state",
         reason="An @hmm has no transitions, or a state is defined twice, depends on an attribute that a candidate does "
         "not have, or stands first in a trigram, where only a tag can.",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ruleengine.framework.notation import Context, Section
+from ruleengine.model.diagnostics import Diagnostic
 from ruleengine.notations.hmm.matrices import Matrix, matrices, table_rows, transposed
 from ruleengine.notations.hmm.syntax import (
     END,
@@ -23,6 +24,7 @@ from ruleengine.notations.hmm.syntax import (
 )
 
 _STARTS = ("φ", "ϕ", "π")
+_OTHER_EDGES = {START: ("start", "begin", "bos", "q0", "s0", "ε", "ø", "pi"), END: ("end", "stop", "eos", "qf")}
 _EDGES = frozenset({START, END, *_STARTS})
 
 
@@ -97,6 +99,23 @@ def _with_start(lines: list[Line], tags: frozenset[str]) -> list[Line]:
         return transitions(history, line.items, line.span)
 
     return [started(line) if isinstance(line, Transitions) else line for line in lines]
+
+
+def unmarked_edges(lines: Sequence[Line]) -> Iterator[Diagnostic]:
+    """Other books' names for the edges of a sentence are plain states here, whose numbers would be passed over."""
+    steps = [line for line in lines if isinstance(line, Transitions)]
+    sides = {
+        START: [each for line in steps for each in line.history],
+        END: [each for line in steps for each in line.items],
+    }
+    giving = {line.state.name for line in lines if not isinstance(line, Transitions)}
+    for edge, items in sides.items() if giving else ():
+        named = [item for item in items if item.name.lower() in _OTHER_EDGES[edge] and item.name not in giving]
+        if named and all(item.name != edge for item in items):
+            message = f"{named[0].name} is a plain state that gives no word, so its numbers are not used"
+            yield Diagnostic(
+                named[0].span, "unmarked-edge", message, f"for the sentence's edge, write {edge}", "warning"
+            )
 
 
 def lines_of(section: Section[WrittenLine], context: Context) -> list[Line]:

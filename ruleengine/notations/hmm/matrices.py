@@ -28,7 +28,7 @@ def table_rows(source: Source) -> Iterator[MatrixRow]:
     width = 0
     for line, raw in rows_of(nfc(source.text), delimiter):
         cells = [cell.strip() for cell in raw] if len(raw) > 1 else raw[0].split()
-        if not any(cells) or cells[0].startswith("//"):
+        if not any(cells) or cells[0].startswith(("//", "sep=")):
             width *= any(cells)
             continue
         span = Span(source.name, line, 1, line, len(source.lines[line - 1]) + 1)
@@ -67,7 +67,7 @@ def _continues(group: list[MatrixRow], row: MatrixRow) -> bool:
 def _matrix(headings: MatrixRow, *rows: MatrixRow) -> Matrix:
     if not rows:
         message = "this line has no arrow or colon, and is neither the headings of a matrix nor a row that fits one"
-        raise RulesError(Diagnostic(headings.span, "syntax", message, _FORMS))
+        raise RulesError(Diagnostic(headings.span, "syntax", message, f"put // before a title; {_FORMS}"))
     columns = headings.cells
     if len(columns) == len(rows[0].cells) and columns[0].name not in (row.cells[0].name for row in rows):
         columns = columns[1:]  # The first names the matrix.

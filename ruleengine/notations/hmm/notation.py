@@ -19,7 +19,7 @@ from ruleengine.model.stage import Lexicon
 from ruleengine.notations.hmm.emissions import Emitter, Listed, Refinement
 from ruleengine.notations.hmm.estimation import SMOOTHINGS, Written, bigram_counts, probabilities
 from ruleengine.notations.hmm.lattice import Table, logarithms
-from ruleengine.notations.hmm.lines import lines_of
+from ruleengine.notations.hmm.lines import lines_of, unmarked_edges
 from ruleengine.notations.hmm.model import Sources
 from ruleengine.notations.hmm.stage import HmmStage
 from ruleengine.notations.hmm.style import STYLE
@@ -189,6 +189,8 @@ def compile_hmm(section: Section[WrittenLine], context: Context) -> HmmStage:
     if section.options["numbers"] == "counts":
         lines = list(map(_as_counts, lines))
     _check_states(lines)
+    for warning in unmarked_edges(lines):
+        context.report(warning)
     transitions = [line for line in lines if isinstance(line, Transitions)]
     has_emissions = any(isinstance(line, Emissions) for line in lines)
     of_tags = {} if has_emissions else _lexicon_totals(context, column)

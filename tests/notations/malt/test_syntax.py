@@ -38,7 +38,7 @@ def test_ways_to_write_a_rule(rule):
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
-        ("{} ==> leftarc(a)", "did you mean leftArc?"),
+        ("{} ==> leftArk(a)", "did you mean leftArc?"),
         ("{imput: []} ==> shift", "did you mean input?"),
         ("{stack: [], stack: []} ==> shift", "twice"),
         ("{stack: [..., NN]} ==> shift", "can only end a list"),
