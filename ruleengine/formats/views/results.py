@@ -58,9 +58,11 @@ class ProbView(NumberView):
     needs = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
+        scorers = [signature.gives for signature in self.signatures if "scores" in signature.gives]
+        are_parses = not scorers or "parses" in scorers[-1]
         for sentence, scores in enumerate(batch.scores or ()):
             yield f"{probability_text(scores.log_best())}\n"
-            if self.parses != 1 and batch.parses is not None:
+            if self.parses != 1 and are_parses and batch.parses is not None:
                 others = within_limits(batch, sentence, islice(batch.parses[sentence].trees(), 1, self.parses))
                 yield from (f"{probability_text(parse.log_probability)}\n" for parse in others)
             yield "\n" * (self.parses != 1)

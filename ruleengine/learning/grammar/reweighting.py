@@ -4,7 +4,7 @@ from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.framework.notation import Context, Section
 from ruleengine.model.diagnostics import Span
 from ruleengine.notations.cfg.compiling import Compiler
-from ruleengine.notations.cfg.syntax import Rule
+from ruleengine.notations.cfg.rules import Rule
 from ruleengine.notations.cfg.writing import rule_lines, symbol_text, weight_text
 
 

@@ -21,7 +21,7 @@ from ruleengine.notations.cfg.compiling import symbols_of, token_test, undefined
 from ruleengine.notations.cfg.feature_checks import CfgUnit, compiler_of
 from ruleengine.notations.cfg.headwords import name_and_head
 from ruleengine.notations.cfg.language import Language
-from ruleengine.notations.cfg.syntax import Symbol
+from ruleengine.notations.cfg.rules import Symbol
 from ruleengine.syntax.features import is_variable
 from ruleengine.syntax.nodes import Attribute, TokenTest
 

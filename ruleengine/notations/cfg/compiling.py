@@ -19,9 +19,9 @@ from ruleengine.model.diagnostics import Diagnostic, RulesError, closest
 from ruleengine.model.spans import SpanTable
 from ruleengine.model.text import lower
 from ruleengine.notations.cfg.headwords import name_and_head
+from ruleengine.notations.cfg.rules import Alternative, Rule, Symbol
 from ruleengine.notations.cfg.slides import numbers_as_words
 from ruleengine.notations.cfg.stage import CfgStage
-from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
 from ruleengine.notations.cfg.templates import has_meanings, has_semantic_values, templates
 from ruleengine.notations.cfg.terminals import Terminal, positive_tests
 from ruleengine.notations.cfg.writing import symbol_text

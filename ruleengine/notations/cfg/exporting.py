@@ -15,8 +15,8 @@ from ruleengine.framework.notation import Context, Section
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.trace import Row
 from ruleengine.notations.cfg.compiling import Compiler
+from ruleengine.notations.cfg.rules import Alternative, Rule, Symbol
 from ruleengine.notations.cfg.stage import CfgStage
-from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
 from ruleengine.notations.cfg.writing import grammar_lines, symbol_text
 from ruleengine.syntax.features import CATEGORY, Feature, Nested, Opaque
 from ruleengine.syntax.nodes import Attribute

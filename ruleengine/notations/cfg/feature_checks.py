@@ -13,9 +13,9 @@ from ruleengine.algorithms.parsing.results import listed
 from ruleengine.framework.checks import Finding, Unit, check, documented
 from ruleengine.model.diagnostics import closest
 from ruleengine.notations.cfg.compiling import Compiler
+from ruleengine.notations.cfg.rules import Rule
 from ruleengine.notations.cfg.sentence import features_text
 from ruleengine.notations.cfg.stage import CfgStage
-from ruleengine.notations.cfg.syntax import Rule
 from ruleengine.syntax.features import Opaque, every_feature, is_variable
 from ruleengine.syntax.nodes import Attribute
 

@@ -6,14 +6,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from ruleengine.model.diagnostics import Diagnostic, Edit, Fix
+from ruleengine.notations.cfg.rules import Alternative, Rule, Symbol
 from ruleengine.syntax.quoting import STRING
 from ruleengine.syntax.scanner import RuleText
-
-if TYPE_CHECKING:
-    from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
 
 _OPAQUE = re.compile(rf"(?<![\w'])(?:{STRING})|\[[^\[\]]*\]|\{{[^{{}}]*\}}")
 _NUMBERED = r"[0-9]+[a-z]?[.)]\s|\(\s*[0-9]+[a-z]?\s*\)"

@@ -1,4 +1,4 @@
-"""The syntax trees of cfg.lark."""
+"""Reads the rules of cfg.lark."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.limits import check_limit
 from ruleengine.model.text import nfc
 from ruleengine.notations.cfg.headwords import headed, name_and_head
+from ruleengine.notations.cfg.rules import Alternative, Rule, Symbol
 from ruleengine.notations.cfg.slides import side_by_side, with_bare_weights
 from ruleengine.syntax.features import Feature, FeatureBuilder, Structure
 from ruleengine.syntax.nodes import Attribute, Value
@@ -25,33 +26,6 @@ if TYPE_CHECKING:
     from lark import Token
 
 _DECIMAL = re.compile(r"[0-9]*\.[0-9]+(?:[eE]-?[0-9]+)?|[0-9]+[eE]-[0-9]+")
-
-
-class Symbol(NamedTuple):
-    """A nonterminal or a token test; which one depends on the other rules. `gap` is what follows a slash."""
-
-    head: Value | None
-    span: Span
-    features: tuple[Feature, ...] = ()
-    gap: Symbol | None = None
-    negated: bool = False
-
-    @property
-    def name(self) -> str | None:
-        return self.head.text if self.head and self.head.kind == "name" and not self.negated else None
-
-
-class Alternative(NamedTuple):
-    symbols: tuple[Symbol, ...]
-    weight: float | None
-    span: Span
-
-
-class Rule(NamedTuple):
-    left: Symbol
-    alternatives: tuple[Alternative, ...]
-    span: Span
-    is_numbered: bool = False  # as in `1. S -> NP VP`
 
 
 class _Expansions(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ruleengine.algorithms.logic.composition import SemanticValues, Template, is_meaning_name, structure
 from ruleengine.algorithms.logic.terms import Term, Var
-from ruleengine.notations.cfg.syntax import Alternative, Rule, Symbol
+from ruleengine.notations.cfg.rules import Alternative, Rule, Symbol
 from ruleengine.syntax.features import CATEGORY, Opaque, every_feature
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ruleengine.algorithms.parsing.grammar import Grammar
-from ruleengine.notations.cfg.syntax import Symbol
+from ruleengine.notations.cfg.rules import Symbol
 from ruleengine.syntax.features import Feature, Nested, Opaque
 from ruleengine.syntax.nodes import Value
 from ruleengine.syntax.quoting import quote, spelled
