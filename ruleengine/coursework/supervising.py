@@ -43,7 +43,7 @@ def compile_packs(submissions: Sequence[Submission]) -> None:
                 else None
             )
             includes = [raw for raw in split_sections(source) if raw.kind == "include"] if source else []
-            names |= {name.text for raw in includes if (name := read_header(raw, []).name) and not name.quoted}
+            names |= {word.text for raw in includes if (word := read_header(raw, []).name) and not word.quoted}
     for name in sorted(names):
         with suppress(Error):
             files = Files(root=Files().packs)

@@ -78,7 +78,7 @@ def by_ngrams(texts: Labelled, bulk: Bulk, units: Units, order: int) -> str:
 
 def _hmm(options: Mapping[str, object], transitions: Floats, emissions: Floats, words: list[str]) -> str:
     """The last row of the transitions is that of `<s>`, and the last column that of `</s>`."""
-    states, lines = [f"S{number + 1}" for number in range(len(emissions))], []
+    states, lines = [f"S{number + 1}" for number in range(len(emissions))], list[str]()
     for state, row in [("<s>", transitions[-1]), *zip(states, transitions, strict=False)]:
         lines += item_lines(f"{state} ->", zip([*states, "</s>"], (row / row.sum()).tolist(), strict=True), 0)
     for state, row in zip(states, emissions, strict=True):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ruleengine.model.diagnostics import Span
 from ruleengine.syntax.builder import Builder
@@ -37,4 +37,4 @@ class CombineBuilder(Builder):
         return Trust(None if tag.type == "ANY" else self.value(tag), precision, self.span_of(tag, number))
 
 
-SYNTAX = Syntax(("combine",), CombineBuilder, "first NN 0.93")
+SYNTAX: Syntax[Any] = Syntax(("combine",), CombineBuilder, "first NN 0.93")

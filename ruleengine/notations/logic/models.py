@@ -87,8 +87,8 @@ def truth_conditions(goal: Term, domain: Sequence[Term]) -> Iterator[Clause]:
             IFF: [(holds(left), holds(right)), (fails(left), fails(right))],
             terms.NOT: [(fails(left),)],
         }
-        for body in bodies[formula.functor]:
-            yield Clause(goal, body, None, _BECAUSE.get(formula.functor, "both hold, or the first does not"))
+        for goals in bodies[formula.functor]:
+            yield Clause(goal, goals, None, _BECAUSE.get(formula.functor, "both hold, or the first does not"))
 
 
 def as_clauses(statement: Term, skolems: Iterator[str], note: str) -> list[Clause]:
