@@ -89,7 +89,8 @@ class FrontEnd(NamedTuple):
 
     def mel_filters(self, bins: int, stretch: float = 1) -> Floats:
         """Triangles, evenly spaced in mels; a column each. `stretch` moves the frequencies, but for the highest."""
-        edges = np.linspace(*_mel(np.array([self.low, self.high], float)), self.filters + 2)
+        low, high = _mel(np.array([self.low, self.high], float)).tolist()
+        edges = np.linspace(low, high, self.filters + 2)
         knee, hertz = 0.8 * self.high / max(stretch, 1), np.linspace(0, self.rate / 2, bins)
         moved = np.interp(hertz, [0, knee, self.high, self.rate], [0, knee * stretch, self.high, self.rate])
         centres = _mel(moved)[:, None]
@@ -113,7 +114,7 @@ class FrontEnd(NamedTuple):
         if self.differences:
             slope = _shifted(static, 2) - _shifted(static, -2)
             return np.hstack([static, slope, _shifted(slope, 1) - _shifted(slope, -1)], dtype=np.float32)
-        return np.hstack([static, slope := deltas(static), deltas(slope)], dtype=np.float32)
+        return np.hstack([static, deltas(static), deltas(deltas(static))], dtype=np.float32)
 
     def variants(self, samples: Floats) -> Floats:
         """The normalised cepstra as if from vocal tracts of several lengths. The first is the speaker's own."""

@@ -46,8 +46,8 @@ def _vocabulary(unit: Listening) -> list[str]:
 def _place(unit: Listening, word: str) -> Span:
     """Where the grammar first has the word, if it is written there."""
     grammars = (each for each in unit.below if isinstance(each.stage, WordGraph))
-    span: Span
-    for span in islice((span for each in grammars for span in each.stage.rules()), 5000):
+    spans: Iterator[Span] = (span for each in grammars for span in each.stage.rules())
+    for span in islice(spans, 5000):
         text = unit.bench.excerpt(span).lower()
         if word.lower() in text.translate(str.maketrans(dict.fromkeys('|;()[]"=>', " "))).split()[1:]:
             return span
