@@ -94,6 +94,8 @@ def porter():
     from nltk.stem import PorterStemmer
 
     words = corpora.data("porter/voc.txt").read_text().split()
+    # In running text we keep a word that would lose all its letters, and the peers do not.
+    words = [word for word in words if word.strip("'") != "s"]
     sentences = [words[at : at + 20] for at in range(0, len(words), 20)]
     pipeline, method = ruleengine.load("porter"), f"{len(words):,} distinct words, from lists to lines; CPU time"
     ours, result = harness.timed(lambda: printed(pipeline, sentences, "stems"), 1)
