@@ -76,7 +76,7 @@ def command(
     with Reporter(progress=False) as reporter:
         batches = _batches(program, sources, reporter, 1000 if why_not else 32)
         if why_not:
-            pieces = _inquiries(program, batches, why_not, form, rows or _PLACES_OF_A_RULE)
+            pieces = _inquiries(program, batches, why_not, form, rows or _PLACES_OF_A_RULE, words)
         else:
             selection = Selection(
                 brief, [stage.lstrip("@") for stage in stages], words, rows or _ROWS_OF_A_FIGURE.get(form), working
@@ -128,10 +128,12 @@ def _explanations(
     return _paragraphs(terminal.explanation_lines(program, one, selection) for one in wanted)
 
 
-def _inquiries(program: Program, batches: Iterable[Batch], place: str, form: str, most: int) -> Iterator[str]:
+def _inquiries(
+    program: Program, batches: Iterable[Batch], place: str, form: str, most: int, words: Sequence[str]
+) -> Iterator[str]:
     from ruleengine.explain import latex, page, records, terminal, why_not
 
-    inquiries = why_not.inquire(program, batches, why_not.rules_named(program, place), most)
+    inquiries = why_not.inquire(program, batches, why_not.rules_named(program, place), most, words)
     if form == "json":
         return records.json_list(records.inquiry_record(program, inquiry) for inquiry in inquiries)
     if form == "html":

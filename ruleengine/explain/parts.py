@@ -11,6 +11,8 @@ from ruleengine.formats.views.results import match_text
 from ruleengine.interpreter.program import Placed
 from ruleengine.interpreter.running import StageRun
 from ruleengine.model.batch import Batch
+from ruleengine.model.change import REARRANGED
+from ruleengine.model.features import parse_features
 from ruleengine.model.layers import LAYERS, shown_values
 from ruleengine.model.readings import analysis_text, tags_of
 from ruleengine.model.text import nfc
@@ -57,6 +59,19 @@ def _made(layer: str, start: int, end: int, value: str, history: Sequence[Decisi
     return Annotation(layer, start, end, value, "rule" if last.rule else "default", tuple(history), last.note)
 
 
+def _by_feature(bundle: Annotation) -> Iterator[Annotation]:
+    """A part for each decision that gave some of a word's features."""
+    changes = [(parse_features(change.old), parse_features(change.new)) for _, change in bundle.history]
+    groups: dict[int, list[str]] = defaultdict(list)
+    for feature in bundle.value.split("|"):
+        name = feature.partition("=")[0]
+        setting = (count for count, (old, new) in enumerate(changes, 1) if old.get(name) != new.get(name))
+        groups[max(setting, default=0)].append(feature)
+    for count, features in groups.items():
+        place = (*bundle[:3], "|".join(features))
+        yield _made(*place, bundle.history[:count]) if count else Annotation(*place, "input")
+
+
 class _Accountant:
     def __init__(self, before: Batch, after: Batch, sentence: int, decisions: Sequence[Decision]) -> None:
         self.before, self.after, self.sentence = before, after, sentence
@@ -87,7 +102,8 @@ class _Accountant:
                 given = self.before.words_of(self.sentence, layer)
                 for word, value in enumerate(self.after.words_of(self.sentence, layer)):
                     if value:
-                        yield self.of_word(layer, word, value, given[word])
+                        part = self.of_word(layer, word, value, given[word])
+                        yield from _by_feature(part) if layer == "feats" and part.history else [part]
 
     def readings(self) -> Iterator[Annotation]:
         cohorts = self.after.cohorts.get("word")
@@ -164,12 +180,16 @@ class _Accountant:
                 f" {form.replace('+', '')} ".replace(" ", "  ")
             )
 
+        def writes(change: Change) -> bool:
+            """A dictionary may give a word its own spelling."""
+            is_alone = change.end - change.start == 1 and change.old == change.new
+            return change.note != REARRANGED and (is_alone or count(change.new) > count(change.old))
+
         around = [one for one in self.by_layer["translation"] if one.change.start <= source < one.change.end]
         holding = [number for number, (_, change) in enumerate(around) if count(change.new)]
-        writing = [number for number in holding if count(around[number].change.new) > count(around[number].change.old)]
-        narrow = [number for number in holding if around[number].change.end - around[number].change.start == 1]
+        writing = [number for number in holding if writes(around[number].change)]
         moving = [number for number in holding if around[number].change.old != around[number].change.new]
-        return around[: max([*writing, *narrow] or moving, default=-1) + 1], bool(writing or narrow)
+        return around[: max(writing or moving, default=-1) + 1], bool(writing)
 
 
 def parts_of(before: Batch, after: Batch, sentence: int, decisions: Sequence[Decision]) -> list[Annotation]:

@@ -14,6 +14,7 @@ from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
 from ruleengine.model.host import applying_host
 from ruleengine.model.limits import applying_limits
 from ruleengine.model.stage import Stage
+from ruleengine.model.text import lower, nfc
 from ruleengine.model.trace import NearMiss, with_mentions
 from ruleengine.model.typography import applying_typography
 
@@ -100,23 +101,37 @@ def why_not(program: Program, runs: Sequence[StageRun], rule: Span) -> list[Near
     return [miss._replace(reason=with_mentions(miss.reason, rule.file, program.excerpt)) for miss in ranked]
 
 
+def _folded(word: str) -> str:
+    return lower(nfc(word))
+
+
 def _is_borrowed(program: Program, rule: Span, stage: Stage) -> bool:
     lenders = (lender for each in (program, *program.loaded) for lender in each.stages)
     return any(stage.borrows(lender) and rule in lender.rules() for lender in lenders)
 
 
-def inquire(program: Program, batches: Iterable[Batch], rules: Sequence[Span], most: int) -> list[Inquiry]:
-    """Keeps only the first `most` places of firing and the `most` closest misses of each rule."""
-    inquiries, first = [Inquiry(rule, 0, [], []) for rule in rules], 1
+def inquire(
+    program: Program, batches: Iterable[Batch], rules: Sequence[Span], most: int, words: Iterable[str] = ()
+) -> list[Inquiry]:
+    """Keeps the first `most` places of firing and the `most` closest misses of each rule, at any of the `words`."""
+    inquiries, first, wanted = [Inquiry(rule, 0, [], []) for rule in rules], 1, set(map(_folded, words))
+
+    def is_wanted(sentence: int, start: int, end: int) -> bool:
+        return not wanted or not wanted.isdisjoint(map(_folded, batch.words_of(sentence)[start : max(end, start + 1)]))
+
     for batch in batches:
         runs = run_traced(program, batch)
         for number, (rule, uses, fired, misses) in enumerate(inquiries):
             changes = {change[2:5]: change for run in runs for change in run.trace.changes if change.rule == rule}
             new_fired = [
                 Place(first + at, batch.words_of(at), start, end, 1.0, f"{old} → {new}" if old else new)
-                for _, _, at, start, end, old, new, _ in list(changes.values())[:most]
+                for _, _, at, start, end, old, new, _ in [changes[place] for place in changes if is_wanted(*place)][
+                    :most
+                ]
             ]
-            near = [miss for miss in why_not(program, runs, rule) if miss[:3] not in changes][:most]
+            near = [miss for miss in why_not(program, runs, rule) if miss[:3] not in changes and is_wanted(*miss[:3])][
+                :most
+            ]
             new_misses = [Place(first + miss.sentence, batch.words_of(miss.sentence), *miss[1:]) for miss in near]
             closest = sorted([*misses, *new_misses], key=lambda place: -place.closeness)[:most]
             uses += sum(run.trace.uses[rule] for run in runs)

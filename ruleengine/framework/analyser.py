@@ -26,7 +26,7 @@ from ruleengine.model.limits import over_limit
 from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.stage import Signature, Stage, Tokeniser
 from ruleengine.model.streams import LISTINGS, Listings
-from ruleengine.model.tagging import promise_candidates, set_candidates, show_first, trace_shown
+from ruleengine.model.tagging import by_giver, promise_candidates, set_candidates, show_first, trace_shown
 from ruleengine.model.trace import Change, Figure, Row, Trace
 
 CASE = Option("with fold, a word with capitals also gets the analyses of its lower case", "exact", ("exact", "fold"))
@@ -49,6 +49,12 @@ class Account:
     def of_rows(analysis: str, rows: Sequence[Row], first: Span | None) -> Account:
         rules = dict.fromkeys([*filter(None, [first]), *(rule for row in rows for rule in row.rules)])
         return Account(analysis, tuple(rules), rows=tuple(rows))
+
+    def giver(self, name: str, value: str) -> Span | None:
+        """The first step that writes the tag behind a word's xpos or one of its features."""
+        tag = re.escape(value if name == "xpos" else name if value == "yes" else f"{name}={value}")
+        written = re.compile(rf"<{tag}>|\+{tag}(?![^\W_])")
+        return next((row.rules[0] for row in self.rows if row.rules and written.search(row.cells[-1])), None)
 
 
 def analyser_fields(
@@ -190,7 +196,11 @@ class AnalyserStage(Stage):
                 ]
                 trace.figures.append(Figure("derivation", sentence, title, ("step", "form"), rows))
         firsts = (own[0].rules[0] if own and own[0].rules else None for own in accounts)
-        trace_shown(trace, before, batch, Column.gathered(words.codes, firsts), default="a path of the transducer")
+        shown = Trace()
+        trace_shown(shown, before, batch, Column.gathered(words.codes, firsts), default="a path of the transducer")
+        for change in shown.changes:
+            own = accounts[words.codes[batch.bounds[change.sentence] + change.start]]
+            trace.changes += by_giver(change, own[0].giver) if own else [change]
 
     def rules(self) -> Iterable[Span]:
         return ()

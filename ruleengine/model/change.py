@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from ruleengine.model.diagnostics import Span
 
+# The note of a change to a translation that spells no word.
+REARRANGED = "it moves words or sets their features"
+
 
 class Change(NamedTuple):
     """One decision about the words `start` to `end` (exclusive, from 0) of a sentence. In order, they replay a run.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from operator import attrgetter
 
@@ -14,9 +14,10 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.deferred import Deferred
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.features import format_features, parse_features
 from ruleengine.model.phrases import Phrases
 from ruleengine.model.readings import NO_READING, Cohort, Reading
-from ruleengine.model.trace import Trace
+from ruleengine.model.trace import Change, Trace
 
 
 def set_candidates(batch: Batch, cohorts: Column[Cohort], column: str = "xpos") -> None:
@@ -115,3 +116,20 @@ def trace_shown(
             words = np.flatnonzero(new.differs(old))
             parts = old.take(words).tolist(), new.take(words).tolist()
             trace.change_words(after, name, words, rules.take(words).tolist(), *parts, default)
+
+
+def by_giver(change: Change, giver: Callable[[str, str], Span | None]) -> Iterator[Change]:
+    """A change to a word of several morphemes, under the rule that `giver` names for each name and value."""
+    if change.layer != "feats":
+        yield change._replace(rule=giver(change.layer, change.new) or change.rule)
+        return
+    groups: dict[Span | None, dict[str, str]] = {}
+    for name, value in parse_features(change.new).items():
+        groups.setdefault(giver(name, value) or change.rule, {})[name] = value
+    *earlier, last = list(groups) or [change.rule]
+    features: dict[str, str] = {}
+    for rule in earlier:
+        features |= groups[rule]
+        yield change._replace(rule=rule, new=format_features(features))
+        change = change._replace(old=format_features(features))
+    yield change._replace(rule=last)

@@ -11,6 +11,7 @@ from ruleengine.matching.trees.nodes import Node, forms, untranslated_in
 from ruleengine.matching.trees.words import TRANSLATED
 from ruleengine.matching.trees.writing import Output
 from ruleengine.model.batch import Batch
+from ruleengine.model.change import REARRANGED
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.stage import Signature, Stage
 from ruleengine.model.trace import Change, Figure, Row, Trace
@@ -75,15 +76,25 @@ class Account:
         self._changes: list[Change] = []
         self._rows: list[Row] = []
 
-    def record(self, rule: Span, old: str, new: Sequence[Node], sources: Sequence[int], *pictures: str) -> None:
-        """`pictures` show the part before and after, where the words alone would not."""
-        words = tuple(sorted(set(sources)))
-        self._changes.append(Change(rule, "translation", self.sentence, words[0], words[-1] + 1, old, forms(new)))
+    def record(
+        self, rule: Span, old: str, new: Sequence[Node], sources: Sequence[int], *pictures: str, writes: bool
+    ) -> None:
+        """`pictures` show the part before and after, where the words alone would not.
+
+        `writes` is whether the rule spelt these words, and did not only move them or set their features.
+        """
+        words, note = tuple(sorted(set(sources))), "" if writes else REARRANGED
+        self._changes.append(Change(rule, "translation", self.sentence, words[0], words[-1] + 1, old, forms(new), note))
+        self.trace.uses[rule] += 1
         if self.trace.wants_figures:
             self._rows.append(Row(pictures or (old, forms(new) or "ε"), (rule,), words))
 
+    def wrote(self, rule: Span, old: str, word: Node) -> None:
+        """One word that a rule spelt within a larger tree."""
+        place = self.sentence, word.source, word.source + 1
+        self._changes.append(Change(rule, "translation", *place, old, word.word.fields.form))
+
     def close(self, title: str) -> None:
         self.trace.changes += self._changes
-        self.trace.uses.update(change.rule for change in self._changes if change.rule)
         if self._rows:
             self.trace.figures.append(Figure("rewrites", self.sentence, title, ("before", "after"), self._rows))

@@ -33,6 +33,10 @@ class Output(NamedTuple):
     variable: str = ""
     joins: int = 0
 
+    @property
+    def writes(self) -> bool:
+        return any(setting.attribute == "word" for setting in self.settings)
+
     def changes(self, bindings: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
         """A variable that found nothing sets nothing."""
         return changes_of(self.settings, bindings)
@@ -96,7 +100,7 @@ def apply(output: Output, node: Node, words: Words, bindings: Mapping[str, Any])
     if output.settings:
         node.word = words.edited(node.word, output.changes(bindings))
     fields, further = node.word.fields, []
-    if " " in fields.form and any(setting.attribute == "word" for setting in output.settings):
+    if " " in fields.form and output.writes:
         first, *rest = fields.form.split(" ")
         fields = fields._replace(form=first, lemma=first if fields.lemma == fields.form else fields.lemma)
         further = [Node(words[edited(_FIXED, (("word", word),))], node.source) for word in rest]

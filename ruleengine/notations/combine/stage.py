@@ -15,7 +15,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.layers import WordLayer
-from ruleengine.model.readings import Cohort, Reading
+from ruleengine.model.readings import Cohort, Reading, tags_of
 from ruleengine.model.stage import Stage
 from ruleengine.model.tagging import opinion_of, set_tags, trace_shown
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace
@@ -96,12 +96,15 @@ class CombineStage(Stage):
         if trace:
             self._record(before, batch, decisions, trace)
 
+    def _listed(self, batch: Batch) -> Column[str]:
+        return batch.candidates().map(lambda cohort: "|".join(tags_of(cohort, self.column)))
+
     def _record(self, before: Batch, batch: Batch, decisions: Column[Decision], trace: Trace) -> None:
         rules = decisions.map(lambda each: each.proposals[0].line.span if each.proposals else None)
         trace.uses.update(each.line.span for one in decisions.tolist() for each in one.proposals if each.line.span)
         trace_shown(trace, before, batch, rules, default=_NO_LINE)
-        for layer, name in (("candidates", f"candidates {self.column}"), (OPEN.name, "")) if self.sure else ():
-            old, new = (one.attribute(name) if name else one.column(layer) for one in (before, batch))
+        for layer in ("candidates", OPEN.name) if self.sure else ():
+            old, new = (one.column(layer) if layer == OPEN.name else self._listed(one) for one in (before, batch))
             words = np.flatnonzero(new.differs(old))
             was, now = old.take(words).tolist(), new.take(words).tolist()
             trace.change_words(batch, layer, words, rules.take(words).tolist(), was, now, _NO_LINE)

@@ -16,7 +16,7 @@ from ruleengine.model.readings import tags_of
 from ruleengine.model.tagging import trace_shown
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace
 from ruleengine.notations.hmm.emissions import Offer
-from ruleengine.notations.hmm.lattice import IMPOSSIBLE, logarithms
+from ruleengine.notations.hmm.lattice import IMPOSSIBLE, Lattice, logarithms
 from ruleengine.notations.hmm.model import HiddenMarkovModel
 
 
@@ -29,8 +29,12 @@ class _Path:
         self.last = np.where(batch.position > 0, np.roll(self.states, 1), edge)
         self.histories = self._histories(np.where(batch.position > 1, np.roll(self.states, 2), edge), self.last)
         self.transitions = self._lines(self.histories, self.last, self.states)
-        self.entries = np.array([choice.entry for choice in offer.choices], np.intp)
-        self.emissions = np.append(stage.sources.of_entries, -1)[self.entries[chosen]]
+        entries = np.array([choice.entry for choice in offer.choices], np.intp)
+        # For each choice. A word that no line lists has no entry, and is given by its state's `*`.
+        self.givers = np.where(
+            entries >= 0, np.append(stage.sources.of_entries, -1)[entries], stage.sources.of_stars[offer.options.states]
+        )
+        self.emissions = self.givers[chosen]
         self.definitions = stage.sources.of_states[self.states]
         final = batch.bounds[1:][batch.lengths > 0] - 1
         ending = self._histories(self.last[final], self.states[final])
@@ -56,8 +60,17 @@ class _Path:
         """For every option of every word in turn, the logarithm of what the decoder compared."""
         if self.stage.local:
             return logarithms(self.stage.local_scores(self.offer))
-        lattices = self.stage.lattices(self.offer.options, unshared=True)
-        return np.concatenate([lattice.best_by_option() for lattice in lattices])
+        return np.concatenate([lattice.best_by_option() for lattice in self._lattices])
+
+    @cached_property
+    def _lattices(self) -> list[Lattice]:
+        return list(self.stage.lattices(self.offer.options, unshared=True))
+
+    @cached_property
+    def back_pointers(self) -> list[tuple[int, float]]:
+        """In the order of `scores`."""
+        found = (lattice.back_pointers() for lattice in self._lattices)
+        return [pointer for states, scores in found for pointer in zip(states.tolist(), scores.tolist(), strict=True)]
 
 
 def account_for(
@@ -113,6 +126,9 @@ def _trellises(path: _Path) -> Iterator[Figure]:
                 step = ("", "")
                 if is_chosen:
                     step = names[path.last[word]], _probability(stage.table.scores[path.histories[word], choice.state])
+                elif not stage.local and path.scores[starts[word] + rank] > IMPOSSIBLE / 2:
+                    state, score = path.back_pointers[starts[word] + rank]
+                    step = names[state], _probability(score)
                 cells = (
                     *(batch.column("form")[word], names[choice.state], _probability(choice.score)),
                     *(*step, _probability(path.scores[starts[word] + rank])),
@@ -142,7 +158,7 @@ def _why_unused(path: _Path, line: int, word: int) -> tuple[float, str]:
     if len(rows):
         fitting = own[np.isin(options.states[own], successors)]
     else:
-        emitted = np.append(sources.of_entries, -1)[path.entries[own]] == line
+        emitted = path.givers[own] == line
         fitting = own[emitted | (sources.of_states[options.states[own]] == line)]
     if not len(fitting):
         offered = ", ".join(names[state] for state in options.states[own[:10]].tolist())

@@ -169,6 +169,15 @@ class Lattice:
         np.maximum.at(scores, self.options, self.best)
         return scores[:-1]
 
+    def back_pointers(self) -> tuple[Ints, Floats]:
+        """For each option, the state before it on the best path that ends there, and the score of that transition."""
+        nodes = slice(self._step_nodes(0).stop, len(self.options))
+        sources, places, _ = self._arcs(nodes)
+        targets = self.options[nodes].repeat(self._source_sizes[nodes])
+        order = np.lexsort((-(self.best[sources] + self._scores[places]), targets))
+        best = order[np.unique(targets[order], return_index=True)[1][:-1]]
+        return self.states[sources[best]], self._scores[places[best]]
+
     def expected_counts(self) -> tuple[Floats, Floats]:
         """How often each transition and each option is expected to be used. Impossible sentences count for nothing."""
         shares = np.zeros(len(self.options))

@@ -34,6 +34,7 @@ class Sources:
     of_places: Ints
     of_entries: Ints  # of the emissions
     of_states: Ints  # of each state's definition, or -1
+    of_stars: Ints  # of each state's `*`, or -1
 
 
 @dataclass(frozen=True, eq=False)

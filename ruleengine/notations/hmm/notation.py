@@ -156,6 +156,14 @@ def _listed(lines: Sequence[Line], states: _States, added: float, span: Span) ->
     return listed, line_numbers.astype(np.int32)
 
 
+def _star_lines(lines: Sequence[Line], states: _States) -> Ints:
+    found = np.full(states.edge, -1, np.int32)
+    for number, line in reversed(list(enumerate(lines))):
+        if isinstance(line, Emissions) and any(item.name == UNSEEN for item in line.items):
+            found[states.numbers[line.state.name]] = number
+    return found
+
+
 def _lexicon_totals(context: Context, column: str) -> Mapping[str, float]:
     givers = [above for above in context.signatures_above() if above.lists_candidates]
     if givers and "morphs" in givers[-1].gives and column != "chunk":
@@ -213,6 +221,7 @@ def compile_hmm(section: Section[WrittenLine], context: Context) -> HmmStage:
     resolver.needs.clear()  # A state asks only about the candidate, which may well lack the attribute.
     of_states = np.full(states.edge, -1, np.int32)
     of_states[states.edge - len(refinements) :] = [n for n, line in enumerate(lines) if isinstance(line, Definition)]
+    stars = _star_lines(lines, states)
     layer = "phrases" if column == "chunk" else column
     # With nothing to give candidates, they come from the input's tags, or else the words are the states themselves.
     may_be_chain = (
@@ -236,7 +245,7 @@ def compile_hmm(section: Section[WrittenLine], context: Context) -> HmmStage:
         listed,
         any(above.prunes_candidates for above in context.signatures_above()),
     )
-    sources = Sources(SpanTable.of(line.span for line in lines), places, of_places, of_entries, of_states)
+    sources = Sources(SpanTable.of(line.span for line in lines), places, of_places, of_entries, of_states, stars)
     contender, local = contender_of(section, context), section.options["decode"] == "local"
     signature = contender.signature(signature) if contender else signature
     return HmmStage(signature, states.names, table, written.ends, emitter, local, sources, may_be_chain, contender)

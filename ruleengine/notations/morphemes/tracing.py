@@ -14,6 +14,7 @@ from ruleengine.algorithms.transducer.paradigms import Analysis
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError, Span
 from ruleengine.model.readings import tags_of
+from ruleengine.model.tagging import by_giver
 from ruleengine.model.terminal import tabulate
 from ruleengine.model.text import nfc
 from ruleengine.model.trace import Change, Figure, Row, Trace
@@ -51,6 +52,12 @@ class Account:
         kinds = self.stage.lexicon.kinds
         first = min(self.analysis.morphs, key=lambda morph: (not kinds[morph.kind].stem, not morph.form))
         return self.stage.sources.rules[first.entry]
+
+    def giver(self, name: str, value: str) -> Span | None:
+        """The outermost morpheme that has this feature."""
+        kinds = self.stage.lexicon.kinds
+        givers = (morph for morph in reversed(self.analysis.morphs) if (name, value) in kinds[morph.kind].features)
+        return next((self.stage.sources.rules[morph.entry] for morph in givers), None)
 
     def rules(self) -> Iterator[Span]:
         sources = self.stage.sources
@@ -151,9 +158,11 @@ def record(stage: Morphemes, before: Batch, after: Batch, trace: Trace) -> None:
             if not accounts:
                 trace.changes.append(Change(None, "morphs", *place, "", "", _NO_ANALYSIS))
             for layer, (old, new) in layers.items():
-                if old[row] != new[row]:
-                    rule = accounts[0].stem if accounts else None
-                    trace.changes.append(Change(rule, layer, *place, old[row], new[row], "" if rule else _OWN_LEMMA))
+                if old[row] != new[row] and accounts:
+                    change = Change(accounts[0].stem, layer, *place, old[row], new[row])
+                    trace.changes += by_giver(change, accounts[0].giver)
+                elif old[row] != new[row]:
+                    trace.changes.append(Change(None, layer, *place, old[row], new[row], _OWN_LEMMA))
         if trace.wants_figures:
             trace.figures += _figures(sentence, [found[code] for code in codes[start:end]])
 

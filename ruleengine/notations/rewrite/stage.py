@@ -243,7 +243,7 @@ class _Work:
                     self.batch.report(sentence, loss(rule, lost))
             if self.trace:
                 account = self.accounts.setdefault(sentence, Account(self.trace, sentence))
-                account.record(rule, old, new, [node.source for node in run])
+                account.record(rule, old, new, [node.source for node in run], writes=any(one.writes for one in outputs))
             result += nodes[copied:start] + new
             written += new
             copied = end

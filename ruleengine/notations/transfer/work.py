@@ -119,7 +119,8 @@ class Work:
                 after = " ".join(word_picture(word, earlier) for word in new) or "[]"
                 if choice.rivals and self.stage.fluency:
                     after += f" (likelier than {', '.join(' '.join(rival.words()) or '[]' for rival in choice.rivals)})"
-                account.record(choice.span, node.word.fields.form, new, [node.source], word_picture(node), after)
+                writes, pictures = any(output.writes for output in choice.outputs), (word_picture(node), after)
+                account.record(choice.span, node.word.fields.form, new, [node.source], *pictures, writes=writes)
             result += new
         return result
 
@@ -150,7 +151,12 @@ class Work:
         earlier, text = {word: word.word.fields for word in old}, forms(old)
         new, made, touched = self._rebuilt(rule, node, bindings)
         words = [word for root in new for word in in_order(root)]
-        account.record(rule.span, text, words, [word.source for word in old], picture, tree_picture(new, earlier))
+        pictures = picture, tree_picture(new, earlier)
+        account.record(rule.span, text, words, [word.source for word in old], *pictures, writes=False)
+        known = {(word.source, fields.form) for word, fields in earlier.items()}  # A copy is not newly spelt.
+        for word in words:
+            if (word.source, word.word.fields.form) not in known:
+                account.wrote(rule.span, earlier[word].form if word in earlier else "", word)
         return new, made, touched
 
     def _rebuilt(self, rule: TreeRule, node: Node, bindings: Bindings) -> tuple[list[Node], list[Node], list[Node]]:
