@@ -31,6 +31,7 @@ def test_options() -> dict[str, Option]:
         "to": Option("the view that is compared", "", REGISTRY.views),
         "generate": Option("spell words from morphemes or from a lemma with features", "no", YES_NO),
         "points": Option("what each of these tests is worth", "1"),
+        "parse": Option("which of a sentence's parses the stages take, from 1", "1"),
     }
 
 

@@ -174,8 +174,9 @@ class _Loader:
         cases, count = parse_cases(raw, self.problems), len(self.program.placed)
         settings = options.get("from") or None, options.get("to") or None, options.get("generate") == "yes"
         points = headers.number_in(header, options, "points") if options else 1
+        rank = int(headers.number_in(header, options, "parse", 1)) - 1 if options else 0
         name = header.name.text if header.name else ""
-        self.program.tests.append(CaseGroup(raw.span, cases, count, *settings, points, name))
+        self.program.tests.append(CaseGroup(raw.span, cases, count, *settings, points, name, rank))
 
     def place_submission(self, raw: RawSection, location: Location, is_main: bool) -> None:
         if self.program.conditions or not is_main:

@@ -61,6 +61,7 @@ class CaseGroup(NamedTuple):
     generate: bool
     points: float = 1  # for each case
     name: str = ""
+    rank: int = 0  # of the parse that grammars take
 
 
 class Conditions(NamedTuple):

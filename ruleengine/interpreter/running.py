@@ -112,15 +112,16 @@ def skipping_slow(batch: Batch, work: Callable[[Batch], Item]) -> Item:
 
 def run_traced(program: Program, batch: Batch, figures: bool = False) -> list[StageRun]:
     """As `run_batch`, with each stage's account. Without @tokens, default splitting has no entry."""
-    runs = []
+    return [trace_stage(program, placed, batch, figures) for placed in program.placed]
+
+
+def trace_stage(program: Program, placed: Placed, batch: Batch, figures: bool = False) -> StageRun:
+    """One of the program's stages. It changes the batch."""
     _refuse_unheard(program, batch)
+    before, trace = batch.copy(), Trace(figures)
     with applying_limits(program.limits):
-        before = batch.copy()
-        for placed in program.placed:
-            trace = Trace(figures)
-            _run_stage(program, placed, _stage_of(placed), batch, trace)
-            runs.append(StageRun(placed, before, before := batch.copy(), trace))
-    return runs
+        _run_stage(program, placed, _stage_of(placed), batch, trace)
+    return StageRun(placed, before, batch.copy(), trace)
 
 
 def _stage_of(placed: Placed) -> Stage:

@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ruleengine.formats.reading import FORMATS, Input
 from ruleengine.formats.views import format_item, make_view
 from ruleengine.interpreter.generating import generator_of, is_meaning, last_generator
@@ -16,6 +18,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError
 from ruleengine.model.items import has_pairs, item_of, items_in
 from ruleengine.model.limits import applying_limits
+from ruleengine.model.results import WANTED_PARSE
 from ruleengine.model.slicing import concatenate
 from ruleengine.model.text import nfc
 from ruleengine.syntax.cases import Case
@@ -81,6 +84,8 @@ def input_batch(program: Program, group: CaseGroup, cases: Sequence[Case]) -> Ba
             origin._replace(item=item_of(origin)._replace(file=place.file, line=place.line))
             for origin, place in zip(batch.origins, places, strict=True)
         ]
+    if group.rank:
+        batch.numbers[WANTED_PARSE] = np.full(len(batch), group.rank)
     return batch
 
 

@@ -10,6 +10,9 @@ from ruleengine.model.change import Change
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.phrases import Phrase
 
+# In a batch's `numbers`: for each word, the rank from 0 of the parse that grammars are to take in place of the best.
+WANTED_PARSE = "wanted parse"
+
 
 class Parse(NamedTuple):
     """One tree. `tags` holds what is printed above each word ("" for nothing), and omits a last mark left out."""

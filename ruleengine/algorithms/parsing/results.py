@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Protocol, runtime_checkable
@@ -19,7 +19,7 @@ from ruleengine.model.diagnostics import LimitError
 from ruleengine.model.features import format_features
 from ruleengine.model.limits import limit, over_limit
 from ruleengine.model.phrases import Phrases
-from ruleengine.model.results import Parse
+from ruleengine.model.results import WANTED_PARSE, Parse
 from ruleengine.model.trace import Change
 
 MOST_ROWS = 5000
@@ -58,6 +58,7 @@ class Verdict:
     best: Sequence[Step]
     forest: Callable[[], Forest]
     refusal: str = ""
+    rank: int = 0  # of `best`, if another parse than the likeliest was asked for
 
     def parsed(self) -> bool:
         return bool(self.best)
@@ -76,7 +77,7 @@ class Verdict:
         if self.best:
             yield self.best
             with refusing("listing this sentence's parses"):
-                yield from islice(ranking.trees(self.forest()), 1, None)
+                yield from (tree for rank, tree in enumerate(ranking.trees(self.forest())) if rank != self.rank)
 
     def reason(self) -> str:
         return self._reason
@@ -91,6 +92,19 @@ class Verdict:
     def log_total(self) -> float:
         with refusing("adding up this sentence's parses"):
             return self.forest().log_inside() if self.best else -math.inf
+
+
+def as_wanted(batch: Batch, verdicts: list[Verdict]) -> list[Verdict]:
+    """With the parse that the batch asks for in first place, or the last one if there are fewer."""
+
+    def turned(verdict: Verdict, wanted: int) -> Verdict:
+        rank = min(wanted, verdict.count() - 1)
+        return replace(verdict, best=next(islice(verdict.steps(), rank, None)), rank=rank)
+
+    if WANTED_PARSE not in batch.numbers:
+        return verdicts
+    ranks = np.append(batch.numbers[WANTED_PARSE], 0)[batch.bounds[:-1]].tolist()
+    return [turned(one, rank) if rank and one.best else one for one, rank in zip(verdicts, ranks, strict=True)]
 
 
 def refuse(batch: Batch, number: int, bound: str) -> str:

@@ -52,7 +52,7 @@ class CategoriesStage(Stage):
                 refusal = results.refuse(batch, number, error.bound)
             sentences.append(sentence)
             verdicts.append(Verdict(sentence, best, sentence.forest, refusal))
-        return sentences, verdicts
+        return sentences, results.as_wanted(batch, verdicts)
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         sentences, verdicts = self.verdicts(batch)

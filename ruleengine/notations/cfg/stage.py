@@ -55,7 +55,7 @@ class CfgStage(CompiledCfg):
                 verdicts.append(Verdict(sentence, sentence.forest().best(), sentence.forest))
             except TooLarge as error:
                 verdicts.append(Verdict(sentence, [], sentence.forest, results.refuse(batch, number, error.bound)))
-        return verdicts
+        return results.as_wanted(batch, verdicts)
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
         sentences = self.read(batch)
