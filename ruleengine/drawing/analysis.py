@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
-from ruleengine.drawing.markup import Picture, is_right_to_left
+from ruleengine.drawing.markup import Picture, Referent, is_right_to_left
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.glosses import Gloss
-from ruleengine.model.layers import layer_notes, value_layers
+from ruleengine.model.layers import layer_notes, shown_values, value_layers
 from ruleengine.model.readings import Cohort, Reading, tags_of
-from ruleengine.model.results import Match, Parse, Parses
+from ruleengine.model.results import Match, Parse, Parses, Scores
 
 
 class Word(NamedTuple):
@@ -31,6 +32,10 @@ class Word(NamedTuple):
     @property
     def tag(self) -> str:
         return self.xpos or self.upos
+
+    @property
+    def is_unanalysed(self) -> bool:
+        return not (self.morphs or self.tag or self.candidates) and any(map(str.isalpha, self.form))
 
 
 @runtime_checkable
@@ -51,11 +56,29 @@ class Analysis(NamedTuple):
     notes: Sequence[tuple[str, str]] = ()  # the name and text of each further layer
     drawings: Sequence[Picture] = ()
     glosses: Sequence[Gloss] = ()
+    values: Sequence[Referent] = ()  # those of `notes`, one by one
+    refused: Sequence[int] = ()  # the words that an analyser could not analyse, and that nothing else tagged
+    scores: Scores | None = None
 
     @property
     def no_parse(self) -> str | None:
         """The reason, if a grammar refused the sentence."""
         return self.forest.reason() if self.forest is not None and self.tree is None else None
+
+    @property
+    def log_probability(self) -> float:
+        """0 where there is none to show."""
+        return self.scores.log_best() if self.scores is not None and self.no_parse is None else 0.0
+
+    @property
+    def refusals(self) -> list[tuple[str, str]]:
+        """Each way in which the rules reject the sentence, and its reason."""
+        reasons = {
+            "No parse": self.no_parse,
+            "No analysis": ", ".join(self.words[at].form for at in self.refused) or None,
+            "Probability 0": "the model rules this sentence out" if self.log_probability == -math.inf else None,
+        }
+        return [(name, reason) for name, reason in reasons.items() if reason is not None]
 
     @property
     def has_arcs(self) -> bool:
@@ -64,7 +87,9 @@ class Analysis(NamedTuple):
     def with_only(self, tree: Parse) -> Analysis:
         """A further parse. Tags, arcs and all that later stages made belong to the first, so they are left out."""
         words = [Word(word.form, "", "", "", "", "", "", (), -1, "", -1) for word in self.words]
-        return self._replace(words=words, tree=tree, matches=None, translation=None, notes=(), drawings=())
+        return self._replace(
+            words=words, tree=tree, matches=None, translation=None, notes=(), drawings=(), values=(), scores=None
+        )
 
     def text_of(self, words: Iterable[int]) -> str:
         return " ".join(self.words[word].form for word in words)
@@ -92,11 +117,14 @@ def analysis_of(batch: Batch, sentence: int) -> Analysis:
             if isinstance(layer, Drawn)
             for picture in layer.draw(batch, sentence)
         ],
+        values=list(map(Referent._make, shown_values(batch, sentence))),
+        refused=[at for at, word in enumerate(words) if word.is_unanalysed] if "morphs" in batch.given else (),
+        scores=None if batch.scores is None else batch.scores[sentence],
     )
 
 
 def _morphs(reading: Reading) -> str:
-    return "+".join(filter(None, reading.morphs))
+    return "+".join(filter(None, reading.morphs)) or reading.analysis
 
 
 def _tags(cohort: Cohort) -> tuple[str, ...]:

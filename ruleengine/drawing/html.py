@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
 
 from ruleengine.drawing.analysis import Analysis
 from ruleengine.drawing.markup import Referent, escape, is_right_to_left, opening
 from ruleengine.drawing.pictures import pictures_of
 from ruleengine.model.glosses import Gloss
-from ruleengine.model.results import Match
+from ruleengine.model.layers import LAYERS
+from ruleengine.model.results import Match, probability_text
 
 PAGE_START = """<!doctype html>
 <html>
@@ -20,6 +24,7 @@ PAGE_START = """<!doctype html>
 :root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif; }
 body { margin: 2rem auto; padding: 0 1rem; max-width: 70rem; }
 .sentence { padding: .5rem 0 1rem; border-bottom: 1px solid #8884; break-inside: avoid; }
+.no-parse b { color: #d33; }
 .text, .translation { font-size: 1.1rem; font-weight: 600; }
 </style>
 </head>
@@ -34,16 +39,33 @@ def analysis_html(analysis: Analysis) -> str:
         side = ' dir="rtl"' if analysis.right_to_left else ""
         start = opening(picture.title, picture.width, picture.height)
         parts += [f'<div class="picture" style="overflow-x:auto"{side}>{start}', picture.body, "</svg></div>"]
-    if analysis.no_parse is not None:
-        reason = "<br/>".join(map(escape, analysis.no_parse.splitlines()))
-        parts.append(f'<p class="no-parse"><b>No parse:</b> {reason}</p>')
+    for name, reason in analysis.refusals:
+        lines = "<br/>".join(map(escape, reason.splitlines()))
+        parts.append(f'<p class="no-parse"><b>{name}:</b> <bdi>{lines}</bdi></p>')
     if analysis.matches is not None:
         listed = "".join(_match(analysis, match) for match in analysis.matches)
         parts.append(f'<ul class="matches">{listed}</ul>' if listed else '<p class="no-match">No match.</p>')
     if analysis.translation is not None:
         parts.append(_paragraph("translation", analysis.translation))
-    parts += (f'<p class="layer"><b>{escape(name)}:</b> <bdi>{escape(text)}</bdi></p>' for name, text in analysis.notes)
+    parts += values_html(analysis)
+    if (logarithm := analysis.log_probability) not in (0, -math.inf):
+        parts.append(_layer("probability", probability_text(logarithm)))
     return "".join(['<div class="sentence">', *parts, "</div>"])
+
+
+def values_html(analysis: Analysis) -> Iterator[str]:
+    """A line for each further layer."""
+    for name, values in groupby(analysis.values, attrgetter("layer")):
+        yield _layer(name, " ".join(_value(analysis, value) for value in values))
+
+
+def _layer(name: str, markup: str) -> str:
+    return f'<p class="layer"><b>{escape(name)}:</b> <bdi>{markup}</bdi></p>'
+
+
+def _value(analysis: Analysis, value: Referent) -> str:
+    word = f"{analysis.words[value.start].form}/" if LAYERS[value.layer].scope == "word" else ""
+    return f"<span{value.attributes()}>{escape(word + value.value)}</span>"
 
 
 def _gloss(glosses: Sequence[Gloss]) -> str:

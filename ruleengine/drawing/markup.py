@@ -75,6 +75,14 @@ class Referent(NamedTuple):
         return f"{before}{_place(self.start, self.end)}{after}"
 
 
+def referents_in(markup: str) -> list[Referent]:
+    """All that a drawing stands for, each once."""
+    found = re.findall(r' data-layer="([^"]*)" data-start="(-?\d+)" data-end="(-?\d+)" data-value="([^"]*)"', markup)
+    return [
+        Referent(layer, int(start), int(end), html.unescape(value)) for layer, start, end, value in dict.fromkeys(found)
+    ]
+
+
 # The pieces of elements are remembered, since a corpus repeats its words, tags and numbers.
 
 

@@ -17,8 +17,7 @@ _MOST_IN_MEMORY = 1 << 22
 def pictures_and_notes(analysis: Analysis) -> Iterator[Picture]:
     """With what a page says in words."""
     yield from pictures_of(analysis)
-    if analysis.no_parse is not None:
-        yield from (_note(line) for line in f"No parse: {analysis.no_parse}".splitlines())
+    yield from (_note(line) for name, reason in analysis.refusals for line in f"{name}: {reason}".splitlines())
     yield from (_note(analysis.describe(match)) for match in analysis.matches or ())
     if analysis.translation is not None:
         yield _note(analysis.translation.text)

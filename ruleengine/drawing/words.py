@@ -89,11 +89,10 @@ def draw_alignment(source: Analysis, target: Analysis) -> Picture:
         canvas.text(x, 18, word.form, "word", Referent("word", at, at + 1, word.form))
     for word, x in zip(target.words, below, strict=True):
         if 0 <= word.source < len(above):
-            canvas.path("M", (above[word.source], 25), "C", (above[word.source], 44), (x, 42), (x, 61))
-        canvas.text(
-            x, 77, word.form, "word", Referent("translation", word.source, word.source + 1, word.form), word.feats
-        )
-    return canvas.picture("Translation", 78)
+            # Straight, since curves that cross at a slant are read as touching and turning back.
+            canvas.line(above[word.source], 25, x, 73)
+        canvas.value(x, 89, word.form, "word", "translation", word.source, word.source + 1, word.feats)
+    return canvas.picture("Translation", 90)
 
 
 def _spread(widths: Sequence[float], whole: float, mirrored: bool) -> list[float]:
