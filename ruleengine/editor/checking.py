@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Container
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ def _memory_of(main: Location) -> Memory:
     return Memory()
 
 
-def check(main: Location, files: Files, also: Collection[str] = ()) -> Checkup:
+def check(main: Location, files: Files, also: Container[str] = ()) -> Checkup:
     """Lints the main file and the paths in `also`. Of other files only errors are reported, so they need no parsing."""
     with _memory_of(main).in_use():
         program = load_program(main, files, keep_syntax=True)

@@ -16,11 +16,11 @@ _UNLISTED = ("node_modules", "site-packages", "__pycache__")
 _MOST_FOLDERS = 2000
 
 
-def rules_under(folder: str | Path) -> Iterator[Path]:
+def rules_under(folder: str | Path, suffixes: tuple[str, ...] = (".rules",)) -> Iterator[Path]:
     """Gives up after many folders, since an editor may be started in a home folder."""
     for _, (parent, folders, files) in zip(range(_MOST_FOLDERS), os.walk(folder), strict=False):
         folders[:] = sorted(name for name in folders if name[0] != "." and name not in _UNLISTED)
-        yield from (Path(parent, name) for name in sorted(files) if name.lower().endswith(".rules"))
+        yield from (Path(parent, name) for name in sorted(files) if name.lower().endswith(suffixes))
 
 
 class Project:

@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import takewhile
-from pathlib import Path
-from typing import Any
-
 from ruleengine.editor.highlighting import highlights
-from ruleengine.files.resources import packs_folder
-from ruleengine.formats.reading import FORMATS
 from ruleengine.formats.views import VIEWS
-from ruleengine.framework.notation import NOTATIONS
-from ruleengine.playground.folder import BUNDLED, Folder
-from ruleengine.playground.requests import Request
-from ruleengine.syntax.cases import parse_cases
-from ruleengine.syntax.sections import read_header, split_sections
+from ruleengine.interpreter.files import Files, Location
+from ruleengine.playground.folder import Folder
+from ruleengine.playground.gallery import examples, sample
+from ruleengine.playground.requests import Json, Request
+from ruleengine.playground.typed import format_names
 from ruleengine.syntax.source import Source
 
-_SAMPLE_SENTENCES = 3
 _FIRST_RULES = """// Write rules here, or choose an example with the button Open.
 
 @lexicon
@@ -37,50 +30,37 @@ class FileRequests:
     def __init__(self, folder: Folder, main: str | None) -> None:
         self._folder, self._main = folder, main
 
-    def start(self, _: Request) -> dict[str, Any]:
-        course = sorted((packs_folder() / "course").glob("*.rules"))
-        course.sort(key=lambda path: [*NOTATIONS, path.stem].index(path.stem))
+    def start(self, _: Request) -> Json:
         return {
             "main": self._main,
             "folder": self._folder.root.name,
+            "key": self._folder.key,
             "files": self._folder.listing(),
-            "examples": list(map(_example, course)),
-            "formats": sorted(FORMATS, key=lambda name: name != "lines"),
+            "examples": examples(),
+            "formats": format_names(),
             "views": list(VIEWS),
         }
 
-    def open(self, request: Request) -> dict[str, Any]:
-        """With no name, a new file."""
-        opened = self._folder.open(request.name or self._folder.unused_name())
+    def open(self, request: Request) -> Json:
+        """With no name, a new file, whose name is none of those in `texts`."""
+        opened = self._folder.open(request.name or self._folder.unused_name(request.texts))
         if not request.name:
             opened["text"] = _FIRST_RULES
-        return {**opened, "sample": _sample(Source(opened["name"], opened["text"]))}
+        if opened["kind"] != "rules":
+            return {**opened, "sample": None}
+        files, here = Files(root=self._folder.root), Location(opened["name"], str(self._folder.path_of(opened["name"])))
+        source = Source(here.name, opened["text"])
+        return {**opened, "sample": sample(source, lambda name, span: files.read(here.beside(name), span))}
 
-    def save(self, request: Request) -> dict[str, Any]:
+    def save(self, request: Request) -> Json:
         return self._folder.save(request.name, request.text, request.version or None)
 
-    def highlight(self, request: Request) -> dict[str, Any]:
+    def rename(self, request: Request) -> Json:
+        return self._folder.rename(request.name, request.new_name)
+
+    def resolve(self, request: Request) -> Json:
+        """The one name by which the page knows a file, however it was typed."""
+        return {"name": self._folder.name_of(self._folder.path_of(request.name))}
+
+    def highlight(self, request: Request) -> Json:
         return {"tokens": highlights(Source("", request.text))}
-
-
-def _example(path: Path) -> dict[str, str]:
-    """Described by the first sentence of its opening comment."""
-    opening = takewhile(lambda line: line.startswith("//"), path.read_text(encoding="utf-8").splitlines())
-    about = " ".join(line.removeprefix("//").strip() for line in opening).partition(". ")[0].rstrip(".")
-    title = f"@{path.stem}" if path.stem in NOTATIONS else path.stem
-    return {"name": f"{BUNDLED}course/{path.name}", "title": title, "about": about}
-
-
-def _sample(source: Source) -> dict[str, str] | None:
-    """A text to begin with: the inputs of the file's last tests, which reach the most stages."""
-    inputs: dict[str, None] = {}
-    chosen = ""
-    for raw in reversed(split_sections(source)):
-        settings = {key: setting.value.text for key, setting in read_header(raw, []).settings.items()}
-        given = settings.get("from", "lines").replace("text", "lines")
-        if raw.kind == "test" and settings.get("generate") != "yes" and given in FORMATS and chosen in ("", given):
-            chosen = given
-            inputs = {**dict.fromkeys(case.input for case in parse_cases(raw, [])), **inputs}
-        elif inputs and raw.kind != "test":
-            break
-    return {"text": "\n".join(list(inputs)[:_SAMPLE_SENTENCES]), "format": chosen} if inputs else None

@@ -16,9 +16,11 @@ class Request(NamedTuple):
     main: str = ""  # the file that is run
     texts: Mapping[str, str] = {}  # by name, the files whose text in the page may differ from the disk's
     input: str = ""
-    format: str = "lines"
+    format: str = "lines"  # a reader, or one of those in `typed`
+    recording: str = ""  # a file of sound in base64, which rules that listen take in place of the text
     view: str = ""  # a view to show in place of the drawings
-    parses: Mapping[str, int] = {}  # by sentence, the parse to show
+    working: str = ""  # a working to show in place of the usual figures
+    parses: Mapping[str, int] = {}  # by sentence, the rank from 0 of the parse to take
     sentence: int = 0
     file: str = ""
     line: int = 0
@@ -26,6 +28,7 @@ class Request(NamedTuple):
     name: str = ""
     text: str = ""
     version: str = ""
+    new_name: str = ""
 
     @staticmethod
     def of(fields: Any) -> Request:

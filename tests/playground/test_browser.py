@@ -1,37 +1,27 @@
-"""The playground in a real browser."""
+"""The playground in Chromium: results, their explanations and their figures."""
 
 import re
-import shutil
 
-import pytest
+from tests.playground.pages import (
+    TAGGER,
+    button,
+    expect,
+    line,
+    part,
+    return_to_window,
+    retype,
+    settle,
+    shown_tab,
+    tags,
+)
+from tests.support import invoke
 
-from tests.playground.serving import serving
-
-sync_api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-expect = sync_api.expect
-expect.set_options(timeout=20_000)
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH (on Debian: apt-get install chromium)")
-
-WORDS = """@lexicon
-the : DT
-can : MD 9, NN 1
-rusts : VBZ
-"""
-TAGGER = """@include "words.rules"
-
-@brill
-MD > NN if tag[-1] = DT
-
-@test
-the can rusts => the/DT can/NN rusts/VBZ
-"""
-GRAMMAR = """@cfg
+GRAMMAR = """@lexicon
+sticks : N 2, ADV 1
+@cfg
 S -> V NP
-S -> V NP PP
-NP -> N | N PP
-PP -> P N
+S -> V NP P ADV
+NP -> N | N P N
 V -> eat
 N -> rice | sticks
 P -> with
@@ -47,69 +37,19 @@ found = (it: "<script>")
 @rewrite
 "<script>" ==> "</svg><img/src=x>"
 """
+PARSER = "@malt\n{input: [?, ...], stack: [?, ...]} ==> leftArc(mod)\n"
+# Whether all of an element can be seen, and not only a part of it or the box that it is scrolled out of.
+IS_IN_VIEW = """node => {
+  const box = node.getBoundingClientRect(), y = box.top + box.height / 2;
+  return [box.left + 2, box.right - 2].every((x) => node.parentNode.contains(document.elementFromPoint(x, y)));
+}"""
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    with serving(folder) as address, sync_api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        yield folder, address, browser.new_context(viewport={"width": 1300, "height": 900})
-        browser.close()
+def example(visit, name, text=None):
+    return visit("", text, f"pack:course/{name}.rules")
 
 
-@pytest.fixture
-def folder(site):
-    return site[0]
-
-
-@pytest.fixture
-def visit(site):
-    """Opens a file of rules. Afterwards, no script may have failed and nothing may have come from elsewhere."""
-    folder, address, context = site
-    page, faults = context.new_page(), []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))
-
-    def visit(rules=None, text=None):
-        (folder / "words.rules").write_text(WORDS)
-        (folder / "main.rules").write_text(rules or "", encoding="utf-8")
-        page.goto(address + ("#main.rules" if rules else ""))
-        settle(page)
-        if text:
-            page.fill("#input", text)
-            settle(page)
-        return page
-
-    yield visit
-    page.close()
-    assert not faults
-
-
-def settle(page):
-    expect(page.locator("#results")).to_have_attribute("aria-busy", "false")
-
-
-def part(page, layer, value):
-    return page.locator(f'[data-layer="{layer}"][data-value="{value}"]').first
-
-
-def tags(page):
-    return page.locator('[data-layer="xpos"]')
-
-
-def line(page, text):
-    return page.locator(".cm-line", has_text=text)
-
-
-def retype(page, old, new):
-    line(page, old).click()
-    page.keyboard.press("Home")
-    page.keyboard.press("Shift+End")
-    page.keyboard.insert_text(new)
-
-
-def test_edit_a_rule_see_the_result_follow_a_click_and_save(visit, folder):
+def test_edit_a_rule_see_the_result_and_where_its_test_differs_and_follow_a_click(visit):
     page = visit(TAGGER)
     expect(tags(page)).to_have_text(["DT", "NN", "VBZ"])
     expect(page.locator("#findings-title")).to_contain_text("1 of 1 test passed")
@@ -118,56 +58,45 @@ def test_edit_a_rule_see_the_result_follow_a_click_and_save(visit, folder):
     retype(page, "MD > NN", "MD > VB if tag[-1] = DT")
     expect(tags(page)).to_have_text(["DT", "VB", "VBZ"])
     expect(page.locator(".outcomes .failed")).to_have_count(1)
+    expect(page.locator(".difference :is(ins, del)")).to_have_text(["can/NN", "can/VB"])
 
     part(page, "xpos", "VB").click()
     expect(page.locator(".reached")).to_have_text("MD > VB if tag[-1] = DT")
-    expect(page.locator("#inspector")).to_contain_text("MD → VB")
-    page.keyboard.press("Control+s")
-    expect(page.locator("#status")).to_have_text("Saved main.rules")
-    assert (folder / "main.rules").read_text() == TAGGER.replace("MD > NN", "MD > VB")
+    expect(page.locator("#inspector li").first).to_contain_text("MD → VB")
 
 
-def test_the_keyboard_follows_a_tag_into_an_included_file_which_can_be_edited(visit):
+def test_the_keyboard_follows_a_tag_into_an_included_file_and_the_answer_stays_until_it_is_outdated(visit):
     page = visit(TAGGER)
-    page.get_by_role("button", name="Add as test").focus()
+    button(page, "Add as test").focus()
     for key in ("Tab", "ArrowRight", "Enter"):
         page.keyboard.press(key)
-    expect(page.locator("#tabs [aria-current=true]")).to_have_text("words.rules")
+    expect(shown_tab(page)).to_have_text("words.rules")
+    with page.expect_response("**/run"):
+        return_to_window(page)
+    settle(page)
+    expect(page.locator("#inspector-title")).to_have_text("Why DT on “the”")
     expect(page.locator(".reached")).to_have_text("the : DT")
-    retype(page, "rusts", "rusts : NNS")
-    expect(tags(page)).to_have_text(["DT", "NN", "NNS"])
+    expect(page.locator("#results .marked")).to_be_focused()
+    page.fill("#input", "can the")
+    expect(page.locator("#inspector-title")).to_have_text("Why")
+    expect(page.locator(".reached, .marked")).to_have_count(0)
 
 
-def test_a_change_made_outside_is_not_overwritten(visit, folder):
-    page = visit(TAGGER)
-    retype(page, "MD > NN", "// mine")
-    (folder / "main.rules").write_text(TAGGER + "// theirs\n")
-    page.click("#save")
-    expect(page.locator("#conflict")).to_contain_text("-// theirs")
-    page.get_by_role("button", name="Save under another name").click()
-    page.fill("#new-name", "mine.rules")
-    page.keyboard.press("Enter")
-    expect(page.locator("#status")).to_have_text("Saved mine.rules")
-    assert (folder / "main.rules").read_text() == TAGGER + "// theirs\n"
-    assert "// mine" in (folder / "mine.rules").read_text()
-
-
-def test_a_file_with_no_edits_here_follows_another_program(visit, folder):
-    page = visit(TAGGER)
-    (folder / "main.rules").write_text(TAGGER.replace("MD > NN", "MD > VB"))
-    page.evaluate("dispatchEvent(new Event('focus'))")
-    expect(tags(page)).to_have_text(["DT", "VB", "VBZ"])
-    expect(page.locator("#tabs")).to_have_text("main.rules")
-
-
-def test_a_rule_shows_where_it_fired_or_why_not(visit):
+def test_a_rule_shows_where_it_fired_or_why_not_at_any_word(visit):
     page = visit(TAGGER)
     line(page, "MD > NN").click()
     expect(page.locator("#inspector-title")).to_contain_text("Used 1 time")
     expect(page.locator("#results .marked")).to_have_text(["NN"])
-    page.fill("#input", "rusts can")
+    line(page, "@test").click()
+    expect(page.locator("#results .marked")).to_have_count(0)
+
+    line(page, "MD > NN").click()
+    page.fill("#input", "can " * 11 + "rusts can")
     expect(page.locator("#inspector-title")).to_contain_text("Did not fire")
-    expect(page.locator("#inspector li").first).to_contain_text("VBZ")
+    button(page, re.compile("Show all")).click()
+    expect(page.locator("#inspector li").nth(11)).to_be_attached()
+    page.select_option("#asked-word", label="can (word 13)")
+    expect(page.locator("#inspector li")).to_have_text([re.compile("there stands VBZ")])
 
 
 def test_findings_fixes_completion_and_formatting(visit):
@@ -184,37 +113,165 @@ def test_findings_fixes_completion_and_formatting(visit):
     expect(line(page, "VBZ").first).to_have_text('MD > NN if word[0] != "😀" and tag[1] = VBZ')
 
 
-def test_paging_through_parses_and_keeping_one_as_a_test(visit):
+def test_after_stop_nothing_looks_checked_and_nothing_runs_until_it_is_asked_for(visit):
+    page, runs = visit("@lexicon\n/(a|aa)+(?<!b)c/ : X\n\n@test\nac => ac/X\n"), []
+    page.click("#save")
+    page.route("**/run", lambda route: runs.append(route) or route.continue_())
+    page.fill("#input", "a" * 90 + "bc")
+    expect(page.locator("#stop")).to_be_visible()
+    expect(page.locator("#status")).to_have_text("Saved main.rules")
+    page.fill("#input", "a" * 91 + "bc")
+    page.click("#stop")
+    expect(page.locator("#stop")).to_be_hidden()
+    with page.expect_response("**/open"):
+        return_to_window(page)
+    page.wait_for_timeout(300)  # Several times the pause after which a run would start.
+    assert len(runs) == 1
+    expect(page.locator("#findings-title")).to_have_text("main.rules: Not checked")
+    expect(page.locator(".outcomes .passed")).to_have_count(0)
+    page.fill("#input", "ac")
+    expect(page.locator("#findings-title")).to_contain_text("1 of 1 test passed")
+
+
+def test_everything_follows_the_parse_that_is_shown(visit):
     page = visit(GRAMMAR, "eat rice with sticks")
-    reached = set()
+    page.click(".figure-chart summary")
+    page.get_by_role("slider").press("End")
+    seen = set()
     for number in (1, 2):
         expect(page.locator(".tools")).to_contain_text(f"parse {number} of 2")
+        is_adverb = part(page, "tag", "ADV").count() == 1
+        seen.add(is_adverb)
+        expect(page.locator(".chart .chosen", has_text="ADV")).to_have_count(int(is_adverb))
         part(page, "phrase", "S").click()
-        reached.add(page.locator(".reached").inner_text())
-        page.get_by_role("button", name="Next parse" if number == 1 else "Previous parse").click()
-    assert reached == {"S -> V NP", "S -> V NP PP"}
-    page.get_by_role("button", name="Add as test").click()
+        expect(page.locator(".reached")).to_have_text("S -> V NP P ADV" if is_adverb else "S -> V NP")
+        for tag in page.locator("[data-layer=tag]").all():
+            tag.click()
+            expect(page.locator("#inspector .link").first).to_be_visible()
+        with page.expect_download() as download:
+            page.click("#download")
+        assert (">ADV<" in download.value.path().read_text().partition('aria-label="Words"')[0]) == is_adverb
+        button(page, "Next parse").focus()
+        page.keyboard.press("Enter")
+    assert seen == {True, False}
+    expect(button(page, "Next parse")).to_be_focused()
+
+    page.select_option("#view", "tree")
+    second = page.locator(".output").inner_text()
+    assert ("ADV" in second) == is_adverb
+    button(page, "Add as test").click()
     expect(page.locator("#findings-title")).to_contain_text("1 of 1 test passed")
-    expect(line(page, "=>")).to_contain_text("eat rice with sticks => (S (V eat)")
+    expect(line(page, "@test")).to_have_text("@test parse=2")
+    expect(line(page, "=>")).to_have_text(f"eat rice with sticks => {second}")
 
 
-def test_stepping_through_a_chart(visit):
-    page = visit(GRAMMAR, "eat rice")
-    page.click(".figure-chart summary")
-    whole = page.locator(".chart tr").nth(1).locator("td").last
-    expect(whole).to_be_empty()
-    page.get_by_role("slider").press("End")
-    expect(whole).to_have_text("S")
+def test_parses_that_differ_only_in_features_look_different(visit):
+    page = visit("@cfg\nS -> N[NUM=?n] slept\nN[NUM=sg] -> sheep\nN[NUM=pl] -> sheep\n", "sheep slept")
+    features = page.locator("text.detail")
+    first = features.text_content()
+    button(page, "Next parse").click()
+    expect(features).to_have_text({"NUM=sg": "NUM=pl", "NUM=pl": "NUM=sg"}[first])
 
 
-def test_stepping_through_a_parser(visit):
-    page = visit("@malt\n{input: [?, ...], stack: [?, ...]} ==> leftArc(mod)\n", "a b c")
+def test_a_feature_leads_to_its_morpheme_and_a_refused_word_looks_refused(visit):
+    page = example(visit, "morphemes", "teachers goed")
+    part(page, "feats", "Number=Plur").click()
+    expect(page.locator(".reached")).to_have_text("'s' = number[Number=Plur]")
+    expect(page.locator(".no-parse")).to_have_text("No analysis: goed")
+    expect(page.locator(".refused")).to_have_text("goed")
+
+
+def test_a_translated_word_leads_to_its_own_rule_along_a_straight_line(visit):
+    page = example(visit, "transfer", "the man sees the red car")
+    drawing = page.get_by_role("group", name="Translation")
+    source, target = (drawing.locator("text", has_text=word).get_attribute("x") for word in ("red", "rouge"))
+    expect(drawing.locator(f'path[d^="M {source},"][d*=" L {target},"]')).to_have_count(1)
+    part(page, "translation", "rouge").click()
+    expect(page.locator("#inspector li").first).to_contain_text("red ==> rouge")
+
+
+def test_the_trellis_points_back_a_star_fires_and_probability_0_is_said(visit):
+    page = example(visit, "hmm", "people eat fish")
+    line(page, "VERB : sleep").click()
+    expect(page.locator("#inspector-title")).to_contain_text("Used 1 time")
+    page.click(".figure-trellis summary")
+    expect(page.locator(".trellis .state")).to_have_count(5)
+    expect(page.locator(".trellis .pointer")).to_have_count(4)
+    expect(page.locator(".trellis .chosen text")).to_contain_text(["NOUN", "VERB", "NOUN"])
+    expect(page.locator(".no-parse")).to_have_count(0)
+    page.select_option("#working", "viterbi")
+    expect(page.locator("details[open] th", has_text="back-pointer")).to_be_visible()
+    retype(page, "<s> ->", "<s> -> VERB 1.0")
+    expect(page.locator(".no-parse")).to_contain_text("Probability 0")
+
+
+def test_every_step_of_a_chart_is_drawn_and_in_view(visit):
+    page = example(visit, "cfg", "the girl sees stars on a hill with the girls")
+    retype(page, "@cfg", "@cfg strategy=earley")
+    page.get_by_text("Earley chart").click()
+    expect(page.locator(".chart .entry:visible")).to_have_count(1)
+    hidden = page.evaluate(
+        f"""() => {{
+          const isInView = {IS_IN_VIEW}, hidden = [], slider = document.querySelector("[type=range]");
+          for (let step = 0; step <= slider.max; step += 1) {{
+            const parts = [".chart .current", "[aria-current=step] td"].map((name) => document.querySelector(name));
+            if (!parts.every((node) => node && isInView(node))) hidden.push(step);
+            document.querySelector("[aria-label='Step forward']").click();
+          }}
+          return [hidden, slider.max > 90];
+        }}"""
+    )
+    assert hidden == [[], True]
+
+
+def test_a_parsers_arcs_grow_beside_its_steps(visit):
+    page = visit(PARSER, "a b c " * 12)
     page.click(".figure-steps summary")
-    made = page.locator('[data-layer="arc"]:not(.later)')
+    made = page.locator(".diagram .arc:not(.later)")
     expect(made).to_have_count(0)
-    page.get_by_role("button", name="Step forward").click()
+    button(page, "Step forward").click()
     expect(page.locator("tr[aria-current=step]")).to_contain_text("leftArc(mod)")
-    expect(made).to_have_attribute("data-start", "0")
+    expect(made).to_have_count(1)
+    page.get_by_role("slider").fill("67")
+    expect(page.locator(".diagram .arc.marked")).to_be_in_viewport()
+    expect(page.locator("tr[aria-current=step] td").first).to_be_in_viewport()
+    page.click(".figure-steps summary")
+    expect(page.locator(".marked, .later")).to_have_count(0)
+
+
+def test_all_sentences_are_copied_selected_and_downloaded_as_run_prints_them(visit, served):
+    text = "The can rusts. " * 45
+    page = visit(TAGGER, text)
+    expect(page.locator("article")).to_have_count(40)
+    expect(page.locator("#guessed")).to_have_text("text")
+    page.select_option("#view", "conllu")
+    printed = invoke("run", served / "main.rules", "-t", text, "--to", "conllu").stdout
+    page.click("#copy")
+    expect(page.locator("#status")).to_contain_text("Copied")
+    assert page.evaluate("navigator.clipboard.readText()") == printed
+    with page.expect_download() as download:
+        page.click("#download")
+    assert (download.value.suggested_filename, download.value.path().read_text()) == ("main.conllu", printed)
+
+    page.fill("#input", "the can\nthe can rusts")
+    for view in ("conllu", "tagged"):
+        page.select_option("#view", view)
+        settle(page)
+        selected = page.evaluate(
+            "getSelection().selectAllChildren(document.getElementById('results')), `${getSelection()}`"
+        )
+        printed = invoke("run", served / "main.rules", "-t", "the can\nthe can rusts", "--from", "lines", "--to", view)
+        assert selected.split() == printed.stdout.split()
+
+
+def test_a_pair_is_typed_shown_and_kept_as_one(visit):
+    page = example(visit, "distance", "kitten || sitting")
+    expect(page.locator("article .side")).to_have_text(["First text", "Second text"])
+    page.locator("[data-layer=distance]").click()
+    expect(page.locator("#inspector-title")).to_contain_text("Why")
+    button(page, "Add as test").click()
+    expect(line(page, "kitten || sitting =>").last).to_be_visible()
+    expect(page.locator("#findings-title .passed")).to_be_visible()
 
 
 def test_markup_stays_text_in_every_drawing(visit):
@@ -236,32 +293,21 @@ def test_markup_stays_text_in_every_drawing(visit):
     expect(page.get_by_role("group", name="Derivation").locator("text.word")).to_have_text(["<script>", '"&'])
 
 
-def test_right_to_left_words_run_leftward_but_a_rule_keeps_its_sides(visit):
-    page = visit("@rewrite\nكتب ==> قرأ\n", "كتب الرجل")
-    assert part(page, "word", "كتب").bounding_box()["x"] > part(page, "word", "الرجل").bounding_box()["x"]
-    source, target = (word.bounding_box()["x"] for word in page.locator(".isolate").all())
+def test_right_to_left_words_charts_and_text_run_leftward_but_a_rule_keeps_its_sides(visit):
+    page = visit("@cfg\nS -> كتب الرجل\n@rewrite\nكتب ==> قرأ\n", "كتب الرجل")
+
+    def lefts(nodes):
+        return [node.bounding_box()["x"] for node in nodes]
+
+    first, second = lefts([part(page, "word", "كتب"), part(page, "word", "الرجل")])
+    assert first > second
+    source, target = lefts(line(page, "==>").locator(".isolate").all())
     assert source < target
-
-
-def test_a_slow_run_leaves_the_status_line_alone(visit):
-    page, held = visit(TAGGER, "the can rusts"), []
-    page.route("**/run", lambda route: held.append(route))
-    page.click("#save")
-    expect(page.locator("#status")).to_have_text("Saved main.rules")
-    page.fill("#input", "the can")
-    expect(page.locator("#stop")).to_be_visible()
-    held[0].continue_()
-    expect(page.locator("#stop")).to_be_hidden()
-    expect(page.locator("#status")).to_have_text("Saved main.rules")
-
-
-def test_the_gallery_opens_an_example_and_the_theme_switches(visit, folder):
-    page = visit()
-    page.get_by_role("button", name=re.compile(r"^@cfg")).click()
-    expect(page.get_by_role("group", name="Phrase tree").first).to_be_visible()
-    page.click("#save")
-    page.keyboard.press("Enter")
-    expect(page.locator("#status")).to_have_text("Saved cfg.rules")
-    assert "@cfg" in (folder / "cfg.rules").read_text(encoding="utf-8")
-    page.click("#theme")
-    expect(page.locator("body")).to_have_css("background-color", "rgb(20, 23, 28)")
+    page.click(".figure-chart summary")
+    expect(page.locator(".chart th bdi")).to_have_count(2)
+    first, second = lefts(page.locator(".chart th bdi").all())
+    assert first > second
+    for view, direction in (("text", "rtl"), ("tree", "ltr")):
+        page.select_option("#view", view)
+        settle(page)
+        expect(page.locator(".output")).to_have_css("direction", direction)

@@ -1,5 +1,6 @@
 // The CodeMirror editor. Colours, completions and findings all come from the server, which has the only parser.
 import * as cm from "./vendor/codemirror.js";
+import { RIGHT_TO_LEFT } from "./direction.js";
 import { element, span } from "./dom.js";
 import { call } from "./server.js";
 import { coalesced } from "./timing.js";
@@ -35,6 +36,7 @@ function rangeField(provide) {
 const asDecorations = (field) => cm.EditorView.decorations.from(field);
 const colours = rangeField(asDecorations);
 const reached = rangeField(asDecorations);
+const links = rangeField(asDecorations);
 const outcomes = rangeField((field) => cm.gutter({ class: "outcomes", markers: (view) => view.state.field(field) }));
 
 class Outcome extends cm.GutterMarker {
@@ -46,55 +48,72 @@ class Outcome extends cm.GutterMarker {
     return other.mark.title === this.mark.title;
   }
   toDOM() {
-    return Object.assign(span(this.mark.className, this.mark.text), { title: this.mark.title });
+    return Object.assign(span(this.mark.className, this.mark.text), { title: this.mark.title, onclick: this.mark.onclick ?? null });
   }
 }
 
-// Without isolation, `كتب ==> قرأ` would be shown with its two sides swapped.
-const RIGHT_TO_LEFT = "\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc\\u{10800}-\\u{10fff}\\u{1e800}-\\u{1efff}";
-const rightToLeftRuns = new cm.MatchDecorator({
-  regexp: new RegExp(`[${RIGHT_TO_LEFT}](?:[${RIGHT_TO_LEFT}\\u200c\\u200d ]*[${RIGHT_TO_LEFT}])?`, "gu"),
-  decoration: cm.Decoration.mark({ class: "isolate", attributes: { dir: "rtl" }, bidiIsolate: cm.Direction.RTL }),
-});
-const isolation = cm.ViewPlugin.define(
-  (view) => ({
-    runs: rightToLeftRuns.createDeco(view),
+/** Decorates what an expression matches, in the lines in view. */
+function matching(regexp, decoration, provide) {
+  const decorator = new cm.MatchDecorator({ regexp, decoration });
+  const plugin = (view) => ({
+    found: decorator.createDeco(view),
     update(update) {
-      this.runs = rightToLeftRuns.updateDeco(update, this.runs);
+      this.found = decorator.updateDeco(update, this.found);
     },
-  }),
-  {
-    provide(plugin) {
-      const runs = (view) => view.plugin(plugin)?.runs ?? cm.Decoration.none;
-      return [cm.EditorView.outerDecorations.of(runs), cm.EditorView.bidiIsolatedRanges.of(runs)];
-    },
-  },
+  });
+  return cm.ViewPlugin.define(plugin, { provide: (self) => provide((view) => view.plugin(self)?.found ?? cm.Decoration.none) });
+}
+
+// Without isolation, `كتب ==> قرأ` would be shown with its two sides swapped.
+const isolation = matching(
+  new RegExp(`[${RIGHT_TO_LEFT}](?:[${RIGHT_TO_LEFT}\\u200c\\u200d ]*[${RIGHT_TO_LEFT}])?`, "gu"),
+  cm.Decoration.mark({ class: "isolate", attributes: { dir: "rtl" }, bidiIsolate: cm.Direction.RTL }),
+  (runs) => [cm.EditorView.outerDecorations.of(runs), cm.EditorView.bidiIsolatedRanges.of(runs)],
 );
 
+const visibleTabs = matching(/\t/g, cm.Decoration.mark({ class: "tab-character" }), (tabs) => cm.EditorView.decorations.of(tabs));
+
+function typeTab(view) {
+  if (!view.state.readOnly) view.dispatch(view.state.replaceSelection("\t"), { scrollIntoView: true, userEvent: "input.type" });
+  return !view.state.readOnly;
+}
+
+// Escape and then Tab still leaves the editor.
+const asTable = [cm.keymap.of([{ key: "Tab", run: typeTab }]), cm.EditorState.tabSize.of(16)];
+
 export class Editor {
-  /** `events` has `edited()`, `moved()`, and `ask(action, place)` for completions and hovers. */
+  /** `events` has `edited()`, `moved()`, `visit(name)`, and `ask(action, place)` for completions and hovers. */
   constructor(parent, events) {
     this.events = events;
     this.view = new cm.EditorView({ parent });
     this.recolour = coalesced((outdated) => this.#colour(outdated).catch(() => {}), 0);
   }
 
-  newState(text, readOnly) {
+  /** `kind` is "rules", "table" or "grammar", which is another tool's file. */
+  newState(text, kind, readOnly) {
     return cm.EditorState.create({
       doc: text,
       extensions: [
-        cm.lineNumbers(), outcomes.field, colours.field, reached.field, isolation,
+        cm.lineNumbers(), outcomes.field, links.field, reached.field, isolation, visibleTabs,
         cm.history(), cm.drawSelection(), cm.highlightActiveLine(), cm.highlightActiveLineGutter(),
-        cm.highlightSpecialChars(), cm.highlightSelectionMatches(), cm.closeBrackets(), cm.EditorView.lineWrapping,
-        cm.autocompletion({ override: [(context) => this.#complete(context)], icons: false, selectOnOpen: false }),
-        cm.hoverTooltip((view, offset) => this.#hover(offset)),
-        cm.keymap.of([...cm.closeBracketsKeymap, ...cm.defaultKeymap, ...cm.historyKeymap, ...cm.searchKeymap, ...cm.lintKeymap]),
-        cm.EditorState.languageData.of(() => [{ commentTokens: { line: "//" }, closeBrackets: { brackets: ["(", "[", "{"] } }]),
+        cm.highlightSpecialChars(), cm.highlightSelectionMatches(), cm.EditorView.lineWrapping,
+        { rules: this.#asRules(), table: asTable }[kind] ?? [],
+        cm.keymap.of([...cm.defaultKeymap, ...cm.historyKeymap, ...cm.searchKeymap, ...cm.lintKeymap]),
+        cm.EditorView.domEventHandlers({ mousedown: (event) => this.#follow(event) }),
         cm.EditorState.readOnly.of(readOnly),
-        cm.EditorView.contentAttributes.of({ "aria-label": "Rules" }),
+        cm.EditorView.contentAttributes.of({ "aria-label": kind === "table" ? "Table. Escape and then Tab leaves it" : "Rules" }),
         cm.EditorView.updateListener.of((update) => this.#updated(update)),
       ],
     });
+  }
+
+  #asRules() {
+    return [
+      colours.field, cm.closeBrackets(), cm.keymap.of(cm.closeBracketsKeymap),
+      cm.autocompletion({ override: [(context) => this.#complete(context)], icons: false, selectOnOpen: false }),
+      cm.hoverTooltip((view, offset) => this.#hover(offset)),
+      cm.EditorState.languageData.of(() => [{ commentTokens: { line: "//" }, closeBrackets: { brackets: ["(", "[", "{"] } }]),
+    ];
   }
 
   get doc() {
@@ -119,17 +138,23 @@ export class Editor {
     this.view.dispatch({ selection: { anchor: from }, effects });
   }
 
+  unmark() {
+    if (this.view.state.field(reached.field, false)?.size) this.view.dispatch({ effects: reached.replace.of(cm.Decoration.none) });
+  }
+
   /** Replaces the text by changing only its differing middle, so that the cursor and the scroll stay. */
   replaceText(text) {
     const old = this.doc.toString();
     let from = 0, kept = 0;
     while (from < old.length && old[from] === text[from]) from += 1;
     while (kept < Math.min(old.length, text.length) - from && old.at(-1 - kept) === text.at(-1 - kept)) kept += 1;
-    if (old !== text) this.view.dispatch({ changes: { from, to: old.length - kept, insert: text.slice(from, text.length - kept) } });
+    const changes = { from, to: old.length - kept, insert: text.slice(from, text.length - kept) };
+    // Named, so that undo does not take it for a part of the typing before it.
+    if (old !== text) this.view.dispatch({ changes, userEvent: "input.replace" });
   }
 
-  /** `marks` maps a line to what its margin shows. */
-  annotate(findings, marks) {
+  /** `marks` maps a line to what its margin shows. `named` holds the `span` and the `file` of each name of another file. */
+  annotate(findings, marks, named) {
     const { doc } = this;
     const diagnostics = findings.map((finding) => ({
       ...rangeOf(doc, finding.span),
@@ -139,7 +164,12 @@ export class Editor {
       actions: finding.fix ? [{ name: finding.fix.title, apply: () => this.applyFix(finding.fix, doc) }] : [],
     }));
     const markers = [...marks].filter(([line]) => line <= doc.lines).map(([line, mark]) => new Outcome(mark).range(doc.line(line).from));
-    this.view.dispatch(cm.setDiagnostics(this.view.state, diagnostics), { effects: outcomes.replace.of(cm.RangeSet.of(markers, true)) });
+    const names = named.flatMap(({ span: place, file }) => {
+      const { from, to } = rangeOf(doc, place), attributes = { "data-file": file, title: "Ctrl+click opens it" };
+      return from < to ? [cm.Decoration.mark({ attributes }).range(from, to)] : [];
+    });
+    const effects = [outcomes.replace.of(cm.RangeSet.of(markers, true)), links.replace.of(cm.Decoration.set(names, true))];
+    this.view.dispatch(cm.setDiagnostics(this.view.state, diagnostics), { effects });
   }
 
   /** A fix names places in the text that was checked, so it is void once that has changed. */
@@ -147,18 +177,25 @@ export class Editor {
     if (this.doc.eq(checked) && !this.view.state.readOnly) this.view.dispatch({ changes: changesOf(checked, fix.edits) });
   }
 
+  #follow(event) {
+    const file = (event.ctrlKey || event.metaKey) && event.target.closest("[data-file]")?.dataset.file;
+    if (file) this.events.visit(file);
+    return Boolean(file);
+  }
+
   #updated(update) {
     if (update.docChanged || update.viewportChanged) this.recolour();
     if (update.docChanged) this.events.edited();
     if (update.transactions.some((change) => change.isUserEvent("select") || change.docChanged)) {
-      if (update.state.field(reached.field).size) this.view.dispatch({ effects: reached.replace.of(cm.Decoration.none) });
+      this.unmark();
       this.events.moved();
     }
   }
 
   /** Sends only the lines in view, under their section's header: a learned file may have 100,000. */
   async #colour(outdated) {
-    const { doc, view: { viewport } } = this;
+    const { doc, view: { state, viewport } } = this;
+    if (!state.field(colours.field, false)) return;
     const first = Math.max(1, doc.lineAt(viewport.from).number - LINES_BEYOND_VIEW);
     const last = Math.min(doc.lines, doc.lineAt(viewport.to).number + LINES_BEYOND_VIEW);
     let header = "";

@@ -1,132 +1,132 @@
-// The open files: the main one, which is run, and any that a jump to a rule has shown.
-import { ask, byId, element, fill, say } from "./dom.js";
+// The open files: the main one, which is run, and any others that have been shown.
+import { byId, element, fill, span } from "./dom.js";
 import { call } from "./server.js";
 
+export const shortName = (name) => name.replace(/^pack:/, "");
+
+/** A file has the server's `name`, `kind`, `bundled`, `version` and `encoding`, the editor's `state`, and its `saved` text. */
 export class Files {
-  #open = new Map();
+  all = [];
   main;
   shown;
 
-  /** `switched()` is called when another file comes into view, and `renamed()` when the main one gets a new name. */
-  constructor(editor, { switched, renamed }) {
-    Object.assign(this, { editor, switched, renamed });
+  /** `events` has `switched()` for another file in view, `changed()` for other rules to run, and `close(file)`. */
+  constructor(editor, events) {
+    Object.assign(this, { editor, events });
   }
 
-  #docOf(file) {
+  named(name) {
+    return this.all.find((file) => file.name === name);
+  }
+
+  docOf(file) {
     return file === this.shown ? this.editor.doc : file.state.doc;
   }
 
-  #isChanged(file) {
-    return !this.#docOf(file).eq(file.saved);
+  isChanged(file) {
+    return !this.docOf(file).eq(file.saved);
   }
 
-  get anyChanged() {
-    return [...this.#open.values()].some((file) => this.#isChanged(file));
+  /** Whether the disk lacks its text. */
+  isUnsaved(file) {
+    return this.isChanged(file) || !file.version;
   }
 
   /** What the server needs in order to see the rules as they are here. */
   request() {
-    const unsaved = [...this.#open.values()].filter((file) => file === this.main || this.#isChanged(file));
-    return { main: this.main.name, texts: Object.fromEntries(unsaved.map((file) => [file.name, this.#docOf(file).toString()])) };
+    const sent = this.all.filter((file) => file === this.main || this.isUnsaved(file));
+    return { main: this.main.name, texts: Object.fromEntries(sent.map((file) => [file.name, this.docOf(file).toString()])) };
   }
 
-  /** Makes this the main file. Files with unsaved changes stay open. Gives the server's reply. */
+  /** Makes this the main file, or with no name a new one. Files with edits stay open. Gives the server's reply. */
   async start(name) {
-    const reply = await call("open", { name });
-    for (const file of this.#open.values()) if (!this.#isChanged(file)) this.#open.delete(file.name);
-    this.main = this.#open.get(reply.name) ?? this.#add(reply, false);
-    this.#show(this.main);
+    const edited = () => this.all.filter((file) => this.isChanged(file));
+    const reply = await call("open", { name, texts: Object.fromEntries(edited().map((file) => [file.name, ""])) });
+    this.all = edited();
+    const file = this.named(reply.name) ?? this.add(reply);
+    this.run(file.kind === "table" && this.all.includes(this.main) ? this.main : file, file);
     return reply;
   }
 
   async visit(name) {
-    if (this.shown.name === name) return;
-    if (!this.#open.has(name)) {
+    if (!this.named(name)) {
       const reply = await call("open", { name });
-      if (!this.#open.has(name)) this.#add(reply, reply.bundled);
+      if (!this.named(name)) this.add(reply, { readOnly: reply.bundled });
     }
-    this.#show(this.#open.get(name));
+    this.show(this.named(name));
   }
 
-  #add({ name, text, version, bundled }, readOnly) {
-    const state = this.editor.newState(text, readOnly);
-    this.#open.set(name, { name, version, bundled, state, saved: state.doc });
-    return this.#open.get(name);
+  /** A `draft` takes the place of the text, as an edit that can be undone. */
+  add({ text, sample, ...about }, { readOnly = false, draft } = {}) {
+    const clean = this.editor.newState(text, about.kind, readOnly);
+    const state = draft === undefined ? clean : clean.update({ changes: { from: 0, to: clean.doc.length, insert: draft } }).state;
+    this.all.push({ ...about, state, saved: clean.doc });
+    return this.all.at(-1);
   }
 
-  #show(file) {
-    if (this.shown) this.shown.state = this.editor.view.state;
-    this.shown = file;
-    this.editor.show(file.state);
+  run(file, shown = file) {
+    this.main = file;
+    this.events.changed();
+    this.show(shown);
+  }
+
+  show(file) {
+    if (file !== this.shown) {
+      this.editor.unmark();
+      if (this.shown) this.shown.state = this.editor.view.state;
+      this.shown = file;
+      this.editor.show(file.state);
+    }
     this.drawTabs();
-    this.switched();
+    this.events.switched();
   }
 
-  drawTabs() {
-    const tabs = byId("tabs"), hadFocus = tabs.contains(document.activeElement);
-    fill(tabs, [...this.#open.values()].map((file) => {
-      const note = this.#isChanged(file) ? " •" : file.state.readOnly ? " (read only)" : "";
-      const properties = { onclick: () => this.#show(file), ariaCurrent: String(file === this.shown) };
-      return element("button", properties, shortName(file.name) + note);
-    }));
-    if (hadFocus) tabs.querySelector("[aria-current=true]").focus();
-    document.title = `${shortName(this.main.name)} – ruleengine`;
+  async remove(file) {
+    const rest = this.all.filter((other) => other !== file);
+    const main = file === this.main ? rest.find((other) => other.kind !== "table") : this.main;
+    const fresh = main ?? this.add(await call("open", { texts: Object.fromEntries(this.all.map(({ name }) => [name, ""])) }));
+    this.all = this.all.filter((other) => other !== file);
+    this.run(fresh, file === this.shown ? fresh : this.shown);
+  }
+
+  /** After a save or a renaming. A tab that held the name had no edits, and goes. */
+  update(file, about) {
+    const isRenamed = about.name !== file.name, holder = isRenamed && this.named(about.name);
+    this.all = this.all.filter((other) => other !== holder);
+    Object.assign(file, about);
+    if (isRenamed) this.run(holder === this.main ? file : this.main, holder === this.shown ? file : this.shown);
+    else this.show(this.shown);
+  }
+
+  /** Takes the disk's text, as an edit that can be undone. */
+  take(file, { text, version, encoding = file.encoding }) {
+    if (file === this.shown) this.editor.replaceText(text);
+    else file.state = file.state.update({ changes: { from: 0, to: file.state.doc.length, insert: text } }).state;
+    Object.assign(file, { version, encoding, saved: this.docOf(file) });
+    this.run(this.main, this.shown);
   }
 
   /** Takes up changes that another program made to files that have none here. */
   async reload() {
-    for (const file of this.#open.values()) {
-      if (file.bundled || this.#isChanged(file)) continue;
+    for (const file of this.all.filter((file) => !file.bundled && !this.isChanged(file))) {
       const known = file.version;
       const theirs = await call("open", { name: file.name });
-      if (theirs.version && theirs.version !== known && file.version === known && !this.#isChanged(file)) this.#take(file, theirs);
+      if (theirs.version && theirs.version !== known && file.version === known && !this.isChanged(file)) this.take(file, theirs);
     }
   }
 
-  #take(file, { text, version }) {
-    if (file === this.shown) this.editor.replaceText(text);
-    else file.state = this.editor.newState(text, false);
-    Object.assign(file, { version, saved: this.#docOf(file) });
-    this.drawTabs();
+  drawTabs() {
+    const tabs = byId("tabs"), hadFocus = tabs.contains(document.activeElement);
+    fill(tabs, this.all.map((file) => this.#tab(file)));
+    if (hadFocus) tabs.querySelector("[aria-current=true]").focus();
+    document.title = `${shortName(this.main.name)} – ruleengine`;
   }
 
-  async save() {
-    const file = this.shown;
-    await (file.bundled ? this.#saveAs(file) : this.#write(file, file.name, file.version));
-  }
-
-  async #saveAs(file) {
-    byId("new-name").value = file.bundled ? file.name.split("/").at(-1) : file.name.replace(/(\.\w+)?$/, "-copy.rules");
-    if (await ask(byId("save-as"))) await this.#write(file, byId("new-name").value, null);
-  }
-
-  /** `version` is the one that this write may replace, or null for a new file. */
-  async #write(file, name, version) {
-    const doc = this.#docOf(file);
-    let reply;
-    try {
-      reply = await call("save", { name, version, text: doc.toString() });
-    } catch (error) {
-      if (!error.reply?.conflict) throw error;
-      return this.#resolve(file, name, error.message, error.reply.conflict);
-    }
-    const isRenamed = reply.name !== file.name;
-    if (isRenamed) this.#open.delete(file.name);
-    this.#open.set(reply.name, Object.assign(file, reply, { saved: doc, bundled: false }));
-    this.drawTabs();
-    say(`Saved ${reply.name}`);
-    if (isRenamed) this.renamed();
-  }
-
-  async #resolve(file, name, message, theirs) {
-    byId("conflict-message").textContent = message;
-    byId("conflict-diff").textContent = theirs.diff;
-    byId("conflict").querySelector("[value=load]").hidden = name !== file.name;
-    const choice = await ask(byId("conflict"));
-    if (choice === "copy") await this.#saveAs(file);
-    if (choice === "overwrite") await this.#write(file, name, theirs.version);
-    if (choice === "load") this.#take(file, theirs);
+  #tab(file) {
+    const name = shortName(file.name), note = this.isChanged(file) ? " •" : file.state.readOnly ? " (read only)" : "";
+    const title = [file === this.main && "This file is run", file.encoding].filter(Boolean).join(" · ");
+    return span(`tab${file === this.main ? " main" : ""}`,
+      element("button", { title, onclick: () => this.show(file), ariaCurrent: String(file === this.shown) }, name + note),
+      element("button", { className: "close", ariaLabel: `Close ${name}`, onclick: () => this.events.close(file) }));
   }
 }
-
-export const shortName = (name) => name.replace(/^pack:/, "");

@@ -1,83 +1,66 @@
 // Wires the editor, the files and the results together.
-import { byId, element, fill, link, say } from "./dom.js";
+import { marginMarks, showChecks, showUnchecked } from "./checks.js";
+import { byId, element, guarded, link, say } from "./dom.js";
 import { Editor } from "./editor.js";
 import { Files, shortName } from "./files.js";
-import { marginMarks, showFindings, showGallery, showHint, showHistory, showRule } from "./panels.js";
-import { storyOf } from "./parts.js";
+import { showGallery } from "./gallery.js";
+import { copy, download } from "./output.js";
 import { Results } from "./results.js";
+import { Runs } from "./runs.js";
+import { Saving } from "./saving.js";
 import { call } from "./server.js";
-import { coalesced } from "./timing.js";
+import { Speech } from "./speech.js";
+import { Text } from "./text.js";
+import { Why } from "./why.js";
+import { Workspace } from "./workspace.js";
 
-const PAUSE_IN_TYPING = 60;
-const SLOW_RUN = 700;
-
-let report = null; // the server's last account of the rules and the text, until either changes
-let chosenParses = {};
-let followsCursor = false;
-
-/** Shows an action's failure in the status line. */
-const guarded = (action) => async (...values) => {
-  try {
-    await action(...values);
-  } catch (error) {
-    say(error.message, true);
-  }
-};
-
-const request = () => ({
-  ...files.request(),
-  input: byId("input").value,
-  format: byId("input-format").value,
-  view: byId("view").value,
-  parses: chosenParses,
-});
-
-const run = coalesced(async (outdated) => {
-  const slow = setTimeout(() => (byId("running").hidden = false), SLOW_RUN);
-  try {
-    const reply = await call("run", request());
-    if (!outdated()) showReport(reply);
-  } catch (error) {
-    if (!outdated()) results.showFailure(error.message);
-  } finally {
-    clearTimeout(slow);
-    byId("running").hidden = true;
-    if (!outdated()) byId("results").ariaBusy = "false";
-  }
-}, PAUSE_IN_TYPING);
-
-function refresh() {
-  report = null;
-  byId("results").ariaBusy = "true";
-  run();
+function changed() {
+  runs.refresh();
+  speech.forgetSpoken();
+  workspace.changed();
 }
 
-function showReport(reply) {
-  report = reply;
-  if (reply.failure) results.showFailure(reply.failure);
-  else results.show(reply);
-  showFindings(reply, ruleLink, applyFix);
-  annotate();
-  if (followsCursor) inspectCursor();
-  else showHint();
+function reported(report) {
+  if (report.failure) results.showFailure(report.failure);
+  else results.show(report, text.working.value);
+  if (report.workings) text.offerWorkings(report.workings);
+  text.wasReadAs(report.format);
+  speech.update(report);
+  showChecks(shortName(files.main.name), report, { ruleLink, applyFix });
+  why.update(report);
+  inUse = { main: files.main, names: report.files };
+  switched();
 }
 
-function annotate() {
-  if (!report) return;
-  const { name } = files.shown;
-  editor.annotate(report.findings.filter((finding) => finding.span.file === name), marginMarks(report, name));
+function failed(message) {
+  results.showFailure(message, element("button", { onclick: () => runs.refresh() }, "Run again"));
+  showUnchecked(shortName(files.main.name));
+  why.clear();
+  switched();
 }
 
-const inspectCursor = coalesced(guarded(async (outdated) => {
-  const asked = report;
-  if (!asked || asked.failure) return;
-  const { rule } = await call("rule", { ...request(), file: files.shown.name, ...editor.cursor });
-  if (outdated() || report !== asked || !followsCursor) return;
-  if (rule) showRule(rule, report.sentences, ruleLink);
-  else showHint();
-  const isIt = (change) => change.rule && ["file", "line", "column"].every((key) => change.rule[key] === rule.span[key]);
-  results.mark((sentence, part) => Boolean(rule) && part.layer !== "word" && storyOf(sentence, part).history.some(isIt));
-}), PAUSE_IN_TYPING);
+let inUse = null; // the `names` of the files that the last run read, and its `main` file
+
+/** Rules that are in view are rules that run: a tab that the main file does not include takes its place. */
+function switched() {
+  const { shown, main } = files, { report } = runs;
+  const isLeftOver = shown !== main && inUse?.main === main && (report || runs.isStopped) && !inUse.names.includes(shown.name);
+  if (isLeftOver && shown.kind !== "table") return runShown();
+  byId("unused").textContent = isLeftOver ? `${shortName(main.name)} does not use this table, so it has no part in the results.` : "";
+  byId("run-shown").hidden = shown === main || shown.kind === "table";
+  byId("format").disabled = shown.kind !== "rules" || shown.state.readOnly;
+  const own = (list) => list.filter((each) => each.span.file === shown.name);
+  if (report) editor.annotate(own(report.findings), marginMarks(report, shown.name, visit), own(report.links));
+  else if (runs.isStopped) editor.annotate([], new Map(), []);
+  workspace.changed();
+}
+
+function runShown() {
+  results.forget();
+  files.run(files.shown);
+}
+
+const visit = guarded((name) => files.visit(name));
 
 const jumpTo = guarded(async (place) => {
   await files.visit(place.file);
@@ -89,80 +72,30 @@ function ruleLink(place) {
   return link(`${name}${place.line || 1}`, () => jumpTo(place).then(() => editor.view.focus()));
 }
 
-function explain(sentence, part) {
-  followsCursor = false;
-  const story = storyOf(sentence, part);
-  showHistory(sentence, part, story, ruleLink);
-  results.mark((other, { layer, start, end, value }) =>
-    other === sentence && layer === part.layer && start === part.start && end === part.end && value === part.value);
-  if (story.maker?.rule) jumpTo(story.maker.rule);
-}
-
 const applyFix = guarded(async (finding) => {
   await files.visit(finding.span.file);
-  if (report?.findings.includes(finding)) editor.applyFix(finding.fix, editor.doc);
+  if (runs.report?.findings.includes(finding)) editor.applyFix(finding.fix, editor.doc);
 });
 
 /** Replaces the shown file with the text that the server makes of it, unless the user has typed meanwhile. */
 async function rewrite(action, more) {
   const { doc } = editor;
-  const { text } = await call(action, { ...request(), ...more });
-  if (editor.doc === doc) editor.replaceText(text);
+  const reply = await runs.ask(action, more);
+  if (editor.doc === doc) editor.replaceText(reply.text);
 }
 
 const addTest = guarded(async (sentence) => {
-  await files.visit(files.main.name);
+  files.show(files.main);
   await rewrite("test", { sentence });
   editor.reach({ line: editor.doc.lines - 1, column: 1 });
 });
 
-const format = guarded(async () => {
-  if (!editor.view.state.readOnly) await rewrite("format", { file: files.shown.name });
-});
-
 const open = guarded(async (name) => {
   byId("gallery").close();
-  const { sample } = await files.start(name);
-  if (sample) {
-    byId("input").value = sample.text;
-    byId("input-format").value = sample.format;
-  }
-  chosenParses = {};
-  followsCursor = false;
+  await workspace.open(name);
   results.forget();
-  remember(name ?? "");
+  why.clear();
   editor.view.focus();
-});
-
-function remember(name) {
-  history.replaceState(null, "", `#${encodeURI(name)}`);
-  refresh();
-}
-
-const browse = guarded(async () => showGallery(await call("start"), open));
-const save = guarded(() => files.save());
-
-const editor = new Editor(byId("editor"), {
-  edited() {
-    say("");
-    files.drawTabs();
-    refresh();
-  },
-  moved() {
-    followsCursor = true;
-    inspectCursor();
-  },
-  ask: (action, place) => call(action, { ...files.request(), file: files.shown.name, ...place }),
-});
-const files = new Files(editor, { switched: annotate, renamed: () => remember(files.main.name) });
-const results = new Results({
-  explain,
-  addTest,
-  ruleLink,
-  turnTo(sentence, parse) {
-    chosenParses[sentence] = parse;
-    refresh();
-  },
 });
 
 function switchTheme() {
@@ -171,36 +104,66 @@ function switchTheme() {
   localStorage.theme = root.theme = isDark ? "light" : "dark";
 }
 
+const editor = new Editor(byId("editor"), {
+  edited() {
+    say("");
+    files.drawTabs();
+    changed();
+  },
+  moved: () => why.followCursor(),
+  visit,
+  ask: (action, place) => call(action, { ...files.request(), file: files.shown.name, ...place }),
+});
+const files = new Files(editor, { switched, changed, close: guarded((file) => saving.close(file)) });
+const saving = new Saving(files);
+const text = new Text(changed);
+const workspace = new Workspace(files, text);
+const runs = new Runs(() => workspace.request(), { reported, failed });
+const results = new Results({ explain: (...part) => why.explain(...part), turnTo: (...page) => text.turnTo(...page), addTest, ruleLink });
+const speech = new Speech(text, runs);
+const why = new Why({ runs, results, editor, files, ruleLink, jumpTo });
+
+/** By the id of their buttons. */
+const commands = {
+  open: async () => showGallery(await call("start"), open),
+  save: () => saving.save(),
+  "save-as": () => saving.saveAs(),
+  rename: () => saving.rename(),
+  reset: () => saving.reset(),
+  format: () => byId("format").disabled || rewrite("format", { file: files.shown.name }),
+  "run-shown": runShown,
+  stop: () => runs.stop(),
+  copy: () => copy(runs),
+  download: () => download(runs, files.main.name),
+  theme: switchTheme,
+};
+
 function shortcut(event) {
-  const control = (event.ctrlKey || event.metaKey) && !event.altKey;
-  const action = control ? { s: save, o: browse }[event.key] : event.altKey && event.shiftKey && event.code === "KeyF" && format;
-  if (!action) return;
+  if (event.key === "Escape" && byId("text-side").contains(event.target)) return why.clear();
+  const control = (event.ctrlKey || event.metaKey) && !event.altKey, letter = event.key?.toLowerCase();
+  const name = control ? { s: event.shiftKey ? "save-as" : "save", o: "open" }[letter] : event.altKey && event.shiftKey && event.code === "KeyF" && "format";
+  if (!name) return;
   event.preventDefault();
-  if (!document.querySelector("dialog[open]")) action();
+  if (!document.querySelector("dialog[open]")) guarded(commands[name])();
 }
 
 function listen() {
-  const clicks = { open: browse, save, format, theme: switchTheme, stop: guarded(() => call("stop")) };
-  for (const [id, action] of Object.entries(clicks)) byId(id).addEventListener("click", () => action());
-  for (const id of ["input", "input-format", "view"]) {
-    byId(id).addEventListener("input", () => {
-      if (id !== "view") chosenParses = {};
-      refresh();
-    });
-  }
+  for (const [id, command] of Object.entries(commands)) byId(id).addEventListener("click", guarded(() => command()));
   addEventListener("keydown", shortcut);
-  addEventListener("beforeunload", (event) => files.anyChanged && event.preventDefault());
-  addEventListener("focus", guarded(() => files.main && files.reload().finally(refresh)));
+  addEventListener("hashchange", () => workspace.addressed && open(workspace.addressed));
+  addEventListener("pagehide", () => workspace.keep());
+  addEventListener("beforeunload", (event) => files.all.some((file) => files.isChanged(file)) && event.preventDefault());
+  // Another program may have changed a file, even one that is not open here.
+  addEventListener("focus", guarded(() => files.reload().finally(() => runs.isStopped || runs.refresh())));
 }
 
 await guarded(async () => {
   if (localStorage.theme) document.documentElement.dataset.theme = localStorage.theme;
   const start = await call("start");
-  fill(byId("input-format"), start.formats.map((name) => element("option", {}, name)));
-  fill(byId("view"), element("option", { value: "" }, "drawings"), start.views.map((name) => element("option", {}, name)));
+  text.offer(start);
+  why.clear();
+  const hadWork = await workspace.restore(start.key, workspace.addressed || start.main);
   listen();
-  const wanted = decodeURI(location.hash.slice(1)) || start.main;
-  await open(wanted);
-  if (!files.main) await open(start.main);
-  if (!wanted) showGallery(start, open);
+  if (hadWork) editor.view.focus();
+  else showGallery(start, open);
 })();

@@ -1,0 +1,10 @@
+# The order and the headings of the playground's gallery.
+Words: [tokens, stem, morphemes, spelling, transducer]
+Tagging: [lexicon, constraints, hmm, brill, templates, weights, combine]
+Phrases: [gazetteer, chunks, extract, cfg, categories]
+Dependencies: [heads, malt, arcs, edit]
+Meaning: [thesaurus, senses, distance, entail, meaning, logic]
+Counting: [ngrams]
+Translation: [rewrite, transfer, inflect, phrases]
+Speech: [sounds, listen, voice]
+Files of other tools: [lexc, twol, filter, foma, cg3]
