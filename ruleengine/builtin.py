@@ -65,7 +65,9 @@ _LAYERS = (
 _LEARNERS = {
     "pipeline": "A whole pack, from raw text to trees, from a treebank.",
     "tagger": "A lexicon, a hidden Markov model and Brill rules, from tagged words.",
-    "chunker": "The same for chunks or names, from IOB tags.",
+    "chunker": "The same for chunks, from IOB tags.",
+    "names": "A pipeline that finds names, from IOB tags.",
+    "relations": "Extraction rules, from labelled pairs or a few seeds.",
     "parser": "Dependency parsing rules, from a treebank.",
     "classifier": "Labels for whole texts, from labelled ones.",
     "senses": "Word senses, from sentences that mark them.",

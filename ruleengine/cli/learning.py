@@ -59,6 +59,8 @@ class Job:
     sources: Sequence[Input]
     output: str | None
     folds: int | None
+    above: Program | None = None  # what runs again on a held-out part, before the learned rules
+    scored: Sequence[str] = ()  # the scores that cross-validation shows, if not all
 
     @cached_property
     def bulk(self) -> Bulk:
@@ -159,8 +161,8 @@ class Job:
         from ruleengine.learning.validation import cross_validate, table
 
         with progress_bars() as progress:
-            scores = cross_validate(learn, corpus, count, progress, self.bulk.tables, by_item)
-        click.echo(table(scores))
+            scores = cross_validate(learn, corpus, count, progress, self.bulk.tables, by_item, self.above)
+        click.echo(table([{name: fold[name] for name in self.scored or fold if name in fold} for fold in scores]))
 
 
 def warn_of_moved_paths(program: Program, output: str | None) -> None:

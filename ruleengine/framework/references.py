@@ -44,12 +44,17 @@ def tests_within(node: object) -> Iterator[Reference]:
             stack.extend(getattr(node, field.name) for field in reversed(dataclasses.fields(node)))
 
 
+def _tag_column(unit: Unit[Any, Any]) -> str | None:
+    """What `tag` means in this section. A section that labels a feature leaves it its usual meaning."""
+    return column if (column := unit.section.options.get("column")) in NAMED else None
+
+
 class _Names:
     """Judges the names in one section. Members of a set are left alone unless the whole set is useless."""
 
     def __init__(self, unit: Unit[Any, Any], own: Iterable[str]) -> None:
         self.unit, self.flow = unit, unit.flow.after(unit.stage.signature, replacing=False)
-        self.column = unit.section.options.get("column")
+        self.column = _tag_column(unit)
         self.resolver = unit.resolver(own, self.column)
         self.own = frozenset(own)
 
@@ -210,7 +215,7 @@ def name_checks(
 def _contradictions(
     unit: Unit[Any, Any], references: Iterable[Reference], own: Iterable[str]
 ) -> Iterator[tuple[str, Finding]]:
-    resolver = unit.resolver(own, unit.section.options.get("column"))
+    resolver = unit.resolver(own, _tag_column(unit))
     for test in references:
         if isinstance(test, TokenTest) and len(test.attributes) + bool(test.primary) > 1 and not test.negated:
             values = (value for attribute in test.attributes for value in attribute.values)

@@ -16,10 +16,13 @@ from spacy.util import filter_spans
 from ruleengine.api.corpus import warn_of
 from ruleengine.api.pipeline import load, program_of
 from ruleengine.formats.results import matches_of
+from ruleengine.integrations.relations import to_universal, wants_universal
 from ruleengine.interpreter.running import run_batch
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
+from ruleengine.model.diagnostics import Span as Place
 from ruleengine.model.features import format_features, parse_features
+from ruleengine.model.results import Match
 
 __all__ = ["RulesComponent"]
 
@@ -34,13 +37,16 @@ _ATTRIBUTES = {"xpos": "tag_", "upos": "pos_", "lemma": "lemma_"}
 class RulesComponent:
     """Runs rules on a `Doc`'s own tokens, and on whatever earlier components found. It sets only what they give."""
 
-    def __init__(self, rules: str, entities: Sequence[str] = ()) -> None:
-        self._rules, self._entities = rules, tuple(entities)
+    def __init__(self, rules: str, entities: Sequence[str] = (), relations: str = "auto") -> None:
+        if relations not in ("auto", "universal", "spacy"):
+            raise ValueError(f"relations is auto, universal or spacy, not {relations!r}")
+        self._rules, self._entities, self._relations = rules, tuple(entities), relations
         self._program = program_of(load(rules))
+        self._maps = wants_universal(self._program) if relations == "auto" else relations == "universal"
         self.gives = {layer for signature in self._program.signatures for layer in signature.gives}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RulesComponent, (self._rules, self._entities)
+        return RulesComponent, (self._rules, self._entities, self._relations)
 
     def __call__(self, doc: Any) -> Any:
         return next(self.pipe([doc]))
@@ -49,7 +55,7 @@ class RulesComponent:
         remaining = iter(docs)
         while some := list(islice(remaining, batch_size)):
             sentences = self._sentences(some)
-            batch = _batch_of(list(chain.from_iterable(sentences)))
+            batch = _batch_of(list(chain.from_iterable(sentences)), self._maps)
             before = batch.copy()
             warn_of(run_batch(self._program, batch).problems)
             _set_words(batch, before, [token for own in sentences for sentence in own for token in sentence])
@@ -97,6 +103,10 @@ class RulesComponent:
         if "matches" in self.gives:
             found = [(tokens, match) for index, tokens in sentences.items() for match in matches_of(batch, index)]
             doc.spans["matches"] = [span(tokens, match.words, match.name) for tokens, match in found]
+            if self._entities:
+                doc.ents = filter_spans(
+                    [*(one for one in doc.spans["matches"] if one.label_ in self._entities), *doc.ents]
+                )
             doc.spans["captures"] = [
                 span(tokens, words, f"{match.name}.{name}")
                 for tokens, match in found
@@ -105,20 +115,36 @@ class RulesComponent:
             ]
 
 
-def _batch_of(sentences: Sequence[Sequence[Any]]) -> Batch:
+def _entities_in(sentence: Sequence[Any]) -> list[Match]:
+    """Extraction rules see these by their labels, as they do names that overlap chunks."""
+    runs: list[tuple[str, list[int]]] = []
+    for word, token in enumerate(sentence):
+        if token.ent_type and (token.ent_iob_ == "B" or not runs or runs[-1][1][-1] != word - 1):
+            runs.append((token.ent_type_, []))
+        if token.ent_type:
+            runs[-1][1].append(word)
+    return [Match(label, words, (), Place("")) for label, words in runs]
+
+
+def _batch_of(sentences: Sequence[Sequence[Any]], maps_relations: bool) -> Batch:
     batch = Batch.of_words([[token.text for token in sentence] for sentence in sentences])
     tokens = list(chain.from_iterable(sentences))
     for name, attribute in _ATTRIBUTES.items():
         batch.columns[name] = Column.of(getattr(token, attribute) for token in tokens)
     batch.columns["feats"] = Column.of(str(token.morph) for token in tokens)
     batch.numbers["joined"] = np.array([not token.whitespace_ for token in tokens], np.intp)
+    batch.layers["unreported"] = list(map(_entities_in, sentences))
     if any(token.dep for token in tokens):
-        heads = []
+        heads, relations = list[int](), list[str]()
         for sentence in sentences:
             numbers = {token.i: number for number, token in enumerate(sentence, 1)}
-            heads += [0 if token.head == token else numbers.get(token.head.i, 0) for token in sentence]
-        relations = Column.of("root" if token.dep_ == "ROOT" else token.dep_ for token in tokens)
-        batch.set_dependencies(np.array(heads, np.intp), relations)
+            own = [0 if token.head == token else numbers.get(token.head.i, 0) for token in sentence]
+            names = ["root" if token.dep_ == "ROOT" else token.dep_ for token in sentence]
+            if maps_relations:
+                to_universal(own, names, [token.pos_ for token in sentence], [token.lemma_ for token in sentence])
+            heads += own
+            relations += names
+        batch.set_dependencies(np.array(heads, np.intp), Column.of(relations))
     return batch
 
 
@@ -147,8 +173,10 @@ def _set_dependencies(doc: Any, batch: Batch, sentences: dict[int, list[Any]]) -
     doc.from_array(["HEAD", "DEP"], np.column_stack([offsets.view(np.uint64), labels]))
 
 
-def make_component(nlp: Language, name: str, rules: str, entities: list[str]) -> RulesComponent:
-    component = RulesComponent(rules, entities)
+def make_component(
+    nlp: Language, name: str, rules: str, entities: list[str], relations: str = "auto"
+) -> RulesComponent:
+    component = RulesComponent(rules, entities, relations)
     if "deps" in component.gives and (nlp.lang in _OTHER_RELATIONS or nlp.vocab.get_noun_chunks is None):
         nlp.vocab.get_noun_chunks = noun_chunks
     return component
@@ -170,4 +198,5 @@ def noun_chunks(doclike: Any) -> Iterator[tuple[int, int, int]]:
     return ((start, end, doclike.vocab.strings.add("NP")) for start, end in chunks)
 
 
-Language.factory("ruleengine", default_config={"rules": "en", "entities": []}, assigns=_ASSIGNS, func=make_component)
+_CONFIG = {"rules": "en", "entities": [], "relations": "auto"}
+Language.factory("ruleengine", default_config=_CONFIG, assigns=_ASSIGNS, func=make_component)

@@ -157,6 +157,22 @@ def in_order(root: Node, arranged: Mapping[Node, tuple[list[Node], list[Node]]] 
     return ordered
 
 
+def places_in(roots: Iterable[Node], head: Node | None, end: cython.longlong) -> Sequence[int]:
+    """Those of the subtrees' words that stand before `end`, and of `head`, in order. A run with no gap is a range."""
+    stack: list[Node] = list(roots)
+    places: list[int] = [] if head is None else [head.place]
+    first: cython.longlong = end if head is None else head.place
+    last: cython.longlong = -1 if head is None else head.place
+    while stack:
+        node: Node = stack.pop()
+        if node.place < end:
+            places.append(node.place)
+            first, last = min(first, node.place), max(last, node.place)
+            stack.extend(node.left)
+            stack.extend(node.right)
+    return range(first, last + 1) if last - first + 1 == len(places) else tuple(sorted(places))
+
+
 def with_hosts(nodes: list[Node]) -> list[Node]:
     node: Node
     found = []

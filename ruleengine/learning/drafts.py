@@ -22,10 +22,14 @@ def _no_other_files(path: str, span: Span) -> NoReturn:
     raise RulesError(Diagnostic(span, "bad-rules", f"learned rules cannot load {path}"))
 
 
-def load_draft(text: str, tables: Mapping[str, str] | None = None) -> Program:
-    """The text may hold only stages: no sets or includes. `tables` has the text of each table that it names."""
+def load_draft(text: str, tables: Mapping[str, str] | None = None, above: Program | None = None) -> Program:
+    """The text may hold only stages: no sets or includes. `tables` has the text of each table that it names.
+
+    Its stages follow those of `above`.
+    """
     files, source = Files({_NAME: text}), Source(_NAME, text)
     program = Program(files.at(_NAME), files, limits_in_force(), sources={_NAME: source})
+    program.placed.extend(above.placed if above else ())
     for raw in split_sections(source)[1:]:
         context = SectionContext(tuple(program.placed), {}, _no_other_files)
         header = read_header(raw, context.diagnostics)

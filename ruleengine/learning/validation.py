@@ -7,6 +7,7 @@ from statistics import mean, stdev
 
 from ruleengine.evaluation.corpus import Settings, count_batch
 from ruleengine.evaluation.scores import scores_of
+from ruleengine.interpreter.program import Program
 from ruleengine.learning.drafts import load_draft
 from ruleengine.learning.folds import folds, item_folds
 from ruleengine.learning.progress import Progress, silent, within
@@ -23,6 +24,7 @@ def cross_validate(
     progress: Progress = silent,
     tables: Mapping[str, str] | None = None,
     by_item: bool = False,
+    above: Program | None = None,
 ) -> list[dict[str, float]]:
     """The scores of each part, as `eval` names them. `learn` puts the tables that its rules name in `tables`."""
     if count > corpus.sentence_count:
@@ -30,7 +32,7 @@ def cross_validate(
     scores, parts = [], item_folds(corpus, count) if by_item else folds(corpus.sentence_count, count)
     for number, (training, held_out) in enumerate(parts, 1):
         text = learn(select(corpus, training), within(f"Fold {number} of {count}", progress))
-        program = load_draft(text, tables)
+        program = load_draft(text, tables, above)
         scores.append(scores_of(count_batch(program, select(corpus, held_out), Settings())))
     return scores
 

@@ -18,6 +18,7 @@ from ruleengine.model.typography import Typography, marked_values, typography_in
 
 STORED = ("lemma", "stem", "upos", "xpos", "rel")
 NAMED = ("word", "lower", "shape", "tag", "chunk", "candidates", "label", *STORED)
+GIVEN = ("sense", "antecedent")  # columns of their own, which tests read as they do features
 
 MISC = "misc."  # before the name of an entry of CoNLL-U's MISC
 

@@ -185,7 +185,7 @@ class Batch:
             column = name.partition(" ")[2] or "tag"
             cohorts = self.candidates(column)
             return cohorts.derive(name, lambda: cohorts.map(lambda cohort: class_of(cohort, column)))
-        if name == "sense" and name in self.columns:  # A feature of that name still counts where no sense is given.
+        if name in attributes.GIVEN and name in self.columns:  # A feature of that name still counts where it is empty.
             return self.columns[name].otherwise(attributes.feature(self.column("feats"), name))
         if attributes.is_carried(name):
             return self._carried(name).otherwise(attributes.feature(self.column("feats"), name))

@@ -85,7 +85,8 @@ def _unclosed(marks: Sequence[_Mark]) -> set[int]:
 
 
 # Blank lines and comment lines may stand between a rule and the line that continues it.
-_CONTINUES = re.compile(r"(?:\s*+(?://|#(?=[\s#])).*+)*+\s*+(\||==>|<=>|<>|⇒|(?:if|unless)[^\S\n]+\[)?")
+_CONTEXT = r"(?:if|unless)(?=\s)(?:(?![-=]>| [:=] |//).){0,500}?[^\S\n]_(?!\S)"
+_CONTINUES = re.compile(rf"(?:\s*+(?://|#(?=[\s#])).*+)*+\s*+({_CONTEXT}|\||==>|<=>|<>|⇒|(?:if|unless)[^\S\n]+\[)?")
 
 
 class _Scanner:

@@ -15,3 +15,7 @@ credit: >-
   under Carnegie Mellon University's licence in LICENSE-cmudict. voice.units.flac is cut from speech made by Piper's
   en_US-ljspeech-medium voice (https://huggingface.co/rhasspy/piper-voices), which was trained on the public-domain LJ
   Speech recordings. The other rules are model-written.
+  known.tsv is made from WordNet too. name-weights learns from GUM; from Universal NER's English EWT
+  (https://github.com/UniversalNER/UNER_English-EWT, commit 8ed072d, CC BY-SA 4.0), by Stephen Mayhew, Terra Blevins and
+  others; and from WNUT 2017 (https://github.com/leondz/emerging_entities_17, commit e52a2d2, CC BY 4.0), by Leon
+  Derczynski, Eric Nichols, Marieke van Erp and Nut Limsopatham.

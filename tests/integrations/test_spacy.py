@@ -76,3 +76,37 @@ def test_it_declares_what_it_assigns_and_keeps_objects_among_the_noun_chunks(tmp
     nlp.add_pipe("ruleengine", config={"rules": str(tmp_path / "my.rules")})
     assert {"token.tag", "token.dep"} <= set(nlp.get_pipe_meta("ruleengine").assigns)
     assert [chunk.text for chunk in nlp("The men ate the pies").noun_chunks] == ["The men", "the pies"]
+
+
+def parsed_by_spacy(nlp):
+    """As en_core_web_sm analyses it."""
+    return spacy.tokens.Doc(
+        nlp.vocab,
+        words=["Acme", "Corp", "bought", "mills", "from", "Ann", "and", "Bob"],
+        heads=[1, 2, 2, 2, 2, 4, 5, 5],
+        deps=["compound", "nsubj", "ROOT", "dobj", "prep", "pobj", "cc", "conj"],
+        pos=["PROPN", "PROPN", "VERB", "NOUN", "ADP", "PROPN", "CCONJ", "PROPN"],
+        ents=["B-ORG", "I-ORG", "O", "O", "O", "B-PERSON", "O", "B-PERSON"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("rules", "captured"),
+    [
+        ("@extract\nm = (a: ORG) bought ... (b: PERSON)", ["Acme Corp", "Ann"]),
+        ("@extract on=deps\nm = [[], nsubj: ORG, dobj: ?a, prep: [from, pobj: ?b], ...]", ["mills", "Ann and Bob"]),
+        ("@extract on=deps\nm = [[], nsubj: ORG, obj: ?a, obl: [??b, case: from, ...], ...]", ["mills", "Ann and Bob"]),
+        ("@extract on=deps\nm = [[], nsubj: PERSON, obj: ?a, ...]", []),
+    ],
+)
+def test_rules_see_entities_and_either_scheme_of_relations(tmp_path, rules, captured):
+    (tmp_path / "m.rules").write_text(rules)
+    nlp = spacy.blank("en")
+    doc = nlp.add_pipe("ruleengine", config={"rules": str(tmp_path / "m.rules")})(parsed_by_spacy(nlp))
+    assert ([span.text for span in doc.spans["captures"]], doc[3].dep_) == (captured, "dobj")
+
+
+def test_rules_that_mix_the_schemes_draw_a_warning(tmp_path):
+    (tmp_path / "m.rules").write_text("@extract on=deps\nm = [[], dobj: ?a, obl: ?b, ...]")
+    with pytest.warns(UserWarning, match="write obj for dobj"):
+        spacy.blank("en").add_pipe("ruleengine", config={"rules": str(tmp_path / "m.rules")})

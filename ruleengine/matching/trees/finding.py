@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from ruleengine.kernels.trees import places_in
 from ruleengine.matching.conditions import AllOf
 from ruleengine.matching.trees.index import RuleIndex
 from ruleengine.matching.trees.narrowing import starts_by_masks
 from ruleengine.matching.trees.nodes import Node, Sentences
 from ruleengine.matching.trees.order import fell, in_order, plant
 from ruleengine.matching.trees.patterns import TreePattern, others_of
-from ruleengine.matching.trees.search import Bindings, Search
+from ruleengine.matching.trees.search import Bindings, Search, match
 from ruleengine.matching.trees.words import Fields, Word
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import LimitError, Span
@@ -30,7 +31,7 @@ class TreeMatch(NamedTuple):
 
     pattern: int
     sentence: int
-    words: list[int]
+    words: Sequence[int]
     captures: tuple[Capture, ...]
 
 
@@ -43,12 +44,15 @@ class TreeFinder:
         self._index = RuleIndex(pattern.required() for pattern in patterns)
         self._inherit = any(pattern.reads_source() for pattern in patterns)
 
-    def find(self, batch: Batch) -> Iterator[TreeMatch]:
-        """By sentence, pattern and head word; one match for each distinct set of captures."""
+    def find(self, batch: Batch, lengths: Sequence[int] | None = None) -> Iterator[TreeMatch]:
+        """By sentence, pattern and head word; one match for each distinct set of captures.
+
+        A word past its sentence's `lengths` is a leaf that was added. It is captured only alone.
+        """
         for sentence, nodes, starts in self._starts(batch):
-            top = plant(nodes)
+            top = plant(nodes, may_move=False)
             try:
-                yield from self._all(sentence, starts)
+                yield from self._all(sentence, starts, lengths[sentence] if lengths else len(nodes))
             except LimitError as error:
                 batch.report(sentence, error.diagnostics[0])
             fell([top, *nodes])
@@ -70,21 +74,21 @@ class TreeFinder:
     def _trees(self, batch: Batch) -> Iterator[list[Node]]:
         return map(Sentences(batch, batch, self._inherit).nodes, range(batch.sentence_count))
 
-    def _all(self, sentence: int, starts: list[tuple[int, Node]]) -> list[TreeMatch]:
+    def _all(self, sentence: int, starts: list[tuple[int, Node]], end: int) -> list[TreeMatch]:
         if not self._once:
-            return [found for rule, node in starts for found in self._at(rule, sentence, node)]
+            return [found for rule, node in starts for found in self._at(rule, sentence, node, end)]
         taken: dict[Node, TreeMatch] = {}
         for rule, node in starts:
             pattern = self._patterns[rule]
-            bindings = None if node in taken else next(Search(pattern).matches(node), None)
-            if bindings is not None and (words := self._words([node])):
-                taken[node] = TreeMatch(rule, sentence, words, self._captures(pattern, bindings))
+            bindings = None if node in taken else match(pattern, node)
+            if bindings is not None and (words := self._words([node], None, end)):
+                taken[node] = TreeMatch(rule, sentence, words, self._captures(pattern, bindings, end))
         return list(taken.values())
 
-    def _at(self, rule: int, sentence: int, node: Node) -> Iterator[TreeMatch]:
+    def _at(self, rule: int, sentence: int, node: Node, end: int) -> Iterator[TreeMatch]:
         pattern = self._patterns[rule]
-        found = dict.fromkeys([self._captures(pattern, bindings) for bindings in Search(pattern).matches(node)])
-        if found and (words := self._words([node])):
+        found = dict.fromkeys([self._captures(pattern, bindings, end) for bindings in Search(pattern).matches(node)])
+        if found and (words := self._words([node], None, end)):
             yield from (TreeMatch(rule, sentence, words, captures) for captures in found)
 
     def near_misses(self, rule: int, batch: Batch, spans: Sequence[Span] = ()) -> Iterator[NearMiss]:
@@ -94,23 +98,24 @@ class TreeFinder:
             for node in nodes:
                 if miss := near_miss(self._patterns[rule], node, sentence):
                     yield miss
-                elif self._once and (first := self._all(sentence, [(number, node) for number in range(rule)])):
+                elif self._once and (
+                    first := self._all(sentence, [(number, node) for number in range(rule)], len(nodes))
+                ):
                     reason = "an earlier rule matches at this word"
                     yield NearMiss(sentence, node.source, node.source + 1, 1.0, reason, spans[first[0].pattern])
 
-    def _words(self, roots: Iterable[Node]) -> list[int]:
-        return sorted([node.place for root in roots for node in in_order(root)])
+    def _words(self, roots: Iterable[Node], head: Node | None, end: int) -> Sequence[int]:
+        return places_in(roots, head, end)
 
-    def _head_words(self, head: Node, others: Iterable[Node]) -> list[int]:
-        return sorted([head.place, *self._words(others)])
-
-    def _captures(self, pattern: TreePattern, bindings: Bindings) -> tuple[Capture, ...]:
+    def _captures(self, pattern: TreePattern, bindings: Bindings, end: int) -> tuple[Capture, ...]:
         captures = []
         for name, role in pattern.roles.items():
-            if role != "value" and (nodes := bindings.get(name)):
-                others = bindings.get(others_of(name), ()) if role == "phrase" else ()
-                words = self._words(nodes) if role in ("subtree", "many") else self._head_words(nodes[0], others)
-                captures.append(Capture(name, tuple(words)))
+            if name in bindings and role != "value" and (nodes := bindings[name]):
+                if role in ("subtree", "many") and nodes[0].place < end:
+                    words = self._words(nodes, None, end)
+                else:
+                    words = self._words(bindings.get(others_of(name), ()) if role == "phrase" else (), nodes[0], end)
+                captures.append(tuple.__new__(Capture, (name, words)))
         return tuple(captures)
 
 
@@ -136,11 +141,9 @@ class PhraseFinder(TreeFinder):
                     node.covers += nodes[child].covers + 1
             yield list(nodes.values())
 
-    def _words(self, roots: Iterable[Node]) -> list[int]:
-        return sorted({node.source for root in roots for node in in_order(root) if node.word.fields.form})
-
-    def _head_words(self, head: Node, others: Iterable[Node]) -> list[int]:
-        return self._words([head])
+    def _words(self, roots: Iterable[Node], head: Node | None, end: int) -> Sequence[int]:
+        nodes = (node for root in ([head] if head else roots) for node in in_order(root))
+        return tuple(sorted({node.source for node in nodes if node.word.fields.form}))
 
 
 def _phrase(label: str, feats: str) -> Word:

@@ -10,12 +10,13 @@ from ruleengine.kernels.trees import NO_WORD, Node, fell, from_the_top, in_order
 __all__ = ["fell", "from_the_top", "harvest", "in_order", "plant"]
 
 
-def plant(nodes: list[Node]) -> Node:
+def plant(nodes: list[Node], may_move: bool = True) -> Node:
     """Links the words into a tree, under a top node that is no word and has the roots on its right."""
     top = Node(NO_WORD, 0)
     if not link(nodes, top):
         _break_cycles(top, nodes)
-        _find_hosts(top)
+        if may_move:
+            _find_hosts(top)
     return top
 
 

@@ -15,6 +15,7 @@ from ruleengine.matching.trees.words import INHERITED, Fields, Words, edited
 from ruleengine.model.attributes import MISC, is_carried, is_feature
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.features import format_features
+from ruleengine.model.memo import memoized
 from ruleengine.notations.edit.rules import EditRule
 
 
@@ -50,6 +51,7 @@ def _with_entry(misc: str, name: str, value: str) -> str:
     return "|".join(filter(None, [*entries[:at], new, *entries[at + 1 :]]))
 
 
+@memoized
 def _changed(fields: Fields, changes: tuple[tuple[str, str], ...]) -> Fields:
     own = tuple((name, value) for name, value in changes if not is_carried(name))
     inherited = dict(zip(INHERITED, fields.inherited, strict=False))
@@ -75,7 +77,7 @@ class Editor:
 
     def __init__(self, nodes: list[Node], words: Words) -> None:
         self.nodes, self.edits, self.uses = nodes, list[Edit](), list[Span]()
-        self._top, self._words = plant(nodes), words
+        self._top, self._words = plant(nodes, may_move=False), words
 
     def close(self) -> None:
         fell([self._top, *self.nodes])
@@ -88,15 +90,16 @@ class Editor:
         """As the kernel wants it: the new root, no new words, and those that changed."""
         new_root = next(iter(bindings.get(rule.shape.output.variable, ())), root)
         assert root.parent is not None
-        before = {root: _state(root), new_root: _state(new_root)}
+        before = {root: _state(root)}
         if new_root is not root:
+            before[new_root] = _state(new_root)
             relation = root.word.fields.rel
             _attach(new_root, root.parent)
             _attach(root, new_root)
             self._set(new_root, (("rel", relation),))
             self._set(root, (("rel", "dep"),) * (relation == "root"))
         self._build(rule.shape, new_root, bindings, before, {new_root})
-        edits = [Edit(rule.span, node.place, old, _state(node)) for node, old in before.items() if old != _state(node)]
+        edits = [Edit(rule.span, node.place, old, new) for node, old in before.items() if old != (new := _state(node))]
         self.uses += [rule.span] * bool(edits)
         self.edits += sorted(edits, key=attrgetter("word"))
         return [new_root], [], [self.nodes[edit.word] for edit in edits]
@@ -111,8 +114,8 @@ class Editor:
         """From the top down, so each word joins a head that is in place, and no cycle can form."""
 
         def place(node: Node, under: Node) -> None:
-            before.setdefault(node, _state(node))
             if node not in placed:  # A descendant can be matched twice.
+                before.setdefault(node, _state(node))
                 placed.add(node)
                 _attach(node, under)
 

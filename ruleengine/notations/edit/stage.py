@@ -119,6 +119,8 @@ class EditStage(Stage):
 
 
 def _differences(old: State, new: State) -> Iterator[tuple[str, str, str]]:
+    if old.head == new.head and old.fields[:5] == new.fields[:5] and old.fields[6:] == new.fields[6:]:
+        return iter([("feats", old.fields.feats, new.fields.feats)])
     before = old.values()
     return ((layer, before[layer], value) for layer, value in new.values().items() if value != before[layer])
 

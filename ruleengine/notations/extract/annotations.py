@@ -13,14 +13,16 @@ from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
 from ruleengine.model.host import day_of, host_in_force
 from ruleengine.model.results import Field, Match
+from ruleengine.model.text import lower
 from ruleengine.notations.extract.dates import Calendar
 from ruleengine.notations.extract.headings import HEADING, by_layout, headings_of
 
-Words = Sequence[int]  # of the batch, in order
+Words = Sequence[int]  # in order
 
 TODAY = "today"  # the field of a record that dates it
 _LAYERS = ("crossing", "unreported", "matches")
-_SPELLINGS = ("word", "lower")
+_OF_ANY = ("label", "text")
+_OF_ALL_WORDS = frozenset({"word", "lower", "start", "end"})
 
 
 class Annotation(NamedTuple):
@@ -32,6 +34,12 @@ class Annotation(NamedTuple):
     fields: Mapping[str, Any]
     sentence: int
     match: Match | None = None
+
+
+def names_in(annotations: Sequence[Annotation]) -> set[str]:
+    """Those of all their fields and captures."""
+    names = {name for each in annotations if each.match for name, _ in each.match.captures}
+    return names.union(*{tuple(each.fields) for each in annotations})
 
 
 class Annotations:
@@ -58,6 +66,14 @@ class Annotations:
             if match.words
         ]
 
+    @cached_property
+    def labels(self) -> frozenset[str]:
+        return frozenset({each.label for each in self._matches}.union(self.batch.phrases.label.values))
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return names_in(self._matches).union(_OF_ANY)
+
     def _phrases(self, wanted: Any) -> Iterator[Annotation]:
         table = self.batch.phrases.take(wanted & (self.batch.phrases.end > self.batch.phrases.start))
         feats = map(parse_features, table.feats.tolist())
@@ -71,15 +87,20 @@ class Annotations:
 
     @cached_property
     def _spaced(self) -> list[str]:
-        forms = self.batch.column("form")
-        both = np.array([[f"{form} " for form in forms.values], forms.values], object).reshape(2, -1)
-        spaced: list[str] = both[(self.batch.number("joined") > 0).astype(np.intp), forms.codes].tolist()
-        return spaced
+        forms, joined = self.batch.column("form"), self.batch.number("joined") > 0
 
-    def text(self, words: Words) -> str:
-        if words[-1] - words[0] + 1 == len(words):
-            return "".join(self._spaced[words[0] : words[-1] + 1]).removesuffix(" ")
-        return self.batch.text_of(0, words)
+        def each_word() -> list[str]:
+            both = np.array([[f"{form} " for form in forms.values], forms.values], object).reshape(2, -1)
+            spaced: list[str] = both[joined.astype(np.intp), forms.codes].tolist()
+            return spaced
+
+        return forms.derive(("spaced", joined.tobytes()), each_word)
+
+    def text(self, words: Words, first: int = 0) -> str:
+        start, last = first + words[0], first + words[-1]
+        if last - start + 1 == len(words):
+            return "".join(self._spaced[start : last + 1]).removesuffix(" ")
+        return self.batch.text_of(0, [first + word for word in words])
 
     def column(self, name: str) -> Column[str]:
         return self._headings if name == HEADING and self._finds_headings else self.batch.attribute(name)
@@ -92,7 +113,7 @@ class Annotations:
         return headings_of(self.batch, by_layout(self.batch))
 
     def _heading_text(self, heading: Annotation) -> str:
-        return str(self.own(heading, "text") or self.text(range(heading.start, heading.end)))
+        return str(self._read(heading, "text"))
 
     def values(self, name: str) -> list[str]:
         if name not in self._values:
@@ -135,29 +156,37 @@ class Annotations:
     def _extents(self) -> set[tuple[int, int]]:
         return {each[1:3] for each in self._matches}
 
+    def _read(self, annotation: Annotation, name: str) -> Field | None:
+        value = self.own(annotation, name)
+        if value is None and name in _OF_ANY:
+            return annotation.label if name == "label" else self.text(range(annotation.start, annotation.end))
+        return value
+
     def _index(self, name: str) -> tuple[dict[tuple[int, int], Field], dict[int, Annotation]]:
         """What has this attribute, by its extent and by its head word. Of two, the later section's wins."""
         if name not in self._indexes:
             exact, headed = self._indexes[name] = dict[tuple[int, int], Field](), dict[int, Annotation]()
-            phrases = self.batch.phrases.feats.test(lambda bundle: name == "label" or name in parse_features(bundle))
-            for each in (*self._phrases(phrases), *self._matches):
-                if (value := each.label if name == "label" else self.own(each, name)) is not None:
+            phrases = self.batch.phrases.feats.test(lambda bundle: name in _OF_ANY or name in parse_features(bundle))
+            for each in (*self._phrases(phrases), *(self._matches if name in self._names else ())):
+                if (value := self._read(each, name)) is not None:
                     exact[each[1:3]] = value
                     headed |= dict.fromkeys(self.tops(range(each.start, each.end)), each)
         return self._indexes[name]
 
-    def attribute(self, words: Words, name: str) -> Field | None:
+    def attribute(self, words: Words, first: int, name: str) -> Field | None:
         """That of the annotation with just these words, else of one with the same head, else of the head word."""
-        exact, headed = self._index(name)
-        extent = words[0], words[-1] + 1
-        if exact and extent in exact:
+        exact, headed = self._indexes.get(name) or self._index(name)
+        extent = first + words[0], first + words[-1] + 1
+        if extent in exact and name != "text":
             return exact[extent]
-        if name in _SPELLINGS:
-            return self.text(words) if name == "word" else self.text(words).lower()
-        if name in ("start", "end"):
-            offset = int(self.batch.number(name)[words[0 if name == "start" else -1]])
+        if name in _OF_ALL_WORDS:
+            if name in ("word", "lower"):
+                return self.text(words, first) if name == "word" else lower(self.text(words, first))
+            offset = int(self.batch.number(name)[extent[0] if name == "start" else extent[1] - 1])
             return None if offset < 0 else offset
-        head = words[0] if len(words) == 1 else self.tops(words)[0]
-        if head in headed and (len(words) > 1 or extent not in self._extents or headed[head].match is None):
-            return headed[head].label if name == "label" else self.own(headed[head], name)
-        return self.values(name)[head] or None
+        head = extent[0] if len(words) == 1 else self.tops([first + word for word in words])[0]
+        if head in headed and (name == "text" or extent not in self._extents or headed[head].match is None):
+            return self._read(headed[head], name)
+        return (
+            self.text(words, first) if name == "text" else (self._values.get(name) or self.values(name))[head] or None
+        )

@@ -102,7 +102,7 @@ def _functions(unit: ExtractUnit) -> Iterator[Finding]:
 )
 def _attributes(unit: ExtractUnit) -> Iterator[Finding]:
     given = {name for name in unit.flow.given if name not in LISTS_OF_NAMES} | _above(unit, "capture")
-    known = {*given, *_above(unit, "field"), HEADING, "start", "end"}
+    known = {*given, *_above(unit, "field"), HEADING, "start", "end", "text"}
     formulas = (part for own in unit.stage.fields for _, formula in own or () for part in formula.walk())
     for part in formulas if "feats" not in unit.flow.fed else ():
         if part.attribute and is_feature(part.attribute) and part.attribute not in known:
@@ -119,7 +119,8 @@ def _reads(unit: ExtractUnit) -> Iterator[Reference]:
     def is_shared(attribute: Attribute) -> bool:
         is_ref = attribute.name == "rel" and any(value.text == "ref" for value in attribute.values)
         is_own = attribute.name in own and (is_feature(attribute.name) or names_match)
-        return not (is_computed(attribute.name) or is_own or is_ref)
+        is_match = attribute.name == "label" and {value.text for value in attribute.values} <= _above(unit, "match")
+        return not (is_computed(attribute.name) or is_own or is_ref or is_match)
 
     for rule in unit.section.rules:
         for test in _tests(rule):

@@ -14,13 +14,14 @@ from ruleengine.matching.conditions import AllOf, AnyOf, Condition, Is, Not, all
 from ruleengine.matching.lattice import Edges, Lattice
 from ruleengine.matching.resolver import Resolver
 from ruleengine.model.arrays import Bools
-from ruleengine.model.attributes import Rows, is_feature
+from ruleengine.model.attributes import GIVEN, Rows, is_feature
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.memo import memoized
 from ruleengine.model.results import field_text
 from ruleengine.model.text import nfc
-from ruleengine.notations.extract.annotations import Annotation, Annotations
+from ruleengine.notations.extract.annotations import Annotation, Annotations, names_in
 from ruleengine.notations.extract.functions import function_named
 from ruleengine.notations.extract.headings import HEADING
 from ruleengine.notations.extract.numbers import whole_number
@@ -33,6 +34,7 @@ _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d)?")
 
 
+@memoized
 def is_computed(attribute: str) -> bool:
     return bool(_COMPARISON.fullmatch(attribute) or _CALL.fullmatch(attribute))
 
@@ -88,6 +90,7 @@ class _AnnotationRows:
 
     def __init__(self, annotations: Annotations, listed: Sequence[Annotation]) -> None:
         self._annotations, self._listed, self._columns = annotations, listed, dict[str, Column[str]]()
+        self._names = names_in(listed)
 
     def __len__(self) -> int:
         return len(self._listed)
@@ -100,6 +103,8 @@ class _AnnotationRows:
     def _read(self, name: str) -> Column[str]:
         if name == "label":
             return Column.of(each.label for each in self._listed)
+        if name != HEADING and name not in self._names:
+            return Column.filled(len(self), "")
         values = (self._annotations.own(each, name) for each in self._listed)
         own = Column.of("" if value is None else nfc(field_text(value)) for value in values)
         if name != HEADING:
@@ -120,7 +125,7 @@ class Tester:
 
     def annotated(self, condition: Condition, phrases: bool = True) -> list[Annotation]:
         """Those that the test names, and that pass it."""
-        if not (labels := labels_in(condition)):
+        if not (labels := labels_in(condition) & self.annotations.labels):
             return []
         if (labels, phrases) not in self._rows:
             listed = self.annotations.labelled(labels, phrases)
@@ -139,18 +144,22 @@ class Tester:
 
     def _passing(self, condition: Condition, rows: Rows, among: Bools | None = None) -> Bools:
         """A function is called only for what passes the rest of its test, so `CD[valid(word)]` sees only numbers."""
-        if not _computes(condition):
+        if not _is_costly(condition) or (among is None and isinstance(condition, Is) and not _computes(condition)):
             return condition.mask(rows)
-        among = np.ones(len(rows), bool) if among is None else among
         if isinstance(condition, Is):
+            among = np.ones(len(rows), bool) if among is None else among
             passes = np.zeros(len(rows), bool)
-            passes[among] = self._computed(condition.attribute, rows, among)
+            if is_computed(condition.attribute):
+                passes[among] = self._computed(condition.attribute, rows, among)
+            else:
+                passes[among] = rows.attribute(condition.attribute).take(among).compact().test(condition.accepts)
             return passes
         if isinstance(condition, Not):
             return ~self._passing(condition.part, rows, among)
         if isinstance(condition, AnyOf):
             return reduce(operator.or_, (self._passing(part, rows, among) for part in condition.parts))
-        for part in sorted(condition.parts, key=_computes):
+        among = np.ones(len(rows), bool) if among is None else among
+        for part in sorted(condition.parts, key=lambda part: (_computes(part), _is_costly(part))):
             among = among & self._passing(part, rows, among)
         return among
 
@@ -193,6 +202,14 @@ def _computes(condition: Condition) -> bool:
     return any(is_computed(leaf.attribute) for leaf in leaves(condition))
 
 
+def _is_costly(condition: Condition) -> bool:
+    """A regular expression, too, is best tried only on the words that pass the rest of the test."""
+    return any(
+        is_computed(leaf.attribute) or (leaf.expressions and leaf.attribute in ("word", "lower"))
+        for leaf in leaves(condition)
+    )
+
+
 def _comparing(compare: Callable[[Any, Any], bool], bound: str) -> Callable[[str], bool]:
     if ISO_DATE.fullmatch(bound):
         return lambda text: text[:4].isdecimal() and compare(text[: len(bound)], bound)
@@ -206,7 +223,7 @@ def split_for_trees(condition: Condition, annotated: frozenset[str]) -> tuple[Co
     def is_own(part: Condition) -> bool:
         return not any(
             is_computed(leaf.attribute)
-            or leaf.attribute == HEADING
+            or leaf.attribute in (HEADING, *GIVEN)
             or (leaf.attribute == "label" and not annotated.isdisjoint(leaf.strings))
             for leaf in leaves(part)
         )

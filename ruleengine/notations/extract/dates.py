@@ -20,12 +20,12 @@ _NEAR_DAYS = {"yesterday": -1, "today": 0, "tonight": 0, "tomorrow": 1}
 _PARTS_OF_DAY = ("morning", "afternoon", "evening", "night")
 # Each unit as so many of one of ISO's. Those of time begin with T.
 _UNIT_NAMES = {
-    "year years yr yrs y": (1, "Y"),
+    "year years yr yrs y yo": (1, "Y"),
     "decade decades": (10, "Y"),
     "century centuries": (100, "Y"),
     "quarter quarters": (3, "M"),
     "month months mo mos": (1, "M"),
-    "week weeks wk wks": (1, "W"),
+    "week weeks weekend wk wks": (1, "W"),
     "fortnight fortnights": (2, "W"),
     "day days d night nights": (1, "D"),
     "hour hours hr hrs h": (1, "TH"),

@@ -12,8 +12,8 @@ from ruleengine.matching.trees.patterns import PatternNode, TreePattern
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.results import Capture
 from ruleengine.model.trace import NearMiss, Trace
-from ruleengine.notations.extract.annotations import Words
 from ruleengine.notations.extract.conditions import Tester, split_for_trees
 from ruleengine.notations.extract.enhancing import Enhanced
 from ruleengine.notations.extract.fields import Found
@@ -57,23 +57,15 @@ class DependencyExtractStage(ExtractStage):
 
     def find(self, tester: Tester, trace: Trace | None) -> Iterator[Found]:
         batch, bounds = self._flagged(tester), tester.annotations.bounds
-        enhanced = Enhanced(batch) if self.on == "enhanced" else None
+        enhanced, lengths = Enhanced(batch) if self.on == "enhanced" else None, batch.lengths.tolist()
         if enhanced:
             enhanced.batch.problems = batch.problems
-
-        def placed(sentence: int, places: Sequence[int], whole: bool = True) -> Words:
-            first = bounds[sentence]
-            if enhanced and places and first + places[-1] >= bounds[sentence + 1]:
-                return enhanced.words(sentence, first, places, whole)
-            if places and places[-1] - places[0] + 1 == len(places):
-                return range(first + places[0], first + places[-1] + 1)
-            return [first + place for place in places]
-
-        for rule, sentence, words, captures in self._finder.find(enhanced.batch if enhanced else batch):
-            if bounds[sentence] + words[0] < bounds[sentence + 1]:  # A copy is no match of its own.
+        matches = self._finder.find(enhanced.batch, lengths) if enhanced else self._finder.find(batch)
+        for rule, sentence, words, captures in matches:
+            if enhanced and captures and max([part[0] for _, part in captures]) >= lengths[sentence]:
                 roles = self.patterns[rule].roles
-                parts = {name: placed(sentence, part, roles[name] != "head") for name, part in captures}
-                yield Found(rule, sentence, placed(sentence, words), parts)
+                captures = tuple([Capture(n, enhanced.words(sentence, own, roles[n] != "head")) for n, own in captures])
+            yield Found(rule, sentence, bounds[sentence], words, captures, dict(captures))
 
     def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
         flagged = self._flagged(self.tester(batch))

@@ -102,11 +102,6 @@ class Enhanced:
         self.batch.set_dependencies(heads[order], Column.concatenate(relations).take(order))
 
     @cached_property
-    def _lists(self) -> tuple[list[int], list[int], list[int], list[int]]:
-        positions = self._plain.position[self._source].tolist()
-        return positions, self.batch.bounds.tolist(), self.batch.number("head").tolist(), self._plain.lengths.tolist()
-
-    @cached_property
     def _children(self) -> tuple[list[int], list[int], list[str]]:
         """The dependents of all words in a row, where those of each begin, and each word's bare relation."""
         head = _Arcs(self._plain).head[:-1]
@@ -114,15 +109,14 @@ class Enhanced:
         relations = self._plain.column("rel").map(lambda relation: relation.partition(":")[0]).tolist()
         return order.tolist(), np.searchsorted(head[order], np.arange(len(head) + 1)).tolist(), relations
 
-    def words(self, sentence: int, first: int, places: Sequence[int], whole: bool) -> list[int]:
-        """The words of the plain batch for these places of a sentence. A copy stands for its phrase, if `whole`."""
-        positions, bounds, heads, lengths = self._lists
-        length = lengths[sentence]
-        if places[0] < length:
-            return [first + place for place in places if place < length]
-        row = bounds[sentence] + places[0]
-        word = first + positions[row]
-        return sorted(self._phrase(word, first + heads[row] - 1)) if whole else [word]
+    def words(self, sentence: int, places: Sequence[int], whole: bool) -> Sequence[int]:
+        """The words of the plain sentence for a capture. A copy stands for its word, or if `whole` for its phrase."""
+        first, last = self._plain.extent(sentence)
+        if places[0] < last - first:
+            return places
+        row = self.batch.bounds[sentence] + places[0]
+        word, verb = int(self._source[row]), first + int(self.batch.numbers["head"][row]) - 1
+        return tuple(sorted([each - first for each in self._phrase(word, verb)] if whole else [word - first]))
 
     def _phrase(self, word: int, verb: int) -> Iterator[int]:
         children, firsts, relations = self._children

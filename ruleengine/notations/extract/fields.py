@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from ruleengine.model.diagnostics import Diagnostic, Span, did_you_mean
-from ruleengine.model.results import Field
+from ruleengine.model.results import Capture, Field
 from ruleengine.notations.extract.annotations import Annotations, Words
 from ruleengine.notations.extract.conditions import ExtractResolver
 from ruleengine.notations.extract.functions import OF_CAPTURES, function_named
@@ -29,6 +29,12 @@ class Formula(NamedTuple):
         yield self
         for part in self.parts:
             yield from part.walk()
+
+    def may_have_value(self, captures: Collection[str]) -> bool:
+        """In a match with only these captures."""
+        if self.kind in ("capture", "lemma"):
+            return self.name == WHOLE or self.name in captures
+        return self.kind == "all" or not self.parts or any(part.may_have_value(captures) for part in self.parts)
 
 
 Formulas = tuple[tuple[str, Formula], ...]
@@ -77,12 +83,14 @@ def compile_fields(settings: Sequence[Setting], captures: Collection[str], resol
 
 
 class Found(NamedTuple):
-    """A match before it has fields. Its words are those of the batch."""
+    """A match before it has fields. Its words count from `first`, where its sentence begins in the batch."""
 
     rule: int
     sentence: int
+    first: int
     words: Words
-    captures: dict[str, Words]
+    captures: tuple[Capture, ...]
+    by_name: Mapping[str, Words]
     repeats: Mapping[str, Sequence[Words]] | None = None
 
 
@@ -96,16 +104,18 @@ def evaluator(formula: Formula, annotations: Annotations) -> Evaluate:
     text, attribute_of, is_whole = annotations.text, annotations.attribute, name == WHOLE
 
     def capture(found: Found) -> Field | None:
-        words = found.words if is_whole else found.captures.get(name)
-        return (attribute_of(words, attribute) if attribute else text(words)) if words else None
+        words = found.words if is_whole else found.by_name.get(name)
+        if not words:
+            return None
+        return attribute_of(words, found.first, attribute) if attribute else text(words, found.first)
 
     def lemma(found: Found) -> str | None:
-        words = found.words if is_whole else found.captures.get(name)
-        return " ".join(map(annotations.values("lemma").__getitem__, words)) if words else None
+        words, lemmas = found.words if is_whole else found.by_name.get(name), annotations.values("lemma")
+        return " ".join([lemmas[found.first + word] for word in words]) if words else None
 
     def every(found: Found) -> list[Any]:
-        repeats = (found.repeats or {}).get(name) or [found.captures.get(name, ())]
-        each = (parts[0](found._replace(captures={**found.captures, name: words})) for words in repeats)
+        repeats = (found.repeats or {}).get(name) or [found.by_name.get(name, ())]
+        each = (parts[0](found._replace(by_name={**found.by_name, name: words})) for words in repeats)
         return [one for one in each if one is not None]
 
     def either(found: Found) -> Any:

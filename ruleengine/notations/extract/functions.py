@@ -13,7 +13,7 @@ from ruleengine.model.host import host_in_force
 from ruleengine.model.results import Field, field_text
 from ruleengine.model.text import lower
 from ruleengine.notations.extract.dates import Calendar, read_date, read_duration, read_offset, read_time
-from ruleengine.notations.extract.numbers import first_number
+from ruleengine.notations.extract.numbers import first_number, product
 
 # Each takes the text of its arguments, with spaces between them.
 _BUILT_IN: dict[str, Callable[[str, Calendar], Field | None]] = {
@@ -22,6 +22,7 @@ _BUILT_IN: dict[str, Callable[[str, Calendar], Field | None]] = {
     "offset": lambda text, _: read_offset(text),
     "time": lambda text, _: read_time(text),
     "duration": lambda text, _: read_duration(text),
+    "product": lambda text, _: product(text.split()),
     "lower": lambda text, _: lower(text),
     "text": lambda text, _: text,
 }

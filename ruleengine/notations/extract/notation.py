@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ruleengine.framework.notation import YES_NO, Context, Notation, Option, Section
 from ruleengine.framework.references import tests_within
+from ruleengine.matching.conditions import leaves
 from ruleengine.matching.macros import compile_macros
 from ruleengine.matching.patterns import Matcher
 from ruleengine.matching.trees.patterns import TreePattern
@@ -99,9 +100,17 @@ def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
     shared = signature, names, spans, fields, list(_calls(section, fields)), options
     if on == "sequence":
         return SequenceExtractStage(*shared, matchers)
-    above = context.values_above()
-    labels = frozenset[str]() if on == "phrases" else context.known() & (above.get("label") or frozenset())
-    return DependencyExtractStage(*shared, *with_flags(trees, labels | (above.get("match") or frozenset())), on)
+    labels = context.values_above().get("match") or frozenset()
+    if on != "phrases":
+        labels |= _labels(trees, resolver, context)
+    return DependencyExtractStage(*shared, *with_flags(trees, labels), on)
+
+
+def _labels(trees: Sequence[TreePattern], resolver: ExtractResolver, context: Context) -> frozenset[str]:
+    """Those that stages above give, and names in capitals that are no tags, since the input may bring those."""
+    tests = (leaf for tree in trees for part in tree.parts() for leaf in leaves(part.condition))
+    capitals = {name for test in tests if test.attribute == "label" for name in test.strings if name.isupper()}
+    return (context.values_above().get("label") or frozenset()) | (capitals - resolver.expected_tags - context.known())
 
 
 NOTATION = Notation(

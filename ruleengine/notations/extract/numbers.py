@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -139,3 +140,9 @@ def first_value(pieces: Sequence[str]) -> Fraction | None:
 def first_number(text: str) -> Number | None:
     """The first number in the text, such as that of `about $5` or `500mg`."""
     return None if (value := first_value(pieces_of(text))) is None else as_number(value)
+
+
+def product(factors: Sequence[str]) -> Number | None:
+    """Exact, so that 95 times 0.01 is 0.95. None unless there are two numbers or more."""
+    values = [value for factor in factors if (value := _value(pieces_of(factor))) is not None]
+    return as_number(math.prod(values, start=Fraction(1))) if len(values) == len(factors) > 1 else None

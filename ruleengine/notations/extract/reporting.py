@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from ruleengine.formats.results import match_summary, offsets_of
@@ -14,7 +15,7 @@ from ruleengine.model.stage import Stage
 from ruleengine.model.trace import Change, Figure, Row, Trace
 from ruleengine.notations.extract.annotations import Annotations, Words
 from ruleengine.notations.extract.conditions import Tester
-from ruleengine.notations.extract.fields import Formulas, Found, evaluator
+from ruleengine.notations.extract.fields import Evaluate, Formulas, Found, evaluator
 from ruleengine.notations.extract.functions import function_named
 from ruleengine.notations.extract.merging import merged
 
@@ -63,35 +64,43 @@ class ExtractStage(Stage):
 
     def _matches(self, tester: Tester, trace: Trace | None) -> Iterator[tuple[int, Match]]:
         annotations, crosses = tester.annotations, self.options.whole_items
-        evaluators = [[(name, evaluator(each, annotations)) for name, each in own or ()] for own in self.fields]
+
+        @cache
+        def evaluators(rule: int, *captures: str) -> list[tuple[str, Evaluate]]:
+            own = self.fields[rule] or ()
+            return [(name, evaluator(each, annotations)) for name, each in own if each.may_have_value(captures)]
+
         for found in self.find(tester, trace):
-            rule, sentence, words, captures, _ = found
+            rule, sentence, first, words, captures, by_name, _ = found
             if trace:
                 trace.uses[self.spans[rule]] += 1
             fields = None
             if self.fields[rule] is not None:
-                if not evaluators[rule]:
+                if not self.fields[rule]:
                     continue
-                fields = {name: value for name, work in evaluators[rule] if (value := work(found)) is not None}
-            first, last, beyond = annotations.bounds[sentence], annotations.bounds[sentence + 1], None
-            if crosses and words[-1] >= last:
-                parts = {WHOLE: words, **captures}
-                beyond = {name: _stretch(annotations, part) for name, part in parts.items() if part[-1] >= last}
-            own = tuple([Capture(name, _within(part, first, last)) for name, part in captures.items()])
-            yield sentence, Match(self.names[rule], _within(words, first, last), own, self.spans[rule], fields, beyond)
+                works = evaluators(rule, *by_name)
+                fields = {name: value for name, work in works if (value := work(found)) is not None}
+            match = Match(self.names[rule], words, captures, self.spans[rule], fields)
+            yield sentence, _clipped(match, annotations, first, annotations.bounds[sentence + 1]) if crosses else match
 
     def rules(self) -> Iterable[Span]:
         return self.spans
 
 
-def _within(words: Words, first: int, last: int) -> Words:
-    if isinstance(words, range):
-        return range(words.start - first, min(words.stop, last) - first)
-    return tuple([word - first for word in words])
+def _clipped(match: Match, annotations: Annotations, first: int, last: int) -> Match:
+    """With only the words of its first sentence, and a copy of whatever goes on past that."""
 
+    def inside(words: Words) -> range:
+        return range(words[0], min(words[-1] + 1, last - first))
 
-def _stretch(annotations: Annotations, words: Words) -> Stretch:
-    return Stretch(annotations.text(words), *(offsets_of(annotations.batch, 0, words) or (None, None)))
+    def stretch(words: Words) -> Stretch:
+        offsets = offsets_of(annotations.batch, 0, (first + words[0], first + words[-1]))
+        return Stretch(annotations.text(words, first), *(offsets or (None, None)))
+
+    parts = (WHOLE, match.words), *match.captures
+    beyond = {name: stretch(words) for name, words in parts if first + words[-1] >= last}
+    captures = tuple(Capture(name, inside(words)) for name, words in match.captures)
+    return match._replace(words=inside(match.words), captures=captures, beyond=beyond or None)
 
 
 def _account(batch: Batch, sentence: int, matches: list[Match], trace: Trace) -> None:

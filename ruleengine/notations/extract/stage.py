@@ -14,6 +14,7 @@ from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.items import item_starts
 from ruleengine.model.phrases import Phrases
+from ruleengine.model.results import Capture
 from ruleengine.model.trace import NearMiss, Trace
 from ruleengine.notations.extract.annotations import Words
 from ruleengine.notations.extract.conditions import Tester
@@ -45,17 +46,19 @@ class SequenceExtractStage(ExtractStage):
         lattice, batch = self._lattice(tester), tester.annotations.batch
         for rule, (matcher, (starts, ends)) in enumerate(zip(self.matchers, self._places(lattice), strict=True)):
             shifts, names = lattice.sentence_at(starts), matcher.capture_names
-            places = batch.sentence_of[starts - shifts].tolist(), shifts.tolist(), starts.tolist(), ends.tolist()
-            for sentence, shift, start, end in zip(*places, strict=True):
+            sentences = batch.sentence_of[starts - shifts]
+            firsts = batch.bounds[sentences]
+            places = (part.tolist() for part in (sentences, firsts, firsts + shifts, starts, ends))
+            for sentence, first, gap, start, end in zip(*places, strict=True):
                 repeats: dict[str, list[Words]] = {}
                 if names or trace:
                     path = matcher.path(lattice, start, end)
-                    for name, first, last in reversed(path.repeats):
-                        repeats.setdefault(name, []).append(range(first - shift, last - shift))
+                    for name, opens, closes in reversed(path.repeats):
+                        repeats.setdefault(name, []).append(range(opens - gap, closes - gap))
                     if trace:
                         trace.uses.update(path.options)
-                captures = {name: repeats[name][-1] for name in names if name in repeats}
-                yield Found(rule, sentence, range(start - shift, end - shift), captures, repeats)
+                captures = tuple([Capture(name, repeats[name][-1]) for name in names if name in repeats])
+                yield Found(rule, sentence, first, range(start - gap, end - gap), captures, dict(captures), repeats)
 
     def alternatives(self) -> Iterable[Span]:
         return dict.fromkeys(span for matcher in self.matchers for span in matcher.alternatives)

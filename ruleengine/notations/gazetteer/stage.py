@@ -65,11 +65,11 @@ class GazetteerStage(Stage):
     by_lemma: bool = False
     makes_phrases: bool = True
     within: float = 0.0
-    costs: EditCosts | None = None
+    edit_costs: EditCosts | None = None
 
     @cached_property
     def _near(self) -> NearSpellings:
-        return NearSpellings(self.words, self.costs or EditCosts("letters", ()), self.within)
+        return NearSpellings(self.words, self.edit_costs or EditCosts("letters", ()), self.within)
 
     @cached_property
     def _ids(self) -> dict[str, int]:

@@ -1,0 +1,1 @@
+"""@coreference: ordered sieves that link the mentions in a document."""
