@@ -1,8 +1,8 @@
 """Reads a lexicalised grammar off trees, smoothed by the unlexicalised one within it.
 
 A phrase whose head is a common word has productions of its own for that word, as in Collins (1999). Each such phrase
-counts partly for those and partly for the general ones, by the weight of Witten and Bell (1991). Words are counted in
-the same way, under their tag and parent and under their tag alone.
+counts partly for those and partly for the general ones, by the weight of Witten and Bell (1991). In the same way a
+phrase counts with and without its parent, and a word under its tag with and without the phrase above.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from ruleengine.notations.cfg.headwords import headed
 LEGEND = (
     "VP(said) is a VP whose head is that word, and _VP^S chooses between such phrases and the general VP^S.",
     "_IN^in^PP is an IN within a PP, _IN^any any IN, and _IN^other one that the grammar does not list.",
-    "^verb holds a verb, and ^right is an NP that ends in another.",
+    "_NP^any is the inside of an NP, whatever its parent.",
 )
 
 _LEAST_WORD, _LEAST_HEAD = 5, 10
@@ -58,7 +58,7 @@ class Lexicaliser:
         self._trees, self._parents, self._siblings = trees, parents, siblings
         self._marks = [marks_of(tree.nodes) for tree in trees]
         self._words = Counter((n.label, tree.words[n.start]) for tree in trees for n in tree.nodes if n.is_word)
-        self._phrases, self._tags = _Trust(), _Trust()
+        self._phrases, self._tags, self._places = _Trust(), _Trust(), _Trust()
         for tree in trees:
             for node in tree.nodes:
                 if node.label and (head := tree.head_word(node)):
@@ -80,6 +80,9 @@ class Lexicaliser:
 
     def counts(self) -> dict[Production, float]:
         named = [symbols_of(t.nodes, self._parents, m) for t, m in zip(self._trees, self._marks, strict=True)]
+        for symbols in named:
+            for node in (node for node in symbols if node.children):
+                self._places.seen[symbols[node]][tuple(child.label for child in node.children[:2])] += 1
         pairs = zip(self._trees, named, strict=True)
         choosing = {symbols[node] for tree, symbols in pairs for node in tree.nodes if self._trust_in(tree, node)}
         counts: dict[Production, float] = defaultdict(float)
@@ -108,7 +111,10 @@ class Lexicaliser:
                 yield from self._of_word(tree, node, child, symbol, 1 - trust * (child is head))
         if general in choosing:
             yield (f"_{general}", (general,)), 1 - trust
-        yield from ((step, 1 - trust) for step in self._steps(node, marks, general, right))
+        anywhere, in_place = "^".join([f"_{name_of(node.label) or '_TOP'}", *marks, "any"]), self._places.of(general)
+        yield (general, (anywhere,)), (1 - trust) * (1 - in_place)
+        for left, share in ((general, in_place), (anywhere, 1 - in_place)):
+            yield from ((step, (1 - trust) * share) for step in self._steps(node, marks, left, right))
         if trust and head:
             word, place = tree.words[head.start], node.children.index(head)
             own = headed("^".join([name_of(node.label), *marks]), word)

@@ -22,16 +22,13 @@ _VERB_FORMS = {
 }
 
 
-def marks_of(nodes: list[Node], further: bool = False) -> dict[Node, list[str]]:
-    """The marks of each phrase of a tree, whose nodes come parents first. Only a smoothed grammar affords `further`."""
+def marks_of(nodes: list[Node]) -> dict[Node, list[str]]:
+    """The marks of each phrase of a tree, whose nodes come parents first."""
     marks: dict[Node, list[str]] = {}
     forms: dict[Node, str] = {}
     heights: dict[Node, int] = {}
-    with_verb: set[Node] = set()
     for node in reversed(nodes):
         children = node.children
-        if (node.label in _VERB_FORMS and node.label != "TO") or not with_verb.isdisjoint(children):
-            with_verb.add(node)
         if not children:
             forms[node] = _VERB_FORMS.get(node.label, "")
             continue
@@ -48,8 +45,6 @@ def marks_of(nodes: list[Node], further: bool = False) -> dict[Node, list[str]]:
             "poss" * (is_np and children[-1].label == "POS"),
             "time" * (is_np and "TMP" in node.feats.split("|")),
             ["", "only"][heights[node]] if heights[node] < 2 else f"only{heights[node]}",
-            "verb" * (further and node in with_verb and node.label in ("NP", "PP", "ADJP")),
-            "right" * (further and is_np and len(children) > 1 and children[-1].label == "NP"),
         ]
         marks[node] = list(filter(None, found))
     return marks

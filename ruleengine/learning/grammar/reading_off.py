@@ -87,7 +87,7 @@ def _check(corpus: Batch, sentence: int, tags: list[str], labels: list[str]) -> 
 
 
 def _marks(settings: Settings, nodes: list[Node]) -> dict[Node, list[str]]:
-    marked = marks.marks_of(nodes, further=settings.heads is not None) if settings.marks else {}
+    marked = marks.marks_of(nodes) if settings.marks else {}
     return marked | {node: [] for node in nodes[:2] if node.label in ("", "ROOT", "TOP")}
 
 
