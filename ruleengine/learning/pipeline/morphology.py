@@ -87,7 +87,7 @@ def _templates(lines: str, corpus: Batch, own: str) -> list[str]:
 
 
 def _training(corpus: Batch) -> Training:
-    return Training(rounds=8, most_votes=max(60_000, len(corpus) // 2), dropout=0.3)
+    return Training(rounds=8, most_votes=max(60_000, len(corpus) // 2), dropout=0.3).for_size(len(corpus))
 
 
 def learn_column(

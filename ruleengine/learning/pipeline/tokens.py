@@ -133,16 +133,21 @@ def _splits(corpus: Batch, gold: Tokens, text: str, found: _Text) -> Iterator[st
         contexts = [found.contexts(word, *around) for word, _ in cases] if len(counts) > 1 else []
         usual, *others = (parts for parts, _ in counts.most_common())
 
-        def guards(keyword: str, parts: tuple[str, ...]) -> str:
-            chosen = _contexts(contexts, [own == parts for _, own in cases])  # noqa: B023
-            return "".join(f"\n  {keyword} {_written(context)}" for context in chosen)
-
-        rules = [(parts, guards("if", parts)) for parts in others if parts]
-        rules = [rule for rule in rules if rule[1]] + [(usual, guards("unless", ()) if () in others else "")]
-        for parts, written in rules:
+        rules = [(parts, _guards("if", contexts, [own == parts for _, own in cases])) for parts in others if parts]
+        exceptions = _guards("unless", contexts, [not own for _, own in cases]) if () in others else ""
+        for parts, guards in [*(rule for rule in rules if rule[1]), (usual, exceptions)]:
             if parts:
-                comment = f"  // {counts[parts]} of {len(cases)}"
-                yield f"split {quote(token)} ==> {' '.join(map(quote, parts))}{written}{comment}"
+                words = " ".join(map(quote, parts))
+                yield f"split {quote(token)} ==> {words}{guards}  // {counts[parts]} of {len(cases)}"
+
+
+def _guards(keyword: str, cases: Sequence[Sequence[Context]], wanted: Sequence[bool]) -> str:
+    """Contexts that differ only in their value are written as one."""
+    values = defaultdict[tuple[int, str], list[str]](list)
+    for [(offset, attribute, value)] in _contexts(cases, wanted):
+        values[offset, attribute].append(quote(value))
+    tests = ((offset, f"[{attribute}={'|'.join(listed)}]") for (offset, attribute), listed in values.items())
+    return "".join(f" {keyword} _ {test}" if offset > 0 else f" {keyword} {test} _" for offset, test in tests)
 
 
 def _false_ends(corpus: Batch, gold: Tokens, found: _Text) -> Iterator[str]:
@@ -185,6 +190,6 @@ def learn_tokeniser(corpus: Batch, bulk: Bulk, progress: Progress) -> str:
     used = {BOUNDARIES[label] for label in np.unique(right).tolist()}
     weighted = [
         rule._replace(votes=tuple(vote for vote in rule.votes if vote[0] in used))
-        for rule in examples.rules(Training(rounds=8, dropout=0.25), progress)
+        for rule in examples.rules(Training(rounds=8, dropout=0.25).for_size(2 * len(corpus)), progress)
     ]
     return f"{found.section}\n{bulk.section(weighted, options, 'letters')}"

@@ -171,7 +171,7 @@ class TaggerLearner:
         return slicing.concatenate(batches)
 
     def text(self, bulk: Bulk) -> str:
-        rules = self._examples.rules(self._settings.training, self._progress)
+        rules = self._examples.rules(self._settings.training.for_size(len(self._corpus)), self._progress)
         first = self._first_stages(np.arange(self._corpus.sentence_count))
         return f"{first}\n{bulk.section(rules, self._options, self._column)}"
 

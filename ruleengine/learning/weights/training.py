@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class Training:
     @property
     def by_gradient(self) -> bool:
         return self.method == "gradient"
+
+    def for_size(self, examples: int) -> Training:
+        """A small corpus gets a small table."""
+        return replace(self, most_votes=min(self.most_votes, 2000 + 3 * examples // 2))
 
     def perceptron(self, keys: Ints, scores: Ints) -> Perceptron:
         return Perceptron(keys, scores, self.rate or (0.3 if self.by_gradient else 0.1), self.dropout)
