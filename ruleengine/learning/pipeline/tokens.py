@@ -121,10 +121,10 @@ def _splits(corpus: Batch, gold: Tokens, text: str, found: _Text) -> Iterator[st
     firsts, ends = np.searchsorted(gold.start, found.tokens.start), np.searchsorted(gold.start, found.tokens.end)
     uses = defaultdict[str, list[tuple[int, tuple[str, ...]]]](list)
     for word, (start, end, first, stop) in enumerate(np.column_stack([*found.tokens[:2], firsts, ends]).tolist()):
-        token, parts = text[start:end], forms[first:stop]
-        fits = len(parts) > 1 and gold.start[first] == start and gold.end[stop - 1] == end
-        differs = fits and "".join(parts) != token and all(len(part.split()) == 1 for part in parts)
-        uses[lower(nfc(token))].append((word, tuple(lower(nfc(part)) for part in parts) if differs else ()))
+        token, inside = text[start:end], forms[first:stop]
+        fits = len(inside) > 1 and gold.start[first] == start and gold.end[stop - 1] == end
+        differs = fits and "".join(inside) != token and all(len(form.split()) == 1 for form in inside)
+        uses[lower(nfc(token))].append((word, tuple(lower(nfc(form)) for form in inside) if differs else ()))
     for token, cases in sorted(uses.items()):
         counts = Counter(parts for _, parts in cases)
         if counts.keys() == {()}:
