@@ -25,6 +25,7 @@ _CREDIT = (
     "// Learned from treebanks under CC BY-SA 4.0 and CC BY 4.0: see pack.yaml. `make en` writes this file again.\n"
 )
 _PARSER_RULES = 42_000
+_PASSES = (1, 7, 1, 1, 3)  # Twice as many gain 0.4 LAS on EWT dev, and lose 0.3 on GUM dev.
 
 
 def _announce(task: str, done: int, total: int | None) -> None:
@@ -46,7 +47,7 @@ def rebuild(training_set: str, pack: Path, further_sets: Sequence[str] = ()) -> 
     learner = TaggerLearner(extended, BOTH_TAGS, Settings(after_hmm=True), _announce, dictionary, is_real)
     tagger = learner.text(bulk)
     # The parser learns on tags that are as often wrong as those that it will be given.
-    parser = learn_parser(learner.retagged(), max_rules=_PARSER_RULES, progress=_announce, leaf="PUNCT")
+    parser = learn_parser(learner.retagged(), max_rules=_PARSER_RULES, progress=_announce, leaf="PUNCT", passes=_PASSES)
     heading = f"{_CREDIT}// Corpus: {size_of(corpus)}\n\n"
     files = {
         "words.tsv": words,

@@ -9,7 +9,7 @@ from ruleengine.learning.parser.graph import MAX_VOTES, learn_graph_parser
 from ruleengine.learning.parser.ordered import learn_list
 from ruleengine.learning.parser.templates import templates_for
 from ruleengine.learning.parser.treebank import Treebank, check_heads
-from ruleengine.learning.parser.votes import learn_votes
+from ruleengine.learning.parser.votes import PASSES, learn_votes
 from ruleengine.learning.parser.writing import section_text
 from ruleengine.learning.progress import Progress, silent
 from ruleengine.learning.weights import Bulk
@@ -29,6 +29,7 @@ def learn_parser(
     bulk: Bulk | None = None,
     leaf: str | None = None,
     features: Sequence[str] = (),
+    passes: Sequence[int] = PASSES,
 ) -> str:
     """Rules that read the words, those of the `columns` that the corpus has, and these `features`.
 
@@ -49,4 +50,6 @@ def learn_parser(
     if method == "list":
         return section_text(vocabularies, learn_list(candidates, max_rules, progress), by_vote=False)
     leaves = corpus.attribute("upos").test(lambda tag: tag == leaf)
-    return section_text(vocabularies, learn_votes(candidates, labelling, max_rules, leaves, progress), by_vote=True)
+    return section_text(
+        vocabularies, learn_votes(candidates, labelling, max_rules, leaves, passes, progress), by_vote=True
+    )

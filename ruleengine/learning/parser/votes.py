@@ -6,7 +6,7 @@ The perceptron wants the right action to lead by a margin. Training follows the 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -26,21 +26,22 @@ _DROPOUT = 0.3
 _EXPLORATION = 0.9
 _WRONG_RELATION = UNIT // 2  # The margin wanted over the right arc with a wrong relation; over a wrong move it is 1.
 _SCALE = 50  # Written weights are whole numbers of this many to the margin.
-# Passes over the treebank, after pruning to so many times the wanted number of rules. Each run of passes
-# starts a new average, so the first two only warm up.
-_SCHEDULE = ((None, 2), (None, 14), (3, 3), (1.7, 3), (1, 5))
+# Before each run of passes over the treebank, rules are pruned to so many times the wanted number. Each run starts
+# a new average, so the first only warms up.
+_ROOM = (None, None, 3, 1.7, 1)
+PASSES = (2, 14, 3, 3, 5)
 # About how many characters it takes to write a vote for a move, a vote for a relation, and a clause beside its slot.
 _MOVE_LENGTH, _RELATION_LENGTH, _CLAUSE_LENGTH = 11.5, 19, 12
 _LEAST_PRICE = 3e-5  # The least worth for which a character is spent, however much room there is.
 
 
 def learn_votes(
-    features: Features, labelling: int, max_rules: int, leaves: Mask, progress: Progress
+    features: Features, labelling: int, max_rules: int, leaves: Mask, runs: Sequence[int], progress: Progress
 ) -> Iterator[LearnedRule]:
     """`leaves` marks the words that the parser will be forbidden to make heads."""
     progress("collecting features", 0, None)
     learner = _Learner(features, labelling, leaves)
-    passes = [(room, number) for room, count in _SCHEDULE for number in range(count)]
+    passes = [(room, number) for room, count in zip(_ROOM, runs, strict=True) for number in range(count)]
     for done, (room, number) in enumerate(tracked(passes, "weighing votes", progress)):
         if room and not number:
             learner.prune(int(room * max_rules))
