@@ -198,16 +198,24 @@ def _all_tests(unit: Unit[Any, Any]) -> Iterable[Reference]:
 
 
 def name_checks(
-    reads: Reader = _all_tests, own: Callable[[Unit[Any, Any]], Iterable[str]] = lambda unit: ()
+    reads: Reader = _all_tests,
+    own: Callable[[Unit[Any, Any]], Iterable[str]] = lambda unit: (),
+    joins_words: bool = False,
 ) -> list[Check]:
     """The shared checks, for a notation whose rules ask `reads` of their input (default: every test in them).
 
     `own` gives further names that the section itself defines, such as macros; its signature's values are known.
+    With `joins_words`, the notation itself matches a name of several words.
     """
 
     def analyse(unit: Unit[Any, Any]) -> list[tuple[str, Finding]]:
         references = list(reads(unit))
-        return unknown_names(unit, references, own(unit)) + list(_contradictions(unit, references, own(unit)))
+        found = unknown_names(unit, references, own(unit)) + list(_contradictions(unit, references, own(unit)))
+        return [
+            (code, finding)
+            for code, finding in found
+            if not (joins_words and code == SPLIT_WORD.code and " " in unit.bench.excerpt(finding.span))
+        ]
 
     return from_analysis(analyse, SHARED)
 

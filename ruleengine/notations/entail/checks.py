@@ -128,5 +128,5 @@ CHECKS = [
         bad=_PARSER + "[buy, obj: ?X] ==> [own, obj: ?Y]",
         good=_PARSER + "[buy, obj: ?X] ==> [own, obj: ?X]",
     ),
-    *name_checks(_references),
+    *name_checks(_references, joins_words=True),
 ]
