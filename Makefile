@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo kernels test test-plain check bench en wordnet assets
+.PHONY: demo kernels test test-plain check bench en wordnet assets vscode
 
 demo: $(VENV)/.installed
 	$(BIN)/ruleengine run starter -t "The old man sent a letter to London." --to table
@@ -40,9 +40,15 @@ WORDNET ?= /usr/share/wordnet
 wordnet: $(VENV)/.installed
 	$(BIN)/python -m ruleengine.learning.wordnet $(WORDNET) rules/wordnet
 
-# The playground's editor. Only this needs Node.
+# The playground's editor.
 assets:
 	cd frontend && npm ci && npm run build
+
+# The extension for VS Code, as dist/ruleengine.vsix.
+vscode:
+	mkdir -p dist
+	cp LICENSE editors/vscode/LICENSE
+	cd editors/vscode && npm ci --ignore-scripts && npm run package -- --out ../../dist/ruleengine.vsix
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
