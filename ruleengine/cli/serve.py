@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,14 +35,33 @@ _USUAL_PORTS = range(8765, 8785)
     help="Stop a run that takes longer.",
 )
 @click.option("--browser/--no-browser", default=None, help="Open the page.  [default: from a terminal]")
+@click.option(
+    "--export",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Write the playground and RULES as static files, which run in the browser alone.",
+)
 @limit_option
 @or_service
-def command(rules: str | None, port: int | None, timeout: float, browser: bool | None, limits: dict[str, int]) -> None:
+def command(
+    rules: str | None,
+    port: int | None,
+    timeout: float,
+    browser: bool | None,
+    export: Path | None,
+    limits: dict[str, int],
+) -> None:
     """Write and try rules in a playground in your browser.
 
     RULES is a file (which need not exist yet), a folder or a bundled pack. Only files under the working folder are
     read and saved, or, if RULES lies elsewhere or is a folder, those under its folder.
     """
+    if export:
+        if port is not None or browser:
+            raise click.UsageError("--export starts no server, so it takes neither --port nor --browser")
+        with applying_limits(limits):
+            _export(export, rules, timeout)
+        return
     try:
         from ruleengine.playground.server import application, serve
     except ModuleNotFoundError as error:
@@ -58,6 +79,15 @@ def command(rules: str | None, port: int | None, timeout: float, browser: bool |
     folder, main = _start(rules)
     with suppress(KeyboardInterrupt), applying_limits(limits):
         serve(application(folder, main, timeout), _USUAL_PORTS if port is None else range(port, port + 1), announce)
+
+
+def _export(target: Path, rules: str | None, timeout: float) -> None:
+    from ruleengine.playground.export.site import export
+
+    tell = partial(click.echo, err=True)
+    own = export(target, *_start(rules), timeout, tell)
+    tell(f"Wrote the playground to {target}, with {', '.join(own) or 'no files of your own'}")
+    tell(f"Put it on any web server. To try it: python -m http.server -b 127.0.0.1 -d {shlex.quote(str(target))}")
 
 
 def _start(rules: str | None) -> tuple[Folder, str | None]:

@@ -33,6 +33,8 @@ def or_service(playground: Callable[..., None]) -> Callable[..., None]:
     @wraps(playground)
     def either(api: bool, **given: Any) -> None:
         own = {name: given.pop(name) for name in ("host", "jobs", "max_bytes", "today", "dates")}
+        if api and given["export"]:
+            raise click.UsageError("--export writes the playground, and does not go with --api")
         if api:
             return _serve(given["rules"], given["port"], given["timeout"], given["limits"], **own)
         for name in own:

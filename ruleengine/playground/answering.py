@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import traceback
 from collections.abc import Callable
 from typing import Any
@@ -19,6 +20,17 @@ def _public(kind: type) -> frozenset[str]:
 
 # These load or run rules, and so may take any time.
 SLOW_ACTIONS = _public(Actions)
+
+
+def fields_in(body: str | bytearray) -> Any:
+    try:
+        fields = json.loads(body)
+        json.dumps(fields, ensure_ascii=False).encode()
+    except UnicodeEncodeError:
+        raise Error("the rules or the text hold half of a character (a lone surrogate); delete it") from None
+    except (ValueError, RecursionError):
+        raise Error("this request is not JSON") from None
+    return fields
 
 
 def answerer(folder: Folder, main: str | None = None) -> Callable[[str, Any], Json]:
@@ -40,6 +52,7 @@ def answerer(folder: Folder, main: str | None = None) -> Callable[[str, Any], Js
             return {"error": message_of(error)}
         except Exception as error:
             traceback.print_exc()
-            return {"error": f"ruleengine itself failed ({error!r}). The terminal has the details, for a bug report."}
+            hint = "The terminal has the details for a bug report, or in an exported playground the browser's console."
+            return {"error": f"ruleengine itself failed ({error!r}). {hint}"}
 
     return answer

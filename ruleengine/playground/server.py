@@ -22,7 +22,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ruleengine.model.diagnostics import Error
-from ruleengine.playground.answering import SLOW_ACTIONS, answerer
+from ruleengine.playground.answering import SLOW_ACTIONS, answerer, fields_in
 from ruleengine.playground.folder import Folder
 from ruleengine.playground.requests import message_of
 from ruleengine.playground.runner import Runner
@@ -79,14 +79,7 @@ async def _fields(http: HttpRequest) -> Any:
         body += piece
         if len(body) > _LARGEST_REQUEST:
             raise Error(f"the rules and the text together are over the playground's {_LARGEST_REQUEST >> 20} MB")
-    try:
-        fields = json.loads(body)
-        json.dumps(fields, ensure_ascii=False).encode()
-    except UnicodeEncodeError:
-        raise Error("the rules or the text hold half of a character (a lone surrogate); delete it") from None
-    except (ValueError, RecursionError):
-        raise Error("this request is not JSON") from None
-    return fields
+    return fields_in(body)
 
 
 def application(folder: Folder, main: str | None, seconds: float) -> Starlette:

@@ -4,11 +4,12 @@ import { byId, element, guarded, link, say } from "./dom.js";
 import { Editor } from "./editor.js";
 import { Files, shortName } from "./files.js";
 import { showGallery } from "./gallery.js";
-import { copy, download } from "./output.js";
+import { copy, download, offerFile } from "./output.js";
 import { Results } from "./results.js";
 import { Runs } from "./runs.js";
 import { Saving } from "./saving.js";
 import { call } from "./server.js";
+import { openShared, share, sharedCode } from "./sharing.js";
 import { Speech } from "./speech.js";
 import { Text } from "./text.js";
 import { Why } from "./why.js";
@@ -98,6 +99,13 @@ const open = guarded(async (name) => {
   editor.view.focus();
 });
 
+const follow = guarded(async (code) => {
+  byId("gallery").close();
+  await openShared(workspace, code).finally(() => workspace.changed());
+  results.forget();
+  why.clear();
+});
+
 function switchTheme() {
   const root = document.documentElement.dataset;
   const isDark = root.theme ? root.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -135,6 +143,8 @@ const commands = {
   stop: () => runs.stop(),
   copy: () => copy(runs),
   download: () => download(runs, files.main.name),
+  share: () => share(workspace, runs),
+  "download-rules": () => offerFile(files.shown.name, editor.doc.toString()),
   theme: switchTheme,
 };
 
@@ -150,7 +160,7 @@ function shortcut(event) {
 function listen() {
   for (const [id, command] of Object.entries(commands)) byId(id).addEventListener("click", guarded(() => command()));
   addEventListener("keydown", shortcut);
-  addEventListener("hashchange", () => workspace.addressed && open(workspace.addressed));
+  addEventListener("hashchange", () => (sharedCode() ? follow(sharedCode()) : workspace.addressed && open(workspace.addressed)));
   addEventListener("pagehide", () => workspace.keep());
   addEventListener("beforeunload", (event) => files.all.some((file) => files.isChanged(file)) && event.preventDefault());
   // Another program may have changed a file, even one that is not open here.
@@ -162,8 +172,9 @@ await guarded(async () => {
   const start = await call("start");
   text.offer(start);
   why.clear();
-  const hadWork = await workspace.restore(start.key, workspace.addressed || start.main);
+  const code = sharedCode(), hadWork = await workspace.restore(start.key, code ? "" : workspace.addressed || start.main);
   listen();
-  if (hadWork) editor.view.focus();
+  if (code) await follow(code);
+  else if (hadWork) editor.view.focus();
   else showGallery(start, open);
 })();

@@ -14,11 +14,15 @@ export async function copy(runs) {
   tell(`Copied ${counted(text.trimEnd().split("\n").length, "line")}`, problems);
 }
 
-export async function download(runs, main) {
-  const { text, data, extension, problems } = await runs.ask("output");
-  const name = `${main.split(/[/:]/).at(-1).replace(/\.\w+$/, "")}.${extension}`;
-  const href = URL.createObjectURL(new Blob([data ? bytesOf(data) : text], { type: "application/octet-stream" }));
+/** Gives the name under which the browser was offered it. */
+export function offerFile(path, content) {
+  const name = path.split(/[/:]/).at(-1), href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  tell(`Downloaded ${name}`, problems);
+  return name;
+}
+
+export async function download(runs, main) {
+  const { text, data, extension, problems } = await runs.ask("output");
+  tell(`Downloaded ${offerFile(main.replace(/\.\w+$/, `.${extension}`), data ? bytesOf(data) : text)}`, problems);
 }
