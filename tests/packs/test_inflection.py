@@ -19,16 +19,16 @@ def test_the_table_holds_stems_and_what_the_rules_get_wrong():
         ("Jogging", "jog", "VERB", "VBG", "Tense=Pres|VerbForm=Part"),
         ("cats", "cat", "NOUN", "NNS", "Number=Plur"),
         ("went", "go", "VERB", "VBD", "_"),
-        ("cacti", "cactus", "NOUN", "NNS", "Number=Plur"),
+        ("hippopotami", "hippopotamus", "NOUN", "NNS", "Number=Plur"),
         ("ca", "can", "AUX", "MD", "VerbForm=Fin"),
     ]
     text = "".join(f"{number}\t" + "\t".join(row) + "\t_\t_\t_\t_\n" for number, row in enumerate(rows, 1))
     [corpus] = read_for(load_text(""), Input(text=text, format="conllu"))
     assert stem_table(corpus, ROOT / "rules/en/morphology.rules").splitlines() == [
         "form\tcategory",
-        "cacti\tword[xpos=NNS, upos=NOUN, Number=Plur, lemma=cactus]",
+        "hippopotami\tword[xpos=NNS, upos=NOUN, Number=Plur, lemma=hippopotamus]",
         "ca\tword[xpos=MD, upos=AUX, VerbForm=Fin, lemma=can]",
         "jog\tverb[upos=VERB, +Double]>tense",
         "cat\tnoun[upos=NOUN]>number",
-        "cactus\tnoun[upos=NOUN]>number",
+        "hippopotamus\tnoun[upos=NOUN]>number",
     ]

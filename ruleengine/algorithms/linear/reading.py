@@ -37,15 +37,22 @@ class Words(NamedTuple):
             head = batch.number("head")
             return np.where(head > 0, head - 1 + batch.bounds[batch.sentence_of], -1)
 
-        def attribute(name: str) -> Column[str]:
-            if name.startswith("head."):
-                own, above = attribute(name.removeprefix("head.")), heads()
-                return Column.gathered(np.where(above < 0, len(own.values), own.codes[above]), [*own.values, ROOT])
+        def own_attribute(name: str) -> Column[str]:
             if name in ("direction", "distance", "range"):
                 above = heads()
                 steps = np.arange(len(batch)) - np.where(above < 0, batch.bounds[batch.sentence_of] - 1, above)
                 return _of_pairs(name, int(abs(steps).max(initial=0))).take(2 * abs(steps) - (steps < 0))
             return batch.attribute(name.replace("class ", "candidates ", 1))
+
+        def attribute(name: str) -> Column[str]:
+            """By a loop, since a function that called itself would keep the batch in a reference cycle."""
+            levels = 0
+            while name.startswith("head."):
+                name, levels = name.removeprefix("head."), levels + 1
+            own = own_attribute(name)
+            for above in [heads()] * levels if levels else ():
+                own = Column.gathered(np.where(above < 0, len(own.values), own.codes[above]), [*own.values, ROOT])
+            return own
 
         return Words(batch.bounds, attribute, heads, edges)
 
