@@ -13,7 +13,7 @@ from ruleengine.model.column import Column
 from ruleengine.model.glosses import Gloss
 from ruleengine.model.layers import layer_notes, shown_values, value_layers
 from ruleengine.model.readings import Cohort, Reading, tags_of
-from ruleengine.model.results import Match, Parse, Parses, Scores
+from ruleengine.model.results import Match, NeverZero, Parse, Parses, Scores
 
 
 class Word(NamedTuple):
@@ -73,10 +73,11 @@ class Analysis(NamedTuple):
     @property
     def refusals(self) -> list[tuple[str, str]]:
         """Each way in which the rules reject the sentence, and its reason."""
+        is_impossible = not isinstance(self.scores, NeverZero) and self.log_probability == -math.inf
         reasons = {
             "No parse": self.no_parse,
             "No analysis": ", ".join(self.words[at].form for at in self.refused) or None,
-            "Probability 0": "the model rules this sentence out" if self.log_probability == -math.inf else None,
+            "Probability 0": "the model rules this sentence out" if is_impossible else None,
         }
         return [(name, reason) for name, reason in reasons.items() if reason is not None]
 

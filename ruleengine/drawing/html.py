@@ -48,7 +48,11 @@ def analysis_html(analysis: Analysis) -> str:
     if analysis.translation is not None:
         parts.append(_paragraph("translation", analysis.translation))
     parts += values_html(analysis)
-    if (logarithm := analysis.log_probability) not in (0, -math.inf):
+    # Below arcs or a translation, a tagger's probability would be taken for theirs.
+    if not (analysis.has_arcs or analysis.translation) and (logarithm := analysis.log_probability) not in (
+        0,
+        -math.inf,
+    ):
         parts.append(_layer("probability", probability_text(logarithm)))
     return "".join(['<div class="sentence">', *parts, "</div>"])
 

@@ -36,6 +36,12 @@ class TagScores(Scores, Protocol):
         """Of the words with the tags that they had in the input."""
 
 
+class NeverZero:
+    """Scores that need not be computed to know that the sentence is possible."""
+
+    __slots__ = ()
+
+
 def probability_text(logarithm: float) -> str:
     """`%.6g` of e to this power, also where that is beyond the range of a float."""
     if not math.isfinite(logarithm) or abs(logarithm) < 700:

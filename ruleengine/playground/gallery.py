@@ -26,6 +26,7 @@ from ruleengine.syntax.source import Source
 UNSORTED = "More"
 
 _SAMPLE_SENTENCES = 3
+_LONGEST_ABOUT = 100
 
 
 def examples() -> list[dict[str, str]]:
@@ -37,7 +38,9 @@ def examples() -> list[dict[str, str]]:
 
 
 def _first_sentence(text: str) -> str:
-    return text.partition(". ")[0].rstrip(".")
+    """Up to its colon, if it is long."""
+    sentence = text.partition(". ")[0].rstrip(".")
+    return sentence.partition(": ")[0] if len(sentence) > _LONGEST_ABOUT else sentence
 
 
 def _example(path: Path, topic: str) -> dict[str, str]:

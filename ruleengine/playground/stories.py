@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -23,8 +24,13 @@ class Story(NamedTuple):
 
 class Storyteller:
     def __init__(self, trial: Trial, sentence: int, decisions: Sequence[Decision]) -> None:
-        self._parts = parts_of(trial.given, trial.batch, sentence, decisions)
-        self._decisions = decisions
+        self._parts: dict[tuple[int, int], list[Annotation]] = defaultdict(list)
+        for part in parts_of(trial.given, trial.batch, sentence, decisions):
+            self._parts[part.start, part.end].append(part)
+        self._decisions: dict[tuple[int, int], list[Decision]] = defaultdict(list)
+        for decision in decisions:
+            self._decisions[decision.change.start, decision.change.end].append(decision)
+        self._order = {id(change): number for number, (_, change) in enumerate(decisions)}
         self._figures = [
             (run.placed, figure) for run in trial.runs for figure in run.trace.figures if figure.sentence == sentence
         ]
@@ -32,20 +38,17 @@ class Storyteller:
     def story(self, drawn: Referent) -> Story:
         part = self._part(drawn)
         own = [change for _, change in part.history] if part else []
-        made = set(map(id, own))
         layers = ("candidates",) if drawn.layer in ("tag", "xpos", "upos") else ()
-        history = [
-            change
-            for _, change in self._decisions
-            if id(change) in made or (change[3:5] == drawn[1:3] and (drawn.layer == "word" or change.layer in layers))
-        ]
+        here = (change for _, change in self._decisions[drawn.start, drawn.end])
+        near = [change for change in here if drawn.layer == "word" or change.layer in layers]
+        history = sorted(dict.fromkeys([*own, *near]), key=lambda change: self._order[id(change)])
         if _is_further_layer(drawn.layer) or (drawn.layer == "word" and not any(change.rule for change in history)):
             history += self._steps(drawn, part)
         return Story(history, own[-1] if own else None, _NOTES.get(part.origin, part.note) if part else "")
 
     def _part(self, drawn: Referent) -> Annotation | None:
         layer, value = drawn.layer, drawn.value
-        here = [part for part in self._parts if part[1:3] == drawn[1:3]]
+        here = self._parts[drawn.start, drawn.end]
 
         def find(wanted: str, fits: Callable[[str], bool] = value.__eq__) -> Annotation | None:
             return next((part for part in here if part.layer == wanted and fits(part.value)), None)
@@ -61,12 +64,13 @@ class Storyteller:
         if layer == "morphs":
             return find(layer, lambda analysis: analysis.startswith(f"{value}:")) or self._analysed(drawn)
         if not value and _is_further_layer(layer):  # A layer's own drawing, such as a proof.
-            return next((part for part in self._parts if part.layer == layer), None)
+            return next((part for parts in self._parts.values() for part in parts if part.layer == layer), None)
         return find(layer) if layer in ("phrase", "translation") else find(layer, bool)
 
     def _analysed(self, drawn: Referent) -> Annotation | None:
         """An analyser's own string, such as `cat+N+Pl`."""
-        found = [one for one in self._decisions if (one.change.layer, *one.change[3:5], one.change.new) == drawn]
+        here = self._decisions[drawn.start, drawn.end]
+        found = [one for one in here if (one.change.layer, one.change.new) == (drawn.layer, drawn.value)]
         return Annotation(*drawn, "rule", (found[-1],)) if found else None
 
     def _steps(self, drawn: Referent, part: Annotation | None) -> list[Change]:
@@ -84,4 +88,5 @@ class Storyteller:
 
 
 def _is_further_layer(name: str) -> bool:
-    return isinstance(LAYERS.get(name), ValueLayer)
+    """One that is drawn as its value alone, such as a verdict."""
+    return name != "translation" and isinstance(LAYERS.get(name), ValueLayer)

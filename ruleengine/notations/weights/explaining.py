@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from ruleengine.algorithms.linear.model import shown, terms
 from ruleengine.model.arrays import Ints
 from ruleengine.model.diagnostics import Span
+from ruleengine.model.results import NeverZero
 from ruleengine.model.trace import Figure, NearMiss, Row, Trace
 from ruleengine.notations.weights.decoding import Decoder
 
@@ -122,7 +124,8 @@ class Account:
         return 1.0, reason, self.model.spans[int(rules[for_winner.argmax()])] if for_winner.max() > 0 else None
 
 
-class SequenceScores(NamedTuple):
+@dataclass(slots=True)
+class SequenceScores(NeverZero):
     account: Account
     sequence: int
 

@@ -1,5 +1,5 @@
 // Findings and tests: the panel under the rules, and the editor's margin.
-import { directionOf } from "./direction.js";
+import { directionOf, inOrder } from "./direction.js";
 import { byId, counted, element, fill, span } from "./dom.js";
 
 const MOST_LISTED = 200;
@@ -28,7 +28,7 @@ function findingItem(finding, { ruleLink, applyFix }) {
 }
 
 function side(label, tag, difference) {
-  const items = difference[label].map(([text, differs]) => [element(differs ? tag : "bdi", {}, text), " "]);
+  const items = difference[label].map(([text, differs]) => [element(differs ? tag : "span", {}, inOrder(text)), " "]);
   return [span("faint", label), element("code", { dir: directionOf(difference.got[0]?.[0] ?? "") }, items)];
 }
 

@@ -10,11 +10,13 @@ export const isolated = (...children) => element("bdi", {}, ...children);
 
 export const directionOf = (text) => (BEGINS_SO.test(text) ? "rtl" : "ltr");
 
-/** Prose runs in its own direction. In brackets and columns only the words turn, so that the structure stays in order. */
-export function printed(text, isProse) {
-  const dir = isProse ? directionOf(text) : "ltr";
-  const pieces = dir === "rtl" ? [text] : text.split(isProse ? WORD : RUN).map((piece, at) => (at % 2 ? isolated(piece) : piece));
-  return element("pre", { className: "output", dir }, pieces);
+/** In brackets and columns only the words turn, so that the structure stays in order. */
+export const inOrder = (text, turning = WORD) => text.split(turning).map((piece, at) => (at % 2 ? isolated(piece) : piece));
+
+/** A line that begins in such a script runs in its direction. */
+export function printed(text, isLine) {
+  const dir = isLine ? directionOf(text) : "ltr";
+  return element("pre", { className: "output", dir }, dir === "rtl" ? text : inOrder(text, isLine ? WORD : RUN));
 }
 
 /** Words of a sentence, with those at these places marked. */

@@ -96,7 +96,7 @@ export class Editor {
       extensions: [
         cm.lineNumbers(), outcomes.field, links.field, reached.field, isolation, visibleTabs,
         cm.history(), cm.drawSelection(), cm.highlightActiveLine(), cm.highlightActiveLineGutter(),
-        cm.highlightSpecialChars(), cm.highlightSelectionMatches(), cm.EditorView.lineWrapping,
+        cm.highlightSpecialChars(), cm.highlightSelectionMatches(), kind === "table" ? [] : cm.EditorView.lineWrapping,
         { rules: this.#asRules(), table: asTable }[kind] ?? [],
         cm.keymap.of([...cm.defaultKeymap, ...cm.historyKeymap, ...cm.searchKeymap, ...cm.lintKeymap]),
         cm.EditorView.domEventHandlers({ mousedown: (event) => this.#follow(event) }),
