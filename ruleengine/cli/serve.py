@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from ruleengine.cli.options import limit_option
 from ruleengine.cli.serve_api import or_service
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from ruleengine.playground.folder import Folder
 
 _USUAL_PORTS = range(8765, 8785)
+# There a run may first have to compile a large pack, and a stopped one keeps nothing.
+_SECONDS_IN_A_BROWSER = 300
 
 
 @click.command("serve")
@@ -84,6 +87,8 @@ def command(
 def _export(target: Path, rules: str | None, timeout: float) -> None:
     from ruleengine.playground.export.site import export
 
+    if click.get_current_context().get_parameter_source("timeout") is ParameterSource.DEFAULT:
+        timeout = _SECONDS_IN_A_BROWSER
     tell = partial(click.echo, err=True)
     own = export(target, *_start(rules), timeout, tell)
     tell(f"Wrote the playground to {target}, with {', '.join(own) or 'no files of your own'}")

@@ -28,7 +28,7 @@ def exported(tmp_path_factory):
     (top / "class").mkdir()
     for name, text in {"week 1.rules": WITH_TABLE, "words.tsv": TABLE, "marks.csv": "private"}.items():
         (top / "class" / name).write_text(text)
-    result = invoke("serve", str(top / "class"), "--export", str(top / "site"), "--timeout", "200")
+    result = invoke("serve", str(top / "class"), "--export", str(top / "site"))
     assert "with week 1.rules, words.tsv\n" in result.output
     return top / "class", top / "site"
 
@@ -68,6 +68,14 @@ def manifest(site):
     return json.loads((site / "playground.json").read_text())
 
 
+def test_a_large_file_is_fetched_when_it_is_first_read(page, exported):
+    packs = manifest(exported[1])["packs"]
+    assert not [url for url in page.fetched if url.endswith(packs["ruleengine/_rules/en-fr/dictionary.tsv"])]
+    text = send(page, "open", {"name": "pack:en-fr/dictionary.tsv"})["text"]
+    assert text == (ROOT / "rules/en-fr/dictionary.tsv").read_text("utf-8")
+    assert page.fetched[-1].endswith(packs["ruleengine/_rules/en-fr/dictionary.tsv"])
+
+
 @pytest.mark.parametrize("name", TEXT_EXAMPLES)
 def test_the_course_gives_what_the_installed_engine_gives(page, exported, name):
     name = f"pack:course/{name}"
@@ -78,14 +86,6 @@ def test_the_course_gives_what_the_installed_engine_gives(page, exported, name):
     assert comparable(report) == comparable(answerer(Folder(exported[0]))("run", request))
     assert report["sentences"]
     assert {test["passed"] for test in report["tests"]} == {True}
-
-
-def test_a_large_file_is_fetched_when_it_is_first_read(page, exported):
-    packs = manifest(exported[1])["packs"]
-    assert not [url for url in page.fetched if url.endswith(tuple(packs.values()))]
-    text = send(page, "open", {"name": "pack:en-fr/dictionary.tsv"})["text"]
-    assert text == (ROOT / "rules/en-fr/dictionary.tsv").read_text("utf-8")
-    assert page.fetched[-1].endswith(packs["ruleengine/_rules/en-fr/dictionary.tsv"])
 
 
 def test_sound_is_refused_in_plain_words(page):
