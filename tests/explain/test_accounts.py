@@ -60,6 +60,9 @@ def test_events_replay_each_stage(path):
                         made[change.new, change.start, change.end] += 1
                 assert state == layers_of(run.after, sentence), run.placed.title
                 before, after = (Counter(phrase[:3] for phrase in at.phrases_of(sentence)) for at in run[1:3])
+                for layer in run.after.layers.keys() & {"crossing", "unreported"}:  # names that are no phrases
+                    aside = run.after.layers[layer][sentence]
+                    made -= Counter((name.name, name.words[0], name.words[-1] + 1) for name in aside)
                 if "chunk" not in run.after.columns:
                     assert made <= after <= before + made, run.placed.title
 

@@ -161,6 +161,13 @@ def test_empty_and_long_lines_are_named_and_keep_their_place(tmp_path):
         assert place in done.stderr
 
 
+def test_the_limits_on_a_line_and_on_a_corpus_can_be_set(tmp_path):
+    files = write(tmp_path, a="one two three\nfour\n", b="un deux trois\nquatre\n")
+    assert invoke("align", *files, "--limit", "aligned-words=2").stdout == "\n0-0\n"
+    refused = invoke("align", *files, "--limit", "alignment-cells=5")
+    assert (refused.exit_code, "--limit alignment-cells=N" in refused.stderr) == (2, True)
+
+
 def test_unequal_files_are_refused_with_the_place(tmp_path):
     draw = random.Random(4)
     lines = ["word " * draw.choice([3, 20, 60]) for _ in range(30)]
