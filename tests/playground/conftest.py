@@ -22,9 +22,7 @@ def chromium():
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("chromium is not on PATH (on Debian: apt-get install chromium)")
     with sync_api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=program, args=["--use-fake-device-for-media-stream", "--disable-gpu"]
-        )
+        browser = playwright.chromium.launch(executable_path=program, args=["--use-fake-device-for-media-stream"])
         yield browser
         browser.close()
 

@@ -15,14 +15,6 @@ _PREFERENCES = {
     "network.proxy.type": 0,
     "browser.download.folderList": 2,
     "browser.download.alwaysOpenPanel": False,
-    # The rest only make it start sooner.
-    "browser.newtabpage.enabled": False,
-    "browser.newtab.preload": False,
-    "browser.startup.page": 0,
-    "browser.aboutwelcome.enabled": False,
-    "extensions.webextensions.remote": False,
-    "ui.prefersReducedMotion": 1,
-    "layout.frame_rate": 10,
     "fission.autostart": False,
     "dom.ipc.processPrelaunch.enabled": False,
 }
