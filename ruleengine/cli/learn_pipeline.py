@@ -38,8 +38,8 @@ def _refuse_others_files(folder: Path) -> None:
 
 def _trial(corpus: Batch, fold: Fold, label: str) -> list[dict[str, float]]:
     """The scores of the part that is held back: from its raw text, and from its own words."""
-    from ruleengine.evaluation import evaluate
-    from ruleengine.evaluation.corpus import Settings
+    from ruleengine.evaluation.corpus import Settings, count_batch
+    from ruleengine.evaluation.scores import scores_of
     from ruleengine.interpreter.files import Files
     from ruleengine.interpreter.loader import load_program
     from ruleengine.learning.pipeline import MAIN, learn_pipeline
@@ -50,7 +50,8 @@ def _trial(corpus: Batch, fold: Fold, label: str) -> list[dict[str, float]]:
     with progress_bars() as progress:
         files = learn_pipeline(select(corpus, fold.training), within(label, progress))
     program = load_program(MAIN, Files(files), limits=limits_in_force()).checked()
-    return [evaluate(program, [select(corpus, fold.held_out)], Settings(raw=raw)) for raw in (True, False)]
+    held_back = select(corpus, fold.held_out)
+    return [scores_of(count_batch(program, held_back, Settings(raw=raw)), further=True) for raw in (True, False)]
 
 
 def _held_back_scores(corpus: Batch) -> str:

@@ -57,7 +57,7 @@ def test_raw_text_with_new_words_gets_every_column(learned):
     folder, result = learned
     assert result.exit_code == 0
     assert "Scores on the last 2 sentences" in result.stdout
-    assert "LAS" in result.stdout
+    assert "LAS" in result.stdout and "features" in result.stdout
     assert cells(folder / "pack", "Dr. voit l'ami des tigres.") == sentence("tigre", "ami", False)
     assert cells(folder / "pack", "Dr. voit des tigres.") == sentence("tigre", "", True)
     assert invoke("lint", folder / "pack").exit_code == 0
@@ -101,6 +101,21 @@ def test_a_broken_sentence_is_named(tmp_path, head, status, message):
     assert result.exit_code == status
     assert "t.conllu:7" in result.stderr or "t.conllu:8" in result.stderr
     assert message in result.stderr
+
+
+def test_a_gap_in_xpos_costs_no_sentence(tmp_path):
+    gapped = [[[*row[:4], "_" if row[3] == "ADP" else row[4], *row[5:]] for row in rows] for rows in SENTENCES]
+    result = invoke("learn", "pipeline", treebank(tmp_path / "t.conllu", gapped), "-o", tmp_path / "p", "--no-scores")
+    assert "notice" not in result.stderr
+    found, wanted = cells(tmp_path / "p", "Dr. voit l'ami des tigres."), sentence("tigre", "ami", False)
+    assert [row[:4] + row[5:] for row in found] == [row[:4] + row[5:] for row in wanted]
+    assert found[0][4] == "N"
+
+
+def test_a_token_that_is_seldom_split_gets_its_contexts(tmp_path):
+    corpus = treebank(tmp_path / "t.conllu", [*SENTENCES[:1] * 3, *SENTENCES[8:16]])
+    invoke("learn", "pipeline", corpus, "-o", tmp_path / "p", "--no-scores")
+    assert 'split "des" ==> "de" "les" if [' in (tmp_path / "p" / "tokens.rules").read_text("utf-8")
 
 
 def test_words_are_found_without_spaces(tmp_path):

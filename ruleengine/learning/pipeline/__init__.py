@@ -24,6 +24,7 @@ MAIN = "main.rules"
 
 _COLUMNS = {"upos": "UPOS", "xpos": "XPOS", "feats": "FEATS", "lemma": "LEMMA", "deps": "HEAD"}
 _MOST_JOINT_TAGS = 200  # With more pairs of tags, XPOS is chosen after UPOS.
+_NO_TAGS = ("", "<s>", "</s>")
 _MOST_LEAF_HEADS = 0.01
 
 _PUNCTUATION = """
@@ -37,7 +38,7 @@ dep > punct if upos[0] = PUNCT
 
 
 class _Annotation(NamedTuple):
-    """The sentences that teach each column. FEATS and LEMMA may have gaps, so they learn from all that are tagged."""
+    """The sentences that teach each column. Only the first column of tags must have no gap in them."""
 
     tags: list[str]
     tagged: Bools
@@ -49,13 +50,10 @@ def _annotation(corpus: Batch) -> _Annotation:
         whole: Bools = np.bincount(corpus.sentence_of[~filled], minlength=corpus.sentence_count) == 0
         return whole & (corpus.lengths > 0)
 
-    whole = {
-        name: complete(corpus.column(name).test(lambda tag: tag not in ("", "<s>", "</s>")))
-        for name in ("upos", "xpos")
-    }
-    most = max(sentences.sum() for sentences in whole.values())
-    tags = [name for name, sentences in whole.items() if 2 * sentences.sum() > most]
-    tagged = np.logical_and.reduce([corpus.lengths > 0, *map(whole.__getitem__, tags)])
+    filled = {name: corpus.column(name).test(lambda tag: tag not in _NO_TAGS) for name in ("upos", "xpos")}
+    most = max(words.sum() for words in filled.values())
+    tags = [name for name, words in filled.items() if 2 * words.sum() > most and complete(words).any()]
+    tagged = complete(filled[tags[0]]) if tags else corpus.lengths > 0
     return _Annotation(tags, tagged, tagged & complete(corpus.number("head") >= 0))
 
 
@@ -87,12 +85,13 @@ def gaps(corpus: Batch) -> Iterator[Diagnostic]:
 
 
 def _learn_tags(gold: Batch, found: Batch, tags: list[str], bulk: Bulk, progress: Progress) -> str:
-    joint = len(tags) == 2 and len(both_tags(gold).compact().values) <= _MOST_JOINT_TAGS
+    fine, pairs = gold.column("xpos").map(lambda tag: "" if tag in _NO_TAGS else tag), both_tags(gold).compact()
+    joint = len(tags) == 2 and fine.test(bool).all() and len(pairs.values) <= _MOST_JOINT_TAGS
     learner = TaggerLearner(gold, BOTH_TAGS if joint else tags[0], Settings(after_hmm=True), progress)
     text, retagged = learner.text(bulk), learner.retagged()
     found.columns |= {name: retagged.column(name) for name in (tags if joint else tags[:1])}
     if len(tags) == 2 and not joint:
-        section, found.columns["xpos"] = learn_column(found, gold.column("xpos"), "xpos", bulk, progress)
+        section, found.columns["xpos"] = learn_column(found, fine, "xpos", bulk, progress)
         text += f"\n{section}"
     return text
 

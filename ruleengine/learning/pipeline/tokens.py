@@ -190,6 +190,6 @@ def learn_tokeniser(corpus: Batch, bulk: Bulk, progress: Progress) -> str:
     used = {BOUNDARIES[label] for label in np.unique(right).tolist()}
     weighted = [
         rule._replace(votes=tuple(vote for vote in rule.votes if vote[0] in used))
-        for rule in examples.rules(Training(rounds=8, dropout=0.25).for_size(2 * len(corpus)), progress)
+        for rule in examples.rules(Training(rounds=8, dropout=0.25), progress)
     ]
     return f"{found.section}\n{bulk.section(weighted, options, 'letters')}"
