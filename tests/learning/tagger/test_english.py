@@ -2,16 +2,19 @@
 
 import gzip
 import json
+import os
 import shutil
 
+from ruleengine.interpreter.loader import load_program
 from ruleengine.learning.english import rebuild
 from tests.support import ROOT, data_path, invoke, output
 
 PACK = ROOT / "rules" / "en"
 
 
-def test_the_pack_is_under_seven_megabytes():
-    assert sum(path.stat().st_size for path in PACK.iterdir()) < 7_000_000
+def test_what_en_loads_is_under_seven_megabytes():
+    """Names, sounds and the voice lie in the same folder, but are included only on demand."""
+    assert 1_000_000 < sum(map(os.path.getsize, load_program("en").paths.values())) < 7_000_000
 
 
 def test_the_pack_is_rebuilt_from_a_treebank_alone(tmp_path, monkeypatch):
