@@ -16,7 +16,8 @@ from ruleengine.matching.resolver import Resolver
 from ruleengine.model.diagnostics import Diagnostic
 from ruleengine.model.typography import straight
 from ruleengine.notations.sounds.letters import compile_letters
-from ruleengine.notations.sounds.stage import Line, SoundsStage, Table
+from ruleengine.notations.sounds.saying import Line, Table
+from ruleengine.notations.sounds.stage import SoundsStage
 from ruleengine.notations.sounds.syntax import QUOTED, SYNTAX, Entry, LetterRule
 from ruleengine.syntax.expressions import compiled
 from ruleengine.syntax.roles import GUARDS, Style

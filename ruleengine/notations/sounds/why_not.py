@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ruleengine.algorithms.speech.pronouncing import headword
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
 from ruleengine.model.trace import NearMiss
 from ruleengine.notations.sounds.letters import EDGE
-
-if TYPE_CHECKING:
-    from ruleengine.notations.sounds.stage import Said, SoundsStage
+from ruleengine.notations.sounds.saying import Pronouncing, Said
 
 Miss = tuple[float, str, Span | None]
 
 
-def _of_letter_rule(stage: SoundsStage, rule: int, said: Said) -> Iterator[Miss]:
+def _of_letter_rule(stage: Pronouncing, rule: int, said: Said) -> Iterator[Miss]:
     text, letters = f"{EDGE}{headword(said.text)}{EDGE}", stage.letters
     fits = [at for at in range(1, len(text) - 1) if letters.end_of(rule, text, at)]
     if fits and said.pronunciation and not said.pronunciation.guessed:
@@ -31,7 +28,7 @@ def _of_letter_rule(stage: SoundsStage, rule: int, said: Said) -> Iterator[Miss]
         yield 0.5, f"the word has {own}, but not in this context", None
 
 
-def _of_entry(stage: SoundsStage, rule: Span, said: Said) -> Iterator[Miss]:
+def _of_entry(stage: Pronouncing, rule: Span, said: Said) -> Iterator[Miss]:
     winner = said.pronunciation.pieces[0].rule if said.pronunciation and said.pronunciation.pieces else None
     for line in stage.lines:
         if line.span == rule and (line.words & {said.text, headword(said.text)} or line.groups(said.text)):
@@ -44,7 +41,7 @@ def _of_entry(stage: SoundsStage, rule: Span, said: Said) -> Iterator[Miss]:
 _FIRST = "another pronunciation of this word comes first"
 
 
-def near_misses(stage: SoundsStage, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+def near_misses(stage: Pronouncing, rule: Span, batch: Batch) -> Iterator[NearMiss]:
     numbers = stage.letters.spans.rows_of(rule)
     for said in stage.read(batch):
         if said.pronunciation and any(piece.rule == rule for piece in said.pronunciation.pieces):
