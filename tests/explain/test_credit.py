@@ -59,17 +59,19 @@ def versions(text, part, words):
         yield from (text[: old.start()] + new + text[old.end() :] for new in others for old in pattern.finditer(text))
 
 
+def is_small(rule):
+    return rule.file.endswith(".rules") and not rule.file.startswith(("en/", "wordnet/", "facts/"))
+
+
 def credited(program):
     """One part for each rule and layer."""
     found = {}
     for sentence, part in parts(program):
         if part.origin == "rule" and not part.note.startswith("no rule"):
             found.setdefault((part.history[-1].change.rule, part.layer), (sentence, part))
-    # A header stands for a step that its section takes with no rule, and a pack's table takes too long to load again.
+    # A header stands for a step that its section takes with no rule, and a large pack takes too long to load again.
     headers = {placed.span[:2] for placed in program.placed}
-    return [
-        (rule, *place) for (rule, _), place in found.items() if rule[:2] not in headers and rule.file.endswith(".rules")
-    ]
+    return [(rule, *place) for (rule, _), place in found.items() if rule[:2] not in headers and is_small(rule)]
 
 
 @pytest.mark.parametrize("path", COURSE, ids=lambda path: path.stem)
