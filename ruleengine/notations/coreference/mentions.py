@@ -51,7 +51,9 @@ class Mentions:
     def _headed(self, start: int, end: int) -> Mention:
         """Where the parser has cut the mention in pieces, a noun is the likeliest head."""
         tops = [word for word in range(start, end) if not start <= self.governor[word] < end] or [start]
-        return Mention(start, end, min(tops, key=lambda word: (self._upos[word] not in _NOMINAL, self._is_minor(word))))
+        if all(map(self._is_minor, tops)):
+            tops = [word for word in reversed(range(start, end)) if not self._is_minor(word)] or tops
+        return Mention(start, end, min(tops, key=lambda word: (self._is_minor(word), self._upos[word] not in _NOMINAL)))
 
     def _is_minor(self, word: int) -> bool:
         return self._upos[word] in _FUNCTION_WORDS or self.rel[word] in ("compound", "nmod:poss")
