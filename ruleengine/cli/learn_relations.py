@@ -60,7 +60,7 @@ def command(job: Job, seeds: str | None, rules: str, min_count: int | None, prec
         show(corpus.problems)
         return rules_text(learned)
 
-    shown = {"seeds": seeds, "rules": rules, "min-count": settings.count, "precision": precision}
+    shown = {"seeds": seeds, "rules": rules, "min-count": settings.min_count, "precision": precision}
     shown |= {"rounds": rounds} if seeds else {}
     inputs, includes = [*program.paths.values(), *filter(None, [seeds])], corpora.including(rules or None, job.output)
     job.run(learn, shown, inputs, program.tokeniser, program.tag_column, includes=includes)

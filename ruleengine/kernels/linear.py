@@ -222,6 +222,8 @@ class Labeller:
                 label: cython.longlong = -1
                 if self.counts[word] and only_voted:
                     count = self.features.read(word, -1)
+                    if not count:
+                        continue
                     count_votes(count)
                     for at in range(len(voted)):
                         voted[at] = self.scores[at]

@@ -19,15 +19,13 @@ COLUMN = "Name"
 
 # `Clue` and `Known` are what en/evidence gives. A template is left out if nothing gives one of its attributes.
 _TEMPLATES = """
-; Name[-1]; Name[-1] shape[0]; Name[-1] lower[0]; Name[-1] shape[0] shape[-1]; Name[-1] lower[0] shape[1]
-lower[0]; word[0]; lower[-1]; lower[1]; lower[-2] shape[0]; lower[2] shape[0]; lower[-1] shape[0]; lower[1] shape[0]
-shape[0]; shape[-1] shape[0] shape[1]; suffix2[0] shape[0]; suffix3[0] shape[0]; suffix4[0]; prefix3[0] shape[0]
-tag[0]; tag[0] shape[0]; tag[-1] tag[0]; tag[0] tag[1]; Name[-1] tag[0]; lower[-1] tag[0] tag[1]; lower[-1] lower[0]
-Known[0]; Known[0] tag[0]; Known[0] Name[-1]; Known[0] Known[1]; Known[-1] Known[0]; Known[0] shape[-1] shape[1]
-Clue[0] shape[0]; Clue[0] Name[-1]; Clue[-1] tag[0]; Clue[1] tag[0]; Clue[2] tag[0] shape[1]; Clue[-2] lower[-1] tag[0]
-Clue[3] tag[0] shape[1] shape[2]; Known[0] Clue[1]; Known[0] Clue[-1]; Known[0] lower[-1]; Name[-1] Clue[-1] lower[0]
-rel[0] tag[0]; rel[0] tag[0] head.lemma; tag[0] rel[0] head.Clue; tag[0] rel[0] head.Known; tag[0] deps.Clue
-candidates[0] shape[0]; candidates[0] shape[-1] shape[0] shape[1]; Known[0] shape[0] tag[1]; Known[0] rel[0] head.upos
+; Name[-1] shape[0]; Name[-1] lower[0]; Name[-1] tag[0]; lower[0]; lower[-1] shape[0]; lower[1] shape[0]
+shape[-1] shape[0] shape[1]; suffix2[0] shape[0]; suffix3[0] shape[0]; tag[0] shape[0]; tag[-1] tag[0]; tag[0] tag[1]
+Known[0] tag[0]; Known[0] Name[-1]; Known[0] Known[1]; Known[0] shape[-1] shape[1]; candidates[0] shape[0]
+Clue[0] shape[0]; Clue[0] Name[-1]; Clue[-1] tag[0]; Clue[1] tag[0]; Clue[2] tag[0] shape[1]; Known[0] Clue[1]
+rel[0] tag[0] head.lemma; tag[0] rel[0] head.Clue; tag[0] rel[0] head.Known; Name[-1] Clue[-1] lower[0]; shape[0]
+word[0]; lower[-1]; Known[0]; Known[-1] Known[0]; Known[0] Clue[-1]; Clue[-2] lower[-1] tag[0]
+prefix3[0] shape[0]; rel[0] tag[0]
 """
 _JOINING = frozenset({"of", "the", "and", "for", "de", "&", "-", "'s", "on", "in", "upon"})
 _TITLES = frozenset({"mr", "mrs", "ms", "miss", "dr", "prof", "sir", "president", "pope", "king", "queen", "justice"})

@@ -36,7 +36,7 @@ class Seed(NamedTuple):
 
 
 class Settings(NamedTuple):
-    count: int
+    min_count: int
     precision: float
     rounds: int = 3
 
@@ -152,7 +152,9 @@ def _labelled(corpus: _Corpus, problems: list[Diagnostic]) -> dict[str, set[Head
 def _first_good(variants: Iterable[Learned], settings: Settings) -> list[Learned]:
     """The plain pattern if it will do, and else the one that asks for names."""
     good = (
-        each for each in variants if each.right >= max(settings.count, settings.precision * (each.right + each.wrong))
+        each
+        for each in variants
+        if each.right >= max(settings.min_count, settings.precision * (each.right + each.wrong))
     )
     return [*good][:1]
 

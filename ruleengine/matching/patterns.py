@@ -66,6 +66,11 @@ class Matcher:
         return list(dict.fromkeys(self._body.required()))
 
     @cached_property
+    def _required_around(self) -> list[Condition]:
+        sides = (side for each in self.environments if not each.negated for side in (each.left, each.right))
+        return list(dict.fromkeys(test for side in sides for test in streamlined(side).required()))
+
+    @cached_property
     def _sides(self) -> list[tuple[Step, Step]]:
         return [(streamlined(side.left).mirrored(), streamlined(side.right)) for side in self.environments]
 
@@ -88,10 +93,13 @@ class Matcher:
     def longest(self, lattice: Lattice, contexts: bool = True) -> tuple[Ints, Ints]:
         """Every gap from which a match starts, and where the longest from there ends. These may overlap."""
         # Most rules name a word or tag that few sentences hold, and then only those sentences are looked at.
-        for condition in self._required:
+        for condition in self._required + self._required_around * contexts:
             mask = lattice.mask(condition)
-            if np.count_nonzero(mask) < _RARE * len(lattice.last_gaps) and lattice.edges(condition) is None:
-                slots = np.flatnonzero(mask)
+            if np.count_nonzero(mask) < _RARE * len(lattice.last_gaps):
+                slots, edges = np.flatnonzero(mask), lattice.edges(condition)
+                slots = slots if edges is None else np.concatenate([slots, edges[0]])
+                if len(slots) >= _RARE * len(lattice.last_gaps):
+                    continue
                 if not len(slots):
                     return slots, slots
                 part, gaps = lattice.around(slots)

@@ -39,6 +39,10 @@ class Step(NamedTuple):
         elif self.kind == "series" or (self.kind == "repeat" and self.least):
             for part in self.parts:
                 yield from part.required()
+        elif self.kind == "choice":
+            firsts = [first for part in self.parts if (first := next(part.required(), None)) is not None]
+            if len(firsts) == len(self.parts):
+                yield any_of(firsts)
 
     def mirrored(self) -> Step:
         """The pattern that matches the same runs read from the right."""

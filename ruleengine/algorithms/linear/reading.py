@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ class Words(NamedTuple):
 
     @staticmethod
     def of(batch: Batch, edges: Edges = WORD_EDGES) -> Words:
+        @cache
         def heads() -> Ints:
             head = batch.number("head")
             return np.where(head > 0, head - 1 + batch.bounds[batch.sentence_of], -1)
@@ -65,7 +67,7 @@ class Words(NamedTuple):
         if reading == "dependents":
             heads = self.heads()
             order = np.argsort(heads, kind="stable")
-            starts = np.searchsorted(heads[order], np.arange(len(heads) + 1))
+            starts = np.cumsum(np.bincount(heads + 1, minlength=len(heads) + 1))
             return column.take(order), starts[:-1], starts[1:]
         if reading == "members":
             members, starts = column.derive("members", lambda: _members(column.values))
@@ -107,7 +109,7 @@ def _of_pairs(name: str, longest: int) -> Column[str]:
 
 def _encoded(row: Row, column: Column[str]) -> Ints:
     if row.test:
-        passes: Ints = row.test.table(column).astype(np.intp)[column.codes]
+        passes: Ints = row.test.table(column).astype(np.int32).take(column.codes)
         return passes
     return column.encode(row.codes)
 

@@ -55,7 +55,7 @@ class CoreferenceStage(Stage):
     given: bool  # whether the input marks the mentions
 
     def rules(self) -> Iterable[Span]:
-        return sorted(rule.span for rule in (*self.properties, *self.sieves))
+        return sorted([*(line.span for line in self.properties), *(sieve.span for sieve in self.sieves)])
 
     def _linked(self, batch: Batch, sieves: Iterable[Sieve], trace: Trace | None = None) -> Linker:
         mentions = Mentions(batch, self.given)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ruleengine.model.arrays import Ints
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.features import parse_features
@@ -36,10 +39,14 @@ class Annotation(NamedTuple):
     match: Match | None = None
 
 
-def names_in(annotations: Sequence[Annotation]) -> set[str]:
+def names_in(matches: Iterable[Match]) -> set[str]:
     """Those of all their fields and captures."""
-    names = {name for each in annotations if each.match for name, _ in each.match.captures}
-    return names.union(*{tuple(each.fields) for each in annotations})
+    names: set[str] = set()
+    for match in matches:
+        names.update(match.fields or ())
+        for name, _ in match.captures:
+            names.add(name)
+    return names
 
 
 class Annotations:
@@ -49,7 +56,7 @@ class Annotations:
         today, self._day_first = host.today or today, (host.dates or dates) == "day-first"
         self.calendar = Calendar(day_of(today) if today else None, self._day_first)
         self.bounds: list[int] = batch.bounds.tolist()
-        self._values: dict[str, list[str]] = {}
+        self._values: dict[str, Column[str]] = {}
         self._indexes: dict[str, tuple[dict[tuple[int, int], Field], dict[int, Annotation]]] = {}
 
     def calendar_of(self, sentence: int) -> Calendar:
@@ -57,22 +64,31 @@ class Annotations:
         return Calendar(day_of(record[TODAY]), self._day_first) if record and record.get(TODAY) else self.calendar
 
     @cached_property
-    def _matches(self) -> list[Annotation]:
+    def _by_name(self) -> dict[str, list[tuple[int, int, Match]]]:
+        """Each with its place in the order of the sections, and its sentence."""
+        found, number = defaultdict(list), count()
+        for layer in _LAYERS:
+            for sentence, matches in enumerate(self.batch.layers.get(layer, ())):
+                for match in matches:
+                    found[match.name].append((next(number), sentence, match))
+        return dict(found)
+
+    def _matches(self, names: Iterable[str]) -> list[Annotation]:
+        placed = sorted(each for name in names for each in self._by_name.get(name, ()))
         return [
-            Annotation(match.name, first + match.words[0], first + match.words[-1] + 1, match.fields or {}, at, match)
-            for layer in _LAYERS
-            for at, (first, found) in enumerate(zip(self.bounds, self.batch.layers.get(layer, ()), strict=False))
-            for match in found
-            if match.words
+            Annotation(match.name, first + words[0], first + words[-1] + 1, match.fields or {}, sentence, match)
+            for _, sentence, match in placed
+            for first, words in [(self.bounds[sentence], match.words)]
+            if words
         ]
 
     @cached_property
     def labels(self) -> frozenset[str]:
-        return frozenset({each.label for each in self._matches}.union(self.batch.phrases.label.values))
+        return frozenset([*self._by_name, *self.batch.phrases.label.values])
 
     @cached_property
-    def _names(self) -> set[str]:
-        return names_in(self._matches).union(_OF_ANY)
+    def _attributes(self) -> dict[str, set[str]]:
+        return {name: names_in([each[2] for each in own]) for name, own in self._by_name.items()}
 
     def _phrases(self, wanted: Any) -> Iterator[Annotation]:
         table = self.batch.phrases.take(wanted & (self.batch.phrases.end > self.batch.phrases.start))
@@ -82,7 +98,7 @@ class Annotations:
         )
 
     def labelled(self, labels: Collection[str], phrases: bool = True) -> list[Annotation]:
-        found = [each for each in self._matches if each.label in labels]
+        found = self._matches(labels)
         return [*self._phrases(self.batch.phrases.label.test(labels.__contains__)), *found] if phrases else found
 
     @cached_property
@@ -115,18 +131,18 @@ class Annotations:
     def _heading_text(self, heading: Annotation) -> str:
         return str(self._read(heading, "text"))
 
-    def values(self, name: str) -> list[str]:
+    def values(self, name: str) -> Column[str]:
+        """As fields give them: a lemma keeps its own characters."""
         if name not in self._values:
             stored = name == "lemma" and self.batch.column("lemma").otherwise(self.batch.column("form"))
-            self._values[name] = (stored or self.column(name)).tolist()
+            self._values[name] = stored or self.column(name)
         return self._values[name]
 
     @cached_property
-    def heads(self) -> list[int]:
+    def _heads(self) -> Ints:
         """Each word's head, or -1."""
         head = self.batch.number("head")
-        heads: list[int] = np.where(head > 0, self.batch.bounds[self.batch.sentence_of] + head - 1, -1).tolist()
-        return heads
+        return np.where(head > 0, self.batch.bounds[self.batch.sentence_of] + head - 1, -1)
 
     @cached_property
     def _is_parsed(self) -> bool:
@@ -136,8 +152,8 @@ class Annotations:
         """Those that depend on none of the others. With no tree, the last."""
         if len(words) == 1 or not self._is_parsed:
             return [words[-1]]
-        heads, inside = self.heads, words if isinstance(words, range) else set(words)
-        tops = [word for word in words if heads[word] not in inside]
+        head_of, inside = self._heads.item, words if isinstance(words, range) else set(words)
+        tops = [word for word in words if head_of(word) not in inside]
         if len(tops) > 1:
             relations = self.values("rel")
             tops = [word for word in tops if relations[word] not in ("punct", "case", "det", "cc")] or tops
@@ -154,7 +170,7 @@ class Annotations:
 
     @cached_property
     def _extents(self) -> set[tuple[int, int]]:
-        return {each[1:3] for each in self._matches}
+        return {each[1:3] for each in self._matches(self._by_name)}
 
     def _read(self, annotation: Annotation, name: str) -> Field | None:
         value = self.own(annotation, name)
@@ -167,11 +183,26 @@ class Annotations:
         if name not in self._indexes:
             exact, headed = self._indexes[name] = dict[tuple[int, int], Field](), dict[int, Annotation]()
             phrases = self.batch.phrases.feats.test(lambda bundle: name in _OF_ANY or name in parse_features(bundle))
-            for each in (*self._phrases(phrases), *(self._matches if name in self._names else ())):
+            having = [label for label, names in self._attributes.items() if name in names or name in _OF_ANY]
+            for each in (*(self._phrases(phrases) if phrases.any() else ()), *self._matches(having)):
                 if (value := self._read(each, name)) is not None:
                     exact[each[1:3]] = value
                     headed |= dict.fromkeys(self.tops(range(each.start, each.end)), each)
         return self._indexes[name]
+
+    def attributes(self, runs: Iterable[tuple[Words, int]], name: str) -> list[Field | None]:
+        """`attribute` of each. Most are one word that no annotation speaks for."""
+        exact, headed = self._index(name)
+        if name in _OF_ALL_WORDS or name == "text":
+            return [self.attribute(words, first, name) for words, first in runs]
+        column = self.values(name)
+        values, code_of = column.values, column.codes.item
+        return [
+            values[code_of(word)] or None
+            if len(words) == 1 and (word := first + words[0]) not in headed and (word, word + 1) not in exact
+            else self.attribute(words, first, name)
+            for words, first in runs
+        ]
 
     def attribute(self, words: Words, first: int, name: str) -> Field | None:
         """That of the annotation with just these words, else of one with the same head, else of the head word."""
@@ -185,8 +216,6 @@ class Annotations:
             offset = int(self.batch.number(name)[extent[0] if name == "start" else extent[1] - 1])
             return None if offset < 0 else offset
         head = extent[0] if len(words) == 1 else self.tops([first + word for word in words])[0]
-        if head in headed and (name == "text" or extent not in self._extents or headed[head].match is None):
+        if head in headed and (name == "text" or headed[head].match is None or extent not in self._extents):
             return self._read(headed[head], name)
-        return (
-            self.text(words, first) if name == "text" else (self._values.get(name) or self.values(name))[head] or None
-        )
+        return self.text(words, first) if name == "text" else self.values(name)[head] or None

@@ -90,7 +90,8 @@ class _AnnotationRows:
 
     def __init__(self, annotations: Annotations, listed: Sequence[Annotation]) -> None:
         self._annotations, self._listed, self._columns = annotations, listed, dict[str, Column[str]]()
-        self._names = names_in(listed)
+        self._names = names_in(each.match for each in listed if each.match)
+        self._names.update(name for each in listed if not each.match for name in each.fields)
 
     def __len__(self) -> int:
         return len(self._listed)
@@ -137,6 +138,9 @@ class Tester:
         """For trees: the words that pass, and the heads of the annotations that do."""
         if isinstance(condition, Not):
             return ~self.heads(condition.part)
+        if isinstance(condition, AllOf) and not labels_in(condition):
+            parts = [self.heads(part) for part in condition.parts if isinstance(part, Not) and labels_in(part.part)]
+            return reduce(operator.and_, parts, self.words(condition))
         passes = self.words(condition).copy()
         for each in self.annotated(condition):
             passes[self.annotations.tops(range(each.start, each.end))] = True
@@ -217,13 +221,17 @@ def _comparing(compare: Callable[[Any, Any], bool], bound: str) -> Callable[[str
     return lambda text: (value := whole_number(text)) is not None and compare(value, limit)
 
 
-def split_for_trees(condition: Condition, annotated: frozenset[str]) -> tuple[Condition, Condition | None]:
-    """What a tree's word can answer by itself, and the rest. `annotated` holds the labels from above."""
+def split_for_trees(condition: Condition, annotated: frozenset[str], eager: bool) -> tuple[Condition, Condition | None]:
+    """What a tree's word can answer by itself, and the rest. `annotated` holds the labels from above.
+
+    If `eager`, the word answers only for its tags and its relation.
+    """
 
     def is_own(part: Condition) -> bool:
         return not any(
             is_computed(leaf.attribute)
             or leaf.attribute in (HEADING, *GIVEN)
+            or (eager and leaf.attribute not in ("rel", "upos", "xpos", "label"))
             or (leaf.attribute == "label" and not annotated.isdisjoint(leaf.strings))
             for leaf in leaves(part)
         )

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import starmap
+
+import numpy as np
 
 from ruleengine.matching.conditions import Condition, Is, all_of
 from ruleengine.matching.trees.finding import PhraseFinder, TreeFinder
@@ -20,12 +23,17 @@ from ruleengine.notations.extract.fields import Found
 from ruleengine.notations.extract.reporting import ExtractStage
 
 
-def with_flags(patterns: Sequence[TreePattern], labels: frozenset[str]) -> tuple[list[TreePattern], list[Condition]]:
-    """A tree's words know nothing of annotations. So each test of those becomes a flag, which is set before a run."""
+def with_flags(
+    patterns: Sequence[TreePattern], labels: frozenset[str], eager: bool
+) -> tuple[list[TreePattern], list[Condition]]:
+    """A tree's words know nothing of annotations. So each test of those becomes a flag, which is set before a run.
+
+    If `eager`, so does each test of a word or its features. Then few words differ, and trees are quick to build.
+    """
     flags: dict[Condition, int] = {}
 
     def flagged(part: PatternNode) -> PatternNode:
-        own, rest = split_for_trees(part.condition, labels)
+        own, rest = split_for_trees(part.condition, labels, eager)
         if rest is not None:
             own = all_of([own, Is(f"#{flags.setdefault(rest, len(flags))}", frozenset(["yes"]))])
         return replace(part, condition=own, dependents=part.dependents and tuple(map(flagged, part.dependents)))
@@ -37,11 +45,16 @@ def with_flags(patterns: Sequence[TreePattern], labels: frozenset[str]) -> tuple
     return changed, list(flags)
 
 
+def _flags(bits: bytes) -> str:
+    return "|".join(f"#{number}" for number in np.flatnonzero(np.unpackbits(np.frombuffer(bits, np.uint8))))
+
+
 @dataclass(frozen=True, eq=False)
 class DependencyExtractStage(ExtractStage):
     patterns: list[TreePattern]
     flags: list[Condition]
     on: str
+    eager: bool
 
     @cached_property
     def _finder(self) -> TreeFinder:
@@ -50,25 +63,36 @@ class DependencyExtractStage(ExtractStage):
     def _flagged(self, tester: Tester) -> Batch:
         batch = tester.annotations.batch.copy()
         batch.problems = tester.annotations.batch.problems
-        for number, condition in enumerate(self.flags):
-            flag = Column(tester.heads(condition).astype(int), ["", f"#{number}"])
-            batch.columns["feats"] = batch.column("feats").combine(flag, lambda *both: "|".join(filter(None, both)))
+        if self.flags:
+            packed = np.packbits([tester.heads(condition) for condition in self.flags], axis=0)
+            flags = Column.of(np.ascontiguousarray(packed.T).view(f"V{len(packed)}").ravel().tolist()).map(_flags)
+            joined = (
+                flags
+                if self.eager
+                else batch.column("feats").combine(flags, lambda *both: "|".join(filter(None, both)))
+            )
+            batch.columns["feats"] = joined
         return batch
 
     def find(self, tester: Tester, trace: Trace | None) -> Iterator[Found]:
         batch, bounds = self._flagged(tester), tester.annotations.bounds
-        enhanced, lengths = Enhanced(batch) if self.on == "enhanced" else None, batch.lengths.tolist()
+        enhanced, lengths = (
+            Enhanced(tester.annotations.batch, batch.column("feats")) if self.on == "enhanced" else None,
+            batch.lengths.tolist(),
+        )
         if enhanced:
             enhanced.batch.problems = batch.problems
         matches = self._finder.find(enhanced.batch, lengths) if enhanced else self._finder.find(batch)
         for rule, sentence, words, captures in matches:
-            if enhanced and captures and max([part[0] for _, part in captures]) >= lengths[sentence]:
-                roles = self.patterns[rule].roles
-                captures = tuple([Capture(n, enhanced.words(sentence, own, roles[n] != "head")) for n, own in captures])
-            yield Found(rule, sentence, bounds[sentence], words, captures, dict(captures))
+            by_name = dict(captures)
+            for name, own in captures if enhanced else ():
+                if enhanced and own[0] >= lengths[sentence]:
+                    by_name[name] = enhanced.phrase(sentence, own[0], self.patterns[rule].roles[name] != "head")
+                    captures = tuple(starmap(Capture, by_name.items()))
+            yield Found(rule, sentence, bounds[sentence], words, captures, by_name)
 
     def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
         flagged = self._flagged(self.tester(batch))
-        trees = Enhanced(flagged).batch if self.on == "enhanced" else flagged
+        trees = Enhanced(batch, flagged.column("feats")).batch if self.on == "enhanced" else flagged
         misses = self._finder.near_misses(self.spans.index(rule), trees, self.spans)
         return (miss for miss in misses if miss.end <= batch.lengths[miss.sentence])

@@ -85,9 +85,9 @@ def _shared(batch: Batch) -> tuple[list[tuple[str, Ints, Ints]], Bools]:
 
 
 class Enhanced:
-    """`batch` has the copies after the last word of each sentence."""
+    """`batch` has the copies after the last word of each sentence, and `feats` as its features."""
 
-    def __init__(self, plain: Batch) -> None:
+    def __init__(self, plain: Batch, feats: Column[str]) -> None:
         gains, replaced = _shared(plain)
         verbs, words = (np.concatenate([gain[side] for gain in gains]) for side in (1, 2))
         source = np.concatenate([np.arange(len(plain)), words])
@@ -95,7 +95,9 @@ class Enhanced:
         lengths = np.bincount(plain.sentence_of[source], minlength=plain.sentence_count)
         self._plain, self._source = plain, source[order]
         self.batch = Batch(plain.column("form"), bounds_of(lengths), plain.origins)
-        self.batch.columns = {name: column.take(self._source) for name, column in plain.columns.items()}
+        self.batch.columns = {
+            name: column.take(self._source) for name, column in {**plain.columns, "feats": feats}.items()
+        }
         relations = [Column.filled(len(plain), "ref").where(replaced, plain.column("rel"))]
         relations += [Column.filled(len(own), name) for name, own, _ in gains]
         heads = np.concatenate([plain.number("head"), plain.position[verbs] + 1])
@@ -107,16 +109,20 @@ class Enhanced:
         head = _Arcs(self._plain).head[:-1]
         order = np.argsort(head, kind="stable")
         relations = self._plain.column("rel").map(lambda relation: relation.partition(":")[0]).tolist()
-        return order.tolist(), np.searchsorted(head[order], np.arange(len(head) + 1)).tolist(), relations
+        return order.tolist(), np.cumsum(np.bincount(head + 1, minlength=len(head) + 1)).tolist(), relations
 
-    def words(self, sentence: int, places: Sequence[int], whole: bool) -> Sequence[int]:
-        """The words of the plain sentence for a capture. A copy stands for its word, or if `whole` for its phrase."""
-        first, last = self._plain.extent(sentence)
-        if places[0] < last - first:
-            return places
-        row = self.batch.bounds[sentence] + places[0]
-        word, verb = int(self._source[row]), first + int(self.batch.numbers["head"][row]) - 1
-        return tuple(sorted([each - first for each in self._phrase(word, verb)] if whole else [word - first]))
+    def phrase(self, sentence: int, place: int, whole: bool) -> Sequence[int]:
+        """What a copy stands for in the plain sentence: its word, or if `whole` its phrase."""
+        bounds, rows, heads = self._places
+        first, row = bounds[sentence], rows[sentence] + place
+        word, (_, firsts, _) = self._source.item(row), self._children
+        if not whole or firsts[word] == firsts[word + 1]:
+            return (word - first,)
+        return tuple(sorted([each - first for each in self._phrase(word, first + heads.item(row) - 1)]))
+
+    @cached_property
+    def _places(self) -> tuple[list[int], list[int], Ints]:
+        return self._plain.bounds.tolist(), self.batch.bounds.tolist(), self.batch.number("head")
 
     def _phrase(self, word: int, verb: int) -> Iterator[int]:
         children, firsts, relations = self._children

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import starmap
 from typing import Any, Literal, NamedTuple
 
 from ruleengine.model.diagnostics import Diagnostic, Span, did_you_mean
@@ -94,44 +96,64 @@ class Found(NamedTuple):
     repeats: Mapping[str, Sequence[Words]] | None = None
 
 
-Evaluate = Callable[[Found], Any]
+def evaluate(formula: Formula, matches: Sequence[Found], annotations: Annotations) -> list[Any]:
+    """A value for each match, which must all have the same captures. None means that it has no such field."""
+    kind, span, name, attribute, value, parts = formula
+    if not formula.may_have_value(matches[0].by_name):
+        return [None] * len(matches)
+    if kind == "constant":
+        return [value] * len(matches)
+    if kind == "either":
+        values = evaluate(parts[0], matches, annotations)
+        for part in parts[1:]:
+            if lacking := [found for found, own in zip(matches, values, strict=True) if own is None]:
+                others = iter(evaluate(part, lacking, annotations))
+                values = [next(others) if own is None else own for own in values]
+        return values
+    if kind == "all":
+        return [_of_repeats(parts[0], name, found, annotations) for found in matches]
+    if kind == "call":
+        function, columns = function_named(name, span), [evaluate(part, matches, annotations) for part in parts]
+        return [
+            None
+            if parts and given.count(None) == len(parts)
+            else function(given, annotations.calendar_of(found.sentence))
+            for found, *given in zip(matches, *columns, strict=True)
+        ]
+    runs = [(found.words if name == WHOLE else found.by_name[name], found.first) for found in matches]
+    if kind == "lemma":
+        lemmas = annotations.values("lemma")
+        return [
+            lemmas[first + words[0]] if len(words) == 1 else " ".join([lemmas[first + word] for word in words])
+            for words, first in runs
+        ]
+    return annotations.attributes(runs, attribute) if attribute else list(starmap(annotations.text, runs))
 
 
-def evaluator(formula: Formula, annotations: Annotations) -> Evaluate:
-    """Gives None for a value that the match lacks, and then there is no such field."""
-    kind, span, name, attribute, value, _ = formula
-    parts = [evaluator(part, annotations) for part in formula.parts]
-    text, attribute_of, is_whole = annotations.text, annotations.attribute, name == WHOLE
+def _of_repeats(formula: Formula, name: str, found: Found, annotations: Annotations) -> list[Any]:
+    if name not in found.by_name:
+        return []
+    repeats = (found.repeats or {}).get(name) or [found.by_name[name]]
+    each = [found._replace(by_name={**found.by_name, name: words}) for words in repeats]
+    return [value for value in evaluate(formula, each, annotations) if value is not None]
 
-    def capture(found: Found) -> Field | None:
-        words = found.words if is_whole else found.by_name.get(name)
-        if not words:
-            return None
-        return attribute_of(words, found.first, attribute) if attribute else text(words, found.first)
 
-    def lemma(found: Found) -> str | None:
-        words, lemmas = found.words if is_whole else found.by_name.get(name), annotations.values("lemma")
-        return " ".join([lemmas[found.first + word] for word in words]) if words else None
-
-    def every(found: Found) -> list[Any]:
-        repeats = (found.repeats or {}).get(name) or [found.by_name.get(name, ())]
-        each = (parts[0](found._replace(by_name={**found.by_name, name: words})) for words in repeats)
-        return [one for one in each if one is not None]
-
-    def either(found: Found) -> Any:
-        for part in parts:
-            if (result := part(found)) is not None:
-                return result
-        return None
-
-    if kind != "call":
-        return {"capture": capture, "lemma": lemma, "all": every, "either": either}.get(kind, lambda _: value)
-    function = function_named(name, span)
-
-    def call(found: Found) -> Any:
-        arguments = [part(found) for part in parts]
-        if parts and arguments.count(None) == len(parts):
-            return None
-        return function(arguments, annotations.calendar_of(found.sentence))
-
-    return call
+def fields_of(
+    matches: Sequence[Found], formulas: Sequence[Formulas | None], annotations: Annotations
+) -> list[dict[str, Field] | None]:
+    """Worked out a field at a time, over the matches of one rule that have the same captures."""
+    alike: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+    for number, found in enumerate(matches):
+        if formulas[found.rule]:
+            alike[(found.rule, *found.by_name)].append(number)
+    results: list[Any] = [None] * len(matches)
+    for (rule, *captures), numbers in alike.items():
+        own, fields = [matches[number] for number in numbers], list[dict[str, Field]]([{} for _ in numbers])
+        for name, formula in formulas[rule] or ():
+            if formula.may_have_value(captures):
+                for each, value in zip(fields, evaluate(formula, own, annotations), strict=True):
+                    if value is not None:
+                        each[name] = value
+        for number, each in zip(numbers, fields, strict=True):
+            results[number] = each
+    return results

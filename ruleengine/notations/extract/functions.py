@@ -55,10 +55,11 @@ def function_named(name: str, span: Span) -> Call:
 
 def _call_lent(name: str, function: Callable[..., Any], arguments: list[Any], span: Span) -> Field | None:
     try:
-        return _as_field(function(*arguments))
+        field: Field | None = _as_field(function(*arguments))
     except Exception as error:
         message = f"{name}({', '.join(f'{value!r:.60}' for value in arguments)}) raised {error!r}"
         raise InputError(Diagnostic(span, "failed-function", message)) from error
+    return field
 
 
 def _as_field(value: Any) -> Any:

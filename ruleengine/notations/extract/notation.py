@@ -25,6 +25,8 @@ from ruleengine.notations.extract.style import STYLE
 from ruleengine.notations.extract.syntax import SEQUENCES, TREES, DependencyRule, ExtractRule, SequenceRule
 from ruleengine.syntax.nodes import Macro, TokenTest
 
+_FEW_TREES = 16  # Each flag costs a pass over the batch.
+
 Rule = SequenceRule | DependencyRule
 
 
@@ -41,9 +43,10 @@ def _options(section: Section[ExtractRule], context: Context) -> Options:
         raise RulesError(
             Diagnostic(section.span_of("scope"), "bad-option", message, "join tree matches in a later section")
         )
-    flags = (given[name] == "yes" for name in ("overlap", "report", "merge"))
+    overlap, report, merge = (given[name] == "yes" for name in ("overlap", "report", "merge"))
     finds_headings = inherited.finds_headings if above else HEADING not in context.values_above()
-    return Options(*flags, given["scope"] == "item", today, given["dates"] or inherited.dates, finds_headings)
+    dates = given["dates"] or inherited.dates
+    return Options(overlap, report, merge, given["scope"] == "item", today, dates, finds_headings)
 
 
 def _extracts_above(context: Context) -> bool:
@@ -103,7 +106,9 @@ def compile_extract(section: Section[ExtractRule], context: Context) -> Stage:
     labels = context.values_above().get("match") or frozenset()
     if on != "phrases":
         labels |= _labels(trees, resolver, context)
-    return DependencyExtractStage(*shared, *with_flags(trees, labels), on)
+    links = any(part.links for tree in trees for part in tree.parts())
+    eager = on == "enhanced" and len(trees) <= _FEW_TREES and not links
+    return DependencyExtractStage(*shared, *with_flags(trees, labels, eager), on, eager)
 
 
 def _labels(trees: Sequence[TreePattern], resolver: ExtractResolver, context: Context) -> frozenset[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 from ruleengine.formats.results import match_summary, offsets_of
@@ -15,7 +14,7 @@ from ruleengine.model.stage import Stage
 from ruleengine.model.trace import Change, Figure, Row, Trace
 from ruleengine.notations.extract.annotations import Annotations, Words
 from ruleengine.notations.extract.conditions import Tester
-from ruleengine.notations.extract.fields import Evaluate, Formulas, Found, evaluator
+from ruleengine.notations.extract.fields import Formulas, Found, fields_of
 from ruleengine.notations.extract.functions import function_named
 from ruleengine.notations.extract.merging import merged
 
@@ -63,25 +62,16 @@ class ExtractStage(Stage):
                 _account(batch, sentence, sorted(added, key=lambda match: match.words[0]), trace)
 
     def _matches(self, tester: Tester, trace: Trace | None) -> Iterator[tuple[int, Match]]:
-        annotations, crosses = tester.annotations, self.options.whole_items
-
-        @cache
-        def evaluators(rule: int, *captures: str) -> list[tuple[str, Evaluate]]:
-            own = self.fields[rule] or ()
-            return [(name, evaluator(each, annotations)) for name, each in own if each.may_have_value(captures)]
-
-        for found in self.find(tester, trace):
-            rule, sentence, first, words, captures, by_name, _ = found
-            if trace:
-                trace.uses[self.spans[rule]] += 1
-            fields = None
-            if self.fields[rule] is not None:
-                if not self.fields[rule]:
-                    continue
-                works = evaluators(rule, *by_name)
-                fields = {name: value for name, work in works if (value := work(found)) is not None}
-            match = Match(self.names[rule], words, captures, self.spans[rule], fields)
-            yield sentence, _clipped(match, annotations, first, annotations.bounds[sentence + 1]) if crosses else match
+        annotations, found = tester.annotations, list(self.find(tester, trace))
+        if trace:
+            trace.uses.update(self.spans[each.rule] for each in found)
+        for each, fields in zip(found, fields_of(found, self.fields, annotations), strict=True):
+            rule, sentence, first, words, captures, _, _ = each
+            if self.fields[rule] != ():
+                match = Match(self.names[rule], words, captures, self.spans[rule], fields)
+                if self.options.whole_items:
+                    match = _clipped(match, annotations, first, annotations.bounds[sentence + 1])
+                yield sentence, match
 
     def rules(self) -> Iterable[Span]:
         return self.spans
