@@ -17,7 +17,11 @@ for block in open(sys.argv[1], encoding="utf-8").read().strip().split("\\n\\n"):
     words, tags = zip(*(line.split("\\t") for line in block.splitlines()))
     doc = nlp(Doc(nlp.vocab, words=list(words)))
     wanted = set(biluo_tags_to_offsets(doc, iob_to_biluo(list(tags))))
-    given = {(name.start_char, name.end_char, labels[name.label_]) for name in doc.ents if name.label_ in labels}
+    # OntoNotes takes an article and a possessive mark into a name, and this corpus does not.
+    trimmed = (
+        (name[name[0].lower_ == "the" : len(name) - (name[-1].tag_ == "POS")], name.label_) for name in doc.ents
+    )
+    given = {(name.start_char, name.end_char, labels[label]) for name, label in trimmed if label in labels}
     right, found, gold = right + len(wanted & given), found + len(given), gold + len(wanted)
 print(200 * right / (found + gold))
 """
