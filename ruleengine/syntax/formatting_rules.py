@@ -39,12 +39,14 @@ def with_gaps(line: str, gaps: Iterable[tuple[tuple[int, int, int], str]]) -> st
 
 
 def _proposed(lexemes: Sequence[Lexeme], style: Style, source: Source) -> Gaps:
-    gaps, depth = Gaps(), 0
+    gaps, depth, in_settings = Gaps(), 0, False
     for before, after in pairwise(lexemes):
         depth += (before.text in _OPENING or before.kind == "CAPTURE") - (before.text in _CLOSING)
         line, start, end = after.span.line, before.span.end_column, after.span.column
         old = source.lines[line - 1][start - 1 : end - 1]
-        new = _gap(before.text, after.text, bool(old), depth, style)
+        in_settings |= style.tight_settings and before.text in ("==>", "->")
+        is_tight = in_settings and "=" in (before.text, after.text)
+        new = "" if is_tight else _gap(before.text, after.text, bool(old), depth, style)
         if before.span.end_line == line and start <= end and not old.strip() and new != old:
             gaps[line, start, end] = new
     return gaps

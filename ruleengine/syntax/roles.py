@@ -176,6 +176,7 @@ class Style:
     spaced: tuple[str, ...] = ()
     unspaced: tuple[str, ...] = ()  # signs that get no spaces here, though they do elsewhere
     tight_lists: bool = False
+    tight_settings: bool = False  # after the arrow, `name=value` has no spaces
     heading: str = ""
     table_row: str = ""  # an expression for the rules whose spacing is kept, since it lines up columns
 

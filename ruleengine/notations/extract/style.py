@@ -22,5 +22,12 @@ class _FieldReader(RoleReader):
 
 
 STYLE = Style(
-    GUARDS, dividers=("=", ":=", "->"), left="tag!", captures=True, trees=True, outlined=True, reader=_FieldReader
+    GUARDS,
+    dividers=("=", ":=", "->"),
+    left="tag!",
+    captures=True,
+    trees=True,
+    outlined=True,
+    reader=_FieldReader,
+    tight_settings=True,
 )

@@ -163,3 +163,9 @@ def test_merged_matches_fill_one_frame_until_they_disagree():
     sentences = ruleengine.loads(rules).run("Ann bought mills. Bob paid 3. Ann paid 5. Ann paid 6.")
     expected = ["sale(who=Ann, what=mills, n=5)", "sale(who=Bob, n=3)", "NOMATCH", "sale(who=Ann, n=6)"]
     assert [sentence.format() for sentence in sentences] == expected
+
+
+def test_fmt_keeps_fields_tight(tmp_path):
+    (tmp_path / "m.rules").write_text("@extract\nm=(a: [number>1])==>n = number(a),k=a.tag|none\n")
+    invoke("fmt", tmp_path / "m.rules")
+    assert (tmp_path / "m.rules").read_text() == "@extract\nm = (a: [number>1]) ==> n=number(a), k=a.tag | none\n"
