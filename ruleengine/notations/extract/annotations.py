@@ -57,6 +57,7 @@ class Annotations:
         self.calendar = Calendar(day_of(today) if today else None, self._day_first)
         self.bounds: list[int] = batch.bounds.tolist()
         self._values: dict[str, Column[str]] = {}
+        self.named: set[str] = set()  # the labels that the section's tests have asked for
         self._indexes: dict[str, tuple[dict[tuple[int, int], Field], dict[int, Annotation]]] = {}
 
     def calendar_of(self, sentence: int) -> Calendar:
@@ -179,12 +180,13 @@ class Annotations:
         return value
 
     def _index(self, name: str) -> tuple[dict[tuple[int, int], Field], dict[int, Annotation]]:
-        """What has this attribute, by its extent and by its head word. Of two, the later section's wins."""
+        """What has this attribute, by its extent and by its head word. Of two, one that a test named wins."""
         if name not in self._indexes:
             exact, headed = self._indexes[name] = dict[tuple[int, int], Field](), dict[int, Annotation]()
             phrases = self.batch.phrases.feats.test(lambda bundle: name in _OF_ANY or name in parse_features(bundle))
             having = [label for label, names in self._attributes.items() if name in names or name in _OF_ANY]
-            for each in (*(self._phrases(phrases) if phrases.any() else ()), *self._matches(having)):
+            listed = [*(self._phrases(phrases) if phrases.any() else ()), *self._matches(having)]
+            for each in sorted(listed, key=lambda each: each.label in self.named):
                 if (value := self._read(each, name)) is not None:
                     exact[each[1:3]] = value
                     headed |= dict.fromkeys(self.tops(range(each.start, each.end)), each)

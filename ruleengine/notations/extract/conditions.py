@@ -129,6 +129,7 @@ class Tester:
         if not (labels := labels_in(condition) & self.annotations.labels):
             return []
         if (labels, phrases) not in self._rows:
+            self.annotations.named |= labels
             listed = self.annotations.labelled(labels, phrases)
             self._rows[labels, phrases] = listed, _AnnotationRows(self.annotations, listed)
         listed, rows = self._rows[labels, phrases]

@@ -77,6 +77,7 @@ def test_functions_travel_with_a_pickled_pipeline():
         ("n = (k: []) kg ==> kg=number(k)\n@extract\nm = n[kg>5]", "4 kg 6 kg", "n(kg=4) n(kg=6) m(6 kg)"),
         ("d = [shape=d-d-d] ==> iso=date(_)\n@extract\nm = d[iso<2020-01]", "2020-01-02", "d(iso=2020-01-02)"),
         ("@extract report=no\nn = (k: x) y\n@extract\nm = (p: n) ==> k=p.k", "x y", "m(k=x)"),
+        ("a = x ==> k=1\n@extract report=no\nb = x ==> k=2\n@extract\nm = (p: b) ==> k=p.k", "x", "a(k=1) m(k=2)"),
         ("@extract overlap=no\na = x\nb = x y\nc = x y\nd = y z\nskip = w x ==> ε", "x y z x w x", "b(x y) a(x)"),
         ("@extract dates=day-first\n@extract\nm = [] ==> iso=date(_)", "03/04/2024", "m(iso=2024-04-03)"),
         ("@extract today=2024-03-05\n@extract\nm = [] ==> iso=date(_)", "yesterday", "m(iso=2024-03-04)"),
