@@ -3,7 +3,10 @@
 import os
 import runpy
 import shutil
+import subprocess
+import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -66,10 +69,17 @@ def targets():
 
 
 def build():
-    for target in targets():
-        if not target.exists():
-            print(f"compiling {target.name}", flush=True)
-            compile_module(target)
+    """The shared code comes first, which also shows whether there is a compiler. The kernels then use every core."""
+    runtime, *kernels = targets()
+    if not runtime.exists():
+        compile_module(runtime)
+
+    def compile_apart(target):
+        print(f"compiling {target.name}", flush=True)
+        subprocess.run([sys.executable, str(ROOT / "build_kernels.py"), str(target)], check=True)
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        list(pool.map(compile_apart, (target for target in kernels if not target.exists())))
 
 
 class KernelsHook(BuildHookInterface):
@@ -80,7 +90,7 @@ class KernelsHook(BuildHookInterface):
 
         try:
             build()
-        except (BaseError, CCompilerError) as error:
+        except (BaseError, CCompilerError, subprocess.CalledProcessError) as error:
             self.app.display_warning(f"The kernels were not compiled, and will run as plain Python: {error}")
             return
         if version != "editable":
@@ -90,4 +100,4 @@ class KernelsHook(BuildHookInterface):
 
 
 if __name__ == "__main__":
-    build()
+    compile_module(Path(sys.argv[1])) if sys.argv[1:] else build()

@@ -66,7 +66,7 @@ class Pipeline:
         batches, stream = [run_skipping(self._program, batch) for batch in self._read(text, "text")], BytesIO()
         for batch in batches:
             warn_of(batch.problems)
-            require(batch, WavView.needs, "speak")
+            require(batch, WavView.requires, "speak")
         WavView().write(batches, stream)
         return stream.getvalue()
 

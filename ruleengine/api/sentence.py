@@ -201,7 +201,7 @@ class Sentence:
         """In any view of the command line; by default, that of the last stage."""
         view = view or self._view
         if view not in self._printer.printed:
-            require(self._batch, make_view(view).needs, f"the view {view}")
+            require(self._batch, make_view(view).requires, f"the view {view}")
         return self._printer.format(self._index, view)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -241,7 +241,7 @@ def format_together(sentences: Sequence[Sentence], view: str | None) -> str:
     runs = groupby(sentences, lambda sentence: sentence._batch)
     batch = concatenate([select(batch, [sentence._index for sentence in run]) for batch, run in runs])
     view = view or sentences[0]._view
-    require(batch, make_view(view).needs, f"the view {view}")
+    require(batch, make_view(view).requires, f"the view {view}")
     return format_item(batch, range(batch.sentence_count), view, sentences[0]._printer.signatures)
 
 

@@ -15,7 +15,7 @@ from ruleengine.explain.recording import is_recording, record
 from ruleengine.files.writing import write_text
 from ruleengine.interpreter.files import Files
 from ruleengine.interpreter.loader import load_program, load_text
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.model.diagnostics import Diagnostic, Error, Span
 from ruleengine.model.stage import Lexicon
 from ruleengine.notations.cfg.exporting import NltkWriter, chomsky_section, chomsky_steps
@@ -31,7 +31,7 @@ class Loaded(NamedTuple):
     """Rules, and the one grammar among them."""
 
     program: Program
-    placed: Placed
+    placed: LoadedSection
     stage: CfgStage
 
     @staticmethod

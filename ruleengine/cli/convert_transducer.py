@@ -56,7 +56,7 @@ def _transducer(program: Program, rules: str) -> fst.Transducer:
     last = analysers_among(program.stages, rules)[-1]
     with fst.blaming(Span(program.main.name), "the transducer of these rules"):
         transducer, left_out = last.as_transducer()
-    others = [one for one in program.placed if one.stage and one.stage is not last and one.stage.signature.gives]  # type: ignore[comparison-overlap]
+    others = [one for one in program.placed if one.stage and one.stage is not last and one.stage.signature.provides]  # type: ignore[comparison-overlap]
     if left_out := left_out + list(dict.fromkeys(f"@{placed.kind}" for placed in others)):
         message = f"the transducer does not hold these, which are left out: {', '.join(left_out)}"
         show([Diagnostic(Span(program.main.name), "lossy-conversion", message, severity="notice")])

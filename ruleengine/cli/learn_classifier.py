@@ -68,7 +68,7 @@ def command(job: Job, method: str, rules: str | None, **own: Any) -> None:
     def learn(corpus: Batch, progress: Progress) -> str:
         texts = classifier.Labelled(corpus)
         if method == "ngrams":
-            require(corpus, units.needs, f"--unit {units.unit}")
+            require(corpus, units.requires, f"--unit {units.unit}")
             return classifier.by_ngrams(texts, job.bulk, units, own["order"])
         if method == "hmm":
             return classifier.by_hmms(texts, own["states"], own["words"], own["k"], abs(own["seed"]), progress)

@@ -79,7 +79,7 @@ def command(
     if heads and not lexicalise:
         raise click.UsageError("--heads goes with --lexicalise")
     program = load_checked(heads or "penn-heads") if lexicalise else None
-    if program and not any("deps" in signature.gives for signature in program.signatures):
+    if program and not any("deps" in signature.provides for signature in program.signatures):
         raise click.UsageError(f"--heads needs rules with a @heads section, and {heads} has none")
     settings = Settings(parents, remembered, marks, max_rules, column or "tag", program)
     shown = {"parents": parents, "siblings": siblings, "no-marks": not marks, "lexicalise": lexicalise}
@@ -106,7 +106,7 @@ def _reestimate(job: Job, rules: str, iterations: int) -> None:
 
     def learn(corpus: Batch, progress: Progress) -> str:
         run_batch(program.first(program.placed.index(loaded.placed)), corpus)
-        require(corpus, grammar.stage.signature.needs, loaded.placed.title, loaded.placed.span)
+        require(corpus, grammar.stage.signature.requires, loaded.placed.title, loaded.placed.span)
         sentences = [each.words for each in grammar.stage.read(corpus) if 0 < len(each.words) <= limit("chart-words")]
         rounds = []
         for number, last in enumerate(reestimate(grammar.stage.grammar, sentences, iterations, progress), 1):

@@ -121,7 +121,7 @@ def _by_contexts(
 
     if context and window:
         raise click.UsageError("give --window or --context, not both")
-    if context and not any("matches" in signature.gives for signature in program.signatures):
+    if context and not any("matches" in signature.provides for signature in program.signatures):
         raise Error(
             Diagnostic(Span(""), "missing-layer", "--context names an @extract rule", "name its file with --rules")
         )

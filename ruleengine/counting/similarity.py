@@ -116,7 +116,7 @@ class ByContexts:
         """The word as it stands, or else its stem or lemma."""
         found = self._rows.get(nfc(word), self._rows.get(lower(nfc(word))))
         if found is None and word.split() and self.terms.attribute in ("stem", "lemma"):
-            stages = [self.terms.attribute in signature.gives for signature in self.program.signatures]
+            stages = [self.terms.attribute in signature.provides for signature in self.program.signatures]
             needed = self.program.first(len(stages) - stages[::-1].index(True) if any(stages) else 0)
             return self._rows.get(
                 " ".join(self.terms.values(run_batch(needed, Batch.of_words([word.split()]))).tolist())

@@ -27,7 +27,7 @@ class Terms(NamedTuple):
     @staticmethod
     def for_program(program: Program, attribute: str | None, stop: Iterable[str] | None = None) -> Terms:
         """By default the stems, else the lemmas, else the words in lower case; less those of the set `STOP`."""
-        given = {layer for signature in program.signatures for layer in signature.gives}
+        given = {layer for signature in program.signatures for layer in signature.provides}
         attribute = attribute or next((name for name in ("stem", "lemma") if name in given), "lower")
         return Terms(attribute, frozenset(map(lower, _members(program, STOP_SET) if stop is None else stop)))
 

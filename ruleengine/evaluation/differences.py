@@ -41,7 +41,7 @@ class Search(NamedTuple):
 
 def _printed(program: Program, batch: Batch, view: str) -> list[str]:
     with applying_limits(program.limits):
-        require(batch, make_view(view, program.signatures).needs, f"the view {view}", Span(program.main.name))
+        require(batch, make_view(view, program.signatures).requires, f"the view {view}", Span(program.main.name))
         printer = SentencePrinter(batch, program.signatures)
         return [printer.format(sentence, view) for sentence in range(batch.sentence_count)]
 

@@ -38,7 +38,7 @@ class Tokens(NamedTuple):
 
 
 def produced(program: Program) -> frozenset[str]:
-    return frozenset().union(*(stage.signature.gives for stage in program.stages))
+    return frozenset().union(*(stage.signature.provides for stage in program.stages))
 
 
 def without_answers(gold: Batch, layers: frozenset[str]) -> Batch:

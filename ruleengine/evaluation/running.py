@@ -72,10 +72,10 @@ def _refuse_if_empty(counts: Counts, program: Program, other: Program | None) ->
     if not counts.totals:
         layers = produced(program)
         scored = {layer: LAYERS[layer].what for _, score in SCORES.working() for layer in score.scored_among(layers)}
-        gives = ", ".join(what for layer, what in (_GOLD_FOR | scored).items() if layer in layers)
+        provides = ", ".join(what for layer, what in (_GOLD_FOR | scored).items() if layer in layers)
         message = (
-            f"the gold file has none of what these rules give: {gives}"
-            if gives
+            f"the gold file has none of what these rules give: {provides}"
+            if provides
             else "these rules give nothing to score"
         )
         hint = "--from names the gold file's format, column= a tagger's column, and --raw scores the tokeniser"

@@ -29,7 +29,7 @@ def _statistics(gold: Batch, found: Batch) -> Ints | None:
 
 def _first_senses(program: Program) -> Program | None:
     """With the thesaurus's first senses; or as far as the first section that gives senses, if another then does."""
-    giving = [at for at, stage in enumerate(program.stages) if "sense" in stage.signature.gives]
+    giving = [at for at, stage in enumerate(program.stages) if "sense" in stage.signature.provides]
     for at in giving:
         if isinstance(stage := program.stages[at], _HasFirstSenses):
             before = [placed for place, placed in enumerate(program.placed[:at]) if place not in giving]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ruleengine.explain.parts import Annotation, decisions_of, parts_of
 from ruleengine.explain.working import figures_of
 from ruleengine.formats.views import format_sentence, make_view
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.interpreter.running import require, run_traced, skipping_slow
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
@@ -20,7 +20,7 @@ _LONGEST_RULE = 400
 
 
 class StageAccount(NamedTuple):
-    placed: Placed
+    placed: LoadedSection
     changes: Sequence[Change]
     figures: Sequence[Figure]
 
@@ -71,7 +71,7 @@ def explain_batch(
     before, view = batch.copy(), view or program.default_view
     runs = run_traced(program, batch, figures)
     signatures = [stage.signature for stage in program.stages]
-    require(batch, make_view(view, signatures).needs, f"the view {view}")
+    require(batch, make_view(view, signatures).requires, f"the view {view}")
     decisions = decisions_of(runs)
     before = next((run.after for run in runs if len(run.after) != len(run.before)), before)  # It found the words.
     drawn = [figures_of(program, run, working, view) for run in runs]

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from ruleengine.formats.results import matches_of
 from ruleengine.formats.views.results import match_text
-from ruleengine.interpreter.program import Placed
+from ruleengine.interpreter.program import LoadedSection
 from ruleengine.interpreter.running import StageRun
 from ruleengine.model.batch import Batch
 from ruleengine.model.change import REARRANGED
@@ -22,7 +22,7 @@ COLUMNS = ("xpos", "upos", "chunk", "lemma", "feats", "stem")
 
 
 class Decision(NamedTuple):
-    placed: Placed
+    placed: LoadedSection
     change: Change
 
 

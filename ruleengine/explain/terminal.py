@@ -11,7 +11,7 @@ import click
 from ruleengine.explain.explanation import Explanation, place_of, rule_text
 from ruleengine.explain.tables import Line, Table, about_words, inquiry_tables, parts_table, stage_tables, verdict_of
 from ruleengine.explain.why_not import Inquiry
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.model.terminal import printable, tabulate
 from ruleengine.model.text import lower, nfc
 
@@ -28,7 +28,7 @@ class Selection(NamedTuple):
     rows: int | None = None
     working: Sequence[str] = ()  # with any, the result is left out
 
-    def shows(self, placed: Placed) -> bool:
+    def shows(self, placed: LoadedSection) -> bool:
         return not self.brief and (not self.stages or placed.kind in self.stages or placed.name in self.stages)
 
     def places(self, explanation: Explanation) -> frozenset[int] | None:
@@ -36,7 +36,7 @@ class Selection(NamedTuple):
         found = (place for place, word in enumerate(explanation.words) if lower(nfc(word)) in wanted)
         return frozenset(found) if wanted else None
 
-    def sections(self, explanation: Explanation) -> Iterator[tuple[Placed, list[Table]]]:
+    def sections(self, explanation: Explanation) -> Iterator[tuple[LoadedSection, list[Table]]]:
         for account in explanation.stages:
             if self.shows(account.placed):
                 tables = (

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.interpreter.running import StageRun, run_traced
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, Span, did_you_mean
@@ -56,7 +56,7 @@ def _file_named(program: Program, name: str) -> str:
     return fitting[0]
 
 
-def _sections(program: Program) -> Iterator[Placed]:
+def _sections(program: Program) -> Iterator[LoadedSection]:
     yield from program.placed
     for other in program.loaded:
         yield from _sections(other)

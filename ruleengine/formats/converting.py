@@ -102,7 +102,7 @@ class Conversion:
     def __init__(self, target: str, tabs: bool = False, column: str = "xpos") -> None:
         self.target, self.delimiter = target, "\t" if tabs else ","
         # Views show the tags that a pipeline gives.
-        self.signatures = [Signature(gives=frozenset({column}))]
+        self.signatures = [Signature(provides=frozenset({column}))]
         self.lost: Counter[str] = Counter()
         self.sentences = self.guarded = 0
 

@@ -64,7 +64,7 @@ def analyser_fields(
     tags = frozenset(found[1] or found[2] for symbol in transducer.symbols if (found := _TAG.fullmatch(symbol)))
     values = {**dict.fromkeys(tags, frozenset(["yes"])), "xpos": tags or None}
     signature = Signature(
-        "apertium", gives=frozenset(["candidates", "morphs", "xpos", "lemma", "feats"]), values=values
+        "apertium", provides=frozenset(["candidates", "morphs", "xpos", "lemma", "feats"]), values=values
     )
     return signature, transducer, context.tokeniser(), section.options.get("case") == "fold"
 

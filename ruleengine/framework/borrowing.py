@@ -11,11 +11,11 @@ from ruleengine.model.typography import applying_typography
 
 def joint_signature(stages: Sequence[Stage]) -> Signature:
     """What they need of the input, and all that they give."""
-    needs, gives = frozenset[str](), frozenset[str]()
+    requires, provides = frozenset[str](), frozenset[str]()
     for stage in stages:
-        needs |= stage.signature.needs - gives
-        gives |= stage.signature.gives | ({"tag"} if stage.signature.gives & {"xpos", "upos"} else set())
-    return Signature(needs=needs, gives=gives)
+        requires |= stage.signature.requires - provides
+        provides |= stage.signature.provides | ({"tag"} if stage.signature.provides & {"xpos", "upos"} else set())
+    return Signature(requires=requires, provides=provides)
 
 
 def run_on_copy(stages: Sequence[Stage], batch: Batch) -> Batch:
@@ -24,6 +24,6 @@ def run_on_copy(stages: Sequence[Stage], batch: Batch) -> Batch:
     for stage in stages:
         with applying_typography(stage.signature.typography):
             stage.run(copy)
-        copy.given |= stage.signature.gives
+        copy.given |= stage.signature.provides
     batch.problems[:] = dict.fromkeys(copy.problems)
     return copy

@@ -38,7 +38,7 @@ class Trial(NamedTuple):
     trace: Trace
 
 
-class Bench(Protocol):
+class Inspector(Protocol):
     """The linter's means of looking at the files, and of running the pipeline down to one stage."""
 
     def excerpt(self, span: Span) -> str: ...
@@ -61,7 +61,7 @@ class Unit(Generic[Rule, Compiled]):
     stage: Compiled
     context: Context
     flow: Flow  # what can reach it
-    bench: Bench
+    inspector: Inspector
     parse: Callable[[], Section[Rule]]
     pipeline: Sequence[Unit[Any, Any]]
     place: int

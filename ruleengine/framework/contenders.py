@@ -81,8 +81,8 @@ class Contender(NamedTuple):
 
     def signature(self, own: Signature) -> Signature:
         """One class's perplexity is no result of the pipeline."""
-        gives = own.gives - {"prediction"} | {CLASS.name, POSTERIOR.name}
-        return replace(own, view=CLASS.name, gives=gives, whole_items=True)
+        provides = own.provides - {"prediction"} | {CLASS.name, POSTERIOR.name}
+        return replace(own, view=CLASS.name, provides=provides, whole_items=True)
 
     def enter(self, batch: Batch, trace: Trace | None) -> None:
         """Once the model has scored each sentence."""

@@ -20,7 +20,7 @@ class Flow:
     given: Mapping[str, frozenset[str] | None] = field(default_factory=dict)
     closed: frozenset[str] = frozenset()
     fed: frozenset[str] = frozenset()
-    layers: frozenset[str] = frozenset()  # all that stages give, as in `Signature.gives`
+    layers: frozenset[str] = frozenset()  # all that stages give, as in `Signature.provides`
 
     def after(self, signature: Signature, replacing: bool = True) -> Flow:
         """What leaves a stage. Without `replacing`, what its own rules may see while it runs."""
@@ -29,7 +29,7 @@ class Flow:
         for name, values in signature.values.items():
             earlier = given.get(name, frozenset())
             given[name] = None if values is None or earlier is None else earlier | values
-        flow = Flow(given, self.closed | replaces, self.fed - replaces, self.layers | signature.gives)
+        flow = Flow(given, self.closed | replaces, self.fed - replaces, self.layers | signature.provides)
         return flow._with_chunks_as_labels(signature)
 
     def _with_chunks_as_labels(self, signature: Signature) -> Flow:

@@ -95,7 +95,7 @@ class _Names:
         if value.kind == "name" and not value.text.endswith("."):
             yield "unknown-tag", self.finding(value, "the tag or label" if labels else "the tag", known, _COLUMNS)
         else:
-            text = self.unit.bench.excerpt(value.span)
+            text = self.unit.inspector.excerpt(value.span)
             yield "unknown-tag", Finding(value.span, f"{text} matches no tag or label that the rules above give")
 
     def is_stray(self, value: Value, known: frozenset[str]) -> bool:
@@ -214,7 +214,7 @@ def name_checks(
         return [
             (code, finding)
             for code, finding in found
-            if not (joins_words and code == SPLIT_WORD.code and " " in unit.bench.excerpt(finding.span))
+            if not (joins_words and code == SPLIT_WORD.code and " " in unit.inspector.excerpt(finding.span))
         ]
 
     return from_analysis(analyse, SHARED)

@@ -44,9 +44,9 @@ def lone_tags(unit: Unit[Any, Any], given: Iterable[tuple[str, Span]], others: I
             near = [other for other in (*known, *counts) if one_slip_apart(tag, other)]
             if any(_same_chunk(tag, other) for other in near):
                 continue
-            if near and unit.bench.occurrences(tag) == 1:
-                choice = max(sorted(near), key=unit.bench.occurrences)
-                if choice in known or is_conventional(choice) or unit.bench.occurrences(choice) > 2:
+            if near and unit.inspector.occurrences(tag) == 1:
+                choice = max(sorted(near), key=unit.inspector.occurrences)
+                if choice in known or is_conventional(choice) or unit.inspector.occurrences(choice) > 2:
                     message, fix = (
                         f"{spelled(tag)} stands nowhere else in these rules",
                         replacement(span, spelled(choice)),

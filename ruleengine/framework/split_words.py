@@ -103,7 +103,7 @@ def split_words(
 ) -> Iterator[tuple[str, Finding]]:
     stated = [other.stage for other in unit.pipeline if isinstance(other.stage, Tokeniser)]
     signature, layers = unit.stage.signature, unit.flow.layers
-    needs_annotation = not stated and not layers and (signature.needs or signature.expected_tags)
+    needs_annotation = not stated and not layers and (signature.requires or signature.expected_tags)
     if needs_annotation or unit.flow.fed or "translation" in layers or len(unit.section.rules) > MOST_WRITTEN_RULES:
         return
     tokeniser = stated[-1] if stated else unit.context.tokeniser()
@@ -120,12 +120,12 @@ def split_words(
         if isinstance(tokeniser, _HasContexts) and tokeniser.gives_in_some_context(word):
             return True
         # A stage above may join words again.
-        trial = unit.bench.trial(word, "lines")
+        trial = unit.inspector.trial(word, "lines")
         return trial is not None and fold(word) in map(fold, trial.before.column("form").tolist())
 
     for value, options in asked:
         if not any(map(is_whole, options)):
-            word, written = options[0], unit.bench.excerpt(value.span)
+            word, written = options[0], unit.inspector.excerpt(value.span)
             what = f"{word}, which this matches," if value.kind == "regex" else "this"
             hint = "ask for each of these words" + (f", or add to @tokens: keep {written}" if " " not in word else "")
             message = f"in raw text {what} is {len(alone[word])} words: {' '.join(alone[word])}"

@@ -51,9 +51,9 @@ def wants_universal(program: Program) -> bool:
     """Whether the rules that read spaCy's tree name relations that only Universal Dependencies has."""
     named: set[str] = set()
     for placed, signature in zip(program.placed, program.signatures, strict=True):
-        if "deps" in signature.needs:
+        if "deps" in signature.requires:
             named.update(_named_in(placed.section.rules))
-        elif "deps" in signature.gives:
+        elif "deps" in signature.provides:
             break
     universal, own = sorted(named & _ONLY_UNIVERSAL), sorted(named & _RENAMED.keys())
     if universal and own:

@@ -43,7 +43,7 @@ class RulesComponent:
         self._rules, self._entities, self._relations = rules, tuple(entities), relations
         self._program = program_of(load(rules))
         self._maps = wants_universal(self._program) if relations == "auto" else relations == "universal"
-        self.gives = {layer for signature in self._program.signatures for layer in signature.gives}
+        self.provides = {layer for signature in self._program.signatures for layer in signature.provides}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RulesComponent, (self._rules, self._entities, self._relations)
@@ -82,7 +82,7 @@ class RulesComponent:
         return sentences
 
     def _set_structure(self, doc: Any, batch: Batch, sentences: dict[int, list[Any]]) -> None:
-        if "deps" in self.gives and sentences:
+        if "deps" in self.provides and sentences:
             _set_dependencies(doc, batch, sentences)
         elif not doc.has_annotation("SENT_START"):
             firsts = {0, *(tokens[0].i for tokens in list(sentences.values())[1:])}
@@ -91,7 +91,7 @@ class RulesComponent:
         def span(tokens: Sequence[Any], words: Sequence[int], label: str) -> Any:
             return Span(doc, tokens[min(words)].i, tokens[max(words)].i + 1, label)
 
-        if "phrases" in self.gives:
+        if "phrases" in self.provides:
             doc.spans["phrases"] = phrases = [
                 span(tokens, (phrase.start, phrase.end - 1), phrase.label)
                 for index, tokens in sentences.items()
@@ -100,7 +100,7 @@ class RulesComponent:
             ]
             if self._entities:
                 doc.ents = filter_spans([*(phrase for phrase in phrases if phrase.label_ in self._entities), *doc.ents])
-        if "matches" in self.gives:
+        if "matches" in self.provides:
             found = [(tokens, match) for index, tokens in sentences.items() for match in matches_of(batch, index)]
             doc.spans["matches"] = [span(tokens, match.words, match.name) for tokens, match in found]
             if self._entities:
@@ -177,7 +177,7 @@ def make_component(
     nlp: Language, name: str, rules: str, entities: list[str], relations: str = "auto"
 ) -> RulesComponent:
     component = RulesComponent(rules, entities, relations)
-    if "deps" in component.gives and (nlp.lang in _OTHER_RELATIONS or nlp.vocab.get_noun_chunks is None):
+    if "deps" in component.provides and (nlp.lang in _OTHER_RELATIONS or nlp.vocab.get_noun_chunks is None):
         nlp.vocab.get_noun_chunks = noun_chunks
     return component
 

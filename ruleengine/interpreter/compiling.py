@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ruleengine.interpreter import cache
 from ruleengine.interpreter.collecting import rare_cycle_collection
 from ruleengine.interpreter.context import BrokenAboveError, SectionContext
-from ruleengine.interpreter.program import Placed
+from ruleengine.interpreter.program import LoadedSection
 from ruleengine.model.diagnostics import Diagnostic, Error
 from ruleengine.model.limits import applying_limits, limits_in_force
 from ruleengine.model.stage import Stage
@@ -78,7 +78,7 @@ class SectionCompiler:
 
     def place(
         self, context: SectionContext, *, sound: bool, on_disk: bool, keep_syntax: bool
-    ) -> tuple[Placed, tuple[cache.Read, ...], tuple[Diagnostic, ...]]:
+    ) -> tuple[LoadedSection, tuple[cache.Read, ...], tuple[Diagnostic, ...]]:
         """The placed section, what it read, and what was found in it."""
         key, file = self.key(), self.raw.span.file
         slot, entry = _find(key, context, file) if sound else (key, None)
@@ -96,7 +96,7 @@ class SectionCompiler:
             stage = None
         kept, self.parsed = self.parsed if keep_syntax else None, None
         name, digest = self.header.name.text if self.header.name else "", cache.digest(key, repr(reads))
-        return Placed(self.raw, name, stage, digest, context, lambda: kept or self.parse([])), reads, diagnostics
+        return LoadedSection(self.raw, name, stage, digest, context, lambda: kept or self.parse([])), reads, diagnostics
 
 
 def _find(key: str, context: SectionContext, file: str) -> tuple[str, cache.Entry | None]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ruleengine.interpreter import codec
 from ruleengine.interpreter.cache import Read, digest
-from ruleengine.interpreter.program import Placed, Program, tokeniser_of
+from ruleengine.interpreter.program import LoadedSection, Program, tokeniser_of
 from ruleengine.model.diagnostics import Diagnostic, Error, RulesError, Span, did_you_mean
 from ruleengine.model.stage import Signature, Stage, Tokeniser
 from ruleengine.model.typography import Typography
@@ -34,7 +34,7 @@ def _no_files(path: str, span: Span) -> NoReturn:
 class SectionContext:
     def __init__(
         self,
-        above: Sequence[Placed],
+        above: Sequence[LoadedSection],
         sets: Mapping[str, DefinedSet],
         load_other: Callable[[str, Span], Program],
         read_other: Callable[[str, Span], Source] = _no_files,
@@ -114,7 +114,7 @@ class SectionContext:
     @cached_property
     def _signatures(self) -> list[Signature]:
         whole = (placed.stage.signature for placed in self._above if placed.stage)
-        return [Signature(needs=signature.needs, gives=signature.gives) for signature in whole]
+        return [Signature(requires=signature.requires, provides=signature.provides) for signature in whole]
 
     @cached_property
     def _values(self) -> dict[str, frozenset[str] | None]:
@@ -144,7 +144,7 @@ class SectionContext:
         if kind == "known":
             return digest(*sorted(self._known))
         if kind == "signatures":
-            return digest(repr([(sorted(each.needs), sorted(each.gives)) for each in self._signatures]))
+            return digest(repr([(sorted(each.requires), sorted(each.provides)) for each in self._signatures]))
         if kind == "values":
             return digest(repr(sorted((key, values and sorted(values)) for key, values in self._values.items())))
         if kind == "stages":

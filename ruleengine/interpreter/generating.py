@@ -26,7 +26,7 @@ def last_grammar(program: Program) -> tuple[SentenceGenerator, list[Lexicon]] | 
 def last_realiser(program: Program) -> Callable[[str], list[str]] | None:
     stages = program.stages
     for place, grammar in reversed(list(enumerate(stages))):
-        if isinstance(grammar, MeaningGenerator) and "meanings" in stages[place].signature.gives:
+        if isinstance(grammar, MeaningGenerator) and "meanings" in stages[place].signature.provides:
             return grammar.realiser([stage for stage in stages[:place] if isinstance(stage, Lexicon)])
     return None
 

@@ -257,8 +257,8 @@ def load_program(
 ) -> Program:
     """Loads a file, a pack folder or a bundled pack. Raises only if there is no such thing: see `Program.checked`.
 
-    `keep_syntax` saves parsing again for those who will ask for `Placed.section`. A `submission` takes the place of
-    the file's `@submission`, or if it has none, of all but its tests.
+    `keep_syntax` saves parsing again for those who will ask for `LoadedSection.section`. A `submission` takes the place
+    of the file's `@submission`, or if it has none, of all but its tests.
     """
     files = files or Files()
     main = rules if isinstance(rules, Location) else files.find(os.fspath(rules), _NOWHERE)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class LoadedSection:
     """A section in its place in the pipeline. `stage` is None if the section has errors."""
 
     raw: RawSection
@@ -85,7 +85,7 @@ class Program:
     main: Location
     files: Files
     limits: Mapping[str, int]
-    placed: list[Placed] = field(default_factory=list)
+    placed: list[LoadedSection] = field(default_factory=list)
     tests: list[CaseGroup] = field(default_factory=list)
     conditions: list[Conditions] = field(default_factory=list)  # at most one
     sets: list[SetDefinition] = field(default_factory=list)
@@ -183,13 +183,13 @@ class Program:
     def tag_column(self) -> str:
         """The column that `word/TAG` input fills: the first that a stage reads, else the first that one sets."""
         for stage in self.stages:
-            for layers in (stage.signature.needs, stage.signature.gives):
+            for layers in (stage.signature.requires, stage.signature.provides):
                 if columns := layers & {"xpos", "upos"}:
                     return max(columns)
         return "xpos"
 
 
-def tokeniser_of(placed: Sequence[Placed]) -> Tokeniser:
+def tokeniser_of(placed: Sequence[LoadedSection]) -> Tokeniser:
     """Each @tokens section holds the rules of those above it, so the last one speaks for all."""
     for section in reversed(placed):
         if isinstance(section.stage, Tokeniser):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ruleengine.formats.reading import Input, read_batches
 from ruleengine.interpreter.collecting import rare_cycle_collection
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic, Error, InputError, LimitError, Span
 from ruleengine.model.host import applying_host
@@ -34,7 +34,7 @@ _MOST_SLOW_WORDS = 3
 class StageRun(NamedTuple):
     """One stage's work on a batch, between two snapshots."""
 
-    placed: Placed
+    placed: LoadedSection
     before: Batch
     after: Batch
     trace: Trace
@@ -48,14 +48,14 @@ def require(batch: Batch, layers: Iterable[str], who: str, span: Span | None = N
             raise InputError(Diagnostic(span or Span(""), "missing-layer", message, hint))
 
 
-def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, trace: Trace | None) -> None:
+def _run_stage(program: Program, placed: LoadedSection, stage: Stage, batch: Batch, trace: Trace | None) -> None:
     signature = stage.signature
     if placed is program.placed[0]:
         batch.input_tags = {name: batch.columns[name] for name in ("xpos", "upos", "chunk") if name in batch.columns}
-    retags = batch.parses and "parses" not in signature.gives and not signature.gives.isdisjoint(TAG_LAYERS)
+    retags = batch.parses and "parses" not in signature.provides and not signature.provides.isdisjoint(TAG_LAYERS)
     parsed = batch.copy() if retags else None
     try:
-        require(batch, signature.needs, placed.title, placed.span)
+        require(batch, signature.requires, placed.title, placed.span)
         if signature.expected_tags and not (batch.has("tag") or batch.has("phrases")):
             names_are_words = not signature.expected_tags.isdisjoint(batch.column("form").values)
             require(batch, () if names_are_words else ["tag"], placed.title, placed.span)
@@ -71,7 +71,7 @@ def _run_stage(program: Program, placed: Placed, stage: Stage, batch: Batch, tra
         batch.parses = retagged(parsed, batch)
     if placed.name and any(placed.name in later.consults for later in program.signatures):
         keep_opinion(batch, placed.name)
-    batch.given |= signature.gives
+    batch.given |= signature.provides
 
 
 def _refuse_unheard(program: Program, batch: Batch) -> None:
@@ -115,7 +115,7 @@ def run_traced(program: Program, batch: Batch, figures: bool = False) -> list[St
     return [trace_stage(program, placed, batch, figures) for placed in program.placed]
 
 
-def trace_stage(program: Program, placed: Placed, batch: Batch, figures: bool = False) -> StageRun:
+def trace_stage(program: Program, placed: LoadedSection, batch: Batch, figures: bool = False) -> StageRun:
     """One of the program's stages. It changes the batch."""
     _refuse_unheard(program, batch)
     before, trace = batch.copy(), Trace(figures)
@@ -124,7 +124,7 @@ def trace_stage(program: Program, placed: Placed, batch: Batch, figures: bool = 
     return StageRun(placed, before, batch.copy(), trace)
 
 
-def _stage_of(placed: Placed) -> Stage:
+def _stage_of(placed: LoadedSection) -> Stage:
     if placed.stage is None:
         raise Error(Diagnostic(placed.span, "bad-rules", f"{placed.title} has errors, so it cannot run"))
     return placed.stage

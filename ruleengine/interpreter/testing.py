@@ -114,7 +114,7 @@ def _results(program: Program, group: CaseGroup, cases: Sequence[Case]) -> list[
         batch, view = run_batch(program, input_batch(program, group, cases)), group.view or program.default_view
         if errors := [problem for problem in batch.problems if problem.severity == "error"]:
             raise Error(errors)
-        require(batch, make_view(view, program.signatures).needs, f"the view {view}", group.span)
+        require(batch, make_view(view, program.signatures).requires, f"the view {view}", group.span)
         items = (
             items_in(batch) if batch.sentence_count > len(cases) else (range(at, at + 1) for at in range(len(cases)))
         )

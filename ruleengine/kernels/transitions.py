@@ -275,7 +275,7 @@ class Rules:
         self.weights = view(votes.weights, np.int64)
         self.ban_bounds, self.bans = view(votes.ban_starts, np.int64), view(votes.bans, np.int64)
         self.scanned = view(scan.rules, np.int64)
-        self.test_bounds, self.tests = view(scan.starts, np.int64), view(scan.needs, np.int64)
+        self.test_bounds, self.tests = view(scan.starts, np.int64), view(scan.requires, np.int64)
         self.move_sums = view(sums.by_move if sums else [], np.int16)
         self.action_sums = view(sums.by_action if sums else [], np.int16)
         require(index.slot_count <= len(slots.places) and len(self.moves) and self.moves[0] == _SHIFT, "rules")

@@ -9,7 +9,7 @@ from typing import NoReturn
 from ruleengine.interpreter.compiling import SectionCompiler
 from ruleengine.interpreter.context import SectionContext
 from ruleengine.interpreter.files import Files
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.model.diagnostics import Diagnostic, RulesError, Span
 from ruleengine.model.limits import limits_in_force
 from ruleengine.syntax.sections import read_header, split_sections
@@ -38,6 +38,6 @@ def load_draft(text: str, tables: Mapping[str, str] | None = None, above: Progra
         stage = compiler.compile(context, sound=True)
         program.diagnostics.extend(program.quoted(context.diagnostics))
         program.placed.append(
-            Placed(raw, header.name.text if header.name else "", stage, "", context, partial(compiler.parse, []))
+            LoadedSection(raw, header.name.text if header.name else "", stage, "", context, partial(compiler.parse, []))
         )
     return program.checked()

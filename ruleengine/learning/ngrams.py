@@ -17,7 +17,7 @@ from ruleengine.syntax.quoting import quote
 
 def units_of(program: Program, batch: Batch, units: Units) -> tuple[Column[str], list[Diagnostic]]:
     batch = run_skipping(program, batch)
-    require(batch, units.needs, f"--unit {units.unit}")
+    require(batch, units.requires, f"--unit {units.unit}")
     return units.of(batch).units, batch.problems
 
 

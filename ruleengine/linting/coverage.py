@@ -48,9 +48,9 @@ def _without_answers(program: Program, gold: Batch) -> Batch:
     """Hides each layer that a stage makes before any stage has needed it."""
     batch, needed = gold.copy(), set[str]()
     for stage in program.stages:
-        needs = stage.signature.needs
-        needed |= needs | ({"xpos", "upos"} if "tag" in needs or stage.signature.expected_tags else set())
-        for layer in stage.signature.gives - needed:
+        requires = stage.signature.requires
+        needed |= requires | ({"xpos", "upos"} if "tag" in requires or stage.signature.expected_tags else set())
+        for layer in stage.signature.provides - needed:
             batch.given -= {layer}
             for name in _COLUMNS_OF_LAYER.get(layer, ()):
                 batch.columns.pop(name, None)
@@ -100,7 +100,7 @@ def _judged_layers(stage: Stage, column: str) -> tuple[str, ...]:
         return ("candidates",)
     return (
         ("lemma",)
-        if "morphs" in stage.signature.gives
+        if "morphs" in stage.signature.provides
         else (column,)
         if hasattr(stage, "column")
         else ("phrase", "arc")
@@ -118,7 +118,7 @@ def _count(program: Program, gold: Batch, problems: list[Diagnostic]) -> Coverag
         coverage.uses.update(run.trace.uses)
         # A word is unknown once, however many stages do not know it.
         coverage.unknown |= Counter({word: n for word, n in run.trace.unknown.items() if any(map(str.isalpha, word))})
-        if run.placed.stage and "translation" in run.placed.stage.signature.gives:
+        if run.placed.stage and "translation" in run.placed.stage.signature.provides:
             coverage.untranslated = run.trace.untranslated
         judge.column = getattr(run.placed.stage, "column", judge.column)
         layers = _judged_layers(run.placed.stage, judge.column) if run.placed.stage else ()

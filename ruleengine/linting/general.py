@@ -151,13 +151,13 @@ def _stage_order(program: Program) -> Iterator[Finding]:
         return
     given: set[str] = set()
     for place, (placed, stage) in enumerate(zip(program.placed, program.stages, strict=True)):
-        for layer in sorted(stage.signature.needs | ({"tag"} if stage.signature.expected_tags else set())):
+        for layer in sorted(stage.signature.requires | ({"tag"} if stage.signature.expected_tags else set())):
             wanted = _SATISFIED_BY.get(layer, {layer})
             # A stage that itself reads annotation may be one more step in mending annotated input.
             givers = (
                 later
                 for later in program.placed[place + 1 :]
-                if later.stage and wanted & later.stage.signature.gives and not later.stage.signature.needs
+                if later.stage and wanted & later.stage.signature.provides and not later.stage.signature.requires
             )
             if not wanted & given and (giver := next(givers, None)):
                 message = f"{placed.title} needs what {giver.title} gives, but stands above it"
@@ -165,7 +165,7 @@ def _stage_order(program: Program) -> Iterator[Finding]:
                     placed.span, message, f"move it below {giver.span.seen_from(placed.span)}", related=giver.span
                 )
                 break
-        given |= stage.signature.gives
+        given |= stage.signature.provides
 
 
 @_registered(
@@ -182,8 +182,8 @@ def _overwritten_stages(program: Program) -> Iterator[Finding]:
     tested = {group.stage_count for group in program.tests}
     for count, (first, second) in enumerate(pairwise(program.placed), 1):
         if first.stage and isinstance(second.stage, Lexicon) and count not in tested:
-            given, after = first.stage.signature.gives - {"candidates"}, second.stage.signature
-            if given and given <= after.replaces and not after.needs and first.span.file == second.span.file:
+            given, after = first.stage.signature.provides - {"candidates"}, second.stage.signature
+            if given and given <= after.replaces and not after.requires and first.span.file == second.span.file:
                 message = (
                     f"the lexicon on {second.span.seen_from(first.span)} replaces every tag that this section gives"
                 )

@@ -9,7 +9,7 @@ from typing import Any
 from ruleengine.framework.checks import Unit
 from ruleengine.framework.flow import Flow
 from ruleengine.interpreter.program import Program
-from ruleengine.linting.bench import StageBench
+from ruleengine.linting.inspector import StageInspector
 
 _TAGS = frozenset({"xpos", "upos"})
 _PHRASES = _TAGS | {"label", "chunk"}
@@ -30,9 +30,9 @@ def units_of(program: Program) -> list[Unit[Any, Any]]:
         if placed.stage is None:
             break
         fed = frozenset(name for name, count in fed_until.items() if count > place) - flow.closed
-        bench, section = StageBench(program, place), partial(getattr, placed, "section")
+        inspector, section = StageInspector(program, place), partial(getattr, placed, "section")
         units.append(
-            Unit(placed.kind, placed.stage, placed.context, replace(flow, fed=fed), bench, section, units, place)
+            Unit(placed.kind, placed.stage, placed.context, replace(flow, fed=fed), inspector, section, units, place)
         )
         flow = flow.after(placed.stage.signature)
     return units

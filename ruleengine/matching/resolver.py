@@ -67,20 +67,20 @@ class Resolver:
 
     def __init__(self, scope: Scope, own: Iterable[str] = (), column: str | None = None) -> None:
         self.scope, self.own, self.column = scope, frozenset(own), column
-        self.needs: set[str] = set()
+        self.requires: set[str] = set()
         self.expected_tags: set[str] = set()
 
     def signature(
         self,
         view: str | None,
-        needs: Iterable[str] = (),
-        gives: Iterable[str] = (),
+        requires: Iterable[str] = (),
+        provides: Iterable[str] = (),
         values: Mapping[str, frozenset[str] | None] | None = None,
         replaces: Iterable[str] = (),
     ) -> Signature:
         """The stage's signature, with the needs of all tests resolved so far."""
-        all_needs, expected = frozenset(self.needs.union(needs)), frozenset(self.expected_tags)
-        return Signature(view, all_needs, frozenset(gives), dict(values or {}), frozenset(replaces), expected)
+        all_needs, expected = frozenset(self.requires.union(requires)), frozenset(self.expected_tags)
+        return Signature(view, all_needs, frozenset(provides), dict(values or {}), frozenset(replaces), expected)
 
     def expanded(self, values: Iterable[Value]) -> list[Value]:
         return [
@@ -127,10 +127,10 @@ class Resolver:
     def attribute_name(self, name: str) -> str:
         """The name under which a batch gives this attribute."""
         if self.column and name in ("tag", "candidates"):
-            self.needs.add(_LAYER_OF[self.column])
+            self.requires.add(_LAYER_OF[self.column])
             return self.column if name == "tag" else f"candidates {self.column}"
         if name in _LAYER_OF:
-            self.needs.add(_LAYER_OF[name])
+            self.requires.add(_LAYER_OF[name])
         return name
 
     def is_known(self, name: str) -> bool:

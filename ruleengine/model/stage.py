@@ -30,8 +30,8 @@ class Signature:
     """
 
     view: str | None = None  # the default view after this stage
-    needs: frozenset[str] = frozenset()
-    gives: frozenset[str] = frozenset()
+    requires: frozenset[str] = frozenset()
+    provides: frozenset[str] = frozenset()
     values: Mapping[str, frozenset[str] | None] = field(default_factory=dict)
     replaces: frozenset[str] = frozenset()
     # Bare names that look like tags but that nothing above gives. Input with no tags and no such word is refused.
@@ -52,16 +52,16 @@ class Signature:
     @property
     def tags_words(self) -> bool:
         """Whether it is a tagger. An analyser's tags only come with its analyses."""
-        return not self.gives.isdisjoint(("xpos", "upos")) and "morphs" not in self.gives
+        return not self.provides.isdisjoint(("xpos", "upos")) and "morphs" not in self.provides
 
     @property
     def lists_candidates(self) -> bool:
         """Whether it gives candidates and leaves the choice among them to later stages."""
-        return self.gives > {"candidates"} and "scores" not in self.gives
+        return self.provides > {"candidates"} and "scores" not in self.provides
 
     @property
     def prunes_candidates(self) -> bool:
-        return self.gives == {"candidates"}
+        return self.provides == {"candidates"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ Note = Callable[[Account], None]
 
 
 def _rendered(program: Program, batch: Batch, printing: Printing, view: View, first: int) -> Iterator[str]:
-    require(batch, view.needs, f"the view {printing.view}")
+    require(batch, view.requires, f"the view {printing.view}")
     yield from under_limits(program, iter(view.printed(batch, first) if batch.sentence_count else ()))
     refusals = {problem.message for problem in batch.problems}
     with applying_limits(program.limits):
@@ -128,7 +128,7 @@ def _finished(
 ) -> Iterator[Batch]:
     for read in batches:
         batch = run_skipping(program, read)
-        require(batch, view.needs, f"the view {printing.view}")
+        require(batch, view.requires, f"the view {printing.view}")
         yield batch
         note(_account(batch))
 
@@ -145,7 +145,7 @@ def _only_one_item(batches: Iterable[Batch], view: str) -> Iterator[Batch]:
 def _item_files(program: Program, batch: Batch, printing: Printing) -> tuple[list[tuple[str, str]], Account]:
     """Each item's name and document."""
     batch, view = run_skipping(program, batch), printing.make_view(program)
-    require(batch, view.needs, f"the view {printing.view}")
+    require(batch, view.requires, f"the view {printing.view}")
     files = []
     for sentences in items_in(batch):
         item = item_of(batch.origins[sentences.start])

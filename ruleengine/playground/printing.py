@@ -36,7 +36,7 @@ def whole_output(program: Program, typed: Typed, parses: Mapping[str, int], view
         firsts.append(firsts[-1] + batch.sentence_count)
     printer, stream = make_view(view, program.signatures, fields=fields_of(batches[0]) if batches else ()), io.BytesIO()
     for batch in batches:
-        require(batch, printer.needs, f"the view {view}")
+        require(batch, printer.requires, f"the view {view}")
     with applying_limits(program.limits):
         pieces = (
             piece for batch, first in zip(batches, firsts, strict=False) for piece in printer.printed(batch, first)

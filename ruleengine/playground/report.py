@@ -153,7 +153,7 @@ class Reporter:
 
 
 def _senses(program: Program) -> Json:
-    speaks = any(make_view("wav").needs <= signature.gives for signature in program.signatures)
+    speaks = any(make_view("wav").requires <= signature.provides for signature in program.signatures)
     return {"listens": bool(program.file_format), "speaks": speaks}
 
 

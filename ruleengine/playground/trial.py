@@ -13,7 +13,7 @@ import numpy as np
 from ruleengine.explain.why_not import rules_at, why_not
 from ruleengine.explain.working import figures_of
 from ruleengine.formats.views import format_item, make_view
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.interpreter.running import StageRun, require, trace_stage
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Span
@@ -74,7 +74,7 @@ class Trial(NamedTuple):
         return max(0, min(wanted, self.batch.parses[sentence].count() - 1)) if wanted and self.batch.parses else 0
 
     def printed(self, sentences: range, view: str) -> str:
-        require(self.batch, make_view(view, self.program.signatures).needs, f"the view {view}")
+        require(self.batch, make_view(view, self.program.signatures).requires, f"the view {view}")
         return format_item(self.batch, sentences, view, self.program.signatures)
 
     def rule_at(self, path: str, line: int, column: int) -> Span | None:
@@ -125,7 +125,7 @@ def _cut(program: Program, batch: Batch) -> Batch:
     return select(batch, range(end)) if batch.sentence_count > end else batch
 
 
-def _from_below(program: Program, placed: Placed) -> tuple[object, ...]:
+def _from_below(program: Program, placed: LoadedSection) -> tuple[object, ...]:
     """What later sections change about a stage's work."""
     looks_below = placed.stage and type(placed.stage).completed is not Stage.completed
     is_consulted = any(placed.name in stage.signature.consults for stage in program.stages)
@@ -136,7 +136,7 @@ def _runs(program: Program, batch: Batch, key: tuple[object, ...], parses: Mappi
     """The stages above an edit, or above a grammar that is asked for another parse, would do the same again."""
     for placed in program.placed:
         key += (placed.digest, _from_below(program, placed))
-        if placed.stage and "parses" in placed.stage.signature.gives:
+        if placed.stage and "parses" in placed.stage.signature.provides:
             key, batch = (*key, *sorted(parses.items())), wanting(batch, parses)
         run = recalled(key, partial(trace_stage, program, placed, batch.copy(), figures=True))
         batch = run.after

@@ -36,7 +36,7 @@ def _json(description: str, schema: Any) -> dict[str, Any]:
 
 def description_of(program: Program, version: str) -> dict[str, Any]:
     def listed(kind: str) -> list[str]:
-        reporting = (each for each in program.signatures if "matches" in each.gives)
+        reporting = (each for each in program.signatures if "matches" in each.provides)
         return sorted({name for signature in reporting for name in signature.values.get(kind) or ()})
 
     stretch = {"text": _TEXT, "start": _COUNT, "end": _COUNT, "tokens": _list(_COUNT)}

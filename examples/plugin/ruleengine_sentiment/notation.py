@@ -46,7 +46,7 @@ def compile_sentiment(section: Section[Rule], context: Context) -> SentimentStag
         context.report(Diagnostic(section.span_of("reach"), "bad-option", f"reach cannot be {reach}", "write a number"))
         reach = "0"
     lines = tuple(Line(tuple(map(resolver.test, rule.tests)), rule.value, rule.span) for rule in section.rules)
-    return SentimentStage(resolver.signature("sentiment", gives=["sentiment"]), lines, int(reach))
+    return SentimentStage(resolver.signature("sentiment", provides=["sentiment"]), lines, int(reach))
 
 
 NOTATION = Notation(

@@ -39,7 +39,7 @@ class Units(NamedTuple):
     ignore_case: bool = False
 
     @property
-    def needs(self) -> frozenset[str]:
+    def requires(self) -> frozenset[str]:
         return frozenset({ATTRIBUTES[self.unit]}) - {"word", "lemma"}
 
     def split(self, word: str) -> list[str]:

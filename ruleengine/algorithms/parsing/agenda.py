@@ -5,7 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from ruleengine.algorithms import unification
-from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Leaf, Node, TooLarge, Way, Words
+from ruleengine.algorithms.parsing.forest import (
+    NO_RULE,
+    NO_SYMBOL,
+    Bounds,
+    Forest,
+    Hyperedge,
+    Leaf,
+    Node,
+    TooLarge,
+    Words,
+)
 from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.algorithms.unification import Features
 from ruleengine.kernels.agenda import Agenda, Label, Labels, Overflow
@@ -30,7 +40,7 @@ class EdgeChart(Forest):
             raise TooLarge(error.args[0]) from None
         except RecursionError:
             raise TooLarge("feature-nesting") from None
-        self._ways: dict[Node, list[Way]] = {}
+        self._ways: dict[Node, list[Hyperedge]] = {}
         # Nodes with labels below 0: an edge, less the sequences of phrases that some edges of earlier rules have.
         self._differences: list[tuple[Node, frozenset[Node]]] = []
         self._difference_nodes: dict[tuple[Node, frozenset[Node]], Node] = {}
@@ -47,14 +57,14 @@ class EdgeChart(Forest):
         return list(zip(nodes[::2], nodes[1::2], strict=True))
 
     @cached_property
-    def built(self) -> dict[Node, list[Way]]:
+    def built(self) -> dict[Node, list[Hyperedge]]:
         """Every derivation of every edge, also those that only repeat another's tree."""
         return {node: self._derivations(node) for node in (self.root, *self.edges)}
 
     def label(self, node: Node) -> Label:
         return self.labels[node[0] if node[0] >= 0 else self._differences[~node[0]][0][0]]
 
-    def _derivations(self, node: Node) -> list[Way]:
+    def _derivations(self, node: Node) -> list[Hyperedge]:
         if node == self.root:
             wanted = self.grammar.start_features
             whole = (phrase for phrase in self.agenda.phrases(self.grammar.start, 0) if phrase[2] == node[2])
@@ -63,7 +73,7 @@ class EdgeChart(Forest):
             (self.labels[parts[0][0]].rule if len(parts) == 1 else NO_RULE, parts) for parts in self.agenda.parts(node)
         ]
 
-    def ways(self, node: Node) -> Sequence[Way]:
+    def ways(self, node: Node) -> Sequence[Hyperedge]:
         if node not in self._ways:
             ways = self._derivations(node)
             if len(ways) > 1:
@@ -71,13 +81,13 @@ class EdgeChart(Forest):
             self._ways[node] = self._distinct(ways) if len(ways) > 1 and ways[0][0] != NO_RULE else ways
         return self._ways[node]
 
-    def _precedence(self, way: Way) -> tuple[int, list[int], list[str]]:
+    def _precedence(self, way: Hyperedge) -> tuple[int, list[int], list[str]]:
         features = [repr(self.label(part).features) for part in way[1]] if self.grammar.has_features else []
         return way[0], [part[2] for part in way[1]], features
 
-    def _distinct(self, ways: list[Way]) -> list[Way]:
+    def _distinct(self, ways: list[Hyperedge]) -> list[Hyperedge]:
         """Of productions that build one phrase from the same phrases, only the first does."""
-        kept: list[Way] = []
+        kept: list[Hyperedge] = []
         earlier: dict[object, frozenset[Node]] = {}
         for rule, (edge,) in ways:
             production = self.grammar.productions[rule]

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ruleengine.algorithms.parsing import graphs
-from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Node, Way
+from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Hyperedge, Node
 from ruleengine.algorithms.parsing.grammar import Grammar
 from ruleengine.algorithms.parsing.semirings import cost
 from ruleengine.model.arrays import Floats, Ints, bounds_of
@@ -124,9 +124,9 @@ class StateForest(Forest):
     def holds(self, node: Node) -> bool:
         return node[0] in self.binarised.nullable
 
-    def ways(self, node: Node) -> Sequence[Way]:
+    def ways(self, node: Node) -> Sequence[Hyperedge]:
         state, start, end = node
-        ways: list[Way]
+        ways: list[Hyperedge]
         if state < self.grammar.nonterminals:
             bodies = ((rule, self.binarised.bodies[rule]) for rule in self.grammar.rules_of[state])
             ways = [(rule, () if body == EMPTY else ((body, start, end),)) for rule, body in bodies]

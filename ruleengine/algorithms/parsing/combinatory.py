@@ -13,7 +13,7 @@ from ruleengine.algorithms import categories, unification
 from ruleengine.algorithms.categories import Atom, Category, Functor
 from ruleengine.algorithms.parsing import graphs
 from ruleengine.algorithms.parsing.builder import build
-from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Node, Step, TooLarge, Way
+from ruleengine.algorithms.parsing.forest import NO_RULE, NO_SYMBOL, Bounds, Forest, Hyperedge, Node, Step, TooLarge
 from ruleengine.algorithms.parsing.grammar import Grammar
 
 # A step's rule is one of these, or the number of a lexical entry after them.
@@ -107,10 +107,10 @@ class Derivations(Forest):
     def __init__(self, items: Items, words: Sequence[Sequence[int]]) -> None:
         super().__init__((NO_SYMBOL, 0, len(words)), items.bounds)
         self.items = items
-        self.cells: dict[tuple[int, int], dict[int, list[Way]]] = {}
+        self.cells: dict[tuple[int, int], dict[int, list[Hyperedge]]] = {}
         self._work = 0
         for start, entries in enumerate(words):
-            cell: dict[int, list[Way]] = {}
+            cell: dict[int, list[Hyperedge]] = {}
             for entry in entries:
                 cell.setdefault(items.number((items.combiner.entries[entry], "")), [(len(COMBINATORS) + entry, ())])
             self._enter(start, start + 1, cell)
@@ -121,8 +121,8 @@ class Derivations(Forest):
         goals = [number for number in whole if items.combiner.is_goal(items.items[number][0])]
         self.cells[0, len(words)] = {**whole, NO_SYMBOL: [(NO_RULE, ((goal, 0, len(words)),)) for goal in goals]}
 
-    def _join(self, start: int, end: int) -> dict[int, list[Way]]:
-        cell: dict[int, list[Way]] = {}
+    def _join(self, start: int, end: int) -> dict[int, list[Hyperedge]]:
+        cell: dict[int, list[Hyperedge]] = {}
         for split in range(start + 1, end):
             lefts, rights = self.cells.get((start, split)), self.cells.get((split, end))
             if not lefts or not rights:
@@ -137,13 +137,13 @@ class Derivations(Forest):
                         cell.setdefault(made, []).append((rule, ((left, start, split), (right, split, end))))
         return cell
 
-    def _enter(self, start: int, end: int, cell: dict[int, list[Way]]) -> None:
+    def _enter(self, start: int, end: int, cell: dict[int, list[Hyperedge]]) -> None:
         for number in list(cell):
             for rule, made in self.items.raisings(number):
                 cell.setdefault(made, []).append((rule, ((number, start, end),)))
         self.cells[start, end] = cell
 
-    def ways(self, node: Node) -> Sequence[Way]:
+    def ways(self, node: Node) -> Sequence[Hyperedge]:
         return self.cells[node[1:]][node[0]]
 
     def symbol(self, node: Node) -> int:

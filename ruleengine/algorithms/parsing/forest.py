@@ -17,7 +17,7 @@ NO_SYMBOL = -1
 # A label, which means something to the forest alone, then the start and the end of the span.
 Node: TypeAlias = tuple[int, int, int]
 # A rule or NO_RULE, and the nodes that it puts together.
-Way: TypeAlias = tuple[int, tuple[Node, ...]]
+Hyperedge: TypeAlias = tuple[int, tuple[Node, ...]]
 # A node, with the phrases of its own cycle that lie above it on the same span and so may not recur.
 Place: TypeAlias = tuple[Node, frozenset[Node]]
 
@@ -78,7 +78,7 @@ class Forest(ABC):
         self._cycle_steps = 0
 
     @abstractmethod
-    def ways(self, node: Node) -> Sequence[Way]:
+    def ways(self, node: Node) -> Sequence[Hyperedge]:
         """How the node is built, in the order that breaks ties: by rule, then by the shorter first part."""
 
     @abstractmethod

@@ -110,9 +110,9 @@ class Paradigms:
                 readings = self.tactics.readings(kinds)
                 frames += [Frame(kinds, places, one) for one in readings if _suits(one, wanted, loosely)]
             for kind, place in self._next(kinds, choices[used:][:1], used, adding):
-                gives, names, later = demand.of_kind(kind)
-                if demand.met(given | gives | later, named | names):
-                    step = (*kinds, kind), (*places, place), used + (place != ADDED), given | gives, named | names
+                provides, names, later = demand.of_kind(kind)
+                if demand.met(given | provides | later, named | names):
+                    step = (*kinds, kind), (*places, place), used + (place != ADDED), given | provides, named | names
                     agenda.append(step)
             check_tries(len(agenda))
         return frames

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
-from ruleengine.formats.views.weaving import one_line
+from ruleengine.formats.views.interleaving import one_line
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
 from ruleengine.model.items import as_one_line, has_pairs, items_in
@@ -21,7 +21,7 @@ UNKNOWN = -(1 << 62)
 class View:
     """Keeps no state, so that output does not depend on how the input is batched or spread over processes."""
 
-    needs: frozenset[str] = frozenset()
+    requires: frozenset[str] = frozenset()
     numbered = False  # whether the output depends on `first`
     ending = ""  # what ends each sentence, if the output can be cut there
     line_an_item = False  # whether the lines of a pair's sentences are printed as one
@@ -63,7 +63,7 @@ class View:
     @property
     def tag_column(self) -> str:
         """`upos` if that is the only column that the pipeline fills, so that its own tags are the ones shown."""
-        given = {layer for signature in self.signatures for layer in signature.gives}
+        given = {layer for signature in self.signatures for layer in signature.provides}
         return "upos" if "upos" in given and "xpos" not in given else "tag"
 
     def tags(self, batch: Batch) -> Column[str]:
@@ -92,7 +92,7 @@ class LayerView(View):
     layer: SentenceLayer[Any]
 
     def __init_subclass__(cls) -> None:
-        cls.needs, cls.line_an_item = frozenset({cls.layer.name}), cls.layer.scope != "item"
+        cls.requires, cls.line_an_item = frozenset({cls.layer.name}), cls.layer.scope != "item"
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         values = self.layer.of_items(batch) if isinstance(self.layer, ItemLayer) else self.layer.get(batch)

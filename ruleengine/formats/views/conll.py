@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ruleengine.formats.views.base import View, sentence_numbers
+from ruleengine.formats.views.interleaving import Strand, either, numbered, one_line, placed, plain, weave_sentences
 from ruleengine.formats.views.sentences import carried_columns, sentence_texts, translations
-from ruleengine.formats.views.weaving import Strand, either, numbered, one_line, placed, plain, weave_sentences
 from ruleengine.model.arrays import Bools, ranges
 from ruleengine.model.attributes import normalised
 from ruleengine.model.batch import Batch, Origin

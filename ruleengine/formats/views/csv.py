@@ -12,7 +12,7 @@ import numpy as np
 from ruleengine.formats.readers.sentences import as_text
 from ruleengine.formats.results import matches_of, stretches_of
 from ruleengine.formats.views.base import View, sentence_numbers
-from ruleengine.formats.views.weaving import Strand, numbered, strand, weave
+from ruleengine.formats.views.interleaving import Strand, interleave, numbered, strand
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import Diagnostic
 from ruleengine.model.results import WHOLE, Field
@@ -68,18 +68,18 @@ class CsvView(View):
     @cached_property
     def _captures(self) -> list[str] | None:
         """The names of the captures and fields, or None if the pipeline has no @extract."""
-        extracting = [signature for signature in self.signatures if "matches" in signature.gives]
+        extracting = [signature for signature in self.signatures if "matches" in signature.provides]
         listed = (signature.values.get(kind) or () for kind in ("capture", "field") for signature in extracting)
         return list(dict.fromkeys(name for names in listed for name in sorted(names))) if extracting else None
 
     @cached_property
     def _has_fields(self) -> bool:
         """Then a column gives the offsets of the captures."""
-        return any("matches" in signature.gives and signature.values.get("field") for signature in self.signatures)
+        return any("matches" in signature.provides and signature.values.get("field") for signature in self.signatures)
 
     @cached_property
     def _stems(self) -> bool:
-        return any("stem" in signature.gives for signature in self.signatures)
+        return any("stem" in signature.provides for signature in self.signatures)
 
     def header(self) -> str:
         names = list(_MATCH_COLUMNS if self._captures is not None else _TOKEN_COLUMNS + ("stem",) * self._stems)
@@ -123,7 +123,7 @@ class CsvView(View):
         sentence = batch.sentence_of.astype(np.intp, copy=False)
         parts = [Strand(sentence, starts), numbered(batch.position + 1), *cells("form"), *numbers("start", "end")]
         parts += [*cells("lemma", "upos", "xpos", "feats", "chunk"), *numbers("head"), *cells("rel")]
-        return weave(len(batch), [*parts, *cells(*["stem"] * self._stems), Strand(sentence, ends)])
+        return interleave(len(batch), [*parts, *cells(*["stem"] * self._stems), Strand(sentence, ends)])
 
     def _matches(self, batch: Batch, starts: Sequence[str], ends: Sequence[str]) -> Iterator[str]:
         for sentence in range(batch.sentence_count):

@@ -34,7 +34,7 @@ class _DrawingView(View):
     @property
     def glossing(self) -> bool:
         """Whether the pipeline is a morphology, and builds no syntax on it."""
-        given = {layer for signature in self.signatures for layer in signature.gives}
+        given = {layer for signature in self.signatures for layer in signature.provides}
         return any(one.glosser for one in self.signatures) and given.isdisjoint(("phrases", "deps", "translation"))
 
     def analyses(self, batch: Batch) -> Iterator[Analysis]:

@@ -38,7 +38,7 @@ def glosses_of(batch: Batch, signatures: Sequence[Signature]) -> Iterator[list[G
 
 
 class GlossView(View):
-    needs = frozenset({"lemma"})
+    requires = frozenset({"lemma"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         for glosses in glosses_of(batch, self.signatures):

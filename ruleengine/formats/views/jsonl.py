@@ -12,8 +12,16 @@ import numpy as np
 from ruleengine.formats.readers.saved import item_record, reading_record
 from ruleengine.formats.readers.sentences import CARRIED, SENTENCE_KEYS, TEXT_KEYS, Record
 from ruleengine.formats.views.base import View, sentence_numbers
+from ruleengine.formats.views.interleaving import (
+    Strand,
+    either,
+    interleave,
+    last_words,
+    numbered,
+    strand,
+    weave_sentences,
+)
 from ruleengine.formats.views.sentences import candidate_tags, carried_columns, sentence_texts, translations
-from ruleengine.formats.views.weaving import Strand, either, last_words, numbered, strand, weave, weave_sentences
 from ruleengine.formats.views.words import analyses_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column
@@ -148,5 +156,7 @@ class JsonlView(View):
             strand(phrases.feats, _features),
             either(np.diff(phrases.sentence, append=-1) != 0, "}\n", "}, "),
         ]
-        listed = dict(zip(np.unique(phrases.sentence).tolist(), weave(len(phrases), parts).split("\n"), strict=False))
+        listed = dict(
+            zip(np.unique(phrases.sentence).tolist(), interleave(len(phrases), parts).split("\n"), strict=False)
+        )
         return [f', "phrases": [{listed.get(sentence, "")}]' for sentence in range(batch.sentence_count)]

@@ -18,7 +18,7 @@ from ruleengine.model.items import Pair, has_pairs, pairs_in
 
 
 class MeaningView(LineView):
-    needs = frozenset({MEANINGS.name})
+    requires = frozenset({MEANINGS.name})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         for sentence in range(batch.sentence_count):
@@ -33,7 +33,7 @@ class MeaningView(LineView):
 class TptpView(View):
     """Each sentence is an axiom; but a pair is a whole problem, with its second text as the conjecture."""
 
-    needs = frozenset({MEANINGS.name})
+    requires = frozenset({MEANINGS.name})
     numbered = True
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

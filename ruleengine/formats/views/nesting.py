@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ruleengine.formats.views.weaving import Strand, grid
+from ruleengine.formats.views.interleaving import Strand, grid
 from ruleengine.model.arrays import Ints
 from ruleengine.model.phrases import Phrases
 

@@ -12,7 +12,7 @@ from ruleengine.model.batch import Batch
 class PhonesView(LineView):
     """`cat/K.AE.T`. Punctuation stands bare, and tokens that are said as one are printed as one."""
 
-    needs = frozenset({PHONES.name})
+    requires = frozenset({PHONES.name})
 
     def render(self, batch: Batch, first: int) -> Iterator[str]:
         for sentence in range(batch.sentence_count):

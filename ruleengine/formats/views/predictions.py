@@ -12,14 +12,14 @@ from ruleengine.model.results import probability_text
 
 
 class PerplexityView(NumberView):
-    needs = frozenset({PREDICTION.name})
+    requires = frozenset({PREDICTION.name})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield "".join(f"{probability_text(each.log_perplexity) if each else ''}\n" for each in PREDICTION.get(batch))
 
 
 class NextView(LineView):
-    needs = frozenset({PREDICTION.name})
+    requires = frozenset({PREDICTION.name})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         for prediction in PREDICTION.get(batch):

@@ -12,7 +12,7 @@ from ruleengine.algorithms.speech.hearing import HEARING, Hearing, HearingLayer,
 from ruleengine.drawing.markup import Picture
 from ruleengine.files.audio import samples_of
 from ruleengine.formats.views.base import View
-from ruleengine.formats.views.weaving import one_line
+from ruleengine.formats.views.interleaving import one_line
 from ruleengine.model.arrays import Floats
 from ruleengine.model.batch import Batch
 from ruleengine.model.items import items_in
@@ -43,7 +43,7 @@ class Analysis(NamedTuple):
 class FeaturesView(View):
     """A table with a row for each hundredth of a second."""
 
-    needs = frozenset({RECORDING.name})
+    requires = frozenset({RECORDING.name})
 
     def header(self) -> str:
         cepstra = (f"{kind}{order}" for kind in ("c", "d", "dd") for order in range(features.CEPSTRA))
@@ -78,7 +78,7 @@ def _tier(number: int, name: str, intervals: Sequence[Interval], length: float) 
 class TextGridView(View):
     """A tier of words and one of phones, for each recording. One with a transcript is aligned with that."""
 
-    needs = frozenset({HEARING.name})
+    requires = frozenset({HEARING.name})
     file_format = "transcribed"
     file_an_item = "TextGrid"
 

@@ -8,8 +8,8 @@ from itertools import islice
 
 from ruleengine.formats.results import Result, matches_of, unless_refused, within_limits
 from ruleengine.formats.views.base import LineView
+from ruleengine.formats.views.interleaving import one_line
 from ruleengine.formats.views.numbers import NumberView
-from ruleengine.formats.views.weaving import one_line
 from ruleengine.model.batch import Batch
 from ruleengine.model.diagnostics import InputError
 from ruleengine.model.results import Match, TagScores, probability_text
@@ -24,7 +24,7 @@ def match_text(batch: Batch, sentence: int, match: Match) -> str:
 
 
 class MatchesView(LineView):
-    needs = frozenset({"matches"})
+    requires = frozenset({"matches"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         lines = (
@@ -48,17 +48,17 @@ def _lines(batch: Batch, works: Iterable[Callable[[], Result]], show: Callable[[
 
 
 class CountView(NumberView):
-    needs = frozenset({"parses"})
+    requires = frozenset({"parses"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield _lines(batch, (forest.count for forest in batch.parses or ()), whole_number)
 
 
 class ProbView(NumberView):
-    needs = frozenset({"scores"})
+    requires = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
-        scorers = [signature.gives for signature in self.signatures if "scores" in signature.gives]
+        scorers = [signature.provides for signature in self.signatures if "scores" in signature.provides]
         are_parses = not scorers or "parses" in scorers[-1]
         for sentence, scores in enumerate(batch.scores or ()):
             yield f"{probability_text(scores.log_best())}\n"
@@ -69,7 +69,7 @@ class ProbView(NumberView):
 
 
 class InsideView(NumberView):
-    needs = frozenset({"scores"})
+    requires = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         yield _lines(batch, (scores.log_total for scores in batch.scores or ()), probability_text)
@@ -78,7 +78,7 @@ class InsideView(NumberView):
 class GivenView(NumberView):
     """The probability of the words with the input's own tags."""
 
-    needs = frozenset({"scores"})
+    requires = frozenset({"scores"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         for scores in batch.scores or ():

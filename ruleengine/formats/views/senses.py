@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ruleengine.formats.views.base import LineView
-from ruleengine.formats.views.weaving import plain, weave_lines
+from ruleengine.formats.views.interleaving import plain, weave_lines
 from ruleengine.model.batch import Batch
 from ruleengine.model.layers import WordLayer
 
@@ -13,7 +13,7 @@ SENSE = WordLayer[str]("sense", "word senses", "add @senses below a @thesaurus, 
 
 
 class SensesView(LineView):
-    needs = frozenset({SENSE.name})
+    requires = frozenset({SENSE.name})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         words = batch.column("form").combine(

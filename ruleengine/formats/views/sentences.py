@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ruleengine.formats.readers.sentences import CARRIED
-from ruleengine.formats.views.weaving import Strand, either, last_words, only, plain, weave_sentences
+from ruleengine.formats.views.interleaving import Strand, either, last_words, only, plain, weave_sentences
 from ruleengine.model.arrays import ranges
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column

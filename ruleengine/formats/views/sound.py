@@ -24,7 +24,7 @@ class ProsodyView(LayerView):
 class WavView(BinaryView):
     """One file of all the sentences, with one channel."""
 
-    needs = frozenset({SPEECH.name})
+    requires = frozenset({SPEECH.name})
     format = "WAV"
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:

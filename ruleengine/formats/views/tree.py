@@ -9,8 +9,8 @@ import numpy as np
 
 from ruleengine.formats.results import within_limits
 from ruleengine.formats.views.base import LineView
+from ruleengine.formats.views.interleaving import Strand, either, one_line, plain
 from ruleengine.formats.views.nesting import nest
-from ruleengine.formats.views.weaving import Strand, either, one_line, plain
 from ruleengine.model.arrays import Ints, bounds_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column

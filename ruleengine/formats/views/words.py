@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ruleengine.formats.views.base import LineView
-from ruleengine.formats.views.weaving import (
+from ruleengine.formats.views.interleaving import (
     Strand,
     either,
     numbered,
@@ -35,7 +35,7 @@ class LemmasView(LineView):
 
 
 class StemsView(LineView):
-    needs = frozenset({"stem"})
+    requires = frozenset({"stem"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return weave_lines(batch, [plain(batch.column("stem"))])
@@ -48,7 +48,7 @@ def analyses_of(batch: Batch) -> Column[str]:
 
 
 class MorphsView(LineView):
-    needs = frozenset({"morphs"})
+    requires = frozenset({"morphs"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         analyses = analyses_of(batch)
@@ -64,7 +64,7 @@ def _after_slash(tag: str) -> str:
 
 
 class TaggedView(LineView):
-    needs = frozenset({"tag"})
+    requires = frozenset({"tag"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         return weave_lines(batch, [plain(batch.column("form")), self._tags(batch)])
@@ -80,7 +80,7 @@ class CandidatesView(TaggedView):
 
 
 class DepsView(LineView):
-    needs = frozenset({"deps"})
+    requires = frozenset({"deps"})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         head, form = batch.number("head"), plain(batch.column("form"))

@@ -12,9 +12,9 @@ from ruleengine.formats.readers.saved import item_record
 from ruleengine.formats.readers.sentences import CARRIED, TEXT_KEYS
 from ruleengine.formats.results import matches_of, offsets_of
 from ruleengine.formats.views.base import View, sentence_numbers
+from ruleengine.formats.views.interleaving import Strand, either, numbered, only, strand
 from ruleengine.formats.views.nesting import nest
 from ruleengine.formats.views.sentences import candidate_tags, carried_columns, translations
-from ruleengine.formats.views.weaving import Strand, either, numbered, only, strand
 from ruleengine.formats.views.words import analyses_of
 from ruleengine.model.batch import Batch
 from ruleengine.model.column import Column

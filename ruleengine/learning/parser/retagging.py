@@ -21,7 +21,7 @@ def columns_of(tagger: Program) -> list[str]:
 
 def retagged(corpus: Batch, tagger: Program) -> Batch:
     """Stages below the last that gives tags are not run."""
-    last = max(number for number, stage in enumerate(tagger.stages) if stage.signature.gives & {*TAG_COLUMNS})
+    last = max(number for number, stage in enumerate(tagger.stages) if stage.signature.provides & {*TAG_COLUMNS})
     tagged = run_batch(tagger.first(last + 1), without_answers(corpus, produced(tagger) | {"deps"}))
     result = corpus.copy()
     result.columns |= {name: tagged.column(name) for name in columns_of(tagger)}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ruleengine.explain.editing import edited
 from ruleengine.explain.recording import is_recording, record
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.interpreter.running import require, run_batch
 from ruleengine.learning.parser.treebank import check_heads
 from ruleengine.learning.progress import Progress, silent, tracked
@@ -36,8 +36,8 @@ class _Example(NamedTuple):
     right: Action
 
 
-def last_parser(program: Program) -> Placed | None:
-    parsers = [placed for placed in program.placed if placed.stage and "deps" in placed.stage.signature.gives]
+def last_parser(program: Program) -> LoadedSection | None:
+    parsers = [placed for placed in program.placed if placed.stage and "deps" in placed.stage.signature.provides]
     own = [placed for placed in parsers if placed.span.file == program.main.name]
     return own[-1] if own and isinstance(own[-1].stage, MaltStage) else None
 
@@ -105,14 +105,14 @@ class _Perceptron:
             yield Edit(written[0].span.to(written[-1].span), ", ".join(votes))
 
 
-def reweigh(program: Program, placed: Placed, corpus: Batch, rounds: int, progress: Progress = silent) -> str:
+def reweigh(program: Program, placed: LoadedSection, corpus: Batch, rounds: int, progress: Progress = silent) -> str:
     """The main file, with new votes in this section."""
     stage = placed.stage
     if not isinstance(stage, MaltStage) or not stage.by_vote:
         raise Error(Diagnostic(placed.span, "usage", "these rules have no weights to train", "write @malt choose=vote"))
     check_heads(corpus)
     tagged = run_batch(program.first(program.placed.index(placed)), corpus.copy())
-    require(tagged, stage.signature.needs, placed.title, placed.span)
+    require(tagged, stage.signature.requires, placed.title, placed.span)
     perceptron = _Perceptron(placed.section.rules, _examples(stage, corpus, tagged))
     for number in tracked(range(1, rounds + 1), "Weighing votes", progress):
         record(f"Round {number}", _COLUMNS, list(perceptron.one_round()).copy)

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ruleengine.explain.recording import record
-from ruleengine.interpreter.program import Placed, Program
+from ruleengine.interpreter.program import LoadedSection, Program
 from ruleengine.interpreter.running import require, run_batch
 from ruleengine.learning.progress import Progress, silent, tracked
 from ruleengine.model.arrays import Floats
@@ -110,7 +110,7 @@ def _decimal(number: float) -> str:
     return repr(float(f"{number:.6g}"))
 
 
-def _body(fit: Fit, placed: Placed, program: Program, as_counts: bool) -> Iterator[str]:
+def _body(fit: Fit, placed: LoadedSection, program: Program, as_counts: bool) -> Iterator[str]:
     stage, lines = fit.stage, lines_of(placed.section, placed.context)
     names = list(map(spelled, stage.names))
     numbers = {name: state for state, name in enumerate([*stage.names, "<s>"])}
@@ -153,7 +153,7 @@ def reestimate(
         program.placed[at],
         run_batch(program.first(at), Batch(text.column("form"), text.bounds, text.origins)),
     )
-    require(batch, stage.signature.needs, placed.title, placed.span)
+    require(batch, stage.signature.requires, placed.title, placed.span)
     fit, rounds = Fit(stage, batch, by_best_path), []
     for number in tracked(range(1, iterations + 1), "Re-estimating", progress):
         rounds.append(fit.improve())

@@ -62,10 +62,10 @@ def translation_signature(
                 copied.add(attribute)
     listed = {name: None if name in copied else frozenset(found - {""}) for name, found in values.items()}
     signature = resolver.signature("text", ["deps"] * needs_tree, ["translation"], listed)
-    if not any("translation" in earlier.gives for earlier in above):
+    if not any("translation" in earlier.provides for earlier in above):
         return signature
     # An earlier section may have written tags and lemmas that the source lacks.
-    return replace(signature, needs=signature.needs & {"deps", "stem"}, expected_tags=frozenset())
+    return replace(signature, requires=signature.requires & {"deps", "stem"}, expected_tags=frozenset())
 
 
 class Account:

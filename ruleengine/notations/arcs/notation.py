@@ -66,7 +66,7 @@ def compile_arcs(section: Section[WeightedRule], context: Context) -> ArcsStage:
     compiler = WeightedCompiler(resolver, partial(_needed_place, resolver), _relation, FIRST_LABELS)
     model = compiler.compile(section, partial(_weigh, compiler))
     relations = frozenset([*model.labels[DEP:], "root"])
-    signature = resolver.signature("deps", gives=["deps"], values={"rel": relations}, replaces=["rel"])
+    signature = resolver.signature("deps", provides=["deps"], values={"rel": relations}, replaces=["rel"])
     return ArcsStage(signature, model, section.options["decode"] == "eisner")
 
 

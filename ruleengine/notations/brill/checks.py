@@ -131,7 +131,9 @@ def _dead(rules: _Rules, number: int, tags: frozenset[str] | None) -> Coded:
     if tags is not None and (value := _missing_tag(rules, number, tags)):
         is_plain = value.kind in ("name", "string")
         what = (
-            f"the tag {spelled(value.text)}" if is_plain else f"a tag that fits {rules.unit.bench.excerpt(value.span)}"
+            f"the tag {spelled(value.text)}"
+            if is_plain
+            else f"a tag that fits {rules.unit.inspector.excerpt(value.span)}"
         )
         choice = closest(value.text, tags) if is_plain else None
         hint, fix = (
@@ -175,7 +177,7 @@ def _judge(rules: _Rules, number: int, tags: frozenset[str] | None) -> Coded | N
             return bool(trial.trace.uses[winner]) and not trial.trace.uses[span]
 
         message = f"this rule can never fire: the rule on {winner.seen_from(span)} has changed all that it matches"
-        witness = unit.bench.witness(example.witness, shows) if example.witness else ""
+        witness = unit.inspector.witness(example.witness, shows) if example.witness else ""
         is_repeat = rules.new[earlier] == rules.new[number]
         hint = "remove it" if is_repeat else f"move it above {winner.seen_from(span)}, or remove it"
         return "shadowed-rule", Finding(span, message, hint, witness, winner, fix if is_repeat else removal(span))
@@ -186,7 +188,7 @@ def _judge(rules: _Rules, number: int, tags: frozenset[str] | None) -> Coded | N
             return bool(trial.trace.uses[span] and trial.trace.uses[undoer])
 
         message = f"the rule on {undoer.seen_from(span)} undoes every change that this rule makes"
-        witness = unit.bench.witness(example.witness, undone) if example.witness else ""
+        witness = unit.inspector.witness(example.witness, undone) if example.witness else ""
         return "undone-rule", Finding(span, message, "narrow the later rule, or remove this one", witness, undoer)
     return None
 

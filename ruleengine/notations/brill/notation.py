@@ -32,8 +32,8 @@ def compile_brill(section: Section[Transformation], context: Context) -> BrillSt
     values = {} if column == "lemma" else {column: tags}
     if column == "chunk":
         values["label"] = frozenset(tag[2:] if tag[1:2] == "-" else tag for tag in tags - {"O"})
-    view, gives = _SHOWN.get(column, ("tagged", column))
-    signature = resolver.signature(view, gives=[gives], values=values)
+    view, provides = _SHOWN.get(column, ("tagged", column))
+    signature = resolver.signature(view, provides=[provides], values=values)
     rule_spans = SpanTable.of(rule.span for rule in section.rules)
     return BrillStage(signature, column, list(offset_tests), rules, rule_spans, SpanTable.of(spans))
 

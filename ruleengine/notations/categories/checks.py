@@ -157,7 +157,7 @@ def ambiguous_categories(unit: CategoriesUnit) -> Iterator[Finding]:
             if Derivations(items, list(map(stage.look_up, sentence))).count() < 2:
                 continue
             tokens = [{"word": word} for word in sentence]
-            if witness := unit.bench.witness(tokens, lambda trial: has_several_parses(trial.after)):
+            if witness := unit.inspector.witness(tokens, lambda trial: has_several_parses(trial.after)):
                 yield Finding(unit.section.span, "this grammar is ambiguous", "see them with run --parses all", witness)
                 return
 

@@ -82,8 +82,8 @@ def _signature(combiner: Combiner, has_meanings: bool) -> Signature:
         path for each in distinct for atom in categories.atoms(each) for path, _ in unification.atoms(atom.features)
     }
     values = {"label": labels} | dict.fromkeys(sorted(filter(is_feature, paths)))
-    gives = frozenset({"phrases", "parses", *(["meanings"] if has_meanings else [])})
-    return Signature("tree", gives=gives, values=values, replaces=frozenset({"label"}))
+    provides = frozenset({"phrases", "parses", *(["meanings"] if has_meanings else [])})
+    return Signature("tree", provides=provides, values=values, replaces=frozenset({"label"}))
 
 
 def _meanings(section: Section[Rule], context: Context) -> tuple[Semantics | None, tuple[Term, ...]]:

@@ -202,7 +202,7 @@ def ambiguous_grammar(unit: CfgUnit) -> Iterator[Finding]:
 
         for sentence in islice(language.ambiguous(_SENTENCES_TRIED), 20):
             tokens = list(map(token, sentence))
-            if witness := unit.bench.witness(tokens, lambda trial: has_several_parses(trial.after)):
+            if witness := unit.inspector.witness(tokens, lambda trial: has_several_parses(trial.after)):
                 span = unit.shared(_first_rules)[stage.grammar.start]
                 yield Finding(span, "this grammar is ambiguous", "see the parses with run --parses all", witness)
                 return

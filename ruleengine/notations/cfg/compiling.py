@@ -75,7 +75,7 @@ class Compiler:
         only_tags = section.options["terminals"] == "tags"
         names = filter(None, (each.name for each in symbols)) if only_tags else self.numbers
         self.resolver = Resolver(context, (name_and_head(name)[0] for name in names))
-        self.resolver.needs.update(["tag"] if only_tags else [])
+        self.resolver.requires.update(["tag"] if only_tags else [])
         self.terminals: dict[Terminal, int] = {}
         self._by_text: dict[str, int] = {}
 
@@ -205,9 +205,9 @@ class Compiler:
         unheaded = (name_and_head(name)[0] for name in self.names[:nonterminals])
         labels = tuple(map(printed_label if options["marks"] == "hide" else str, unheaded))
         values = {"label": frozenset(labels) - {""} | self._labels_kept()} | self._feature_values(productions)
-        gives = ["phrases", "parses", "scores", *(["meanings"] if semantics else [])]
+        provides = ["phrases", "parses", "scores", *(["meanings"] if semantics else [])]
         return CfgStage(
-            self.resolver.signature("tree", gives=gives, values=values, replaces=["label"]),
+            self.resolver.signature("tree", provides=provides, values=values, replaces=["label"]),
             grammar,
             tuple(self.terminals),
             labels,

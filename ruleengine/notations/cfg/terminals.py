@@ -62,8 +62,8 @@ class _Readings:
         stored = "xpos" if name == "tag" else "feats" if attributes.is_feature(name) else name
         own = self.readings.map(lambda reading: reading.tag() if name == "tag" else getattr(reading, stored))
         if stored in self.batch.underlying:
-            beneath = self.batch.underlying[stored].take(self.words)
-            own = own.otherwise(beneath)
+            underneath = self.batch.underlying[stored].take(self.words)
+            own = own.otherwise(underneath)
             own = own.otherwise(self.batch.column("form").take(self.words)) if name == "lemma" else own
         else:
             own = own.otherwise(self.batch.column("feats").take(self.words) if stored == "feats" else shown)

@@ -31,9 +31,9 @@ def compile_cg3(section: Section[Statement], context: Context) -> ConstraintGram
     called = {name.text for name in compiler.calls.values()}
     unused = [(f"the set {name}", span) for name, (_, span) in compiler.sets.names.items() if name not in used]
     unused += [(f"the template {name}", span) for name, (_, span) in compiler.templates.items() if name not in called]
-    gives = {"candidates", "deps"} if any(rule.attachment for rule in grammar.rules) else {"candidates"}
-    values = dict.fromkeys(["xpos"] * any(rule.added for rule in grammar.rules) + ["rel"] * ("deps" in gives))
-    signature = Signature("cg", frozenset(["candidates"]), frozenset(gives), values)
+    provides = {"candidates", "deps"} if any(rule.attachment for rule in grammar.rules) else {"candidates"}
+    values = dict.fromkeys(["xpos"] * any(rule.added for rule in grammar.rules) + ["rel"] * ("deps" in provides))
+    signature = Signature("cg", frozenset(["candidates"]), frozenset(provides), values)
     return ConstraintGrammarStage(signature, grammar, tuple(unused))
 
 

@@ -46,7 +46,7 @@ class _Rivals:
     def __init__(self, cascade: Sequence[Rule]) -> None:
         options = [[keys for test in required(rule.matcher.body) for keys in keys_of(test)] for rule in cascade]
         frequency = Counter(key for sets in options for keys in sets for key in keys)
-        self.cascade, self.needs = cascade, options
+        self.cascade, self.requires = cascade, options
         self.index: dict[tuple[str, str] | None, list[int]] = defaultdict(list)
         for number, sets in enumerate(options):
             for key in min(sets, key=lambda keys: sum(map(frequency.__getitem__, keys)), default=None) or [None]:
@@ -58,7 +58,7 @@ class _Rivals:
         keys = {None, *((name, token(name)) for token in tokens for name in self.attributes)}
         lists = (self.index.get(key, []) for key in keys)
         found = {number for numbers in lists for number in numbers[: bisect_left(numbers, later)]}
-        possible = sorted(number for number in found if not any(map(keys.isdisjoint, self.needs[number])))
+        possible = sorted(number for number in found if not any(map(keys.isdisjoint, self.requires[number])))
         everywhere = set(range(len(tokens) + 1))
         fitting = (number for number in possible if _ends(self.cascade[number].matcher.body, everywhere, tokens))
         return list(islice(fitting, _MOST_RIVALS))
@@ -141,7 +141,9 @@ def _shadowed(unit: ChunksUnit, shadows: _Shadows, rivals: _Rivals, later: int, 
     who = " or ".join(winner.seen_from(rule.span) for winner in winners)
     message = f"this rule can never fire: wherever it matches, the rule on {who} goes first"
     hint = f"move it above {winners[0].seen_from(rule.span)}, or remove it"
-    return Finding(rule.span, message, hint, unit.bench.witness(example.tokens, shows), winners[0], removal(rule.span))
+    return Finding(
+        rule.span, message, hint, unit.inspector.witness(example.tokens, shows), winners[0], removal(rule.span)
+    )
 
 
 def _analyse(unit: ChunksUnit) -> list[tuple[str, Finding]]:

@@ -22,7 +22,7 @@ def compile_combine(section: Section[Rule], context: Context) -> CombineStage:
     taggers: dict[str, dict[str, Line]] = {}
     for rule in section.rules:
         name = rule.tagger.text
-        if name not in taggers and not any(column in s.signature.gives for s in context.stages_above(Stage, name)):
+        if name not in taggers and not any(column in s.signature.provides for s in context.stages_above(Stage, name)):
             message, hint = f"no section above that gives {column} is named {name}", f"name one, as in @hmm {name}"
             context.report(Diagnostic(rule.tagger.span, "bad-rules", message, hint))
         for tag, precision, _ in rule.trusts:

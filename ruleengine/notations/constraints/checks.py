@@ -151,7 +151,7 @@ def duplicate_constraint(unit: ConstraintsUnit) -> Iterator[Finding]:
     for rule, contexts in zip(unit.section.rules, unit.shared(_contexts), strict=True):
         if rule.features:
             first.clear()
-        earlier = first.setdefault(" ".join(unit.bench.excerpt(rule.span).split()), rule)
+        earlier = first.setdefault(" ".join(unit.inspector.excerpt(rule.span).split()), rule)
         # A repeated rule with plain contexts is reported as shadowed.
         if earlier is not rule and any(context.written.negated or not context.is_plain for context in contexts):
             message = f"this rule repeats the one at {earlier.span.seen_from(rule.span)}"

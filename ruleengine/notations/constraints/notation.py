@@ -85,7 +85,7 @@ def compile_constraints(section: Section[ConstraintRule], context: Context) -> C
         )
         for rule in section.rules
     )
-    view, needs = ("tree", "phrases") if column == "chunk" else ("tagged", column or "tag")
+    view, requires = ("tree", "phrases") if column == "chunk" else ("tagged", column or "tag")
     values: dict[str, frozenset[str] | None] = {}
     for constraint in constraints:
         if constraint.features and column == "chunk":
@@ -93,7 +93,7 @@ def compile_constraints(section: Section[ConstraintRule], context: Context) -> C
         for name, value, is_variable in constraint.features:
             known = values.get(name, frozenset())
             values[name] = None if is_variable or known is None else known | {value}
-    signature = resolver.signature(view, [needs], ["candidates", *["feats"] * bool(values)], values)
+    signature = resolver.signature(view, [requires], ["candidates", *["feats"] * bool(values)], values)
     return ConstraintsStage(signature, column or "tag", constraints, tuple(resolver.cohort_tests))
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ruleengine.formats.layers import typed
 from ruleengine.formats.views.base import LineView
-from ruleengine.formats.views.weaving import one_line
+from ruleengine.formats.views.interleaving import one_line
 from ruleengine.model.batch import Batch
 from ruleengine.model.layers import SentenceLayer, WordLayer
 
@@ -40,7 +40,7 @@ ANTECEDENT = WordLayer[str]("antecedent", "antecedents", _SUPPLIER)
 
 
 class ChainsView(LineView):
-    needs = frozenset({MENTIONS.name})
+    requires = frozenset({MENTIONS.name})
 
     def render(self, batch: Batch, first: int) -> Iterable[str]:
         for sentence, mentions in enumerate(MENTIONS.get(batch)):

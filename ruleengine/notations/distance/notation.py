@@ -44,8 +44,8 @@ def compile_distance(section: Section[CostLine], context: Context) -> DistanceSt
         rules.append(CostRule(edit, first, second, cost, span))
     costs = EditCosts(unit, tuple(rules), resolver.attribute_name(section.options["key"]))
     if unit == "letters":
-        return DistanceStage(Signature("distance", gives=_GIVES, reads_words=False), costs)
-    return DistanceStage(resolver.signature("distance", gives=_GIVES), costs)
+        return DistanceStage(Signature("distance", provides=_GIVES, reads_words=False), costs)
+    return DistanceStage(resolver.signature("distance", provides=_GIVES), costs)
 
 
 NOTATION = Notation(

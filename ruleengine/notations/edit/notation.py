@@ -106,14 +106,14 @@ def _signature(rules: list[EditRule], resolver: Resolver, context: Context) -> S
     changes_arcs = moves or "rel" in values
     if moves:
         values["rel"].add("dep")
-    gives = {"feats" if is_feature(name) else name for name in values if name != "rel" and not is_carried(name)}
+    provides = {"feats" if is_feature(name) else name for name in values if name != "rel" and not is_carried(name)}
     needs_tree = changes_arcs or any(part.dependents for rule in rules for part in rule.pattern.parts())
     listed = {
         name: None if name in copied else frozenset(found - {""}) for name, found in values.items() if name != "lemma"
     }
-    has_view = any(above.gives - {"tokens"} for above in context.signatures_above())
+    has_view = any(above.provides - {"tokens"} for above in context.signatures_above())
     view = None if has_view and not changes_arcs else "deps" if needs_tree else "tagged"
-    return resolver.signature(view, ["deps"] * needs_tree, gives | ({"deps"} if changes_arcs else set()), listed)
+    return resolver.signature(view, ["deps"] * needs_tree, provides | ({"deps"} if changes_arcs else set()), listed)
 
 
 def compile_edit(section: Section[TreeRewrite], context: Context) -> EditStage:

@@ -25,7 +25,7 @@ def _parts(side: Side) -> tuple[Tree | Term, ...]:
 
 
 def _text(unit: EntailUnit, side: Side) -> str:
-    return "|".join("".join(unit.bench.excerpt(part.span).split()) for part in _parts(side))
+    return "|".join("".join(unit.inspector.excerpt(part.span).split()) for part in _parts(side))
 
 
 def _references(unit: EntailUnit) -> Iterator[Reference]:
@@ -52,7 +52,7 @@ def _repeats(unit: EntailUnit) -> Iterator[tuple[Relating, Relating]]:
     """Rules about the same two sides, each with the first such."""
     first: dict[tuple[str, ...], Relating] = {}
     for rule in _rules(unit):
-        guards = (" ".join(unit.bench.excerpt(guard.span).split()) for guard in rule.guards)
+        guards = (" ".join(unit.inspector.excerpt(guard.span).split()) for guard in rule.guards)
         earlier = first.setdefault((*sorted((_text(unit, rule.left), _text(unit, rule.right))), *guards), rule)
         if earlier is not rule:
             yield rule, earlier
@@ -110,7 +110,7 @@ def _listed_twice(unit: EntailUnit) -> Iterator[Finding]:
     last: dict[str, PolarityLine] = {}
     for line in reversed([rule for rule in unit.section.rules if isinstance(rule, PolarityLine)]):
         for word in line.words:
-            text = unit.bench.excerpt(word.span)
+            text = unit.inspector.excerpt(word.span)
             if (later := last.setdefault(text, line)) is not line:
                 message = f"{text} takes its polarity from {later.span.seen_from(line.span)}"
                 yield Finding(word.span, message, "remove one of the two", related=later.span)

@@ -45,7 +45,7 @@ class Judgement(NamedTuple):
 class Method:
     """Plain data, as a stage is. It holds its own section's lines and those of the sections above."""
 
-    needs: frozenset[str]  # layers
+    requires: frozenset[str]  # layers
 
     def judge(
         self, batch: Batch, pairs: Sequence[Pair], subsumption: Subsumption | None, explain: bool

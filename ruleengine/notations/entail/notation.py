@@ -42,7 +42,7 @@ def compile_entail(section: Section[Any], context: Context) -> EntailStage:
         raise RulesError(Diagnostic(rule.span, "bad-option", message, f"put it in a section with method={wanted}"))
     methods = above.methods if above else ()
     method = compiler_of(options["method"])(section, options, context, methods)
-    signature = Signature("verdict", method.needs, frozenset({"verdict", "proof"}), needs_pairs=True)
+    signature = Signature("verdict", method.requires, frozenset({"verdict", "proof"}), needs_pairs=True)
     earlier = tuple(each for each in methods if type(each) is not type(method))
     return EntailStage(signature, options, (*earlier, method), tuple(rule.span for rule in section.rules))
 

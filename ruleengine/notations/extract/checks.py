@@ -52,7 +52,7 @@ def _analyse(unit: ExtractUnit) -> list[tuple[str, Finding]]:
 def _duplicates(unit: ExtractUnit) -> Iterator[Finding]:
     seen: dict[tuple[str, ...], Span] = {}
     for span in unit.stage.spans:
-        if (first := seen.setdefault(tuple(unit.bench.excerpt(span).split()), span)) != span:
+        if (first := seen.setdefault(tuple(unit.inspector.excerpt(span).split()), span)) != span:
             message = f"this repeats the rule on {first.seen_from(span)}, so each match is reported twice"
             yield Finding(span, message, "remove it", related=first, fix=removal(span))
 
@@ -90,7 +90,7 @@ def _too_early(unit: ExtractUnit) -> Iterator[Finding]:
 def _functions(unit: ExtractUnit) -> Iterator[Finding]:
     for name, span in unit.stage.calls:
         if name not in BUILT_IN and (choice := closest(name, BUILT_IN)):
-            fix = replacement(span, choice) if unit.bench.excerpt(span) == name else None
+            fix = replacement(span, choice) if unit.inspector.excerpt(span) == name else None
             yield Finding(span, f"no built-in function is named {name}", f"did you mean {choice}?", fix=fix)
 
 

@@ -71,9 +71,9 @@ def _signature(
     values: dict[str, frozenset[str] | None] = {"capture": captured, "field": fields}
     values |= {"match": frozenset(rule.name.text for rule, _ in kept)}
     values |= {name: None for name in fields if is_feature(name) and name not in LISTS_OF_NAMES}
-    needs = {"sequence": [], "phrases": ["phrases"]}.get(on, ["deps"])
-    view, gives = ("matches", "matches") if options.report else (None, "unreported")
-    signature = resolver.signature(view, needs, [gives], values)
+    requires = {"sequence": [], "phrases": ["phrases"]}.get(on, ["deps"])
+    view, provides = ("matches", "matches") if options.report else (None, "unreported")
+    signature = resolver.signature(view, requires, [provides], values)
     return replace(signature, whole_items=options.whole_items or options.merge or resolver.asks_heading)
 
 

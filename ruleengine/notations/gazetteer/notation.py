@@ -87,8 +87,8 @@ def compile_gazetteer(section: Section[Name], context: Context) -> GazetteerStag
         **values_by_feature(feats for _, feats in results.values),
     }
     by_lemma, makes_phrases = section.options["by"] == "lemma", section.options["phrases"] == "yes"
-    needs, gives = frozenset(["lemma"] * by_lemma), frozenset(["phrases" if makes_phrases else "unreported"])
-    signature = Signature("tree" if makes_phrases else None, needs, gives, values)
+    requires, provides = frozenset(["lemma"] * by_lemma), frozenset(["phrases" if makes_phrases else "unreported"])
+    signature = Signature("tree" if makes_phrases else None, requires, provides, values)
     within = _within(section)
     costs = last_costs(context.stages_above(HasCosts), "letters") if within else None
     spans = SpanTable.of(name.span for name in names)

@@ -166,7 +166,7 @@ def _star_lines(lines: Sequence[Line], states: _States) -> Ints:
 
 def _lexicon_totals(context: Context, column: str) -> Mapping[str, float]:
     givers = [above for above in context.signatures_above() if above.lists_candidates]
-    if givers and "morphs" in givers[-1].gives and column != "chunk":
+    if givers and "morphs" in givers[-1].provides and column != "chunk":
         return {}
     lexicons = context.stages_above(Lexicon)
     return next((lexicon.tag_totals() for lexicon in reversed(lexicons) if lexicon.column == column), {})
@@ -218,7 +218,7 @@ def compile_hmm(section: Section[WrittenLine], context: Context) -> HmmStage:
         )
         for line in states.definitions
     )
-    resolver.needs.clear()  # A state asks only about the candidate, which may well lack the attribute.
+    resolver.requires.clear()  # A state asks only about the candidate, which may well lack the attribute.
     of_states = np.full(states.edge, -1, np.int32)
     of_states[states.edge - len(refinements) :] = [n for n, line in enumerate(lines) if isinstance(line, Definition)]
     stars = _star_lines(lines, states)
@@ -227,12 +227,12 @@ def compile_hmm(section: Section[WrittenLine], context: Context) -> HmmStage:
     may_be_chain = (
         not has_emissions
         and column != "chunk"
-        and not any(column in above.gives for above in context.signatures_above())
+        and not any(column in above.provides for above in context.signatures_above())
     )
     signature = resolver.signature(
         "tree" if column == "chunk" else "tagged",
-        needs=[] if has_emissions or may_be_chain else [layer],
-        gives=[layer, "scores", *["candidates"] * has_emissions],
+        requires=[] if has_emissions or may_be_chain else [layer],
+        provides=[layer, "scores", *["candidates"] * has_emissions],
         values={column: frozenset(states.tags)} | _labels(states.tags, column),
         replaces=[column] * has_emissions,
     )

@@ -32,9 +32,9 @@ def compile_inflect(section: Section[None], context: Context) -> InflectStage:
     if last is None:
         refuse(span, f"{path} has no @morphemes section that loads", "name a file that has one", "no-morphology")
     # Sections that give nothing serve later ones: here, the spelling rules.
-    served = [stage for stage in stages[:last] if not stage.signature.gives]
+    served = [stage for stage in stages[:last] if not stage.signature.provides]
     spans = SpanTable.of(rule for stage in (*served, stages[last]) for rule in stage.rules())
-    signature = Signature("text", gives=frozenset({"translation"}))
+    signature = Signature("text", provides=frozenset({"translation"}))
     return InflectStage(signature, section.options["capitalize"] == "yes", stages[last], spans)
 
 

@@ -130,7 +130,7 @@ def _split_words(unit: LexiconUnit) -> Iterator[Finding]:
             hint = (
                 "use a @gazetteer for names of several words"
                 if " " in key.text
-                else f"add to @tokens: keep {unit.bench.excerpt(key.span)}"
+                else f"add to @tokens: keep {unit.inspector.excerpt(key.span)}"
             )
             yield Finding(key.span, f"in raw text this is {len(words)} words: {' '.join(words)}", hint)
 

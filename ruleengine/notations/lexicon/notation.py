@@ -123,10 +123,12 @@ def compile_lexicon(section: Section[Entry], context: Context) -> LexiconStage:
     complete = any(key.kind == "suffix" and not key.text and not key.attributes for key, _ in guesses)
     values = _values(cohorts, column, complete)
     key_attribute = resolver.attribute_name(section.options["key"])
-    gives = {"phrases"} if column == "chunk" else {column, "candidates", *({"xpos", "upos"} & values.keys())}
-    gives |= {name for name, field in (("lemma", 2), ("feats", 3)) if any(cohorts.fields[field])}
-    replaces = [column] if complete and not any("morphs" in above.gives for above in context.signatures_above()) else []
-    signature = resolver.signature("tree" if column == "chunk" else "tagged", (), gives, values, replaces)
+    provides = {"phrases"} if column == "chunk" else {column, "candidates", *({"xpos", "upos"} & values.keys())}
+    provides |= {name for name, field in (("lemma", 2), ("feats", 3)) if any(cohorts.fields[field])}
+    replaces = (
+        [column] if complete and not any("morphs" in above.provides for above in context.signatures_above()) else []
+    )
+    signature = resolver.signature("tree" if column == "chunk" else "tagged", (), provides, values, replaces)
     words = groups.codes[: len(listed)].astype(np.int32)
     spans = SpanTable.of(entry.span for entry in entries)
     return LexiconStage(signature, column, key_attribute, list(listed), words, folded, guesser, cohorts, spans)

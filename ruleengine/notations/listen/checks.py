@@ -48,7 +48,7 @@ def _place(unit: Listening, word: str) -> Span:
     grammars = (each for each in unit.below if isinstance(each.stage, WordGraph))
     spans: Iterator[Span] = (span for each in grammars for span in each.stage.rules())
     for span in islice(spans, 5000):
-        text = unit.bench.excerpt(span).lower()
+        text = unit.inspector.excerpt(span).lower()
         if word.lower() in text.translate(str.maketrans(dict.fromkeys('|;()[]"=>', " "))).split()[1:]:
             return span
     return unit.stage.span

@@ -101,7 +101,7 @@ def unsafe_negation(unit: LogicUnit) -> Iterator[Finding]:
 )
 def unused_predicate(unit: LogicUnit) -> Iterator[Finding]:
     stages = _from_here(unit)
-    if not any(stage.signature.gives for stage in stages):
+    if not any(stage.signature.provides for stage in stages):
         yield Finding(unit.section.span, "this section asks nothing", "add a query: ?- s(1, End).")
         return
     database = stages[-1].database

@@ -77,12 +77,12 @@ def compile_logic(section: Section[Rule], context: Context) -> LogicStage:
     except Unstratified as cause:
         hint = "negation and findall may only ask about predicates that do not lead back here"
         raise RulesError(Diagnostic(cause.span or section.span, "unstratified", str(cause), hint)) from None
-    judges = not queries and any("meanings" in each.gives for each in context.signatures_above())
+    judges = not queries and any("meanings" in each.provides for each in context.signatures_above())
     asked = {*called, *([("word", 3)] if TERMINAL in called else []), *([MEANING] if judges else [])}
     facts = tuple(each for each in SENTENCE_FACTS if each in asked)
-    needs = frozenset(SENTENCE_FACTS[each][0] for each in facts if each not in defined) - {""}
+    requires = frozenset(SENTENCE_FACTS[each][0] for each in facts if each not in defined) - {""}
     whole_items = section.options["scope"] == "item"
-    signature = Signature(ANSWERS.name, needs, frozenset({ANSWERS.name}), whole_items=whole_items)
+    signature = Signature(ANSWERS.name, requires, frozenset({ANSWERS.name}), whole_items=whole_items)
     lines = tuple(rule.span for rule in section.rules if rule.kind != "directive")
     signature = signature if queries or judges else Signature()
     return LogicStage(signature, tuple(clauses), tuple(library), tuple(declared), strata, tuple(queries), facts, lines)

@@ -127,7 +127,7 @@ class LogicStage(Stage):
         return True
 
     def run(self, batch: Batch, trace: Trace | None = None) -> None:
-        if ANSWERS.name not in self.signature.gives:
+        if ANSWERS.name not in self.signature.provides:
             return
         results = []
         for sentence, inquiry in enumerate(self.inquiries(batch)):

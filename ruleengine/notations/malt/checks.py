@@ -161,7 +161,7 @@ def unknown_relations(unit: Malt) -> Iterator[Finding]:
         if (value.kind in ("regex", "set") or value.text not in known) and not any(
             map(resolver.values("rel", [value]).accepts, known)
         ):
-            message = f"no action of this section makes the relation {unit.bench.excerpt(value.span)}"
+            message = f"no action of this section makes the relation {unit.inspector.excerpt(value.span)}"
             if choice := closest(value.text, made):
                 yield Finding(
                     value.span,

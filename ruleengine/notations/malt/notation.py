@@ -35,10 +35,10 @@ def compile_malt(section: Section[Rule], context: Context) -> MaltStage:
     index = build_index(voting, labelling, votes.relations, ceiling_of(sides))
     indexed = set(index.rules.tolist())
     others = [() if number in indexed else side for number, side in enumerate(sides)]
-    resolver.needs.discard("deps")  # `rel` is what this stage has built so far.
+    resolver.requires.discard("deps")  # `rel` is what this stage has built so far.
     relations = frozenset([*votes.relations[1:], "root", "dep"])
     return MaltStage(
-        resolver.signature("deps", gives=["deps"], values={"rel": relations}, replaces=["rel"]),
+        resolver.signature("deps", provides=["deps"], values={"rel": relations}, replaces=["rel"]),
         SpanTable.of(rule.span for rule in rules),
         section.options["system"] == "eager",
         by_vote,

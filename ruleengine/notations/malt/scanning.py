@@ -51,13 +51,13 @@ class ScannedRules:
     requirements: list[AnyRequirement]
     rules: Ints
     starts: Ints
-    needs: Ints
+    requires: Ints
 
     @staticmethod
     def of(sides: Sequence[LeftSide], voting: Sequence[int]) -> ScannedRules:
         number = {each: row for row, each in enumerate(dict.fromkeys(each for side in sides for each in side))}
-        needs = np.array([number[each] for side in sides for each in side], np.int64)
-        return ScannedRules(list(number), np.array(voting, np.int64), bounds_of(list(map(len, sides))), needs)
+        requires = np.array([number[each] for side in sides for each in side], np.int64)
+        return ScannedRules(list(number), np.array(voting, np.int64), bounds_of(list(map(len, sides))), requires)
 
     @cached_property
     def slots(self) -> Column[Slot]:

@@ -27,7 +27,7 @@ class _Search:
         self._targets = votes.targets[votes.starts[rule] : votes.starts[rule + 1]].tolist()
         self._moves = [[*self._action_moves, *range(len(MOVES))][target] for target in self._targets]
         self._indexed = list(stage.index.requirements(rule, votes.relations))
-        self._scanned = scanned.needs[scanned.starts[rule] : scanned.starts[rule + 1]].tolist()
+        self._scanned = scanned.requires[scanned.starts[rule] : scanned.starts[rule + 1]].tolist()
         self.misses: dict[int, NearMiss] = {}
 
     def watch(self, step: Step) -> None:

@@ -185,7 +185,7 @@ def _beginnings(lexicon: Lexicon) -> frozenset[str]:
 def _signature(lexicon: Lexicon, hidden: frozenset[str], after_tagger: bool) -> Signature:
     values = {name: found for name, found in _values(lexicon).items() if name not in hidden}
     tags = frozenset(() if after_tagger else values.keys() & {"xpos", "upos"})
-    return Signature("morphs", gives=tags | {"morphs", "candidates", "lemma", "feats"}, values=values)
+    return Signature("morphs", provides=tags | {"morphs", "candidates", "lemma", "feats"}, values=values)
 
 
 def _values(lexicon: Lexicon) -> Mapping[str, frozenset[str] | None]:

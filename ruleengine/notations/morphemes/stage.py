@@ -87,7 +87,9 @@ class MorphemesStage(Morphemes):
         )
 
     def borrows(self, lender: Stage) -> bool:
-        return any(set(lender.rules()) == set(spans) for spans in self.sources.spelling) and not lender.signature.gives
+        return (
+            any(set(lender.rules()) == set(spans) for spans in self.sources.spelling) and not lender.signature.provides
+        )
 
     def why_not(self, rule: Span, batch: Batch) -> Iterable[NearMiss]:
         from ruleengine.notations.morphemes.why_not import near_misses

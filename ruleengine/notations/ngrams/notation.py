@@ -153,8 +153,11 @@ def compile_ngrams(section: Section[Line], context: Context) -> NgramsStage:
     units, source = units_of(section), section.table_source
     is_arpa = source and extension_of(source.name) in ("arpa", "lm")
     model, working = _from_arpa(section, source) if source and is_arpa else _from_counts(section, units)
-    gives, typography = frozenset({"scores", "prediction"}), _typography(model, bool(source) and not is_arpa)
-    signature, contender = Signature("prob", units.needs, gives, typography=typography), contender_of(section, context)
+    provides, typography = frozenset({"scores", "prediction"}), _typography(model, bool(source) and not is_arpa)
+    signature, contender = (
+        Signature("prob", units.requires, provides, typography=typography),
+        contender_of(section, context),
+    )
     return NgramsStage(contender.signature(signature) if contender else signature, model, units, working, contender)
 
 

@@ -64,9 +64,9 @@ def compile_phrases(section: Section[Line], context: Context) -> PhrasesStage:
     scores = np.append(_scores(probabilities[:, None], [1]), _scores(rows.numbers, powers_of(section, rows.columns)))
     sources = [*(text_of(line.source) for line in lines), *rows.sources]
     targets = [*(text_of(line.target) for line in lines), *rows.targets]
-    gives = frozenset({"translation", "scores", "alternatives", *["prediction"] * bool(fluency)})
+    provides = frozenset({"translation", "scores", "alternatives", *["prediction"] * bool(fluency)})
     return PhrasesStage(
-        Signature("text", gives=gives, values={TRANSLATED: frozenset({"yes"})}),
+        Signature("text", provides=provides, values={TRANSLATED: frozenset({"yes"})}),
         section.options["capitalize"] == "yes",
         PhraseTable.of(sources, targets, scores, len(lines), _as_tokens(sources, context.tokeniser())),
         _spans(lines, source.name, rows),

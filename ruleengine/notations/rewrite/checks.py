@@ -145,7 +145,10 @@ def duplicate_rule(unit: Rewrite) -> Iterator[Finding]:
     known = unit.context.known()
     for first, second in pairwise(unit.shared(_rules)):
         is_shadowed = not second.contexts and all(_words(second.pattern, known))
-        if not is_shadowed and unit.bench.excerpt(first.span).split() == unit.bench.excerpt(second.span).split():
+        if (
+            not is_shadowed
+            and unit.inspector.excerpt(first.span).split() == unit.inspector.excerpt(second.span).split()
+        ):
             message = f"this rule repeats {first.span.seen_from(second.span)}"
             yield Finding(second.span, message, "remove it, unless a second pass is meant", related=first.span)
 

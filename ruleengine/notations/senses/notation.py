@@ -74,7 +74,7 @@ def _lemmatiser(section: Section[SenseRule], context: Context) -> tuple[Stage, .
     path, span = section.options["using"], section.span_of("using")
     stages = tuple(context.load(path, span)) if path else ()
     signature = joint_signature(stages)
-    if path and (signature.needs or signature.gives.isdisjoint(("tag", "lemma"))):
+    if path and (signature.requires or signature.provides.isdisjoint(("tag", "lemma"))):
         _refuse(span, f"{path} does not make tags or lemmas from words alone", "name a tagger, a lemmatiser or both")
     return stages
 
@@ -89,10 +89,10 @@ def compile_senses(section: Section[SenseRule], context: Context) -> SensesStage
         for target, sense, contexts, span in section.rules
     )
     method = _method(section, context, thesaurus)
-    signature = resolver.signature("senses", gives=["sense"])
-    needs, whole = signature.needs - joint_signature(lemmatiser).gives, section.options["method"] == "pagerank"
+    signature = resolver.signature("senses", provides=["sense"])
+    requires, whole = signature.requires - joint_signature(lemmatiser).provides, section.options["method"] == "pagerank"
     expected = frozenset() if lemmatiser else signature.expected_tags
-    signature = replace(signature, needs=needs, expected_tags=expected, whole_items=whole)
+    signature = replace(signature, requires=requires, expected_tags=expected, whole_items=whole)
     return SensesStage(signature, overrides, method, lemmatiser)
 
 

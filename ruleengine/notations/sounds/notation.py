@@ -48,7 +48,9 @@ def compile_sounds(section: Section[Entry | LetterRule], context: Context) -> So
     resolver = Resolver(context)
     lines = tuple(_line(rule, resolver) for rule in section.rules if isinstance(rule, Entry))
     letters = compile_letters([rule for rule in section.rules if isinstance(rule, LetterRule)], context)
-    return SoundsStage(resolver.signature("phones", gives=[PHONES.name]), lines, _table(section.table_source), letters)
+    return SoundsStage(
+        resolver.signature("phones", provides=[PHONES.name]), lines, _table(section.table_source), letters
+    )
 
 
 NOTATION = Notation(

@@ -41,7 +41,7 @@ def _survey(morphemes: Unit[Any, Any]) -> _Survey:
 
 
 def _surveys(unit: SpellingUnit) -> list[_Survey]:
-    return [below.shared(_survey) for below in unit.below if "morphs" in below.stage.signature.gives]
+    return [below.shared(_survey) for below in unit.below if "morphs" in below.stage.signature.provides]
 
 
 def _section(unit: SpellingUnit) -> int:
@@ -177,7 +177,7 @@ def conflict(unit: SpellingUnit) -> Iterator[Finding]:
     good="@spelling\n[i] ==> [y] : [] _ [+] if [Degree=Cmp]" + _MORPHEMES + "[Degree=Cmp]",
 )
 def unknown_feature(unit: SpellingUnit) -> Iterator[Finding]:
-    stages = [below.stage for below in unit.below if "morphs" in below.stage.signature.gives]
+    stages = [below.stage for below in unit.below if "morphs" in below.stage.signature.provides]
     known: dict[str, set[str]] = {}
     for name, value in (pair for stage in stages for kind in stage.lexicon.kinds for pair in kind.features):
         known.setdefault(name, {"no"}).add(value)

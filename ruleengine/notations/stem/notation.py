@@ -82,7 +82,7 @@ def compile_stem(section: Section[StemRule | StepHeading], context: Context) -> 
     vowels, semivowels = (
         lower(section.options[name].replace(",", "").replace(" ", "")) for name in ("vowels", "semivowels")
     )
-    signature = Signature("stems", gives=frozenset({"stem"}))
+    signature = Signature("stems", provides=frozenset({"stem"}))
     return StemStage(signature, steps, order, vowels, semivowels, sum(growth[name] for name in order))
 
 

@@ -32,7 +32,7 @@ def _kept_twice(unit: TokensUnit) -> Iterator[Finding]:
         for kind, text, span in rule.items if isinstance(rule, KeepRule) and not rule.contexts else ():
             if kind != "set" and (first := seen.setdefault((kind == "regex", text), span)) != span:
                 yield Finding(
-                    span, f"{unit.bench.excerpt(span)} is already kept on {first.seen_from(span)}", related=first
+                    span, f"{unit.inspector.excerpt(span)} is already kept on {first.seen_from(span)}", related=first
                 )
 
 
@@ -84,7 +84,7 @@ def _never_one_token(unit: TokensUnit) -> Iterator[Finding]:
 def _overruled(unit: TokensUnit) -> Iterator[Finding]:
     later: dict[str, Span] = {}
     for rule in (rule for rule in reversed(unit.section.rules) if isinstance(rule, EndRule)):
-        contexts = " ".join(unit.bench.excerpt(rule.span).partition("end")[2].split())
+        contexts = " ".join(unit.inspector.excerpt(rule.span).partition("end")[2].split())
         if unit.stage.by_line:
             yield Finding(rule.span, "this rule can never fire: each line is a sentence", "remove sentences=lines")
         elif (last := later.setdefault(contexts, rule.span)) != rule.span:

@@ -119,7 +119,7 @@ def no_change(unit: Transfer) -> Iterator[Finding]:
 def duplicate_rule(unit: Transfer) -> Iterator[Finding]:
     shadowed = {later for _, later in unit.shared(_shadowed_trees)}
     for first, second in pairwise(rule.span for rule in unit.stage.tree_rules):
-        if second not in shadowed and unit.bench.excerpt(first).split() == unit.bench.excerpt(second).split():
+        if second not in shadowed and unit.inspector.excerpt(first).split() == unit.inspector.excerpt(second).split():
             message = f"this rule repeats {first.seen_from(second)}"
             yield Finding(second, message, "remove it, unless it is to apply twice", related=first, fix=removal(second))
 

@@ -79,7 +79,7 @@ def _place_of(resolver: Resolver, column: str, scope: str, name: str) -> tuple[P
         raise NameRefusedError("listed is about edits that give a known lemma", "use it with column=lemma")
     resolver.attribute_name("candidates" if attribute == "class" else attribute)
     if place.reading == "dependents" or place.attribute.startswith("head.") or attribute in ARC_ATTRIBUTES:
-        resolver.needs.add("deps")
+        resolver.requires.add("deps")
     return place, attribute
 
 
@@ -127,15 +127,15 @@ def compile_weights(section: Section[WeightedRule], context: Context) -> Stage:
         decoding = _decoding(section, model, "tag", among)
         return letters.LetterStage(resolver.signature("tokens"), model, decoding, context.tokeniser())
     if scope == "item":
-        signature = replace(resolver.signature(CLASS.name, gives=[CLASS.name, "scores"]), whole_items=True)
+        signature = replace(resolver.signature(CLASS.name, provides=[CLASS.name, "scores"]), whole_items=True)
         return ItemStage(signature, model, Decoding(False, 0, among == "voted"))
     layers = _LAYERS.get(column, [column if column in COLUMNS else "feats"])
     if column == "rel":
-        resolver.needs.add("deps")
+        resolver.requires.add("deps")
     else:
-        resolver.needs -= {*layers, "tag" if column == BOTH_TAGS else ""}  # Rules may read what they gave so far.
-    gives, view = ([*layers, "scores"], "tagged") if column in TAGGING else (layers, "conllu")
-    signature = resolver.signature(_VIEWS.get(column, view), gives=gives, values=_values(column, model.labels))
+        resolver.requires -= {*layers, "tag" if column == BOTH_TAGS else ""}  # Rules may read what they gave so far.
+    provides, view = ([*layers, "scores"], "tagged") if column in TAGGING else (layers, "conllu")
+    signature = resolver.signature(_VIEWS.get(column, view), provides=provides, values=_values(column, model.labels))
     name = section.options["known"].removeprefix("$")
     known = context.members(Value("set", name, section.span_of("known"))) if name else ()
     decoding = _decoding(section, model, "" if column == "lemma" else column, among)

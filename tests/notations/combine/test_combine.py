@@ -12,16 +12,18 @@ WORDS, TAGS, TAGGERS = "abcdef", "XYZ", ("p", "q", "r")
 def test_equals_its_naive_twin(choose):
     for seed in range(15):
         chance = random.Random(seed)
-        gives = {name: {word: chance.choice(TAGS) for word in WORDS} for name in TAGGERS}
+        provides = {name: {word: chance.choice(TAGS) for word in WORDS} for name in TAGGERS}
         trust = {name: {tag: chance.randrange(1, 1000) / 1000 for tag in "XY*"} for name in TAGGERS}
-        rules = "".join(f"@lexicon {n}\n" + "".join(f"{w} : {t}\n" for w, t in gives[n].items()) for n in TAGGERS)
+        rules = "".join(f"@lexicon {n}\n" + "".join(f"{w} : {t}\n" for w, t in provides[n].items()) for n in TAGGERS)
         rules += f"@combine choose={choose} sure=0.7005\n"
         rules += "".join(f"{name} {tag} {share}\n" for name in TAGGERS for tag, share in trust[name].items())
         wanted = []
         for word in WORDS:
             figures = {}
             for name in TAGGERS:
-                figures.setdefault(gives[name][word], []).append(trust[name].get(gives[name][word], trust[name]["*"]))
+                figures.setdefault(provides[name][word], []).append(
+                    trust[name].get(provides[name][word], trust[name]["*"])
+                )
             support = {tag: (sum if choose == "vote" else max)(listed) for tag, listed in figures.items()}
             ranked = sorted(support, key=support.get, reverse=True)
             confidence = support[ranked[0]] / (sum(support.values()) if choose == "vote" else 1)

@@ -24,16 +24,16 @@ class MoveIndex:
         self._moves: dict[int, list[int]] = {}
         for number, move in enumerate(moves):
             self._moves.setdefault(self._number(move.pattern.root), []).append(number)
-        self._needs, self._all = [needs for _, needs in self._numbers], moves
+        self._needs, self._all = [requires for _, requires in self._numbers], moves
         self._tests = RuleIndex([part.condition] for part in self._parts)
         self._roots = sum(1 << number for number in self._moves)
 
     def _number(self, part: PatternNode) -> int:
-        needs = sum({1 << self._number(below) for below in part.dependents or () if not below.optional})
-        if (part.condition, needs) not in self._numbers:
-            self._numbers[part.condition, needs] = len(self._parts)
+        requires = sum({1 << self._number(below) for below in part.dependents or () if not below.optional})
+        if (part.condition, requires) not in self._numbers:
+            self._numbers[part.condition, requires] = len(self._parts)
             self._parts.append(part)
-        return self._numbers[part.condition, needs]
+        return self._numbers[part.condition, requires]
 
     def _passed(self, word: Word) -> tuple[int, ...]:
         """The parts that need no dependent and that it passes, and then the numbers of the others."""
@@ -47,10 +47,10 @@ class MoveIndex:
     def fitting(self, node: Node, known: dict[Node, int]) -> int:
         if node not in known:
             fits, *others = self._passed(node.word)
-            lacking, needs = -1, self._needs
+            lacking, requires = -1, self._needs
             for child in node.left + node.right:
                 lacking &= ~self.fitting(child, known)
-            known[node] = fits if lacking == -1 else fits + sum(1 << n for n in others if not needs[n] & lacking)
+            known[node] = fits if lacking == -1 else fits + sum(1 << n for n in others if not requires[n] & lacking)
         return known[node]
 
     def moves(self, fitting: int) -> list[Move]:

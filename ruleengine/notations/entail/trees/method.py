@@ -102,5 +102,5 @@ def compile_method(
         except RulesError as error:
             context.report(error.diagnostics[0])
     modifiers = usual_drops(section.span, resolver) if options["modifiers"] == "yes" else None
-    needs = frozenset({"deps", *resolver.needs, *(earlier.needs if earlier else ())})
-    return TreesMethod(needs, PolarityTable(tuple(operators)), tuple(moves), modifiers, int(options["chain"]))
+    requires = frozenset({"deps", *resolver.requires, *(earlier.requires if earlier else ())})
+    return TreesMethod(requires, PolarityTable(tuple(operators)), tuple(moves), modifiers, int(options["chain"]))

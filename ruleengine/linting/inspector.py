@@ -30,7 +30,7 @@ _CHOICES_FOR_A_TOKEN = 3
 _MOST_WORDS = 3000
 
 
-class StageBench:
+class StageInspector:
     def __init__(self, program: Program, place: int) -> None:
         self._whole, self._place = program, place
 
@@ -72,7 +72,7 @@ class StageBench:
 
     def _inputs(self, tokens: Sequence[Token]) -> Iterator[tuple[str, str]]:
         """Plain words if the stages above can make such tokens of them, else words with their tags."""
-        gives_tags = any(stage.signature.gives & {"xpos", "upos"} for stage in self._above.stages)
+        gives_tags = any(stage.signature.provides & {"xpos", "upos"} for stage in self._above.stages)
         if gives_tags or not any(map(_tag_of, tokens)):
             for words in islice(product(*map(self._words_for, tokens)), _MOST_TRIALS - 1):
                 yield " ".join(words), "tokens"

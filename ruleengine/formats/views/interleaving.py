@@ -106,7 +106,7 @@ def grid(size: int, parts: Iterable[Strand | str]) -> tuple[Ints, list[str]]:
     return codes, texts
 
 
-def weave(size: int, parts: Iterable[Strand | str]) -> str:
+def interleave(size: int, parts: Iterable[Strand | str]) -> str:
     """The parts of the first row, then those of the second, and so on."""
     codes, texts = grid(size, parts)
     return "".join(Strand(codes.ravel(), texts).pieces())
