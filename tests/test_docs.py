@@ -72,7 +72,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_readme_lists_every_page():
-    """A folder of pages has a README of its own."""
+    """Each folder's README lists its pages, and the one above it lists that README."""
     for page in PAGES[1:]:
-        index = page.parent / "README.md" if page.parent.name != "docs" and page.name != "README.md" else PAGES[0]
-        assert f"({page.relative_to(index.parent).as_posix()})" in index.read_text("utf-8")
+        folder = page.parent.parent if page.name == "README.md" else page.parent
+        assert f"({page.relative_to(folder).as_posix()})" in (folder / "README.md").read_text("utf-8")

@@ -137,7 +137,7 @@ def _show_version(ctx: click.Context, option: click.Parameter, wanted: bool) -> 
     help="Show the version and exit.",
 )
 def cli() -> None:
-    """One rule language for spelling, morphology, tagging, chunks, grammars, dependencies and translation.
+    """One rule language for classical language processing, from spelling to meaning, translation and speech.
 
     RULES is a .rules file, a pack folder, or a bundled pack. Try: ruleengine run en -t "The old man smiled."
     """

@@ -61,8 +61,8 @@ def shadowed_head_rule(unit: HeadsUnit) -> Iterator[Finding]:
                 yield Finding(span, message, "join the two rules", related=earlier, fix=fix)
         searches = table[number].searches
         for one, other in first_covering([{0: each.condition} for each in searches], ANY_ITEM) if searches[1:] else ():
-            earlier = unit.inspector.excerpt(searches[one].span)
-            message = f"this test never decides: {earlier} before it passes the same children"
+            rival = unit.inspector.excerpt(searches[one].span)
+            message = f"this test never decides: {rival} before it passes the same children"
             yield Finding(searches[other].span, message, "remove it, or move it forward", related=searches[one].span)
 
 
