@@ -11,6 +11,7 @@ from ruleengine.model.diagnostics import closest
 from ruleengine.notations.weights import letters
 from ruleengine.notations.weights.places import ARC_ATTRIBUTES, place_of
 from ruleengine.notations.weights.stage import WordStage
+from ruleengine.notations.weights.tasks import BOTH_TAGS
 from ruleengine.syntax.quoting import spelled
 
 _START = "@lexicon\nthe : DT\ncan : MD, NN\n* : NN\n\n@weights\n"
@@ -19,6 +20,8 @@ _START = "@lexicon\nthe : DT\ncan : MD, NN\n* : NN\n\n@weights\n"
 def _place_of(unit: WeightedUnit, name: str) -> tuple[Place, str]:
     options = unit.section.options
     place, attribute = place_of(name, options["column"], options["scope"])
+    if place.attribute == BOTH_TAGS:  # The section's own labels, as NN/NOUN: no column above holds them.
+        return place, BOTH_TAGS
     return place, "letter" if options["scope"] == "letter" else attribute
 
 
@@ -45,6 +48,7 @@ def _never_a_candidate(unit: WeightedUnit) -> Iterator[Finding]:
             yield Finding(label.span, message, "add it to the lexicon, or write among=labels")
 
 
-_OWN = (*ARC_ATTRIBUTES, *(name for name in letters.ATTRIBUTES if name != "tag"), "class", "listed", "feats", "sense")
+_OF_LETTERS = tuple(name for name in letters.ATTRIBUTES if name != "tag")
+_OWN = (*ARC_ATTRIBUTES, *_OF_LETTERS, BOTH_TAGS, "class", "listed", "feats", "sense")
 
 CHECKS = [_never_a_candidate, *weighted_checks(_place_of, _OWN, _START, "NN", "tag[-1]")]

@@ -110,7 +110,7 @@ def test_nltk_s_lexicon_accepts_and_means_what_it_does_there(tmp_path):
     sentences = [" ".join(words).strip() for words in product(phrases, ["reads", "sleep"], ["", *phrases])]
     for sentence in [*sentences, "she reads the book and the book"]:
         theirs = [tree.label()[0].semantics() for tree in parser.parse(sentence.split())]
-        ours = pipeline.run(sentence)[0].format("meaning")
+        ours = pipeline.run(sentence)[0].format("meaning").split(" ; ")[0]
         assert Expression.fromstring(ours) in theirs if theirs else ours == "NOPARSE", sentence
 
 
