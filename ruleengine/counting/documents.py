@@ -25,7 +25,7 @@ class Document(NamedTuple):
     relevant: frozenset[str] | None  # for a query, the documents that it should find
 
 
-class Part(NamedTuple):
+class BatchCounts(NamedTuple):
     """What one batch holds. A document may go on in the next."""
 
     documents: list[Document]
@@ -52,12 +52,12 @@ def _document(origin: Origin, by_line: bool) -> Document:
     return Document(Span(origin.file, origin.line * by_line), "", wanted)
 
 
-def count_terms(program: Program, batch: Batch, terms: Terms, by_line: bool) -> Part:
+def count_terms(program: Program, batch: Batch, terms: Terms, by_line: bool) -> BatchCounts:
     batch = run_skipping(program, batch)
     documents = Column.of(_document(origin, by_line) for origin in batch.origins)
     words, values = terms.of(batch)
     rows = Column(documents.codes[batch.sentence_of[words]], [""] * len(documents.values))
-    return Part(list(documents.values), Pairs.of(rows, values), batch.problems)
+    return BatchCounts(list(documents.values), Pairs.of(rows, values), batch.problems)
 
 
 class Collection:
@@ -69,7 +69,7 @@ class Collection:
         self._parts: list[tuple[Ints, Ints, Ints]] = []
         self._sources = 0
 
-    def add(self, parts: Iterable[Part]) -> Iterator[Diagnostic]:
+    def add(self, parts: Iterable[BatchCounts]) -> Iterator[Diagnostic]:
         """The parts of one input. Gives their problems as they come."""
         self._sources += 1
         for documents, pairs, problems in parts:

@@ -13,7 +13,7 @@ credit: >-
   words from WordNet 3.0, copyright 2006 by Princeton University, whose notice is in ../wordnet/LICENSE.
   cmudict.tsv.gz is from the CMU Pronouncing Dictionary 0.7a, and letters.rules is learned from it; both are
   under Carnegie Mellon University's licence in LICENSE-cmudict. voice.units.flac is cut from speech made by Piper's
-  en_US-ljspeech-medium voice (https://huggingface.co/rhasspy/piper-voices), which was trained on the public-domain LJ
+  en_US-ljspeech-medium voice (rhasspy/piper-voices), which was trained on the public-domain LJ
   Speech recordings. The other rules are model-written.
   known.tsv is made from WordNet too. name-weights learns from GUM; from Universal NER's English EWT
   (https://github.com/UniversalNER/UNER_English-EWT, commit 8ed072d, CC BY-SA 4.0), by Stephen Mayhew, Terra Blevins and
