@@ -13,7 +13,7 @@ from ruleengine.explain.why_not import why_not
 from ruleengine.interpreter.loader import load_program
 from ruleengine.interpreter.running import run_traced
 from ruleengine.interpreter.testing import collapsed, input_batch, run_tests
-from ruleengine.model.items import has_pairs, item_starts
+from ruleengine.model.items import has_pairs, item_starts, items_in
 from ruleengine.model.text import nfc
 from tests.support import EXAMPLES, ROOT
 
@@ -71,8 +71,12 @@ def test_events_replay_each_stage(path):
 def test_each_part_of_the_output_has_its_cause(path):
     for program, group, batch in sections(path):
         explanations = explain_batch(program, batch, group.view)
-        starts = item_starts(batch) if has_pairs(batch) else range(batch.sentence_count)
-        assert [collapsed(explanations[at].output) for at in starts] == [each.actual for each in run_tests(program)]
+        printed = [one.output for one in explanations]
+        if has_pairs(batch):
+            printed = [printed[at] for at in item_starts(batch)]
+        elif program.whole_items:
+            printed = [" ".join(printed[at] for at in sentences) for sentences in items_in(batch)]
+        assert list(map(collapsed, printed)) == [each.actual for each in run_tests(program)]
         for record in json.loads("".join(json_list(explanation_record(program, one) for one in explanations))):
             for part in record["parts"]:
                 assert part["origin"] != "unknown", (record["text"], part)

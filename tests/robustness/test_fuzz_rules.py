@@ -28,8 +28,8 @@ SEEDS = {
     # Compiling a bundled pack afresh would pass for a hang.
     if not re.search(r"(?m)^@include \w", path.read_text("utf-8"))
 }
-VOICE = ROOT / "tests/compatibility/format_2/voice.rules"
-SEEDS[str(VOICE)] = VOICE.read_text("utf-8")
+STANDALONE = [ROOT / "tests/compatibility/format_2" / name for name in ("voice.rules", "coreference.rules")]
+SEEDS |= {str(path): path.read_text("utf-8") for path in STANDALONE}
 NLTK_GRAMMARS = [
     "% start S\n# a comment\nS -> NP[NUM=?n, +wh] VP[NUM=?n,]/?x | 'it\\'s'\n"
     'NP/NP ->\nVP[SEM=<\\x.f(x)>, A=[B=1]] -> "go"\n',

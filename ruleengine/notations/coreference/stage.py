@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -91,9 +92,18 @@ class CoreferenceStage(Stage):
         if trace:
             _account(batch, linker, trace)
 
+    def _without_properties(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
+        for at, line in enumerate(self.properties):
+            if line.span == rule:
+                mentions = replace(self, properties=self.properties[:at])._linked(batch, ()).mentions
+                for words in compress(mentions.listed, ~_passing(line.test, mentions)):
+                    reason = f"the mention {_text(batch, words)} fails the test before the colon"
+                    yield NearMiss(*_place(batch, words), 0.1, reason)
+
     def why_not(self, rule: Span, batch: Batch) -> Iterator[NearMiss]:
         spans = [sieve.span for sieve in self.sieves]
         if rule not in spans:
+            yield from self._without_properties(rule, batch)
             return
         sieve, linker = self.sieves[spans.index(rule)], self._linked(batch, self.sieves[: spans.index(rule)])
         mentions, listed = linker.mentions, linker.mentions.listed
@@ -116,14 +126,20 @@ class CoreferenceStage(Stage):
 
 
 def _account(batch: Batch, linker: Linker, trace: Trace) -> None:
-    rows, listed = dict[int, list[Row]](), linker.mentions.listed
-    for later, (earlier, rule) in sorted(linker.links.items()):
+    rows, listed, names = dict[int, list[Row]](), linker.mentions.listed, ANTECEDENT.get(batch)
+    links = sorted(linker.links.items())
+    # The mention that opens an entity links to none, so it owes its name to the first link that reaches it.
+    causes = {earlier: rule for _, (earlier, rule) in reversed(links)} | {later: rule for later, (_, rule) in links}
+    for number, rule in sorted(causes.items()):
+        (sentence, start, end), head = _place(batch, listed[number]), listed[number].head
+        own = [each for each in MENTIONS.get(batch)[sentence] or () if each[:2] == (start, end)]
+        trace.changes.append(Change(rule, MENTIONS.name, sentence, start, end, "", MENTIONS.text(own)))
+        at = int(batch.position[head])
+        trace.changes.append(Change(rule, ANTECEDENT.name, sentence, at, at + 1, "", names[head]))
+    for later, (earlier, rule) in links:
         sentence, start, end = _place(batch, listed[later])
-        head, antecedent = int(batch.position[listed[later].head]), _text(batch, listed[earlier])
-        name = ANTECEDENT.get(batch)[listed[later].head]
-        trace.changes.append(Change(rule, ANTECEDENT.name, sentence, head, head + 1, "", name))
         trace.uses[rule] += 1
-        cells = _text(batch, listed[later]), antecedent, name
+        cells = _text(batch, listed[later]), _text(batch, listed[earlier]), names[listed[later].head]
         rows.setdefault(sentence, []).append(Row(cells, (rule,), tuple(range(start, end))))
     if trace.wants_figures:
         columns = "mention", "linked to", "entity"
